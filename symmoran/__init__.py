@@ -1,0 +1,78 @@
+"""Exact closed forms, LaTeX and fast evaluators for evolutionary games in finite populations."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from symmoran.errors import SymmoranError, suggestion
+
+__version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from symmoran.check import Report, verify
+    from symmoran.codegen import export, lambdify
+    from symmoran.model import Chain, Game, birth_death, fermi, local_update, moran, pairwise
+    from symmoran.plotting import plot
+    from symmoran.quantities import (
+        Formula,
+        evaluate,
+        fixation_probability,
+        fixation_time,
+        stationary_distribution,
+        stationary_mean,
+        stationary_ratio,
+        stationary_variance,
+        weak_selection,
+    )
+    from symmoran.simulation import simulate
+    from symmoran.typeset import latex
+
+__all__ = [
+    "Chain",
+    "Formula",
+    "Game",
+    "Report",
+    "SymmoranError",
+    "birth_death",
+    "evaluate",
+    "export",
+    "fermi",
+    "fixation_probability",
+    "fixation_time",
+    "lambdify",
+    "latex",
+    "local_update",
+    "moran",
+    "pairwise",
+    "plot",
+    "simulate",
+    "stationary_distribution",
+    "stationary_mean",
+    "stationary_ratio",
+    "stationary_variance",
+    "verify",
+    "weak_selection",
+]
+
+# Loaded on first use, so that `symmoran --help` and unpickled evaluators do not wait for SymPy.
+_EXPORTS = {
+    "model": "Chain Game birth_death fermi local_update moran pairwise",
+    "quantities": "Formula evaluate fixation_probability fixation_time stationary_distribution"
+    " stationary_mean stationary_ratio stationary_variance weak_selection",
+    "typeset": "latex",
+    "codegen": "export lambdify",
+    "check": "Report verify",
+    "plotting": "plot",
+    "simulation": "simulate",
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _EXPORTS.items():
+        if name in names.split():
+            globals()[name] = getattr(import_module(f"symmoran.{module}"), name)
+            return globals()[name]
+    raise AttributeError(f"symmoran has no attribute {name!r}.{suggestion(name, __all__)}")
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

@@ -1,0 +1,164 @@
+"""The factors of a pair of rates, sorted by how a product of them closes."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import sympy as sp
+from sympy.polys.rings import PolyElement
+
+from symmoran.algebra.factored import Factored
+from symmoran.algebra.field import Field, is_rational_in_state
+from symmoran.algebra.roots import Names, RootTable
+from symmoran.algebra.split import Split, exponent_of, factors_of
+from symmoran.symbols import Named, at, i, inline, j, k
+
+
+class NoProduct(Exception):
+    """A rate is zero at every state, so there is no product to close."""
+
+
+@dataclass(frozen=True)
+class Factors:
+    """rational * exp(exponent) * other. The last two keep their named functions."""
+
+    rational: Factored
+    exponent: sp.Expr
+    other: sp.Expr
+
+    def __mul__(self, right: "Factors") -> "Factors":
+        rational = self.rational * right.rational
+        return Factors(rational, self.exponent + right.exponent, self.other * right.other)
+
+    def inverse(self) -> "Factors":
+        return Factors(self.rational**-1, -self.exponent, 1 / self.other)
+
+
+class FactoredRates:
+    """The three parts of a `Split`, factored in one field, with their roots named.
+
+    With closing=False nothing is factored, and products stay products.
+    """
+
+    def __init__(
+        self,
+        split: Split,
+        definitions: Mapping[sp.Expr, sp.Expr],
+        size: sp.Expr,
+        names: Names,
+        *,
+        variables: tuple[sp.Expr, ...] = (),
+        first_number: int = 1,
+        closing: bool = True,
+    ) -> None:
+        self.definitions, self.size, self.closing = definitions, size, closing
+        self.inline: Callable[[sp.Expr], sp.Expr] = lambda expr: inline(expr, definitions)
+        pieces = [self._pieces(*part) for part in zip(split, (False, False, True))]
+        known = [self.inline(e) for rational, x, _ in pieces for e in (x, *dict(rational))]
+        self.field = Field(j, k, size, *variables, *filter(is_rational_in_state, known))
+        self.sources: dict[PolyElement, sp.Expr] = {}  # the same up to a constant, as written
+        self._named: list[list[tuple[PolyElement, int]]] = []
+        self.up, self.down, self.common = (self._factor(*piece) for piece in pieces)
+        self.table = RootTable(self.field, names)
+        self._name_roots(first_number)
+
+    def _pieces(
+        self, expr: sp.Expr, shared: bool
+    ) -> tuple[list[tuple[sp.Expr, int]], sp.Expr, sp.Expr]:
+        rational, exponent, other = [], sp.S.Zero, sp.S.One
+        for base, power in factors_of(expr):
+            body = self.definitions.get(base, base) if isinstance(base, Named) else base
+            value = self.inline(base)
+            if value == 0:
+                raise NoProduct
+            own_exponent = exponent_of(body)
+            if own_exponent is not None and self.closing and _degree(self.inline(own_exponent)) < 99:
+                exponent += own_exponent * power
+            elif not value.has(i) or (
+                self.closing and is_rational_in_state(value) and (not shared or _degree(value) <= 2)
+            ):
+                rational.append((base, power))
+            else:
+                other *= base**power
+        return rational, exponent, other
+
+    def _factor(
+        self, rational: list[tuple[sp.Expr, int]], exponent: sp.Expr, other: sp.Expr
+    ) -> Factors:
+        product, named = self.field.arithmetic.number(1), []
+        for base, power in rational:
+            value = self.field.irreducible(self.field.read(self.inline(base)))
+            if not value:
+                raise NoProduct
+            product *= value**power
+            varying = self.field.varying(value)
+            for polynomial, count in varying.factors.items():
+                if self.field.degree(polynomial) > 2 and count == 1:
+                    rest = varying / varying.only([polynomial])
+                    self.sources[polynomial] = base / self.field.write(rest)
+                if base.has(Named) or not self._is_plain(polynomial):
+                    named += [(polynomial, 1 if power * count > 0 else -1)] * abs(power * count)
+        self._named.append(sorted(named, key=lambda item: self._order(item[0])))
+        return Factors(product, exponent, other)
+
+    def _order(self, polynomial: PolyElement) -> tuple:
+        return self.field.degree(polynomial), len(polynomial), sorted(polynomial.items())
+
+    def _is_plain(self, polynomial: PolyElement) -> bool:
+        """Whether it is i or N - i up to a whole number, which needs no name."""
+        if self.field.degree(polynomial) != 1 or len(polynomial) > 8:
+            return False
+        low, high = self.field.coefficients(self.field.arithmetic.polynomial(polynomial))
+        return self.is_whole(self.field.write(-low / high))
+
+    def is_whole(self, value: sp.Expr) -> bool:
+        return bool(value.is_Integer or (value - self.size).is_Integer)
+
+    def _name_roots(self, first_number: int) -> None:
+        up, down, common = self._named
+        for polynomial, power in common:
+            if self.field.degree(polynomial) <= 2:
+                self.table.add_pair(polynomial, above=power > 0)
+        self.table.skip_to(first_number)
+        for named, shift, sign in ((up, 0, 1), (down, 1, -1)):
+            for polynomial, power in named:
+                if self.field.degree(polynomial) <= 2:
+                    self.table.add(self.moved(polynomial, shift), above=power * sign > 0)
+
+    def without_named(self) -> list[Factors]:
+        """Up, down and common, with each polynomial whose roots have names replaced by its lead."""
+        parts = []
+        for factors, named in zip((self.up, self.down, self.common), self._named):
+            rational = factors.rational
+            for polynomial, sign in named:
+                value = self.field.arithmetic.polynomial(polynomial)
+                if self.field.degree(polynomial) <= 2:
+                    rational *= (self.field.coefficients(value)[-1] / value) ** sign
+            parts.append(Factors(rational, factors.exponent, factors.other))
+        return parts
+
+    def moved(self, polynomial: PolyElement, shift: int) -> PolyElement:
+        """p(i + shift)."""
+        value = self.field.at(self.field.arithmetic.polynomial(polynomial), i + shift)
+        (result,) = value.factors
+        if polynomial in self.sources:
+            self.sources.setdefault(result, at(self.sources[polynomial], i + shift))
+        return result
+
+    def next_state(self, factors: Factors) -> Factors:
+        for polynomial in factors.rational.factors.keys() & self.sources.keys():
+            self.moved(polynomial, 1)
+        rational = self.field.at(factors.rational, i + 1)
+        return Factors(rational, at(factors.exponent, i + 1), at(factors.other, i + 1))
+
+
+def _degree(expr: sp.Expr) -> float:
+    """A bound on the degree in the state, as written; infinite if it is no polynomial."""
+    if not expr.has(i):
+        return 0
+    if expr.is_Add:
+        return max(map(_degree, expr.args))
+    if expr.is_Mul:
+        return sum(map(_degree, expr.args))
+    if (expr.is_Pow or isinstance(expr, sp.binomial)) and expr.args[1].is_Integer:
+        return _degree(expr.args[0]) * int(expr.args[1]) if expr.args[1] > 0 else float("inf")
+    return 1 if expr == i else float("inf")

@@ -1,0 +1,189 @@
+"""SymPy nodes that stay as written until `doit`, and are then exact for every value.
+
+SymPy's own Product and Sum assume the generic case, and its gamma has poles where a quotient of
+two has none.
+"""
+
+from typing import Any
+
+import sympy as sp
+
+from symmoran import limits
+from symmoran.errors import TooLargeError
+from symmoran.symbols import put
+
+
+class _Deferred:
+    """Numeric evaluation by way of `doit`."""
+
+    is_number = False  # or SymPy would evaluate the node whenever it wonders about a sign
+
+    def _eval_evalf(self: Any, precision: int) -> sp.Expr | None:
+        value = self.doit()
+        return None if value.has(type(self)) else value._evalf(precision)
+
+
+def _check_count(count: sp.Expr) -> None:
+    if count.is_Integer and abs(count) > limits.EXACT_STATES:
+        raise TooLargeError(
+            f"An exact value over {int(abs(count)):,} states is past the limit of"
+            f" {limits.EXACT_STATES:,}. Use lambdify for a number."
+        )
+
+
+class _TermByTerm(_Deferred):
+    def __new__(cls, term: sp.Expr, limits: tuple[sp.Symbol, Any, Any]) -> Any:
+        node = sp.Expr.__new__(cls, sp.sympify(term), sp.Tuple(*limits))
+        node.is_commutative = True
+        return node
+
+    def _terms(self: Any) -> tuple[list[sp.Expr], int] | None:
+        """The terms and +1; or, for limits in reverse, the terms between them and -1."""
+        index, first, last = (part.doit() for part in self.limits[0])
+        count = sp.expand(last - first + 1)
+        if not count.is_Integer:
+            return None
+        _check_count(count)
+        start = first if count >= 0 else last + 1
+        terms = [put(self.function, index, start + m).doit() for m in range(abs(count))]
+        return terms, 1 if count >= 0 else -1
+
+    def _eval_simplify(self, **options: Any) -> Any:
+        return self
+
+
+class FiniteProduct(_TermByTerm, sp.Product):
+    def doit(self, **hints: Any) -> sp.Expr:
+        found = self._terms()
+        return self if found is None else sp.Mul(*found[0]) ** found[1]
+
+
+class FiniteSum(_TermByTerm, sp.Sum):
+    def doit(self, **hints: Any) -> sp.Expr:
+        found = self._terms()
+        return self if found is None else sp.Add(*found[0]) * found[1]
+
+
+class Gamma(sp.gamma):
+    """The Gamma function, unevaluated: SymPy would start on the factorial of 1e15."""
+
+    @classmethod
+    def eval(cls, argument: sp.Expr) -> None:
+        return None
+
+
+class GammaQuotient(_Deferred, sp.Expr):
+    """Gamma(x)/Gamma(y) with x - y a whole number. `doit` gives the rising factorial."""
+
+    is_commutative = True
+
+    @classmethod
+    def of(cls, top: sp.Expr, bottom: sp.Expr) -> sp.Expr:
+        return sp.S.One if top == bottom else cls(Gamma(top), Gamma(bottom))
+
+    @property
+    def top(self) -> sp.Expr:
+        return self.args[0].args[0]
+
+    @property
+    def bottom(self) -> sp.Expr:
+        return self.args[1].args[0]
+
+    def doit(self, **hints: Any) -> sp.Expr:
+        top, bottom = self.top.doit(), self.bottom.doit()
+        count = top - bottom
+        count = count if count.is_Integer else sp.expand(count)
+        _check_count(count)
+        return sp.rf(bottom, count)
+
+    def _eval_simplify(self, **options: Any) -> sp.Expr:
+        return self.doit()
+
+    def _sympystr(self, printer: Any) -> str:
+        return f"(gamma({printer.doprint(self.top)})/gamma({printer.doprint(self.bottom)}))"
+
+    def _latex(self, printer: Any) -> str:
+        top, bottom = (rf"\Gamma({printer._print(x)})" for x in (self.top, self.bottom))
+        return rf"\frac{{{top}}}{{{bottom}}}"
+
+    def _pythoncode(self, printer: Any) -> str:
+        return f"({printer._print(self.doit())})"
+
+    _mpmathcode = _numpycode = _scipycode = _pythoncode
+
+
+class RootProduct(_Deferred, sp.Expr):
+    """One Gamma quotient for each root of a polynomial whose roots have no useful radicals.
+
+    The arguments are the roots' letter, the degree, and the product of the monic polynomial.
+    """
+
+    is_commutative = True
+
+    @property
+    def free_symbols(self) -> set[sp.Symbol]:
+        return self.args[2].free_symbols
+
+    def doit(self, **hints: Any) -> sp.Expr:
+        return self.args[2].doit()
+
+
+class Held(_Deferred, sp.Expr):
+    """A large whole number where SymPy would act on it at once, as in 2**N or harmonic(N)."""
+
+    is_commutative = True
+
+    def doit(self, **hints: Any) -> sp.Expr:
+        return self.args[0]
+
+    def _sympystr(self, printer: Any) -> str:
+        return str(self.args[0])
+
+    _latex = _sympystr
+
+
+class Row(sp.Expr):
+    """A product whose factors are shown side by side, in this order."""
+
+    is_commutative = True
+
+    @classmethod
+    def of(cls, *factors: sp.Expr) -> sp.Expr:
+        kept = [
+            part
+            for factor in factors
+            for part in (factor.args if isinstance(factor, cls) else [sp.sympify(factor)])
+            if part != 1
+        ]
+        return cls(*kept) if len(kept) > 1 and 0 not in kept else sp.Mul(*kept)
+
+
+class Terms(sp.Expr):
+    """A sum whose terms are shown in this order."""
+
+    is_commutative = True
+
+    @classmethod
+    def of(cls, *terms: sp.Expr) -> sp.Expr:
+        kept = [term for term in terms if term != 0]
+        return cls(*kept) if len(kept) > 1 else sp.Add(*kept)
+
+
+def multiplied_out(expr: sp.Basic) -> sp.Basic:
+    """The same value with ordinary products and sums in place of ordered ones."""
+    return expr.replace(Row, sp.Mul).replace(Terms, sp.Add)
+
+
+def with_plain_gammas(expr: sp.Basic) -> sp.Basic:
+    def plain(argument: sp.Expr) -> sp.Expr:
+        return Gamma(argument) if argument.is_number and abs(argument) > 100 else sp.gamma(argument)
+
+    def quotient(node: GammaQuotient) -> sp.Expr:
+        is_at_pole = node.bottom.is_Integer and node.bottom <= 0
+        return node.doit() if is_at_pole else plain(node.top) / plain(node.bottom)
+
+    return expr.replace(lambda node: isinstance(node, GammaQuotient), quotient)
+
+
+def with_rising_factorials(expr: sp.Basic) -> sp.Basic:
+    return expr.replace(lambda node: isinstance(node, GammaQuotient), lambda node: node.doit())

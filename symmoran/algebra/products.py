@@ -1,0 +1,252 @@
+"""Products over the state, closed through the rational normal form.
+
+Abramov and Petkovsek, J. Symbolic Comput. 33, 521 (2002): factors that differ by a whole shift pair
+off into a shell that telescopes, and each root of what is left gives one Gamma quotient.
+"""
+
+from collections.abc import Mapping
+from functools import cached_property
+
+import sympy as sp
+from sympy.polys.rings import PolyElement
+
+from symmoran.algebra.factored import Factored
+from symmoran.algebra.factors import FactoredRates, Factors
+from symmoran.algebra.nodes import FiniteProduct, FiniteSum, GammaQuotient, RootProduct, Row
+from symmoran.algebra.polynomial_sums import partial_sums
+from symmoran.symbols import Label, at, i, inline, named
+
+_LARGEST_SHIFT = 4  # a larger one would trade one Gamma quotient for a long rational function
+_LONGEST_EXPONENT = 120  # terms; a longer one reads better as the sum that it is
+_LONGEST_UNNAMED = 3
+
+
+class ClosedProduct:
+    """The sequence shell(x) * product of step(i) over i < x.
+
+    `typical` holds plausible values for some symbols; they decide on which side of the states a
+    root lies, and so which of two equal Gamma forms has positive arguments.
+    """
+
+    def __init__(
+        self,
+        rates: FactoredRates,
+        step: Factors,
+        shell: Factors | None = None,
+        *,
+        typical: Mapping[sp.Expr, sp.Expr] | None = None,
+    ) -> None:
+        self.rates, self.field, self.table = rates, rates.field, rates.table
+        self.typical = typical or {}
+        self.kernel, self.exponent, self.other = step.rational, step.exponent, step.other
+        self.shell = self.field.varying(shell.rational) if shell else self.field.read(1)
+        self.shell_other = shell.other * sp.exp(shell.exponent) if shell else sp.S.One
+        self.reduced = False
+        self._pair_off_shifts()
+
+    def _pair_off_shifts(self) -> None:
+        for upper in list(self.field.varying(self.kernel).factors):
+            for lower in list(self.field.varying(self.kernel).factors):
+                while self.kernel.factors.get(upper, 0) > 0 > self.kernel.factors.get(lower, 0):
+                    shift = self._shift_between(upper, lower)
+                    if shift is None:
+                        break
+                    value = self.field.arithmetic.polynomial(lower)
+                    span = range(shift) if shift > 0 else range(shift, 0)
+                    piece = self.field.product(self.field.at(value, i + m) for m in span)
+                    piece = piece if shift > 0 else piece**-1
+                    self.shell *= piece
+                    self.kernel *= piece / self.field.at(piece, i + 1)
+                    self.reduced = True
+
+    def _shift_between(self, upper: PolyElement, lower: PolyElement) -> int | None:
+        """The whole h for which upper(i) is lower(i + h), if there is a small one."""
+        degree = self.field.degree(upper)
+        if degree != self.field.degree(lower) or degree > 2:
+            return None
+        top, bottom = (self._coefficients(polynomial) for polynomial in (upper, lower))
+        shift = (top[-2] / top[-1] - bottom[-2] / bottom[-1]) / degree
+        if shift.factors or shift.coefficient.denominator != 1:
+            return None
+        whole = int(shift.coefficient)
+        if abs(whole) > _LARGEST_SHIFT or self.rates.moved(lower, whole) != upper:
+            return None
+        # Roots on opposite sides of a small population: the shell would vanish between them.
+        return None if degree == 1 and self.base.coefficient < 0 and not self.base.factors else whole
+
+    def _coefficients(self, polynomial: PolyElement) -> list[Factored]:
+        return self.field.coefficients(self.field.arithmetic.polynomial(polynomial))
+
+    @property
+    def blocks(self) -> dict[PolyElement, int]:
+        return dict(self.field.varying(self.kernel).factors)
+
+    @property
+    def base(self) -> Factored:
+        """The kernel with each polynomial replaced by its leading coefficient."""
+        leads = (self._coefficients(p)[-1] ** power for p, power in self.blocks.items())
+        return self.kernel / self.field.varying(self.kernel) * self.field.product(leads)
+
+    @property
+    def degree(self) -> int:
+        return max(map(self.field.degree, self.blocks), default=0)
+
+    @cached_property
+    def exponent_value(self) -> Factored:
+        return self.field.read(self.rates.inline(self.exponent))
+
+    def leading_coefficients(self, *, of_shell: bool = False) -> list[sp.Expr]:
+        """The closed form changes where one of these vanishes."""
+        parts = [self.rates.up, self.rates.down, *([self.rates.common] if of_shell else [])]
+        polynomials = [p for part in parts for p in self.field.varying(part.rational).factors]
+        kept = polynomials if of_shell or self.blocks or self.reduced else []
+        leads = [self._coefficients(polynomial)[-1] for polynomial in kept]
+        if len(exponent := self.field.coefficients(self.exponent_value)) == 2:
+            leads.append(exponent[-1])
+        return [self.field.write(lead) for lead in leads]
+
+    def between(self, first: sp.Expr, last: sp.Expr) -> sp.Expr:
+        """The sequence at `last` over the sequence at `first`."""
+        power, *rest = self.kernel_between(first, last)
+        shell = [at(part, last) / at(part, first) for part in self._shell_parts]
+        return Row.of(power, *shell, *rest)
+
+    def value(self, first: sp.Expr, state: sp.Expr) -> sp.Expr:
+        """The sequence, with the product starting at `first`."""
+        power, *rest = self.kernel_between(first, state)
+        return Row.of(power, self.shell_at(state), *rest)
+
+    def shell_at(self, state: sp.Expr) -> sp.Expr:
+        return at(sp.Mul(*self._shell_parts), state)
+
+    def one_step(self) -> sp.Expr:
+        """The sequence at i + 1 over the sequence at i."""
+        linear = []
+        for polynomial, power in self.blocks.items():
+            if self.field.degree(polynomial) > 2:
+                linear.append(self._monic(polynomial)[1] ** power)
+            else:
+                linear += [(i - root) ** power for root in self.roots(polynomial, power)]
+        shell = [at(part, i + 1) / part for part in self._shell_parts]
+        growth = sp.exp(sp.factor_terms(self.exponent))
+        return Row.of(self._written_base(self.base), *shell, sp.Mul(*linear), growth, self.other)
+
+    def kernel_between(self, first: sp.Expr, last: sp.Expr) -> list[sp.Expr]:
+        """The product of the reduced step from `first` to `last - 1`: a power, then the rest."""
+        first, last = sp.sympify(first), sp.sympify(last)
+        if first == last:
+            return [sp.S.One]
+        base, gammas, products = self.base, [], []
+        for polynomial, power in self.blocks.items():
+            if self.field.degree(polynomial) > 2:
+                products.append(self._over_roots(polynomial, first, last) ** power)
+                continue
+            for root in self.roots(polynomial, power):
+                if self.lies_above(root):
+                    base = base * (-1) ** abs(power)
+                    gammas.append(GammaQuotient.of(root - first + 1, root - last + 1) ** power)
+                else:
+                    gammas.append(GammaQuotient.of(last - root, first - root) ** power)
+        if self.other != 1:
+            products.append(FiniteProduct(self.other, (i, first, last - 1)))
+        return [
+            _power(self._written_base(base), last - first),
+            self._exponential(first, last),
+            sp.Mul(*gammas),
+            *sorted(products, key=lambda product: (product.is_Pow, sp.default_sort_key(product))),
+        ]
+
+    def roots(self, polynomial: PolyElement, power: int) -> list[sp.Expr]:
+        """By name, except that 1 or N reads better than any name for it."""
+        roots = self.table.roots(polynomial, power > 0)
+        values = [inline(root, self.table.definitions) for root in roots]
+        return [v if self.rates.is_whole(v) else root for root, v in zip(roots, values)]
+
+    def lies_above(self, root: sp.Expr) -> bool:
+        gap = (inline(root, self.table.definitions) - self.rates.size / 2).xreplace(self.typical)
+        return bool(gap.is_comparable and gap > 0)
+
+    def _written_base(self, base: Factored) -> sp.Expr:
+        written = self.field.write(base)
+        if written.count_ops() < 30:
+            return written
+        known = {value: label for label, value in self.table.definitions.items()}
+        if written not in known:
+            known[written] = Label(self.table.names.new("z kappa omega"))
+            self.table.definitions[known[written]] = written
+        return known[written]
+
+    def _monic(self, polynomial: PolyElement) -> tuple[Label, sp.Expr]:
+        """A letter for its roots, and the polynomial by name, divided by its lead."""
+        own = self.field.arithmetic.polynomial(polynomial)
+        if len(polynomial) > 12 and polynomial in self.rates.sources:
+            written = self.rates.sources[polynomial]
+            own = self.field.read(self.rates.inline(written))
+        else:
+            written = self.field.write(own)
+        letter, function = self.table.add_unsolved(written)
+        return letter, function / self.field.write(self.field.coefficients(own)[-1])
+
+    def _over_roots(self, polynomial: PolyElement, first: sp.Expr, last: sp.Expr) -> sp.Expr:
+        letter, monic = self._monic(polynomial)
+        degree = sp.Integer(self.field.degree(polynomial))
+        return RootProduct(letter, degree, FiniteProduct(monic, (i, first, last - 1)))
+
+    def _exponential(self, first: sp.Expr, last: sp.Expr) -> sp.Expr:
+        value = self.exponent_value
+        if sum(map(len, value.factors)) > _LONGEST_EXPONENT:
+            return sp.exp(FiniteSum(sp.factor_terms(self.exponent), (i, first, last - 1)))
+        sums = partial_sums(self.field, value)
+        total = self.field.write(self.field.at(sums, last) - self.field.at(sums, first))
+        logarithms = [factor for factor in sp.Mul.make_args(total) if isinstance(factor, sp.log)]
+        return logarithms[0].args[0] ** (total / logarithms[0]) if logarithms else sp.exp(total)
+
+    @cached_property
+    def _shell_parts(self) -> list[sp.Expr]:
+        """The shell as its short factors, then its long ones under names."""
+        short, long = [], []
+        for polynomial, power in sorted(self.shell.factors.items(), key=lambda item: str(item)):
+            written = self.field.write_polynomial(polynomial)
+            if len(polynomial) <= _LONGEST_UNNAMED:
+                short.append(written**power)
+            else:
+                long.append(self._define(written) ** power)
+        other = self.shell_other
+        if other != 1:
+            long.append(1 / self._define(1 / other) if other.is_Pow and other.exp < 0 else self._define(other))
+        return [sp.Mul(*short), sp.Mul(*long)]
+
+    def _define(self, expr: sp.Expr) -> sp.Expr:
+        for function, known in self.table.definitions.items():
+            if known == expr and function.has(i):
+                return function
+        function = named(self.table.names.new("Q G F K L"))
+        self.table.definitions[function] = expr
+        return function
+
+
+def _power(base: sp.Expr, count: sp.Expr) -> sp.Expr:
+    """SymPy keeps 1**n only for infinite n."""
+    return sp.S.One if base == 1 else base**count
+
+
+def stationary_product(
+    rates: FactoredRates, typical: Mapping[sp.Expr, sp.Expr] | None = None
+) -> ClosedProduct:
+    """The sequence whose successive ratios are T+(i)/T-(i+1)."""
+    step = rates.up * rates.next_state(rates.down).inverse()
+    return ClosedProduct(rates, step, rates.common.inverse(), typical=typical)
+
+
+def by_named_roots(rates: FactoredRates) -> tuple[ClosedProduct, dict[sp.Expr, int]]:
+    """The stationary sequence with no root cancelled: each named root's power, and the rest."""
+    up, down, common = rates.without_named()
+    rest = ClosedProduct(rates, up * rates.next_state(down).inverse(), common.inverse())
+    return rest, rates.table.powers
+
+
+def inverse_odds_product(
+    rates: FactoredRates, typical: Mapping[sp.Expr, sp.Expr] | None = None
+) -> ClosedProduct:
+    """The sequence whose successive ratios are T-(i)/T+(i)."""
+    return ClosedProduct(rates, rates.down * rates.up.inverse(), typical=typical)

@@ -1,0 +1,13 @@
+"""How values show themselves in a terminal and in Jupyter."""
+
+from importlib import import_module
+
+
+class Displayable:
+    """Hands display to `typeset`, looked up late so that no layer imports one above it."""
+
+    def __repr__(self) -> str:
+        return import_module("symmoran.typeset").plain(self)
+
+    def _repr_latex_(self) -> str:
+        return import_module("symmoran.typeset").notebook(self)

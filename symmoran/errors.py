@@ -1,0 +1,79 @@
+"""The errors that users see, and the helpers that word them."""
+
+import difflib
+import functools
+import inspect
+from collections.abc import Callable, Iterable
+from typing import ParamSpec, TypeVar
+
+P = ParamSpec("P")
+T = TypeVar("T")
+
+
+class SymmoranError(ValueError):
+    """Input that symmoran cannot use. The message names the cause and the cure."""
+
+
+class ArgumentError(SymmoranError, TypeError):
+    """A missing or unknown argument, or one of the wrong type."""
+
+
+class CompilerError(SymmoranError, RuntimeError):
+    """There is no C compiler, or it failed."""
+
+
+class TooLargeError(SymmoranError):
+    """The request is past one of the limits in `symmoran.limits`."""
+
+
+def quoted(value: object) -> str:
+    """The user's input, short and escaped enough for a one-line message."""
+    text = value if isinstance(value, str) else str(value)
+    return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def suggestion(word: str, options: Iterable[str]) -> str:
+    """A sentence that names the option nearest to a mistyped word, if one is near."""
+    folded = {option.lower(): option for option in options}
+    near = difflib.get_close_matches(word.lower()[:100], folded, n=1)
+    near = near or [option for option in folded if len(option) > 3 and option in word.lower()]
+    return f" Did you mean {folded[near[0]]!r}?" if near else ""
+
+
+def choose(what: str, value: object, options: Iterable[str]) -> str:
+    """The option that `value` spells, in any case and with - or _."""
+    options = list(options)
+    for option in options:
+        if str(value).strip().lower().replace("-", "_") == option.replace("-", "_"):
+            return option
+    raise SymmoranError(
+        f"Unknown {what} {quoted(value)}.{suggestion(str(value), options)}"
+        f" Choose from: {', '.join(options)}."
+    )
+
+
+def unknown_keyword(owner: str, keyword: str, options: Iterable[str]) -> ArgumentError:
+    options = list(options)
+    return ArgumentError(
+        f"{owner} takes no {quoted(keyword)}.{suggestion(keyword, options)}"
+        f" It takes: {', '.join(options) or 'nothing'}."
+    )
+
+
+def checks_keywords(function: Callable[P, T]) -> Callable[P, T]:
+    """Answer a mistyped keyword with the nearest right one, on every Python version."""
+    names = list(inspect.signature(function).parameters)
+
+    @functools.wraps(function)
+    def checked(*args: P.args, **kwargs: P.kwargs) -> T:
+        for keyword in kwargs:
+            if keyword not in names:
+                raise unknown_keyword(f"{function.__name__}()", keyword, names)
+        return function(*args, **kwargs)
+
+    return checked
+
+
+def expect(value: object, kind: type, cure: str) -> None:
+    if not isinstance(value, kind):
+        raise ArgumentError(f"Expected a {kind.__name__}, not a {type(value).__name__}: {cure}.")

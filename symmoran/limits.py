@@ -1,0 +1,21 @@
+"""Limits that turn a hang or exhausted memory into a quick refusal. See docs/limits.md."""
+
+TEXT_LENGTH = 10_000
+NESTING = 50
+EXPONENT = 64  # of anything that holds a symbol
+DIGITS = 5_000  # of a number in a model
+EXPANDED_TERMS = 5_000  # of one typed expression, multiplied out
+PLAYERS = 30
+SERIES_ORDER = 10
+
+EXACT_STATES = 20_000  # states that an exact value may run over
+EXACT_TIME_STATES = 2_000  # the same for times, whose fractions grow much faster
+SYMBOLIC_STATES = 300  # the same when the value is not a plain fraction
+ALGEBRA_WORK = 12_000_000  # products of two monomials in one piece of algebra
+
+LARGEST_POPULATION = 2**53  # above it a double cannot tell neighbouring states apart
+ARRAY_STATES = 10**8  # whole distributions, and evaluators that must visit every state
+MPMATH_STATES = 10**6
+PRINTED_STATES = 10**6
+PRECISION_DIGITS = 10_000
+SIMULATION_STEPS = 10**9

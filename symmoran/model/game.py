@@ -1,0 +1,117 @@
+"""Symmetric games with two strategies, and the average payoffs that they give."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import sympy as sp
+
+from symmoran import limits
+from symmoran.errors import ArgumentError, SymmoranError, TooLargeError
+from symmoran.model.game_text import read_game_text, read_list
+from symmoran.model.values import read_value
+
+
+@dataclass(frozen=True, init=False)
+class Game:
+    """A game for any number of players: the payoffs to A and to B by the number of A co-players.
+
+    `A[m]` is what an A player gets when m of its co-players play A, and `B[m]` likewise. The matrix
+    [[a, b], [c, d]] is `Game(A=[b, a], B=[d, c])`.
+    """
+
+    A: tuple[sp.Expr, ...]
+    B: tuple[sp.Expr, ...]
+
+    def __init__(self, A: Iterable[Any], B: Iterable[Any]) -> None:
+        for name, payoffs in (("A", A), ("B", B)):
+            entries = read_list(payoffs) if isinstance(payoffs, str) else _entries(payoffs, name)
+            if len(entries) > limits.PLAYERS:
+                raise TooLargeError(
+                    f"The game has {len(entries)} players and the limit is {limits.PLAYERS}."
+                    " For larger groups, give the rates to birth_death."
+                )
+            values = tuple(read_value(entry, "A payoff") for entry in entries)
+            object.__setattr__(self, name, values)
+        if len(self.A) != len(self.B) or len(self.A) < 2:
+            raise SymmoranError(
+                "A and B each need one payoff for 0, 1, ... A co-players, so the same number and at"
+                f" least two. They have {len(self.A)} and {len(self.B)}."
+            )
+
+    @property
+    def players(self) -> int:
+        return len(self.A)
+
+    @property
+    def _payoffs(self) -> tuple[sp.Expr, ...]:
+        """Every payoff, in the order that it was written in."""
+        return self.A[::-1] + self.B[::-1] if self.players == 2 else self.A + self.B
+
+
+def _entries(container: Any, what: str) -> list[Any]:
+    if hasattr(container, "to_numpy"):
+        container = container.to_numpy()
+    if isinstance(container, Mapping | set | bytes) or not hasattr(container, "__iter__"):
+        if not isinstance(container, sp.MatrixBase):
+            raise ArgumentError(f"{what} must be a list of payoffs, not a {type(container).__name__}.")
+    if getattr(container, "shape", None) == ():
+        raise ArgumentError(f"{what} must be a list of payoffs, not one number.")
+    return list(container)
+
+
+def read_game(payoffs: Any) -> Game:
+    """A Game from text, nested lists, an array or a matrix; from None, the general 2x2 game."""
+    if isinstance(payoffs, Game):
+        return payoffs
+    if isinstance(payoffs, str):
+        return Game(*read_game_text(payoffs))
+    if isinstance(payoffs, Mapping) and set(payoffs) == {"A", "B"}:
+        return Game(**payoffs)
+    if isinstance(payoffs, Mapping) and set(payoffs) == set("abcd"):
+        payoffs = [payoffs[key] for key in "abcd"]
+    a, b, c, d = sp.symbols("a b c d") if payoffs is None else _four_payoffs(payoffs)
+    return Game(A=[b, a], B=[d, c])
+
+
+def _four_payoffs(payoffs: Any) -> list[Any]:
+    shape = getattr(payoffs, "shape", None)
+    if shape == (2, 2) and hasattr(payoffs, "flat") and not isinstance(payoffs, sp.MatrixBase):
+        return list(payoffs.flat)
+    rows = _entries(payoffs, "A game")
+    if shape is None or len(shape) == 1 or shape == (2, 2):
+        nested = [isinstance(row, Iterable) and not isinstance(row, str) for row in rows]
+        if len(rows) == 4 and not any(nested):
+            return rows
+        lengths = [len(_entries(row, "A row")) if deep else 1 for row, deep in zip(rows, nested)]
+        if lengths == [2, 2]:
+            return [entry for row in rows for entry in row]
+        found = f"rows of {lengths[:10]} entries" if any(nested) else f"{len(rows)} entries"
+    else:
+        found = f"the shape {tuple(shape)}"
+    raise SymmoranError(
+        f"A game is a 2x2 matrix [[a, b], [c, d]], but this one has {found}. For more players use"
+        " Game(A=[...], B=[...]); symmoran treats two strategies only."
+    )
+
+
+def average_payoff(
+    payoffs: Sequence[sp.Expr], type_a: sp.Expr, type_b: sp.Expr, *, replacement: bool
+) -> sp.Expr:
+    """The mean payoff when co-players are drawn from `type_a` A players and `type_b` B players."""
+    draws, pool = len(payoffs) - 1, type_a + type_b
+    if draws == 1:
+        return (payoffs[1] * type_a + payoffs[0] * type_b) / pool
+    if replacement:
+        ways = [sp.binomial(draws, m) * type_a**m * type_b ** (draws - m) for m in range(draws + 1)]
+        total = pool**draws
+    else:
+        ways = [sp.binomial(type_a, m) * sp.binomial(type_b, draws - m) for m in range(draws + 1)]
+        total = sp.binomial(pool, draws)
+    return sp.Add(*[payoff * count for payoff, count in zip(payoffs, ways)]) / total
+
+
+def is_affine(payoffs: Sequence[sp.Expr]) -> bool:
+    """Whether each A co-player adds the same amount, so that only the mean group matters."""
+    triples = zip(payoffs, payoffs[1:], payoffs[2:])
+    return all(sp.expand(low - 2 * middle + high) == 0 for low, middle, high in triples)

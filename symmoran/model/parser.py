@@ -1,0 +1,229 @@
+"""Typed expressions, parsed by recursive descent. Nothing here runs the user's text.
+
+SymPy's own readers pass their input to eval, and take N, S, E, I, beta and gamma for SymPy objects.
+"""
+
+import re
+from collections.abc import Callable
+
+import sympy as sp
+from sympy.printing.latex import greek_letters_set
+
+from symmoran import limits
+from symmoran.errors import SymmoranError, TooLargeError, quoted, suggestion
+from symmoran.model.guards import checked_exp, checked_power
+from symmoran.model.tokens import Token, decimal_value, normalise, tokenise
+
+_FUNCTIONS: dict[str, Callable[..., sp.Expr]] = {
+    "exp": checked_exp,
+    "log": sp.log,
+    "ln": sp.log,
+    "sqrt": sp.sqrt,
+    "abs": sp.Abs,
+    "tanh": sp.tanh,
+    "min": sp.Min,
+    "max": sp.Max,
+}
+_RELATIONS = {"<": sp.Lt, "<=": sp.Le, ">": sp.Gt, ">=": sp.Ge, "==": sp.Eq, "!=": sp.Ne}
+_CLOSING = {"(": ")", "[": "]", "{": "}"}
+_NOT_FINITE = {"nan", "inf", "infinity", "oo", "zoo"}
+_WORDS = {"if", "else", "and", "or", "not", "for", "import"}
+
+
+def parse(text: str) -> sp.Expr:
+    """The expression that `text` spells. Every name in it is a plain symbol."""
+    try:
+        clean = normalise(text)
+        if re.search(r"(?<![\w.])0[xXoObB]\w", clean):
+            raise SymmoranError("only decimal numbers are understood")
+        return _Parser(tokenise(clean)).whole()
+    except TooLargeError:
+        raise
+    except (ValueError, TypeError) as error:  # SymPy refuses to order complex numbers with either
+        raise SymmoranError(f"Cannot read {quoted(text)}: {error}.") from None
+
+
+class _Parser:
+    def __init__(self, tokens: list[Token]) -> None:
+        self.tokens = tokens
+        self.position = 0
+        self.depth = 0
+
+    @property
+    def next(self) -> Token:
+        return self.tokens[self.position]
+
+    def take(self, *texts: str) -> str:
+        """Consume the next token if it is one of `texts`."""
+        if self.next.text not in texts:
+            return ""
+        self.position += 1
+        return self.tokens[self.position - 1].text
+
+    def require(self, text: str) -> None:
+        if not self.take(text):
+            raise SymmoranError(f"expected {text!r} {self.place()}")
+
+    def place(self) -> str:
+        return "at the end" if self.next.kind == "end" else f"before {quoted(self.next.text)}"
+
+    def whole(self) -> sp.Expr:
+        if self.next.kind == "end":
+            raise SymmoranError("it is empty")
+        value = self.sum()
+        if self.next.text in ("if", "else"):
+            raise SymmoranError("write cases as Piecewise((value, condition), (other, True))")
+        if self.next.kind != "end":
+            raise SymmoranError(f"unexpected {quoted(self.next.text)}")
+        return value
+
+    def sum(self) -> sp.Expr:
+        terms = [self.product()]
+        while sign := self.take("+", "-"):
+            terms.append(self.product() if sign == "+" else -self.product())
+        return sp.Add(*terms)
+
+    def product(self) -> sp.Expr:
+        factors, divided = [self.signed()], False
+        while True:
+            if operator := self.take("*", "/"):
+                divided = operator == "/"
+                factors.append(checked_power(self.signed(), sp.Integer(-1 if divided else 1)))
+            elif not self.starts_factor():
+                return sp.Mul(*factors)
+            elif divided:
+                raise SymmoranError("x/2b is ambiguous; write x/(2*b) or x/2*b")
+            else:
+                factors.append(self.power())
+
+    def starts_factor(self) -> bool:
+        is_name = self.next.kind in ("name", "command") and self.next.text not in _WORDS
+        return is_name or self.next.text == "("
+
+    def signed(self) -> sp.Expr:
+        negative = False
+        while sign := self.take("+", "-"):
+            negative ^= sign == "-"
+        return -self.power() if negative else self.power()
+
+    def power(self) -> sp.Expr:
+        self.descend()
+        value = self.atom()
+        if self.take("^", "**"):
+            value = checked_power(value, self.signed())
+        self.depth -= 1
+        return value
+
+    def descend(self) -> None:
+        self.depth += 1
+        if self.depth > limits.NESTING:
+            raise TooLargeError(
+                f"The expression is nested more than {limits.NESTING} deep, which is the limit."
+                " Write it with fewer brackets."
+            )
+
+    def atom(self) -> sp.Expr:
+        token = self.next
+        if opening := self.take(*_CLOSING):
+            value = self.sum()
+            self.require(_CLOSING[opening])
+            return value
+        if token.kind not in ("number", "name", "command") or token.text in _WORDS:
+            raise SymmoranError(f"expected a number or a name {self.place()}")
+        self.position += 1
+        if token.kind == "number":
+            return sp.Rational(decimal_value(token.text))
+        return self.command(token.text[1:]) if token.kind == "command" else self.name(token.text)
+
+    def command(self, name: str) -> sp.Expr:
+        if name == "frac":
+            return self.group() * checked_power(self.group(), sp.Integer(-1))
+        if name == "sqrt":
+            return sp.sqrt(self.group())
+        if name not in _FUNCTIONS and name.partition("_")[0].lower() not in greek_letters_set:
+            raise SymmoranError(f"the LaTeX command {quoted(name)} is not understood")
+        return self.name(name)
+
+    def group(self) -> sp.Expr:
+        self.require("{")
+        value = self.sum()
+        self.require("}")
+        return value
+
+    def name(self, name: str) -> sp.Expr:
+        if name.lower() in _NOT_FINITE:
+            raise SymmoranError("values must be finite")
+        if self.next.text != "(" or _is_one_letter(name):
+            return sp.Symbol(name)
+        if name.lower() == "piecewise":
+            return sp.Piecewise(*self.listed(self.piece))
+        if name.lower() not in _FUNCTIONS:
+            raise SymmoranError(
+                f"{quoted(name)} is not a known function.{suggestion(name, _FUNCTIONS)} There are"
+                f" {', '.join(_FUNCTIONS)} and Piecewise; for a product, write a *"
+            )
+        arguments = self.listed(self.sum)
+        if len(arguments) != 1 and name.lower() not in ("min", "max"):
+            raise SymmoranError(f"{name} takes one argument")
+        return _FUNCTIONS[name.lower()](*arguments)
+
+    def listed(self, item: Callable[[], sp.Basic]) -> list[sp.Basic]:
+        self.require("(")
+        items = [item()]
+        while self.take(","):
+            items.append(item())
+        self.require(")")
+        return items
+
+    def piece(self) -> tuple[sp.Expr, sp.Basic]:
+        self.require("(")
+        value = self.sum()
+        self.require(",")
+        condition = self.condition()
+        self.require(")")
+        return value, condition
+
+    def condition(self) -> sp.Basic:
+        alternatives = [[self.comparison()]]
+        while joint := self.take("&", "and", "|", "or"):
+            if joint in ("|", "or"):
+                alternatives.append([])
+            alternatives[-1].append(self.comparison())
+        return sp.Or(*[sp.And(*all_of) for all_of in alternatives])
+
+    def comparison(self) -> sp.Basic:
+        if self.take("True", "true", "otherwise"):
+            return sp.true
+        if relation := self.take("Eq", "Ne"):
+            return {"Eq": sp.Eq, "Ne": sp.Ne}[relation](*self.listed(self.sum))
+        if self.brackets_a_condition():
+            self.descend()
+            self.require("(")
+            inner = self.condition()
+            self.require(")")
+            self.depth -= 1
+            return inner
+        left, links = self.sum(), []
+        while relation := self.take(*_RELATIONS):
+            right = self.sum()
+            links.append(_RELATIONS[relation](left, right))
+            left = right
+        if not links:
+            raise SymmoranError(f"expected a comparison such as i < N/2 {self.place()}")
+        return sp.And(*links)
+
+    def brackets_a_condition(self) -> bool:
+        depth = 0
+        for token in self.tokens[self.position :]:
+            depth += (token.text == "(") - (token.text == ")")
+            if depth <= 0:
+                break
+            if token.text in _RELATIONS or token.text in ("Eq", "Ne"):
+                return True
+        return False
+
+
+def _is_one_letter(name: str) -> bool:
+    """Whether name(...) is a product, as in i(N-i) or beta(a-b). gamma(...) could be either."""
+    stem = name.partition("_")[0]
+    return len(stem) == 1 or (stem in greek_letters_set and stem != "gamma")

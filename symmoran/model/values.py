@@ -1,0 +1,83 @@
+"""Single values as people give them: text, Python and NumPy numbers, SymPy expressions."""
+
+import decimal
+import numbers
+import re
+from fractions import Fraction
+
+import sympy as sp
+
+from symmoran.errors import ArgumentError, SymmoranError, quoted
+from symmoran.model.guards import check_expression
+from symmoran.model.parser import parse
+from symmoran.model.tokens import normalise
+
+_DECIMAL_COMMA = re.compile(r"[+-]?[0-9]+,[0-9]+(?:[eE][+-]?[0-9]+)?")
+_GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}([, '.])[0-9]{3}(?:\1[0-9]{3})*")
+
+
+def read_value(value: object, what: str) -> sp.Expr:
+    """An exact expression. A float is read as its decimal: 0.1 is 1/10."""
+    if getattr(value, "shape", None) == () and not isinstance(value, numbers.Number | str):
+        value = value[()]  # type: ignore[index]
+    if isinstance(value, str):
+        expr = _read_text(value, what)
+    elif isinstance(value, sp.Expr) and not value.is_Matrix:
+        expr = value.xreplace({number: _decimal(number) for number in value.atoms(sp.Float)})
+    elif isinstance(value, numbers.Rational):
+        expr = sp.Rational(int(value.numerator), int(value.denominator))
+    elif isinstance(value, numbers.Real | decimal.Decimal):
+        expr = parse(str(value))  # str gives the shortest decimal for float32 too
+    elif type(value).__module__ == "numpy" and type(value).__name__ == "bool":
+        expr = sp.Integer(bool(value))
+    else:
+        raise ArgumentError(
+            f"{what} must be one real number, a name or an expression, not a"
+            f" {type(value).__name__}."
+        )
+    check_expression(expr, what)
+    return expr
+
+
+def _decimal(number: sp.Float) -> sp.Rational:
+    is_double = number._prec <= 53 and sp.Float(float(number)) == number
+    return sp.Rational(Fraction(repr(float(number)))) if is_double else parse(str(number))
+
+
+def _read_text(text: str, what: str) -> sp.Expr:
+    clean = normalise(text)
+    grouped = _GROUPED.fullmatch(clean)
+    if _DECIMAL_COMMA.fullmatch(clean):
+        if grouped:
+            raise _ambiguous(clean, ",", what)
+        return parse(clean.replace(",", "."))
+    if grouped and clean.count(".") != 1:
+        return parse(clean.replace(grouped[1], ""))
+    return parse(text)
+
+
+def _ambiguous(text: str, mark: str, what: str) -> SymmoranError:
+    as_decimal = text.replace(mark, ".").rstrip("0").rstrip(".")
+    return SymmoranError(
+        f"{what} = {quoted(text)} is ambiguous: {mark!r} may group thousands or mark decimals."
+        f" Write {text.replace(mark, '')} or {as_decimal}."
+    )
+
+
+def read_count(value: object, what: str) -> sp.Expr:
+    """A whole number, such as 1e6, 10^6 or 1,000,000, or an expression that stands for one."""
+    if isinstance(value, str) and (grouped := _GROUPED.fullmatch(normalise(value))):
+        if grouped[0].count(".") == 1:
+            raise _ambiguous(grouped[0], ".", what)
+        value = grouped[0].replace(grouped[1], "")
+    count = read_value(value, what)
+    if count.is_number and not count.is_Integer:
+        raise SymmoranError(f"{what} must be a whole number, not {quoted(value)}.")
+    return count
+
+
+def read_integer(value: object, what: str, least: int) -> int:
+    count = read_count(value, what)
+    if not count.is_Integer or count < least:
+        raise SymmoranError(f"{what} must be a whole number from {least} on, not {quoted(value)}.")
+    return int(count)

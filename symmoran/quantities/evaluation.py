@@ -1,0 +1,117 @@
+"""Exact values of a formula."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import sympy as sp
+
+from symmoran import limits
+from symmoran.algebra.field import tidy
+from symmoran.algebra.nodes import FiniteProduct, FiniteSum, GammaQuotient, Held
+from symmoran.errors import SymmoranError, TooLargeError, expect, unknown_keyword
+from symmoran.model.domain import check_chain
+from symmoran.model.values import read_count, read_value
+from symmoran.quantities.constructors import check_state, make
+from symmoran.quantities.context import Context
+from symmoran.quantities.formula import Formula
+from symmoran.quantities.records import STATIONARY
+from symmoran.quantities.stepwise import Stepwise, Walk, exact_value
+from symmoran.symbols import j, k
+
+_STATES = ("i", "j", "k")
+
+
+def evaluate(formula: Formula, /, **values: Any) -> sp.Expr:
+    """The exact value of a formula, as a SymPy expression. Symbols left out stay symbols.
+
+    Values are read as a model's are: `w=0.1` and `w="1/10"` are the same.
+    """
+    expect(formula, Formula, "pass a quantity, such as stationary_ratio(chain)")
+    given = read_values(formula, values)
+    if formula._request.order is not None:
+        bind(formula, {s: v for s, v in given.items() if s != formula.chain._intensity})
+        return _substituted(formula.expr, given)
+    formula, states = bind(formula, given)
+    is_ratio = formula._request.quantity == "ratio"
+    if all(state.is_Integer for state in states) and (is_ratio or formula.chain.N.is_Integer):
+        context = Context(formula.chain, formula._request)
+        try:
+            return exact_value(context.kind, context.rates, tuple(map(int, states)))
+        except TooLargeError as refusal:
+            value = _closed(formula, states)
+            if value.has(FiniteSum, FiniteProduct, GammaQuotient, Held, Stepwise):
+                raise refusal from None
+            return value
+    return _closed(formula, states)
+
+
+def exact_distribution(formula: Formula) -> list[sp.Expr]:
+    """Every entry of a distribution whose N is a number."""
+    rates, size = Context(formula.chain, formula._request).rates, int(formula.chain.N)
+    return Walk(rates, 0, size, limit=limits.EXACT_TIME_STATES).distribution(range(size + 1))
+
+
+def read_values(formula: Formula, values: Mapping[str, Any]) -> dict[sp.Symbol, sp.Expr]:
+    symbols = {s.name: s for s in (*formula.chain._parameters(), *formula._arguments)}
+    counts = {formula.chain.N, *formula._request.states}
+    given = {}
+    for name, value in values.items():
+        if name not in symbols:
+            raise unknown_keyword("This formula", name, symbols)
+        expr = (read_count if symbols[name] in counts else read_value)(value, name)
+        clash = [s.name for s in expr.free_symbols if s.name in _STATES]
+        if clash and (symbols[name] not in (j, k) or "i" in clash):
+            raise SymmoranError(f"The value of {name} holds {clash[0]}, which clashes with a state.")
+        own = {s: symbols[s.name] for s in expr.free_symbols if s.name in symbols}
+        given[symbols[name]] = expr.xreplace(own)
+    # A state may be given through N, as in k="N - 1".
+    known = {sp.Symbol("N"): formula.chain.N.xreplace(given)} | given
+    numbers = {s: v for s, v in known.items() if v.is_number}
+    return {symbol: value.xreplace(numbers) for symbol, value in given.items()}
+
+
+def bind(formula: Formula, given: Mapping[sp.Symbol, sp.Expr]) -> tuple[Formula, tuple[sp.Expr, ...]]:
+    """The formula of the chain with these values put in, and the values of its own arguments."""
+    request = formula._request
+    chain = formula.chain._substitute({s: v for s, v in given.items() if s.name not in _STATES})
+    if request.order is None:
+        check_chain(chain)
+    else:
+        check_chain(chain._substitute({formula.chain._intensity: sp.S.Zero}))
+    states = tuple(state.xreplace(given) for state in request.states)
+    form = "gamma" if request.form in ("paper", "hypergeometric") else request.form
+    bound = make(chain, request._replace(form=form, start=request.start.xreplace(given)))
+    for own, state in zip(request.states, states):
+        check_state(bound, own.name if request.quantity in STATIONARY else "start", state)
+    return bound, states
+
+
+def _closed(formula: Formula, states: tuple[sp.Expr, ...]) -> sp.Expr:
+    own = {symbol: state for symbol, state in zip(formula._request.states, states) if symbol in (j, k)}
+    expr = formula.expr
+    span = sp.Tuple(*own.values()).atoms(sp.Integer)
+    if any(abs(number) > limits.EXACT_STATES for number in span):
+        expr = expr.xreplace({p: Held(p) for p in expr.atoms(sp.Pow) if p.exp.has(j, k)})
+        if expr.has(Held):
+            return Held(sp.S.Zero)
+    return put_states(expr, own)
+
+
+def put_states(expr: sp.Expr, states: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
+    """All at once, and not into the sums that run over j or k themselves."""
+    marks = {symbol: sp.Dummy() for symbol, value in states.items() if symbol != value}
+    return expr.subs(marks).xreplace({mark: states[symbol] for symbol, mark in marks.items()})
+
+
+def _substituted(expr: sp.Expr, given: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
+    for number in expr.atoms(sp.harmonic):
+        count = number.args[0].xreplace(given).doit()
+        if count.is_number and count > limits.EXACT_STATES:
+            raise TooLargeError(
+                f"The exact harmonic number of {count} is past the limit of"
+                f" {limits.EXACT_STATES:,}. Use lambdify for a number."
+            )
+    value = expr.xreplace(given).doit()
+    if value.has(sp.nan, sp.zoo):
+        raise SymmoranError("The series divides by zero at these values.")
+    return tidy(value) if value.is_number else value

@@ -1,0 +1,117 @@
+"""The Formula: one quantity of one chain, derived when it is first looked at."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import sympy as sp
+
+from symmoran.algebra.field import tidy
+from symmoran.algebra.nodes import FiniteSum
+from symmoran.display import Displayable
+from symmoran.model.chain import Chain
+from symmoran.model.domain import is_linear
+from symmoran.quantities.context import T_MINUS, T_PLUS, model_functions
+from symmoran.quantities.derivation import Case, Derivation, Roots
+from symmoran.quantities.records import STATIONARY, Equation, Request, Step
+from symmoran.symbols import at, by_name, i, j, k
+
+
+@dataclass(frozen=True, repr=False)
+class Formula(Displayable):
+    """A quantity of a chain in closed form. `stationary_ratio` and its kin return these."""
+
+    chain: Chain
+    _request: Request
+
+    @property
+    def expr(self) -> sp.Expr:
+        """With any admissible numbers, `.subs(...).doit()` is the exact value."""
+        return self._derivation.expr
+
+    @property
+    def cases(self) -> tuple[Case, ...]:
+        """Each with a `name`, a `condition` and its simplest form `expr`; the most general first."""
+        return self._derivation.cases
+
+    @property
+    def roots(self) -> Roots:
+        """The roots of T+(i)/T-(i+1) in the most general case, by name."""
+        return self.cases[0].roots
+
+    @cached_property
+    def steps(self) -> tuple[Step, ...]:
+        """The derivation of the most general case: each step has a `text` and `equations`."""
+        case = self.cases[0]
+        return (*model_steps(case._chain), *case._form.steps)
+
+    @cached_property
+    def domain(self) -> sp.Basic:
+        """Everything that is assumed, as one SymPy condition."""
+        chain, size = self.chain, self.chain.N
+        whole = (size, *self._request.states)
+        conditions = [sp.Contains(count, sp.S.Integers) for count in whole]
+        conditions.append(size >= chain._smallest_size)
+        first, last = self._state_range
+        for state in self._request.states:
+            conditions += [state >= first, state <= last]
+        if self._uses_mutation:
+            conditions += [chain.mu > 0, chain.mu <= 1]
+        for constraint in chain._scheme.constraints if self._request.order is None else ():
+            expr = chain._inline(constraint.expr)
+            if is_linear(expr):
+                conditions += [tidy(at(expr, state)) >= 0 for state in (1, size - 1)]
+            else:
+                shortfall = FiniteSum(sp.Min(expr, 0, evaluate=False), (i, 1, size - 1))
+                conditions.append(sp.Eq(shortfall, 0, evaluate=False))
+        if self._request.form == "paper":
+            roots = [root for root in self.roots.values() if isinstance(root, sp.Expr)]
+            poles = [sp.Contains(root - state, sp.S.Naturals0) for root in roots for state in (j, k)]
+            conditions += [self.cases[0].condition, *map(sp.Not, poles)]
+        return sp.And(*conditions)
+
+    @cached_property
+    def _derivation(self) -> Derivation:
+        return Derivation(self.chain, self._request)
+
+    @property
+    def _needs_end_rates(self) -> bool:
+        quantity = self._request.quantity
+        return quantity in STATIONARY and (quantity != "ratio" or self.chain._ends_are_ordinary)
+
+    @property
+    def _uses_mutation(self) -> bool:
+        return self.chain.mu is not None and self._needs_end_rates
+
+    @property
+    def _state_range(self) -> tuple[sp.Expr, sp.Expr]:
+        request, size = self._request, self.chain.N
+        if request.quantity == "ratio" and not self.chain._ends_are_ordinary:
+            return sp.S.One, size - 1
+        return sp.Integer(int(request.quantity == "time" and request.conditional)), size
+
+    @cached_property
+    def _arguments(self) -> tuple[sp.Symbol, ...]:
+        """The free symbols, in the order of an evaluator's signature."""
+        states = [s for state in self._request.states for s in by_name(state.free_symbols)]
+        parameters = self.chain._parameters(with_ends=self._needs_end_rates)
+        return tuple(dict.fromkeys([*parameters, *states]))
+
+    def _sympy_(self) -> sp.Expr:
+        return self.expr
+
+    def __reduce__(self) -> tuple:
+        return Formula, (self.chain, self._request)
+
+
+def model_steps(chain: Chain) -> list[Step]:
+    """The chain, from its payoffs to its rates."""
+    equations = [Equation(*item) for item in model_functions(chain).items()]
+    rates = tuple(equation for equation in equations if equation.lhs in (T_PLUS, T_MINUS))
+    payoffs, rest = tuple(equations[:-2][:2]), tuple(equations[2:-2])
+    steps = []
+    if payoffs:
+        steps.append(Step("Among $i$ players of type A, the mean payoffs are", (), payoffs))
+    if rest:
+        what = "fitnesses" if "fitness" in rest[0].lhs.label.name else "chances of imitation"
+        steps.append(Step(f"and the {what} are", (), rest))
+    return [*steps, Step("One step raises or lowers $i$ with the probabilities", (), rates)]

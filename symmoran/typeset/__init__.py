@@ -1,0 +1,5 @@
+"""A Formula or a Chain in, text out."""
+
+from symmoran.typeset.render import latex, notebook, plain
+
+__all__ = ["latex", "notebook", "plain"]

@@ -1,0 +1,137 @@
+"""What is said about a formula, and in which order, whatever the notation."""
+
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
+
+import sympy as sp
+
+from symmoran.model.chain import Chain
+from symmoran.quantities.context import model_functions
+from symmoran.quantities.derivation import Case
+from symmoran.quantities.formula import Formula, model_steps
+from symmoran.quantities.records import Equation, Step
+from symmoran.quantities.stepwise import Stepwise
+from symmoran.symbols import Label, Named, Spread, is_function
+
+
+class Heading(NamedTuple):
+    template: str
+
+
+class Conditions(NamedTuple):
+    """Each item is a relation, or a range (low, what, high)."""
+
+    template: str
+    items: tuple[sp.Basic | tuple[sp.Expr, tuple[sp.Expr, ...], sp.Expr], ...]
+
+
+Block = Heading | Step | Conditions
+
+
+def title(subject: Formula | Chain) -> str:
+    if isinstance(subject, Chain):
+        return subject._title[0].upper() + subject._title[1:]
+    return f"{subject._request.title.capitalize()}: {subject.chain._title}"
+
+
+def outline(subject: Formula | Chain, *, steps: bool = False, cases: bool = False) -> list[Block]:
+    if isinstance(subject, Chain):
+        return _explained(model_steps(subject), {}, set())
+    main, *special = subject.cases
+    blocks: list[Block] = []
+    shown: set[sp.Expr] = set()
+    if steps:
+        shown = set(model_functions(main._chain))
+        blocks += [Heading("Derivation"), *_explained(subject.steps, _definitions(main), set(shown))]
+    if steps or cases:
+        blocks.append(Heading(f"Result ({main._title})"))
+    blocks += _case(subject, main, shown, _domain(subject, main))
+    blocks += _assumptions(subject)
+    for case in special if cases else ():
+        blocks += [Heading(f"Case: {case._title}"), *_case(subject, case, set(), [])]
+    return blocks
+
+
+def _definitions(case: Case) -> dict[sp.Expr, sp.Expr]:
+    return model_functions(case._chain) | case._form.definitions
+
+
+def _case(formula: Formula, case: Case, shown: set[sp.Expr], domain: list) -> list[Block]:
+    form, definitions = case._form, _definitions(case)
+    result = Equation(formula._derivation.request.symbol, form.shown)
+    steps = [] if isinstance(form.shown, Stepwise) else [Step("", (), (result,))]
+    blocks = _explained(steps, definitions, shown)
+    for letter, polynomial in form.unsolved.items():
+        blocks.append(Step("Here {} runs over the roots of {}.", (letter, polynomial)))
+    conditions = domain + [c for c in sp.And.make_args(case.condition) if c != sp.true]
+    conditions.sort(key=lambda item: 0 if item in domain else 1 + isinstance(item, sp.Ne))
+    if conditions and steps:
+        blocks.append(Conditions("This holds for", tuple(conditions)))
+    return blocks + _explained(form.remarks, definitions, shown)
+
+
+def _domain(formula: Formula, case: Case) -> list:
+    chain, request = case._chain, formula._derivation.request
+    size = chain.N
+    items: list = [sp.Eq(symbol, value) for symbol, value in case._size.items()]
+    if not size.is_number and not items:
+        items.append(sp.Ge(size, chain._smallest_size, evaluate=False))
+    states = tuple(state for state in request.states if state.free_symbols - size.free_symbols)
+    if states:
+        first, last = formula._state_range
+        inside = request.quantity in ("fixation", "time") or not formula._derivation.context.has_regular_ends
+        if inside and request.quantity != "distribution":
+            first, last = sp.S.One, size - 1
+        items.append((first, states, size if last == formula.chain.N else last))
+    if formula._uses_mutation and not chain.mu.is_number:
+        items.append(sp.Gt(chain.mu, 0, evaluate=False))
+    return items
+
+
+def _explained(
+    steps: Iterable[Step], definitions: Mapping[sp.Expr, sp.Expr], shown: set[sp.Expr]
+) -> list[Block]:
+    """Each step, followed by the definitions of the names that it is the first to use."""
+    blocks: list[Block] = []
+    for step in steps:
+        shown.update(equation.lhs for equation in step.equations)
+        used = [*step.values, *[equation.rhs for equation in step.equations]]
+        needed = _needed(used, definitions, shown)
+        blocks.append(step)
+        if needed:
+            blocks.append(Step("where" if step.equations else "Here", (), tuple(needed)))
+    return blocks
+
+
+def _needed(
+    exprs: list[sp.Basic], definitions: Mapping[sp.Expr, sp.Expr], shown: set[sp.Expr]
+) -> list[Equation]:
+    functions = {key.label: key for key in definitions if is_function(key)}
+    found: list[Equation] = []
+    while exprs:
+        keys: set[sp.Expr] = set()
+        for expr in exprs:
+            keys |= expr.atoms(Label, Spread)
+            keys |= {n if n in definitions else functions.get(n.label, n) for n in expr.atoms(Named)}
+        fresh = [key for key in keys - shown if key in definitions or isinstance(key, Spread)]
+        fresh.sort(key=lambda key: (not isinstance(key, Named), not is_function(key), str(key)))
+        shown.update(fresh)
+        level = [Equation(key, _meaning(key, definitions)) for key in fresh]
+        found += level
+        exprs = [equation.rhs for equation in level]
+    return found
+
+
+def _meaning(key: sp.Expr, definitions: Mapping[sp.Expr, sp.Expr]) -> sp.Expr:
+    return key.spelled_out().args[-1].expr if isinstance(key, Spread) else definitions[key]
+
+
+def _assumptions(formula: Formula) -> list[Block]:
+    """The part of the domain that is easier said than written."""
+    constraints = formula.chain._scheme.constraints
+    if not constraints or formula._request.order is not None:
+        return []
+    if formula.chain.game is None:
+        return [Step("The rates are taken to be probabilities.")]
+    what = "fitness" if "fitness" in constraints[0].what else "chance of imitation"
+    return [Step(f"No {what} may be negative at an interior state.")]
