@@ -71,7 +71,11 @@ class FactoredRates:
             if value == 0:
                 raise NoProduct
             own_exponent = exponent_of(body)
-            if own_exponent is not None and self.closing and _degree(self.inline(own_exponent)) < 99:
+            if (
+                own_exponent is not None
+                and self.closing
+                and _degree(self.inline(own_exponent)) < 99
+            ):
                 exponent += own_exponent * power
             elif not value.has(i) or (
                 self.closing and is_rational_in_state(value) and (not shared or _degree(value) <= 2)

@@ -72,7 +72,9 @@ class ClosedProduct:
         if abs(whole) > _LARGEST_SHIFT or self.rates.moved(lower, whole) != upper:
             return None
         # Roots on opposite sides of a small population: the shell would vanish between them.
-        return None if degree == 1 and self.base.coefficient < 0 and not self.base.factors else whole
+        return (
+            None if degree == 1 and self.base.coefficient < 0 and not self.base.factors else whole
+        )
 
     def _coefficients(self, polynomial: PolyElement) -> list[Factored]:
         return self.field.coefficients(self.field.arithmetic.polynomial(polynomial))
@@ -213,7 +215,11 @@ class ClosedProduct:
                 long.append(self._define(written) ** power)
         other = self.shell_other
         if other != 1:
-            long.append(1 / self._define(1 / other) if other.is_Pow and other.exp < 0 else self._define(other))
+            long.append(
+                1 / self._define(1 / other)
+                if other.is_Pow and other.exp < 0
+                else self._define(other)
+            )
         return [sp.Mul(*short), sp.Mul(*long)]
 
     def _define(self, expr: sp.Expr) -> sp.Expr:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 
-
 import sympy as sp
 from sympy.polys.rings import PolyElement
 
@@ -27,7 +26,6 @@ class Names:
         stem = fresh(preferences, [sp.Symbol(name.rstrip("_0123456789")) for name in numbered]).name
         self._taken.add(sp.Symbol(f"{stem}0"))
         return stem
-
 
 
 class RootTable:

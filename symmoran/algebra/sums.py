@@ -151,7 +151,9 @@ class Summand:
         if outside == (1, 1):
             total -= field.write(field.at(self.shell, 0) * from_zero)
             if is_binomial:
-                total -= field.write(field.at(self.shell, size) * from_zero) * field.write(odds) ** size
+                total -= (
+                    field.write(field.at(self.shell, size) * from_zero) * field.write(odds) ** size
+                )
             else:
                 total -= Row.of(field.write(field.at(self.shell, size)), self._kernel(size))
         method = "the binomial theorem" if is_binomial else "the Chu-Vandermonde identity"

@@ -18,7 +18,9 @@ def check_chain(chain: Chain) -> None:
         raise SymmoranError(f"N must be a whole number, not {chain.N}.")
     if chain.N.is_number and chain._smallest_size > chain.N:
         reason = "a group is drawn from the population" if chain.N >= 2 else "a game needs two"
-        raise SymmoranError(f"N = {chain.N} is too small: {reason}. Use N >= {chain._smallest_size}.")
+        raise SymmoranError(
+            f"N = {chain.N} is too small: {reason}. Use N >= {chain._smallest_size}."
+        )
     for _, value in chain._scheme.constants:
         if not _is_real(value):
             raise SymmoranError(f"With these values a parameter is {value}: not a finite real.")

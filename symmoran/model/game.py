@@ -54,7 +54,9 @@ def _entries(container: Any, what: str) -> list[Any]:
         container = container.to_numpy()
     if isinstance(container, Mapping | set | bytes) or not hasattr(container, "__iter__"):
         if not isinstance(container, sp.MatrixBase):
-            raise ArgumentError(f"{what} must be a list of payoffs, not a {type(container).__name__}.")
+            raise ArgumentError(
+                f"{what} must be a list of payoffs, not a {type(container).__name__}."
+            )
     if getattr(container, "shape", None) == ():
         raise ArgumentError(f"{what} must be a list of payoffs, not one number.")
     return list(container)

@@ -131,7 +131,9 @@ def check_state(formula: Formula, name: str, state: sp.Expr) -> None:
     if (state - first).is_negative or (last - state).is_negative:
         is_end = formula._request.quantity == "ratio" and state in (0, formula.chain.N)
         hint = " For the states 0 and N use the stationary distribution." if is_end else ""
-        raise SymmoranError(f"{name} = {state} is out of range: use {first} <= {name} <= {last}.{hint}")
+        raise SymmoranError(
+            f"{name} = {state} is out of range: use {first} <= {name} <= {last}.{hint}"
+        )
 
 
 def _check_absorbing(formula: Formula) -> None:
@@ -142,7 +144,11 @@ def _check_absorbing(formula: Formula) -> None:
             " Use mutation='boundary', or ask for the stationary distribution."
         )
     # Rates that would lead below 0, such as constant ones, were not meant for the ends.
-    if chain.mutation is None and any(chain._end_rates) and at(chain._inline(chain._scheme.down), 0) == 0:
+    if (
+        chain.mutation is None
+        and any(chain._end_rates)
+        and at(chain._inline(chain._scheme.down), 0) == 0
+    ):
         raise SymmoranError(
             "These rates lead out of state 0 or state N, so there is no fixation. Make T+(0) and"
             " T-(N) zero, or ask for the stationary distribution."
@@ -151,7 +157,9 @@ def _check_absorbing(formula: Formula) -> None:
     if request.quantity == "time" and request.conditional and request.order is None:
         lowest = barrier(Context(chain, request))
         is_below = (request.start - lowest).is_nonpositive
-        if is_below or (lowest == chain.N - 1 and request.start.is_Integer and request.start != chain.N):
+        if is_below or (
+            lowest == chain.N - 1 and request.start.is_Integer and request.start != chain.N
+        ):
             raise never_fixes(request.start)
 
 
@@ -162,5 +170,9 @@ def _check_recurrent(formula: Formula) -> None:
             "The states 0 and N are both absorbing, so the chain has no unique stationary"
             " distribution. Give mu > 0, or ask for the fixation probability."
         )
-    if chain.mutation != "boundary" and not chain._parameters() and chain.N <= _SUPPORT_CHECKED_UP_TO:
+    if (
+        chain.mutation != "boundary"
+        and not chain._parameters()
+        and chain.N <= _SUPPORT_CHECKED_UP_TO
+    ):
         Walk(Context(chain, formula._request).rates, 0, int(chain.N)).support()

@@ -117,14 +117,18 @@ class Context:
             states = range(margins[0], self.size - margins[1] + 1)
             if is_linear(expr) and states:
                 ends = [at(expr, state).xreplace(ranges) for state in (states[0], states[-1])]
-                return never_zero(ends[0]) and never_zero(ends[1]) and (ends[0] * ends[1]).is_positive
+                return (
+                    never_zero(ends[0]) and never_zero(ends[1]) and (ends[0] * ends[1]).is_positive
+                )
             return len(states) < 2000 and all(self.never_zero(at(expr, s)) for s in states)
         return not expr.has(sp.zoo, sp.nan) and never_zero(expr.xreplace(ranges | {i: state}))
 
     def has_whole_harmonics(self, expr: sp.Basic) -> bool:
         """SymPy leaves other harmonic numbers unevaluated, so they give no exact fraction."""
         counts = dict.fromkeys({j, *self.size.free_symbols, *self.request.start.free_symbols}, 1009)
-        return all(sp.sympify(h.args[0].xreplace(counts)).is_Integer for h in expr.atoms(sp.harmonic))
+        return all(
+            sp.sympify(h.args[0].xreplace(counts)).is_Integer for h in expr.atoms(sp.harmonic)
+        )
 
     def is_blocked_at(self, upward: bool, state: sp.Expr | int) -> bool:
         """Whether the step is blocked there for every value of the symbols."""
@@ -184,5 +188,3 @@ def model_functions(chain: Chain) -> dict[sp.Expr, sp.Expr]:
     scheme = chain._scheme
     functions = dict(scheme.functions) | {T_PLUS: scheme.up, T_MINUS: scheme.down}
     return {name: inline(body, chain._constants) for name, body in functions.items()}
-
-

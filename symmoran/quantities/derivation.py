@@ -79,7 +79,9 @@ def put_size(expr: sp.Basic, size: Values) -> sp.Basic:
     for symbol, value in size.items():
         if value > 1000:
             held = {symbol: Held(value)}
-            costly = [p for p in expr.atoms(sp.Pow) if p.exp.has(symbol)] + [*expr.atoms(sp.harmonic)]
+            costly = [p for p in expr.atoms(sp.Pow) if p.exp.has(symbol)] + [
+                *expr.atoms(sp.harmonic)
+            ]
             expr = expr.xreplace({node: node.xreplace(held) for node in costly})
     return expr.xreplace(size)
 
@@ -101,7 +103,9 @@ class Derivation:
         inner = {user: own for own, user in self.renames.items() if own not in (i, j, k)}
         self.request = request = request._replace(start=request.start.xreplace(inner))
         self.size: Values = {}
-        is_small = chain.N.is_Integer and (1000 if chain.game is None else _SMALL_POPULATION) >= chain.N
+        is_small = (
+            chain.N.is_Integer and (1000 if chain.game is None else _SMALL_POPULATION) >= chain.N
+        )
         if chain.N.is_Integer and request.quantity != "ratio" and not is_small:
             # Sums close more readably, and without huge powers, while N is a symbol.
             self.size = {sp.Symbol("N"): chain.N}
@@ -194,4 +198,8 @@ class Derivation:
 
     def _is_total(self, branch: Branch) -> bool:
         form = branch.result[1]
-        return branch.covered and form.is_total and not sp.Tuple(*form.definitions.values()).has(sp.hyper)
+        return (
+            branch.covered
+            and form.is_total
+            and not sp.Tuple(*form.definitions.values()).has(sp.hyper)
+        )

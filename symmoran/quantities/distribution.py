@@ -32,7 +32,9 @@ class Weights:
     def _extend(self, edge: sp.Expr, direction: int, count: int) -> None:
         context, factor = self.context, sp.S.One
         for state in (edge + direction * m for m in range(1, count + 1)):
-            factor *= self._rate(direction > 0, state - direction) / self._rate(direction < 0, state)
+            factor *= self._rate(direction > 0, state - direction) / self._rate(
+                direction < 0, state
+            )
             whole = self.product.shell_at(edge) * factor
             short = context.simplest(whole, context.factored.table.definitions)
             if short is whole:

@@ -12,7 +12,9 @@ _RHO, _P = named("@rho"), named("@P")
 
 def _first_step(value: sp.Expr, gain: sp.Expr) -> Equation:
     steps = [Row.of(rate, at(value, i + d)) for rate, d in ((T_PLUS, 1), (T_MINUS, -1))]
-    return Equation(value, Terms.of(gain, *steps, Row.of(Terms(sp.S.One, -T_PLUS, -T_MINUS), value)))
+    return Equation(
+        value, Terms.of(gain, *steps, Row.of(Terms(sp.S.One, -T_PLUS, -T_MINUS), value))
+    )
 
 
 FIXATION_STEP = _first_step(_RHO, sp.S.Zero)

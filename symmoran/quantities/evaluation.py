@@ -61,7 +61,9 @@ def read_values(formula: Formula, values: Mapping[str, Any]) -> dict[sp.Symbol, 
         expr = (read_count if symbols[name] in counts else read_value)(value, name)
         clash = [s.name for s in expr.free_symbols if s.name in _STATES]
         if clash and (symbols[name] not in (j, k) or "i" in clash):
-            raise SymmoranError(f"The value of {name} holds {clash[0]}, which clashes with a state.")
+            raise SymmoranError(
+                f"The value of {name} holds {clash[0]}, which clashes with a state."
+            )
         own = {s: symbols[s.name] for s in expr.free_symbols if s.name in symbols}
         given[symbols[name]] = expr.xreplace(own)
     # A state may be given through N, as in k="N - 1".
@@ -70,7 +72,9 @@ def read_values(formula: Formula, values: Mapping[str, Any]) -> dict[sp.Symbol, 
     return {symbol: value.xreplace(numbers) for symbol, value in given.items()}
 
 
-def bind(formula: Formula, given: Mapping[sp.Symbol, sp.Expr]) -> tuple[Formula, tuple[sp.Expr, ...]]:
+def bind(
+    formula: Formula, given: Mapping[sp.Symbol, sp.Expr]
+) -> tuple[Formula, tuple[sp.Expr, ...]]:
     """The formula of the chain with these values put in, and the values of its own arguments."""
     request = formula._request
     chain = formula.chain._substitute({s: v for s, v in given.items() if s.name not in _STATES})
@@ -87,7 +91,9 @@ def bind(formula: Formula, given: Mapping[sp.Symbol, sp.Expr]) -> tuple[Formula,
 
 
 def _closed(formula: Formula, states: tuple[sp.Expr, ...]) -> sp.Expr:
-    own = {symbol: state for symbol, state in zip(formula._request.states, states) if symbol in (j, k)}
+    own = {
+        symbol: state for symbol, state in zip(formula._request.states, states) if symbol in (j, k)
+    }
     expr = formula.expr
     span = sp.Tuple(*own.values()).atoms(sp.Integer)
     if any(abs(number) > limits.EXACT_STATES for number in span):

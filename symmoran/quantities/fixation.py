@@ -119,7 +119,9 @@ def _hypergeometric(sums: OddsSums, as_sum: sp.Expr) -> tuple[sp.Expr, list[Step
             "The series converges for {}. Beyond that, take its analytic continuation, for both"
             " terms on the same side of the cut from 1 to infinity."
         )
-        remarks.append(Step(text, (sp.Lt(sp.Abs(tail.argument, evaluate=False), 1, evaluate=False),)))
+        remarks.append(
+            Step(text, (sp.Lt(sp.Abs(tail.argument, evaluate=False), 1, evaluate=False),))
+        )
     return below(context.request.start) / below(context.size), remarks
 
 

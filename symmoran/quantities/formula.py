@@ -65,7 +65,9 @@ class Formula(Displayable):
                 conditions.append(sp.Eq(shortfall, 0, evaluate=False))
         if self._request.form == "paper":
             roots = [root for root in self.roots.values() if isinstance(root, sp.Expr)]
-            poles = [sp.Contains(root - state, sp.S.Naturals0) for root in roots for state in (j, k)]
+            poles = [
+                sp.Contains(root - state, sp.S.Naturals0) for root in roots for state in (j, k)
+            ]
             conditions += [self.cases[0].condition, *map(sp.Not, poles)]
         return sp.And(*conditions)
 

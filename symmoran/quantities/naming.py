@@ -12,7 +12,11 @@ def case_name(chain: Chain) -> str:
         return "generic"
     a, b, c, d = chain.game._payoffs
     if is_zero(a - b) and is_zero(c - d):
-        return "neutral, $a = b = c = d$" if is_zero(a - c) else "constant fitness, $a = b$ and $c = d$"
+        return (
+            "neutral, $a = b = c = d$"
+            if is_zero(a - c)
+            else "constant fitness, $a = b$ and $c = d$"
+        )
     if is_zero(a - b):
         return "constant payoff of A, $a = b$"
     if is_zero(c - d):

@@ -58,7 +58,9 @@ def _end_step(context: Context, state: sp.Expr) -> sp.Expr:
 def product_steps(context: Context) -> list[Step]:
     """From detailed balance to the factored ratio."""
     balance = Equation(at(_P, k) / at(_P, j), FiniteProduct(STEP_RATIO, (i, j, k - 1)))
-    steps = [Step("In the stationary state each step is balanced by its reverse, so", (), (balance,))]
+    steps = [
+        Step("In the stationary state each step is balanced by its reverse, so", (), (balance,))
+    ]
     rest, powers = by_named_roots(context.factored)
     if powers:
         roots = sp.Mul(*[(i - root) ** power for root, power in powers.items()])

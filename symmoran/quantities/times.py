@@ -34,7 +34,12 @@ def derive(context: Context) -> Form:
     visit = 1 / (at(T_PLUS, j) * sums.term.xreplace({k: j}))
     weight = partial if conditional else sp.S.One
     parts = [
-        ((whole - begun) / (begun if conditional else 1), weight * partial * visit, sums.first, start - 1),
+        (
+            (whole - begun) / (begun if conditional else 1),
+            weight * partial * visit,
+            sums.first,
+            start - 1,
+        ),
         (sp.S.One if conditional else begun, weight * (whole - partial) * visit, start, size - 1),
     ][start == sums.first :]
     closed = [_close(context, sums, *part[1:]) for part in parts]

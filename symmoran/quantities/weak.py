@@ -36,7 +36,9 @@ class Expansion:
     def _taylor(self, rate: sp.Expr) -> list[sp.Expr]:
         context = self.context
         functions = context.functions.items()
-        moving = {name: body for name, body in functions if context.inline(body).has(self.intensity)}
+        moving = {
+            name: body for name, body in functions if context.inline(body).has(self.intensity)
+        }
         terms = taylor_coefficients(inline(rate, moving), self.intensity, self.order)
         terms = [context.inline(term) for term in terms]
         if sp.Tuple(*terms).has(sp.zoo, sp.nan, sp.Derivative, sp.Subs):
@@ -79,7 +81,9 @@ class Expansion:
     def total(self, series: Series, first: sp.Expr | int, last: sp.Expr) -> Series:
         def summed(term: Factored) -> Factored:
             first_state = sp.sympify(first)
-            parts = rational_sum(self.field, term, first_state, last, lambda pole: pole == self.size)
+            parts = rational_sum(
+                self.field, term, first_state, last, lambda pole: pole == self.size
+            )
             if parts is None or not set(parts) <= {1, *self.field.atoms}:
                 raise _not_polynomial()
             return self.field.arithmetic.total(c * self.field.read(h) for h, c in parts.items())

@@ -86,7 +86,10 @@ class PaperPrinter(LatexPrinter):
             is_nested = is_negative(term) and (-term).is_Add
             text = self._print(term) if not is_nested else f"-{self.factor(-term)}"
             texts.append(f"- {text[1:]}" if text.startswith("-") else f"+ {text}")
-        return [texts[0].replace("+ ", "", 1) if texts[0][0] == "+" else "-" + texts[0][2:], *texts[1:]]
+        return [
+            texts[0].replace("+ ", "", 1) if texts[0][0] == "+" else "-" + texts[0][2:],
+            *texts[1:],
+        ]
 
     def _print_Mul(self, expr: sp.Expr) -> str:
         negative, above, below = as_fraction(expr)
@@ -136,7 +139,9 @@ class PaperPrinter(LatexPrinter):
 
     def _print_exp(self, expr: sp.exp, exp: Any = None) -> str:
         text = self._print(expr.exp)
-        return rf"\exp{bracketed(text)}" if _TALL.search(text) or len(text) > 25 else f"e^{{{text}}}"
+        return (
+            rf"\exp{bracketed(text)}" if _TALL.search(text) or len(text) > 25 else f"e^{{{text}}}"
+        )
 
     def _print_Gamma(self, expr: sp.gamma, exp: Any = None) -> str:
         text = self._print(expr.args[0])

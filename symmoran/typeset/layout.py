@@ -40,7 +40,9 @@ class Layout:
         while queue or self._pending:
             lhs, rhs = (queue or self._pending).pop(0)
             first, *more = self._lines(rhs, room)
-            rows.append([f"{self.printer.doprint(lhs)} &= {first}", *[rf"&\quad {x}" for x in more]])
+            rows.append(
+                [f"{self.printer.doprint(lhs)} &= {first}", *[rf"&\quad {x}" for x in more]]
+            )
         for row in rows[:-1]:
             row[-1] += ","
         return [line for row in rows for line in row]
@@ -80,7 +82,9 @@ class Layout:
         above, below = ([self._shortened(f, room - 20) for f in side] for side in (above, below))
         pairs = zip(above + [sp.S.One] * len(below), below + [sp.S.One] * len(above))
         pieces = [_quotient(top, bottom) for top, bottom in pairs if (top, bottom) != (1, 1)]
-        pieces += sorted(gammas, key=lambda f: sorted((len(s.name), s.name) for s in f.atoms(Label)))
+        pieces += sorted(
+            gammas, key=lambda f: sorted((len(s.name), s.name) for s in f.atoms(Label))
+        )
         groups = [[pieces[0]]]
         for piece in pieces[1:]:
             if self._width(_joined([*groups[-1], piece])) <= room:
@@ -101,7 +105,9 @@ class Layout:
                 return self._name(expr) if expr.is_Mul and len(expr.args) > 3 else expr
             widest = max(sums or inner, key=lambda n: (self._width(n), sp.default_sort_key(n)))
             is_number = widest.is_Rational and not widest.is_Integer
-            expr = expr.xreplace({widest: self._shortened(widest, 45) if is_number else self._name(widest)})
+            expr = expr.xreplace(
+                {widest: self._shortened(widest, 45) if is_number else self._name(widest)}
+            )
         return expr
 
     def _name(self, expr: sp.Expr) -> sp.Expr:
@@ -129,7 +135,9 @@ def _parts(expr: sp.Basic) -> list[sp.Expr]:
     """The expressions inside that could stand under a name."""
     inside = list(sp.preorder_traversal(expr))[1:]
     kept_whole = (Gamma, Named, sp.Symbol)
-    return [node for node in inside if isinstance(node, sp.Expr) and not isinstance(node, kept_whole)]
+    return [
+        node for node in inside if isinstance(node, sp.Expr) and not isinstance(node, kept_whole)
+    ]
 
 
 def pack(pieces: list[str], glue: str, opening: str, room: float) -> list[str]:

@@ -79,7 +79,9 @@ def _term_key(term: sp.Expr) -> tuple:
         -state,
         -powers.get("N", 0),
         term.is_number,
-        -sum(power for name, power in powers.items() if name not in ("N", *_STATES)) if len(powers) == len(sp.Mul.make_args(rest)) else -1,
+        -sum(power for name, power in powers.items() if name not in ("N", *_STATES))
+        if len(powers) == len(sp.Mul.make_args(rest))
+        else -1,
         sorted(name for name in _names(rest) - {"N", *_STATES}),
         sp.default_sort_key(rest),
     )

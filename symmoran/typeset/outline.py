@@ -42,7 +42,10 @@ def outline(subject: Formula | Chain, *, steps: bool = False, cases: bool = Fals
     shown: set[sp.Expr] = set()
     if steps:
         shown = set(model_functions(main._chain))
-        blocks += [Heading("Derivation"), *_explained(subject.steps, _definitions(main), set(shown))]
+        blocks += [
+            Heading("Derivation"),
+            *_explained(subject.steps, _definitions(main), set(shown)),
+        ]
     if steps or cases:
         blocks.append(Heading(f"Result ({main._title})"))
     blocks += _case(subject, main, shown, _domain(subject, main))
@@ -79,7 +82,10 @@ def _domain(formula: Formula, case: Case) -> list:
     states = tuple(state for state in request.states if state.free_symbols - size.free_symbols)
     if states:
         first, last = formula._state_range
-        inside = request.quantity in ("fixation", "time") or not formula._derivation.context.has_regular_ends
+        inside = (
+            request.quantity in ("fixation", "time")
+            or not formula._derivation.context.has_regular_ends
+        )
         if inside and request.quantity != "distribution":
             first, last = sp.S.One, size - 1
         items.append((first, states, size if last == formula.chain.N else last))
@@ -112,7 +118,9 @@ def _needed(
         keys: set[sp.Expr] = set()
         for expr in exprs:
             keys |= expr.atoms(Label, Spread)
-            keys |= {n if n in definitions else functions.get(n.label, n) for n in expr.atoms(Named)}
+            keys |= {
+                n if n in definitions else functions.get(n.label, n) for n in expr.atoms(Named)
+            }
         fresh = [key for key in keys - shown if key in definitions or isinstance(key, Spread)]
         fresh.sort(key=lambda key: (not isinstance(key, Named), not is_function(key), str(key)))
         shown.update(fresh)

@@ -120,7 +120,9 @@ def plain(subject: Formula | Chain, *, steps: bool = False, cases: bool = False)
     return "\n".join([title(subject), *plain_lines(blocks, PlainPrinter(_renames(subject)))])
 
 
-def plain_lines(blocks: Iterable[Block], printer: PlainPrinter, columns: int = _COLUMNS) -> list[str]:
+def plain_lines(
+    blocks: Iterable[Block], printer: PlainPrinter, columns: int = _COLUMNS
+) -> list[str]:
     def wrapped(text: str, indent: int, hang: int) -> list[str]:
         margins = {"initial_indent": " " * indent, "subsequent_indent": " " * hang}
         return textwrap.wrap(text, columns, break_on_hyphens=False, **margins)  # type: ignore[arg-type]
