@@ -1,0 +1,66 @@
+"""A Formula in; a plan, then source text, then a callable out."""
+
+from symmoran.codegen.evaluator import Evaluator, Program
+from symmoran.codegen.plan import Plan
+from symmoran.codegen.source import write_source
+from symmoran.codegen.target import find_target, target_names
+from symmoran.errors import ArgumentError, SymmoranError, checks_keywords, choose, expect
+from symmoran.model.values import read_integer
+from symmoran.quantities.formula import Formula
+
+__all__ = ["Evaluator", "export", "lambdify"]
+
+
+@checks_keywords
+def export(
+    formula: Formula, target: str = "numpy", *, log: bool = False, name: str | None = None
+) -> str:
+    """Stand-alone source for "numpy", "mpmath", "c", "r", "matlab" or "mathematica".
+
+    log: compute the natural logarithm, which holds what a double cannot.
+    name: of the function; by default that of the quantity, such as `stationary_ratio`.
+    """
+    return write_source(_plan(formula, log), find_target(target), name).text
+
+
+@checks_keywords
+def lambdify(
+    formula: Formula, target: str = "numpy", *, log: bool = False, threads: int | None = None
+) -> Evaluator:
+    """A fast function of the formula's free symbols, through "numpy", "mpmath" or "c".
+
+    log: compute the natural logarithm, which holds what a double cannot.
+    threads: for "c"; by default SYMMORAN_THREADS, or else one for each core.
+    """
+    return make_evaluator(formula, target, log=log, threads=threads, describe=True)
+
+
+def make_evaluator(
+    formula: Formula, target: str, *, log: bool, threads: int | None = None, describe: bool = False
+) -> Evaluator:
+    """Without `describe` the docstring has no formula, and so nothing need be derived for it."""
+    plan, target = _plan(formula, log), choose("target", target, target_names())
+    if find_target(target).load is None:
+        raise SymmoranError(f"Python cannot call {target} code. Use export to get its source.")
+    if threads is not None:
+        threads = read_integer(threads, "threads", 1)
+    source = write_source(plan, find_target(target), None, describe=describe)
+    program = Program(
+        target=target,
+        source=source.text,
+        function=source.function,
+        arguments=tuple(source.names.values()),
+        originals=tuple(symbol.name for symbol in source.names),
+        description=source.description,
+        quantity=plan.quantity,
+        largest_size=plan.largest_size,
+        is_pointwise=plan.is_pointwise,
+    )
+    return Evaluator(program, threads)
+
+
+def _plan(formula: Formula, log: bool) -> Plan:
+    expect(formula, Formula, "pass a quantity, such as stationary_ratio(chain)")
+    if log not in (True, False):
+        raise ArgumentError("log must be True or False.")
+    return Plan(formula, bool(log))

@@ -1,0 +1,81 @@
+"""Straight-line code: named values in order, with early exits."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import sympy as sp
+
+from symmoran.codegen.nodes import Operation
+from symmoran.symbols import Label, by_name
+
+
+class Line(NamedTuple):
+    name: Label
+    value: sp.Basic
+    comment: str = ""
+
+
+class Exit(NamedTuple):
+    """Where the condition holds, these are the results. The first exit that applies wins."""
+
+    condition: sp.Basic
+    values: tuple[sp.Expr, ...]
+    comment: str = ""
+
+
+@dataclass(frozen=True)
+class Block:
+    steps: tuple[Line | Exit, ...]
+    results: tuple[Label, ...]
+
+    @classmethod
+    def of(
+        cls, lines: Mapping[Label, Line], results: Sequence[Label], exits: Iterable[Exit] = ()
+    ) -> "Block":
+        """Only the lines that are needed, and none before an exit that does not need it."""
+        steps: list[Line | Exit] = []
+        done: set[Label] = set()
+        order = {name: position for position, name in enumerate(lines)}
+
+        def need(expr: sp.Basic) -> None:
+            found: set[Label] = set()
+            while names := (expr.atoms(Label) & lines.keys()) - done:
+                found |= names
+                done.update(names)
+                expr = sp.Tuple(*[lines[name].value for name in names])
+            steps.extend(lines[name] for name in sorted(found, key=order.__getitem__))
+
+        for leaving in exits:
+            if leaving.condition != sp.false:
+                need(sp.Tuple(leaving.condition, *leaving.values))
+                steps.append(leaving)
+        need(sp.Tuple(*results))
+        return cls(tuple(steps), tuple(results))
+
+    @property
+    def lines(self) -> list[Line]:
+        return [step for step in self.steps if isinstance(step, Line)]
+
+    @property
+    def exits(self) -> list[Exit]:
+        return [step for step in self.steps if isinstance(step, Exit)]
+
+    def _expressions(self) -> Iterator[sp.Basic]:
+        for step in self.steps:
+            yield from [step.value] if isinstance(step, Line) else [step.condition, *step.values]
+
+    @property
+    def inputs(self) -> list[sp.Symbol]:
+        """What the block reads and does not define."""
+        read = {symbol for expr in self._expressions() for symbol in expr.atoms(sp.Symbol)}
+        return by_name(read - {line.name for line in self.lines})
+
+    def reads(self, name: str) -> bool:
+        return Label(name) in self.inputs
+
+    def calls(self, name: str) -> bool:
+        every = sp.Tuple(*self._expressions())
+        if name == "harmonic":
+            return every.has(sp.harmonic)
+        return any(node.name == name for node in every.atoms(Operation))

@@ -1,0 +1,15 @@
+"""C99 that also compiles as C++, and whose array loops a compiler can vectorise."""
+
+from symmoran.codegen.c.printer import RESERVED, CPrinter, LanePrinter
+from symmoran.codegen.c.runner import Runner
+from symmoran.codegen.target import Target
+
+TARGET = Target(
+    package=__name__,
+    suffixes=(".c", ".cpp", ".cc", ".h"),
+    printers={"code": CPrinter, "lanes": LanePrinter},
+    reserved=RESERVED,
+    not_code=r"/\*.*?\*/|(?<=\w)\.\w+",
+    load=Runner,
+    spell=lambda name: f"x{name}" if name.startswith(("M_", "FP_", "INT", "UINT")) else name,
+)

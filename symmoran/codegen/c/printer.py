@@ -1,0 +1,78 @@
+"""The syntax of C."""
+
+import copy
+from typing import ClassVar, Self
+
+import sympy as sp
+from sympy.printing.c import reserved_words, reserved_words_c99
+from sympy.printing.cxx import reserved
+
+from symmoran.codegen.blocks import Block, Exit, Line
+from symmoran.codegen.printer import Printer
+
+_MACROS = """NAN INFINITY HUGE_VAL HUGE_VALF HUGE_VALL HUGE MAXFLOAT NULL EOF DOMAIN SING OVERFLOW
+    UNDERFLOW TLOSS PLOSS RAND_MAX SIZE_MAX EXIT_SUCCESS EXIT_FAILURE math_errhandling errno unix
+    linux i386 sun asm typeof main complex size_t uint64_t Game BLOCK LANES LEVELS NODES INLINE ZERO
+    INFINITE concept requires char8_t consteval constinit co_await co_return co_yield"""
+RESERVED = frozenset(
+    [*reserved_words, *reserved_words_c99, *sum(reserved.values(), []), *_MACROS.split()]
+)
+
+
+class CPrinter(Printer):
+    functions: ClassVar = {"abs": "fabs", "min": "fmin", "max": "fmax", "power": "pow"}
+    infinity, nan, pi = "INFINITY", "NAN", "3.141592653589793"
+    true, false = "1", "0"
+    both, either, end = " && ", " || ", ";"
+    exits_early = True
+    answer = ""
+
+    def indexed(self, index: str) -> Self:
+        """A printer for code in which every argument is an array."""
+        return type(self)({symbol: name + index for symbol, name in self.names.items()})
+
+    def leaving_with(self, value: str) -> Self:
+        """A printer for a block inside a function that returns something else."""
+        printer = copy.copy(self)
+        printer.answer = value
+        return printer
+
+    def integer(self, value: int) -> str:
+        return f"{value}.0"
+
+    def raised(self, base: sp.Expr, power: int) -> str:
+        if power > 3:
+            return f"pow({self.text(base)}, {power})"
+        return " * ".join([self.operand(base)] * power)
+
+    def where(self, condition: sp.Basic, value: sp.Expr, otherwise: sp.Expr) -> str:
+        return f"({self.operand(condition)} ? {self.text(value)} : {self.text(otherwise)})"
+
+    def remark(self, comment: str) -> str:
+        return f"/* {comment} */"
+
+    def declared(self, line: Line, block: Block) -> str:
+        if line.name in self.fields:
+            return self.text(line.name)
+        kind = "double" if isinstance(line.value, sp.Expr) else "int"
+        is_overwritten = line.name in block.results and not self.exits_early
+        return f"{'' if is_overwritten else 'const '}{kind} {self.name(line.name)}"
+
+    def leave(self, leaving: Exit) -> list[str]:
+        values = self.listed(leaving.values)
+        values = f"rates_of({values})" if len(leaving.values) > 1 else values
+        remark = f"  {self.remark(leaving.comment)}" if leaving.comment else ""
+        return [f"if ({self.text(leaving.condition)}){remark}", f"    return {self.answer or values};"]
+
+
+class LanePrinter(CPrinter):
+    """No branch and no library call, so that many points go through it at once."""
+
+    functions: ClassVar = CPrinter.functions | {
+        name: f"lane_{name}" for name in ("min", "max", "log", "exp", "log_quotient", "log_rising")
+    }
+    both, either = " & ", " | "
+    exits_early = False
+
+    def operand(self, expr: sp.Basic) -> str:
+        return f"({self.text(expr)})" if isinstance(expr, sp.Not) else super().operand(expr)

@@ -1,0 +1,138 @@
+"""A compiled evaluator, called on numbers or, in pieces and in threads, on arrays."""
+
+import ctypes
+import os
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+import numpy as np
+
+from symmoran import limits
+from symmoran.codegen.c.compiler import load_library
+from symmoran.codegen.evaluator import Program
+from symmoran.codegen.inputs import SCALARS, real_arrays
+from symmoran.errors import SymmoranError, TooLargeError
+from symmoran.model.values import read_integer
+
+# Pieces are cut the same way for any number of threads, so the results are the same too.
+_POINTS_PER_TASK, _SUMS_PER_TASK, _STATES_PER_TASK = 2**16, 2**12, 2**20
+_BUFFER = 8192
+_DOUBLE, _COUNT, _ARRAY = ctypes.c_double, ctypes.c_size_t, ctypes.c_void_p
+
+
+class Runner:
+    def __init__(self, program: Program, threads: int | None) -> None:
+        self.program, self.threads = program, threads
+        self.library = load_library(program.source)
+        count = len(program.arguments)
+        self.point = self._function("", _DOUBLE, [_DOUBLE] * count)
+        self.array = self._function("_array", None, [_COUNT, *[_ARRAY] * (count + 1)])
+        if program.largest_size or program.quantity == "distribution":
+            self.size = self._function("_size", _DOUBLE, [_DOUBLE] * count)
+        if program.quantity == "distribution":
+            self.range = self._function("_range", None, [*[_DOUBLE] * count, _COUNT, _ARRAY])
+
+    def _function(self, suffix: str, result: Any, arguments: list) -> Callable[..., Any]:
+        function = self.library[self.program.function + suffix]
+        function.restype, function.argtypes = result, arguments
+        return function
+
+    def __call__(self, *values: Any) -> Any:
+        if self.program.largest_size is None and SCALARS.issuperset(map(type, values)):
+            return self.point(*values)
+        arrays = real_arrays(self.program, values)
+        if arrays and arrays[-1] is None:
+            return self._whole(arrays[:-1])
+        shape = np.broadcast_shapes(*[array.shape for array in arrays])
+        result = self._elementwise(arrays, shape) if shape else self.point(*map(float, arrays))
+        if self.program.largest_size:
+            self._check_sizes(arrays, np.isnan(result))
+        return result
+
+    def _check_sizes(self, arrays: list[np.ndarray], failed: np.ndarray) -> None:
+        """C can only answer NaN where NumPy would name the limit."""
+        limit = self.program.largest_size
+        points = [np.broadcast_to(array, failed.shape)[failed] for array in arrays]
+        for point in zip(*points) if points else [()]:
+            if limit < (size := self.size(*map(float, point))) < limits.LARGEST_POPULATION:
+                raise TooLargeError(
+                    f"N = {size:,.0f} is past the limit of {limit:,}: this visits every state."
+                )
+
+    def _elementwise(self, arrays: list[np.ndarray], shape: tuple[int, ...]) -> np.ndarray:
+        result = np.empty(shape)
+        address = result.ctypes.data
+        step = _POINTS_PER_TASK if self.program.is_pointwise else _SUMS_PER_TASK
+        filled = {
+            position: np.full(min(_BUFFER, result.size), array.item(), float)
+            for position, array in enumerate(arrays)
+            if array.size == 1 < result.size
+        }
+        varying = [position for position in range(len(arrays)) if position not in filled]
+        addresses = {position: buffer.ctypes.data for position, buffer in filled.items()}
+
+        def task(first: int) -> None:
+            pointers = [addresses.get(position) for position in range(len(arrays))]
+            blocks = np.nditer(
+                [result, *[arrays[position] for position in varying]],
+                flags=["external_loop", "buffered", "ranged", "delay_bufalloc"],
+                order="C",
+                buffersize=_BUFFER,
+            )
+            blocks.iterrange = first, min(first + step, result.size)  # type: ignore[misc]
+            for _, *parts in blocks:
+                doubles = [np.require(part, float, "CA") for part in parts]
+                for position, part in zip(varying, doubles):
+                    pointers[position] = part.ctypes.data
+                self.array(len(doubles[0]), *pointers, address + 8 * first)
+                first += len(doubles[0])
+
+        self._spread(task, range(0, result.size, step))
+        return result
+
+    def _whole(self, parameters: list[np.ndarray]) -> np.ndarray:
+        shape = np.broadcast_shapes(*[array.shape for array in parameters])
+        columns = [np.broadcast_to(array, shape).astype(float).ravel() for array in parameters]
+        games = list(zip(*[column.tolist() for column in columns])) if columns else [()]
+        size, *others = {self.size(*game, 0) for game in games} or {0}
+        limit = self.program.largest_size or limits.ARRAY_STATES
+        if others or not 2 <= size <= limit or size % 1:
+            raise SymmoranError(
+                f"Without k, N must be one whole number from 2 to {limit:,}."
+                " Pass k for single entries."
+            )
+        states = int(size) + 1
+        result = np.empty((*shape, states))
+        address = result.ctypes.data
+        step = result.size if self.program.largest_size else _STATES_PER_TASK
+
+        def task(first: int) -> None:
+            last = min(first + step, result.size)
+            while first < last:
+                game, k = divmod(first, states)
+                count = min(states - k, last - first)
+                self.range(*games[game], k, count, address + 8 * first)
+                first += count
+
+        self._spread(task, range(0, result.size, step))
+        return result
+
+    def _spread(self, task: Callable[[int], None], starts: range) -> None:
+        """The threads end with the call, so a later fork inherits no pool."""
+        count = min(len(starts), self.threads or default_threads())
+        if count <= 1:
+            for first in starts:
+                task(first)
+            return
+        pool = ThreadPoolExecutor(count)
+        try:
+            list(pool.map(task, starts))
+        finally:
+            pool.shutdown(cancel_futures=True)
+
+
+def default_threads() -> int:
+    if chosen := os.environ.get("SYMMORAN_THREADS"):
+        return read_integer(chosen, "SYMMORAN_THREADS", 1)
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -1,0 +1,85 @@
+"""The callable that `lambdify` returns: a generated function behind a forgiving signature."""
+
+import inspect
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from symmoran.codegen.target import find_target
+from symmoran.errors import ArgumentError, SymmoranError, unknown_keyword
+
+
+class Program(NamedTuple):
+    """All that is needed to run an evaluator, in plain values that pickle."""
+
+    target: str
+    source: str
+    function: str
+    arguments: tuple[str, ...]  # as the source spells them
+    originals: tuple[str, ...]  # as the model does
+    description: str
+    quantity: str
+    largest_size: int | None
+    is_pointwise: bool
+
+    @property
+    def required(self) -> int:
+        """A distribution can be called without its last argument, k."""
+        return len(self.arguments) - (self.quantity == "distribution")
+
+
+class Evaluator:
+    def __init__(self, program: Program, threads: int | None = None) -> None:
+        load = find_target(program.target).load
+        assert load is not None
+        self._program, self._threads = program, threads
+        self._run: Callable[..., Any] = load(program, threads)
+        self._count = len(program.arguments)
+        self._positions = {
+            name: position
+            for names in (program.arguments, program.originals)
+            for position, name in enumerate(names)
+        }
+        self.source = program.source
+        self.__name__ = self.__qualname__ = program.function
+        self.__doc__ = program.description
+        kind, empty = inspect.Parameter.POSITIONAL_OR_KEYWORD, inspect.Parameter.empty
+        self.__signature__ = inspect.Signature(
+            [
+                inspect.Parameter(name, kind, default=empty if n < program.required else None)
+                for n, name in enumerate(program.arguments)
+            ]
+        )
+
+    def __call__(self, /, *values: Any, **keywords: Any) -> Any:
+        if keywords or len(values) != self._count:
+            values = self._in_order(values, keywords)
+        try:
+            return self._run(*values)
+        except SymmoranError:
+            raise
+        except ValueError as error:  # generated code stands alone, so it has only this class
+            raise SymmoranError(str(error)) from None
+
+    def _in_order(self, values: tuple, keywords: dict[str, Any]) -> tuple:
+        names = self._program.originals
+        if len(values) > self._count:
+            raise ArgumentError(f"{self!r} takes {self._count} values, not {len(values)}.")
+        given = [*values, *[None] * (self._count - len(values))]
+        for keyword, value in keywords.items():
+            position = self._positions.get(keyword)
+            if position is None:
+                raise unknown_keyword(f"{self.__name__}()", keyword, names)
+            if given[position] is not None:
+                raise ArgumentError(f"{self.__name__}() was given {names[position]} twice.")
+            given[position] = value
+        if len(values) + len(keywords) < self._count:
+            required = zip(names[: self._program.required], given)
+            if missing := [name for name, value in required if value is None]:
+                raise ArgumentError(f"{self.__name__}() needs a value for {', '.join(missing)}.")
+        return tuple(given)
+
+    def __reduce__(self) -> tuple:
+        return Evaluator, (self._program, self._threads)
+
+    def __repr__(self) -> str:
+        return f"<{self._program.target} evaluator {self.__name__}{self.__signature__}>"

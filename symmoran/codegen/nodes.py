@@ -1,0 +1,88 @@
+"""Operations of generated code that SymPy must not rearrange. Each language supplies them."""
+
+import sympy as sp
+
+
+class Operation(sp.Expr):
+    is_commutative = True
+    name = ""
+
+    def __new__(cls, *arguments: sp.Basic | int) -> "Operation":
+        return super().__new__(cls, *[sp.sympify(value, strict=True) for value in arguments])
+
+
+class Group(Operation):
+    """Brackets that stay, so that 3*(i - 1) is exactly zero at i = 1."""
+
+
+class Where(Operation):
+    """Where(condition, value, otherwise)."""
+
+    name = "where"
+
+    @classmethod
+    def of(cls, condition: sp.Basic, value: sp.Expr, otherwise: sp.Expr) -> sp.Expr:
+        if condition in (sp.true, sp.false):
+            return sp.sympify(value if condition else otherwise)
+        return cls(condition, value, otherwise)
+
+
+class Least(Operation):
+    name = "min"
+
+
+class Greatest(Operation):
+    name = "max"
+
+
+class Magnitude(Operation):
+    name = "abs"
+
+
+class Floor(Operation):
+    name = "floor"
+
+
+class Log(Operation):
+    name = "log"
+
+
+class Exp(Operation):
+    name = "exp"
+
+
+class LogQuotient(Operation):
+    """log(top/bottom) from (top, bottom, top - bottom), accurate however close the two are."""
+
+    name = "log_quotient"
+
+
+class LogRising(Operation):
+    """From (least, slope, n): the sum over m < n of log((least + m slope)/(least + n slope)).
+
+    This is a quotient of two Gamma functions with its leading power taken out.
+    """
+
+    name = "log_rising"
+
+
+class Constant(Operation):
+    """Infinity or NaN as plain values of a double."""
+
+
+INFINITY, NAN = Constant(1), Constant(0)
+
+
+def compare(left: sp.Expr | int, relation: str, right: sp.Expr | int) -> sp.Basic:
+    """Decided now only if both sides are numbers."""
+    sides = sp.sympify(left), sp.sympify(right)
+    return sp.Rel(*sides, relation, evaluate=all(side.is_Rational for side in sides))
+
+
+class AllOf(sp.logic.boolalg.BooleanFunction):
+    """A conjunction that keeps its order."""
+
+    @classmethod
+    def of(cls, *conditions: sp.Basic) -> sp.Basic:
+        kept = list(dict.fromkeys(condition for condition in conditions if condition != sp.true))
+        return cls(*kept) if len(kept) > 1 and sp.false not in kept else sp.And(*kept)

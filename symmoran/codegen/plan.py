@@ -1,0 +1,154 @@
+"""The numeric plan of a formula: all that a target needs to know, in no particular language."""
+
+from functools import cached_property
+
+import sympy as sp
+
+from symmoran import limits
+from symmoran.algebra.nodes import Held
+from symmoran.codegen.blocks import Block, Exit, Line
+from symmoran.codegen.closed import ClosedRatio, has_closed_ratio
+from symmoran.codegen.lowering import POPULATION, Lowering
+from symmoran.codegen.nodes import (
+    INFINITY,
+    NAN,
+    AllOf,
+    Exp,
+    Floor,
+    Greatest,
+    Group,
+    Least,
+    Log,
+    Magnitude,
+    Where,
+    compare,
+)
+from symmoran.codegen.rates import StateRates
+from symmoran.model.chain import MUTATION
+from symmoran.quantities.formula import Formula
+from symmoran.symbols import Label
+
+VALID, RESULT = Label("valid"), Label("result")
+_STATE_NAMES = {"ratio": ("j", "k"), "distribution": ("k",), "mean": (), "variance": ()}
+
+
+class Plan:
+    """A "pointwise" plan is one block, `value`. The others sum over states, from the rates."""
+
+    def __init__(self, formula: Formula, log: bool) -> None:
+        self.formula, self.log = formula, log
+        self.request, self.chain = formula._request, formula.chain
+        self.quantity, self.conditional = self.request.quantity, self.request.conditional
+        self.arguments = formula._arguments
+        self.parameters = self.chain._parameters(with_ends=formula._needs_end_rates)
+        self.state_names = _STATE_NAMES.get(self.quantity, ("start",))
+        first, last = formula._state_range
+        self.margins = int(first), int(self.chain.N - last)
+        self.is_series = self.request.order is not None
+        self._code = Lowering(self.chain)
+        self.states = tuple(map(self._code.value, self.request.states))
+        self.from_one = self.state_names == ("start",) and self.request.start == 1
+
+    @cached_property
+    def _rates(self) -> StateRates:
+        return StateRates(self.formula, self._code)
+
+    @cached_property
+    def is_pointwise(self) -> bool:
+        return self.is_series or (self.quantity == "ratio" and has_closed_ratio(self._rates))
+
+    @property
+    def is_smooth(self) -> bool:
+        return self._rates.is_smooth
+
+    @property
+    def largest_size(self) -> int | None:
+        """For evaluators that must visit every state."""
+        if self.is_pointwise:
+            return None
+        if self.quantity == "time":
+            return limits.ARRAY_STATES
+        return None if self.is_smooth else limits.PIECEWISE_STATES
+
+    @property
+    def has_quick_path(self) -> bool:
+        """Whether small populations can do without logarithms. Raw rates might underflow."""
+        return self.quantity in ("fixation", "time") and self.chain.game is not None
+
+    @cached_property
+    def log_rates(self) -> Block:
+        return self._rates.odds_block() if self.quantity == "fixation" else self._rates.log_block()
+
+    @cached_property
+    def plain_rates(self) -> Block:
+        return self._rates.plain_block()
+
+    @cached_property
+    def inverse_odds(self) -> Block:
+        return self._rates.inverse_odds_block()
+
+    @cached_property
+    def value(self) -> Block:
+        code, states = self._code, [Label(name) for name in self.state_names]
+        code.varying |= {state: Line(state, state) for state in states}
+        inside = AllOf.of(VALID, *[test for state in states for test in self._in_range(state)])
+        exits = [Exit(sp.Not(code.name("inside", inside)), (NAN,))]
+        result = self._series(states) if self.is_series else self._ratio(*states, exits)
+        lines = {name: line for name, line in code.varying.items() if name not in states}
+        return Block.of(lines | {RESULT: Line(RESULT, result)}, [RESULT], exits)
+
+    def _in_range(self, state: Label) -> list[sp.Basic]:
+        below, above = self.margins
+        ends = compare(state, ">=", below), compare(state, "<=", POPULATION - above)
+        return [compare(state, "==", Floor(state)), *ends]
+
+    def _ratio(self, j: Label, k: Label, exits: list[Exit]) -> sp.Expr:
+        def finished(logarithm: sp.Expr) -> sp.Expr:
+            return direction * logarithm if self.log else Exp(direction * logarithm)
+
+        code = self._code
+        exits.append(Exit(compare(j, "==", k), (sp.S.Zero if self.log else sp.S.One,)))
+        direction = code.name("direction", Where(compare(j, "<", k), 1, -1))
+        low, high = code.name("low", Least(j, k)), code.name("high", Greatest(j, k))
+        closed = ClosedRatio(self._rates, low, high)
+        if closed.blocked:
+            exits.append(closed.blocked._replace(values=(finished(*closed.blocked.values),)))
+        return finished(code.name("log_ratio", closed.value))
+
+    def _series(self, states: list[Label]) -> sp.Expr:
+        expr = self.formula.expr.replace(Held, lambda number: Group(number))
+        own = set(self.arguments) - set(self.parameters)
+        if own and not self.request.start.is_Symbol:  # a start such as N - m, solved for m
+            (symbol,) = own
+            expr = expr.xreplace({symbol: sp.solve(self.request.start - states[0], symbol)[0]})
+        value = self._code.value(expr.xreplace(dict(zip(own, states))))
+        return Log(value) if self.log else value
+
+    def game(self, *users: Block) -> Block:
+        """What these blocks need of the parameters. Its results are the fields of a record."""
+        code = self._code
+        valid = Line(VALID, self._validity)
+        wanted = {symbol for block in users for symbol in block.inputs}
+        fields = [symbol for symbol in (*self.parameters, *code.fixed) if symbol in wanted]
+        fields = list(dict.fromkeys([POPULATION, *fields, VALID]))
+        return Block.of(code.fixed | {VALID: valid}, fields)
+
+    @cached_property
+    def _validity(self) -> sp.Basic:
+        code, chain = self._code, self.chain
+        tests = []
+        if not chain.N.is_Integer or chain.N >= limits.LARGEST_POPULATION:
+            tests += [
+                compare(POPULATION, "==", Floor(POPULATION)),
+                compare(POPULATION, ">=", chain._smallest_size),
+                compare(POPULATION, "<", limits.LARGEST_POPULATION),
+            ]
+        if reals := [symbol for symbol in self.parameters if symbol != chain.N]:
+            tests.append(compare(Magnitude(sp.Add(*reals)), "<", INFINITY))
+        if self.formula._uses_mutation:
+            rate = code.value(code.with_constants(MUTATION))
+            tests += [compare(rate, ">", 0), compare(rate, "<=", 1)]
+        elif not self.is_series:
+            for rate in self._rates.ends:
+                tests += [compare(rate, ">=", 0), compare(rate, "<=", 1)]
+        return AllOf.of(*tests, *([] if self.is_series else self._rates.conditions_on_game()))

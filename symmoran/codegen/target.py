@@ -1,0 +1,36 @@
+"""A target is a folder here whose `TARGET` says how to write, and perhaps run, one language."""
+
+import pkgutil
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from symmoran.errors import choose
+
+if TYPE_CHECKING:
+    from symmoran.codegen.evaluator import Program
+    from symmoran.codegen.printer import Printer
+
+
+@dataclass(frozen=True)
+class Target:
+    package: str  # whose templates/ holds main.jinja
+    suffixes: tuple[str, ...]  # of its files, the usual one first
+    printers: Mapping[str, Callable[..., "Printer"]]  # by their names in the templates
+    reserved: frozenset[str]  # beyond the names that the generated code itself uses
+    not_code: str  # a pattern for comments, strings and fields
+    load: Callable[["Program", int | None], Callable[..., Any]] | None = None
+    spell: Callable[[str], str] = str  # turns letters, digits and underscores into a name
+    rename: Callable[[str], str] = "{}_".format
+    between_definitions: str = r"\n\n(?=\S)"
+    named_after_file: bool = False
+
+
+def target_names() -> list[str]:
+    return sorted(m.name for m in pkgutil.iter_modules([str(Path(__file__).parent)]) if m.ispkg)
+
+
+def find_target(name: str) -> Target:
+    return import_module(f"{__package__}.{choose('target', name, target_names())}").TARGET
