@@ -142,6 +142,24 @@ class Held(_Deferred, sp.Expr):
     _latex = _sympystr
 
 
+class Branches(_Deferred, sp.Expr):
+    """A Piecewise inside a condition, where SymPy would lift it out of the product around it."""
+
+    is_commutative = True
+
+    @classmethod
+    def inside(cls, expr: sp.Expr) -> sp.Expr:
+        return expr.replace(sp.Piecewise, lambda *pairs: cls(*[sp.Tuple(*p) for p in pairs]))
+
+    def doit(self, **hints: Any) -> sp.Expr:
+        return sp.Piecewise(*map(tuple, self.args)).doit()
+
+    def _sympystr(self, printer: Any) -> str:
+        return printer._print(self.doit())
+
+    _latex = _sympystr
+
+
 class Row(sp.Expr):
     """A product whose factors are shown side by side, in this order."""
 

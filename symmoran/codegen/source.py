@@ -40,7 +40,7 @@ def write_source(plan: Plan, target: Target, name: str | None, *, describe: bool
     scopes = [part for part in re.split(target.between_definitions, draft) if _STAND_IN in part]
     taken = {function, *target.reserved, *_IDENTIFIER.findall("\n".join(scopes))}
     names = _safe_names(plan.arguments, target, taken)
-    description = _description(plan, names) if describe else ""
+    description = _description(plan, target, names) if describe else ""
     return Source(_render(plan, target, function, names, description), function, names, description)
 
 
@@ -90,7 +90,7 @@ def _safe_names(
     return {symbol: names[symbol] for symbol in symbols}
 
 
-def _description(plan: Plan, names: Mapping[sp.Symbol, str]) -> str:
+def _description(plan: Plan, target: Target, names: Mapping[sp.Symbol, str]) -> str:
     formula = plan.formula
 
     def spell(symbol: sp.Symbol) -> str:
@@ -105,7 +105,7 @@ def _description(plan: Plan, names: Mapping[sp.Symbol, str]) -> str:
     parts = [title(formula) + ", as a natural logarithm" * plan.log + "."]
     for lines in (result, model):
         parts += ["\n".join(lines)] if 0 < len(lines) <= _LONGEST_FORMULA else []
-    notes = ["Outside the domain the result is not a number."]
+    notes = [target.outside_domain]
     if not plan.is_series:
         notes.append("Degenerate games and blocked steps need no separate formula.")
     for symbol, name in names.items():

@@ -25,6 +25,7 @@ class Target:
     spell: Callable[[str], str] = str  # turns letters, digits and underscores into a name
     rename: Callable[[str], str] = "{}_".format
     between_definitions: str = r"\n\n(?=\S)"
+    outside_domain: str = "Outside the domain the result is NaN."
     named_after_file: bool = False
 
 

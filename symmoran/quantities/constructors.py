@@ -20,7 +20,6 @@ from symmoran.quantities.fixation import barrier
 from symmoran.quantities.formula import Formula
 from symmoran.quantities.records import Request
 from symmoran.quantities.stepwise import Walk, never_fixes
-from symmoran.symbols import at
 
 _MAKE_A_CHAIN = "make one with symmoran.moran(...) or another rule"
 _SUPPORT_CHECKED_UP_TO = 200
@@ -106,7 +105,15 @@ def weak_selection(formula: Formula, order: int = 1) -> Formula:
 
 
 def _read_start(chain: Chain, start: Any) -> sp.Expr:
+    """The start of a walk to 0 or N, in a chain that can end there."""
     expect(chain, Chain, _MAKE_A_CHAIN)
+    # Rates that would lead below 0, such as constant ones, were not meant for the ends.
+    is_for_ends = chain.mutation is None and chain._at(chain._scheme.down, 0) == 0
+    if is_for_ends and any(chain._end_rates):
+        raise SymmoranError(
+            "These rates lead out of state 0 or state N, so there is no fixation. Make T+(0) and"
+            " T-(N) zero, or ask for the stationary distribution."
+        )
     count = read_count(start, "start")
     known = {symbol.name: symbol for symbol in chain._parameters()} | {"N": chain.N}
     return count.xreplace({s: known[s.name] for s in count.free_symbols if s.name in known})
@@ -142,16 +149,6 @@ def _check_absorbing(formula: Formula) -> None:
         raise SymmoranError(
             "With mutation everywhere, neither type is ever lost for good, so there is no fixation."
             " Use mutation='boundary', or ask for the stationary distribution."
-        )
-    # Rates that would lead below 0, such as constant ones, were not meant for the ends.
-    if (
-        chain.mutation is None
-        and any(chain._end_rates)
-        and at(chain._inline(chain._scheme.down), 0) == 0
-    ):
-        raise SymmoranError(
-            "These rates lead out of state 0 or state N, so there is no fixation. Make T+(0) and"
-            " T-(N) zero, or ask for the stationary distribution."
         )
     check_state(formula, "start", request.start)
     if request.quantity == "time" and request.conditional and request.order is None:

@@ -6,7 +6,7 @@ import sympy as sp
 
 from symmoran.algebra.factors import FactoredRates
 from symmoran.algebra.field import is_rational_in_state, is_zero, tidy
-from symmoran.algebra.nodes import FiniteProduct
+from symmoran.algebra.nodes import Branches, FiniteProduct
 from symmoran.algebra.roots import Names
 from symmoran.algebra.signs import never_zero
 from symmoran.algebra.split import Split, factors_of, split_rates
@@ -155,14 +155,15 @@ class Context:
             if first == last or not value.has(i) or (base in never_negative and is_linear(value)):
                 conditions += [self.vanishes(at(value, end)) for end in {first, last}]
             else:
-                conditions.append(sp.Eq(FiniteProduct(value, (i, first, last)), 0, evaluate=False))
+                product = FiniteProduct(Branches.inside(value), (i, first, last))
+                conditions.append(sp.Eq(product, 0, evaluate=False))
         return sp.Or(*conditions)
 
     def vanishes(self, value: sp.Expr) -> sp.Basic:
         if is_rational_in_state(value) and value.count_ops() < 60 and not value.has(sp.Piecewise):
             factors = [f for f, power in factors_of(tidy(value)) if power > 0]
             return sp.Or(*[sp.Eq(f, 0) for f in factors if not self.never_zero(f)])
-        return sp.Eq(value, 0, evaluate=False)
+        return sp.Eq(Branches.inside(value), 0, evaluate=False)
 
     @cached_property
     def has_regular_ends(self) -> bool:

@@ -86,7 +86,8 @@ def bind(
     form = "gamma" if request.form in ("paper", "hypergeometric") else request.form
     bound = make(chain, request._replace(form=form, start=request.start.xreplace(given)))
     for own, state in zip(request.states, states):
-        check_state(bound, own.name if request.quantity in STATIONARY else "start", state)
+        if not (formula._state_range[0] == 0 and state in (0, chain.N)):  # an end rate may now be 0
+            check_state(bound, own.name if request.quantity in STATIONARY else "start", state)
     return bound, states
 
 

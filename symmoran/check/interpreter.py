@@ -1,0 +1,84 @@
+"""SymPy expressions, evaluated as they are written in long decimals."""
+
+import decimal
+import math
+import operator
+from collections.abc import Callable, Mapping
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+import sympy as sp
+
+from symmoran.symbols import Spread
+
+DIGITS = 110
+Scope = dict[sp.Basic, Any]
+Compiled = Callable[[Scope], Any]
+
+_RELATIONS = {
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+    "==": operator.eq,
+    "!=": operator.ne,
+}
+
+
+def long_decimals(digits: int = DIGITS) -> Any:
+    """A context in which nothing overflows, and 0/0 is NaN."""
+    limits = {"Emax": decimal.MAX_EMAX, "Emin": decimal.MIN_EMIN}
+    return decimal.localcontext(decimal.Context(prec=digits, traps=[], **limits))  # type: ignore[arg-type]
+
+
+def to_decimal(value: Fraction | int) -> Decimal:
+    return Decimal(value.numerator) / value.denominator
+
+
+def _add(*terms: Decimal) -> Decimal:
+    """What is left of terms that cancel to the last digits is rounding: the sum is zero."""
+    total = sum(terms, Decimal(0))
+    lost = max(map(Decimal.adjusted, filter(None, terms)), default=0) - total.adjusted()
+    return total if lost < decimal.getcontext().prec - 10 else Decimal(0)
+
+
+def _binomial(top: Decimal, count: Decimal) -> Decimal:
+    falling = math.prod((top - m for m in range(int(count))), start=Decimal(1))
+    return falling / math.factorial(int(count))
+
+
+_FUNCTIONS: Mapping[type, Callable[..., Any]] = {
+    sp.Add: _add,
+    sp.Mul: lambda *factors: math.prod(factors),
+    sp.Pow: operator.pow,
+    sp.exp: Decimal.exp,
+    sp.log: Decimal.ln,
+    sp.tanh: lambda x: 1 - 2 / (1 + (2 * x).exp()),
+    sp.Abs: abs,
+    sp.Min: min,
+    sp.Max: max,
+    sp.And: lambda *tests: all(tests),
+    sp.Or: lambda *tests: any(tests),
+    sp.Not: operator.not_,
+    sp.binomial: _binomial,
+    sp.harmonic: lambda n: sum((1 / Decimal(m + 1) for m in range(int(n))), Decimal(0)),
+    Spread: lambda *values: max(values) - min(values) or Decimal(1),
+}
+
+
+def compiled(expr: sp.Basic, known: frozenset[sp.Basic] = frozenset()) -> Compiled:
+    """A function of a scope, which holds each symbol and each of the `known` parts."""
+    if expr.is_Symbol or expr in known:
+        return operator.itemgetter(expr)
+    if expr in (sp.true, sp.false):
+        return lambda scope: bool(expr)
+    if expr.is_Atom:
+        number = to_decimal(expr) if expr.is_Rational else Decimal(str(expr.evalf(400)))
+        return lambda scope: number
+    if isinstance(expr, sp.Piecewise):
+        pieces = [(compiled(value, known), compiled(when, known)) for value, when in expr.args]
+        return lambda scope: next(value(scope) for value, when in pieces if when(scope))
+    function = _RELATIONS[expr.rel_op] if expr.is_Relational else _FUNCTIONS[expr.func]
+    parts = [compiled(argument, known) for argument in expr.args]
+    return lambda scope: function(*[part(scope) for part in parts])

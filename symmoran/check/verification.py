@@ -1,0 +1,95 @@
+"""`verify`: every check of one formula."""
+
+from collections.abc import Callable, Iterable, Iterator
+
+import sympy as sp
+
+from symmoran.check.evaluators import evaluator_checks
+from symmoran.check.exact import exact_checks, series_check
+from symmoran.check.points import Point
+from symmoran.check.proofs import STATEMENTS, Prover
+from symmoran.check.regimes import Sampler, regimes
+from symmoran.check.report import Check, Report
+from symmoran.errors import checks_keywords, choose, expect
+from symmoran.model.chain import SIZE
+from symmoran.model.values import read_integer
+from symmoran.quantities.derivation import Case
+from symmoran.quantities.formula import Formula
+from symmoran.symbols import fresh
+from symmoran.typeset.outline import title
+
+TARGETS = ("numpy", "c", "mpmath")
+_POINTS = 8  # in each regime
+_LARGEST_EXACT, _LARGEST_DIRECT = 30, 30_000
+
+
+@checks_keywords
+def verify(formula: Formula, *, targets: Iterable[str] = TARGETS, seed: int = 0) -> Report:
+    """Prove each case, and compare exact values and evaluators with direct products of T+ and T-.
+
+    targets: the evaluators to check. Leave out "c" on a machine without a compiler.
+    seed: for the points that are drawn.
+    """
+    expect(formula, Formula, "pass a quantity, such as stationary_ratio(chain)")
+    names = [choose("target", t, TARGETS) for t in ([targets] if isinstance(targets, str) else targets)]
+    return run_checks(formula, names, read_integer(seed, "seed", 0), lambda stage: None)
+
+
+def run_checks(
+    formula: Formula, targets: Iterable[str], seed: int, announce: Callable[[str], None]
+) -> Report:
+    announce("proving")
+    checks = list(proofs(formula))
+    announce("comparing exact values")
+    small, remark = _within_reach(formula, _LARGEST_EXACT)
+    if formula._request.order is None:
+        exact = list(exact_checks(small, Sampler(small, seed)))
+    else:
+        exact = [series_check(small, Sampler(small, seed))]
+    checks += [check._replace(detail=check.detail + remark) for check in exact]
+    announce("taking direct products")
+    is_ratio = formula._request.quantity == "ratio"
+    reachable, remark = (formula, "") if is_ratio else _within_reach(formula, _LARGEST_DIRECT)
+    points = {name + remark: found for name, found in regime_points(reachable, seed).items()}
+    for target in targets:
+        announce(f"checking {target}")
+        found = list(evaluator_checks(reachable, target, points))
+        checks += found or [Check(target, "every regime", False, "no point within reach")]
+    return Report(title(formula), tuple(checks))
+
+
+def regime_points(formula: Formula, seed: int, count: int = _POINTS) -> dict[str, list[Point]]:
+    sampler, points = Sampler(formula, seed), {}  # type: ignore[var-annotated]
+    for regime in regimes(formula):
+        if found := sampler.points(regime, count):
+            points.setdefault(regime.name, []).extend(found)
+    return points
+
+
+def _within_reach(formula: Formula, largest: int) -> tuple[Formula, str]:
+    """The same formula with N free again, if its own N is too large for direct products."""
+    chain = formula.chain
+    if not chain.N.is_Integer or largest >= chain.N:
+        return formula, ""
+    size, start = fresh("N M", formula._arguments), formula._request.start
+    if start.is_Integer and start > 3:
+        start = fresh("start", formula._arguments)
+    start = start.xreplace({chain.N: size})
+    request = formula._request._replace(start=sp.sympify(start))
+    return Formula(chain._with_constant(SIZE, size), request), ", at smaller N"
+
+
+def proofs(formula: Formula) -> Iterator[Check]:
+    for case in formula.cases:
+        yield from _proof(case.name, case)
+    if formula._request.quantity == "ratio":
+        # Forms that start alike and take the same step are equal.
+        for form in sorted({"gamma", "pochhammer", "paper"} - {formula._request.form}):
+            other = Formula(formula.chain, formula._request._replace(form=form))
+            yield from _proof(f"equal to the {form} form", other.cases[0])
+
+
+def _proof(name: str, case: Case) -> Iterator[Check]:
+    prover = Prover(case)
+    for claim in case._form.claims:
+        yield Check("proof", name, prover.proves(claim), STATEMENTS[claim.kind])

@@ -1,0 +1,113 @@
+"""A formula's exact expression in the Wolfram Language."""
+
+import copy
+import textwrap
+from typing import ClassVar
+
+import sympy as sp
+
+from symmoran.algebra.nodes import Branches, FiniteProduct, GammaQuotient, Held, RootProduct
+from symmoran.codegen.printer import Printer, broken
+from symmoran.digits import fraction_text
+from symmoran.quantities.formula import Formula
+from symmoran.quantities.stepwise import Rates, Stepwise
+from symmoran.symbols import Label, Spread
+
+_NAMES = {
+    sp.exp: "Exp",
+    sp.log: "Log",
+    sp.tanh: "Tanh",
+    sp.Abs: "Abs",
+    sp.Min: "Min",
+    sp.Max: "Max",
+    sp.gamma: "Gamma",
+    sp.factorial: "Factorial",
+    sp.binomial: "Binomial",
+    sp.harmonic: "HarmonicNumber",
+    sp.rf: "Pochhammer",
+}
+
+
+class WolframPrinter(Printer):
+    functions: ClassVar = {"sqrt": "Sqrt", "power": "Power", "exp": "Exp"}
+    pi, true, false, times, over = "Pi", "True", "False", "*", "/"
+    both, either = " && ", " || "
+    depth = 0  # of the sums and products around what is being printed
+    both_ways = False  # whether a range may run backwards, and then counts inversely
+    stepwise = ""
+
+    def definition(self, formula: Formula, stepwise: str, log: bool) -> str:
+        """The right-hand side, with a line for each case. `stepwise` is the call for the walk."""
+        self.both_ways, self.stepwise = formula._request.quantity == "ratio", stepwise
+        expr = formula.expr
+        if not isinstance(expr, sp.Piecewise):
+            lines = broken(self.text(expr), "")
+        else:
+            cases = [f"{{{self.text(x)}, {self._test(when)}}}" for x, when in expr.args]
+            rows = ",\n".join("\n".join(broken(case, "  ")) for case in cases)
+            lines = ["Piecewise[{", textwrap.indent(rows, "  "), "}]"]
+        text = "\n".join(lines)
+        return f"Log[{text}]" if log else text
+
+    def walk_of(self, formula: Formula) -> dict[str, str] | None:
+        """The rates for the walk, if the formula needs one for blocked steps."""
+        if not formula.expr.has(Stepwise):
+            return None
+        walk = formula._derivation.context.stepwise().xreplace(formula._derivation.size)
+        rates = Rates(*walk.args[1])
+        return {name: "\n".join(broken(self.text(x), "    ")) for name, x in rates._asdict().items()}
+
+    def _test(self, condition: sp.Basic) -> str:
+        forward = copy.copy(self)
+        forward.both_ways = False
+        return forward.text(condition)
+
+    def number(self, number: sp.Rational) -> str:
+        return fraction_text(number)
+
+    def call(self, name: str, *arguments: sp.Basic) -> str:
+        return f"{self.functions.get(name, name)}[{self.listed(arguments)}]"
+
+    def operand(self, expr: sp.Basic) -> str:
+        is_call = isinstance(expr, sp.Function | GammaQuotient) and not isinstance(expr, Spread)
+        return self.text(expr) if is_call else super().operand(expr)
+
+    def _operation(self, expr: sp.Basic) -> str:
+        if isinstance(expr, Stepwise):
+            return f"{self.stepwise}{''.join(f', {self.text(x)}' for x in expr.args[2])}]"
+        if isinstance(expr, Held | RootProduct):
+            return self.operand(expr.args[-1])
+        if isinstance(expr, Spread):
+            return self.text(expr.spelled_out())
+        if isinstance(expr, GammaQuotient):  # which, unlike two Gammas, has no poles
+            return self.call("Pochhammer", expr.bottom, sp.expand(expr.top - expr.bottom))
+        if isinstance(expr, sp.Sum | sp.Product):
+            return self._over_range(expr)
+        if isinstance(expr, sp.Piecewise | Branches):
+            cases = ", ".join(f"{{{self.text(x)}, {self._test(when)}}}" for x, when in expr.args)
+            return f"Piecewise[{{{cases}}}]"
+        if isinstance(expr, sp.ITE):
+            return self.call("If", *expr.args)
+        if expr.is_Pow and expr.exp != sp.S.Half:
+            return f"{self.operand(expr.base)}^{self.operand(expr.exp)}"
+        if expr == sp.oo:
+            return "Infinity"
+        for function, name in _NAMES.items():
+            if isinstance(expr, function):
+                return self.call(name, *expr.args)
+        return super()._operation(expr)
+
+    def _over_range(self, expr: sp.Sum | sp.Product) -> str:
+        """With an index of its own: the function's arguments may be called j and k too."""
+        variable, first, last = expr.limits[0]
+        inner = copy.copy(self)
+        inner.depth += 1
+        index = Label(f"index{inner.depth}")
+        inner.names = {**self.names, variable: index.name}
+        name, joint = ("Product", "/") if isinstance(expr, FiniteProduct) else ("Sum", " - ")
+
+        def over(low: sp.Expr, high: sp.Expr) -> str:
+            return f"{name}[{inner.text(expr.function)}, {{{index}, {self.listed([low, high])}}}]"
+
+        backwards = joint + over(last + 1, first - 1) if self.both_ways else ""
+        return over(first, last) + backwards
