@@ -19,4 +19,4 @@ PIECEWISE_STATES = 10**7  # rates with a kink or a jump are held for every state
 MPMATH_STATES = 10**6
 PRINTED_STATES = 10**6
 PRECISION_DIGITS = 10_000
-SIMULATION_STEPS = 10**9
+SIMULATION_STEPS = 10**8

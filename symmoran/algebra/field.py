@@ -118,8 +118,15 @@ class Field:
         for atom in self._grouping if 2 < len(polynomial) <= _GROUPED_UP_TO else ():
             if self.degree(polynomial, atom):
                 parts = map(self.arithmetic.polynomial, _by_power(polynomial, self._index[atom]))
-                return sp.Add(*[self.write(c) * atom**n for n, c in enumerate(parts)])
+                return sp.Add(*[self._times(c, atom**n) for n, c in enumerate(parts)])
         return sp.Add(*[self._write_term(*term) for term in polynomial.items()])
+
+    def _times(self, coefficient: Factored, power: sp.Expr) -> sp.Expr:
+        """-(x + y) N, and not (-x - y) N."""
+        written = self.write(coefficient)
+        if written.is_Add and all(term.as_coeff_Mul()[0] < 0 for term in written.args):
+            return -(-written * power)
+        return written * power
 
     def _write_term(self, monomial: tuple[int, ...], coefficient: int) -> sp.Expr:
         powers = [atom**power for atom, power in zip(self.atoms, monomial) if power]

@@ -4,6 +4,7 @@ Abramov and Petkovsek, J. Symbolic Comput. 33, 521 (2002): factors that differ b
 off into a shell that telescopes, and each root of what is left gives one Gamma quotient.
 """
 
+import math
 from collections.abc import Mapping
 from functools import cached_property
 
@@ -37,12 +38,22 @@ class ClosedProduct:
         typical: Mapping[sp.Expr, sp.Expr] | None = None,
     ) -> None:
         self.rates, self.field, self.table = rates, rates.field, rates.table
-        self.typical = typical or {}
+        self.typical = dict(typical or {})
         self.kernel, self.exponent, self.other = step.rational, step.exponent, step.other
         self.shell = self.field.varying(shell.rational) if shell else self.field.read(1)
         self.shell_other = shell.other * sp.exp(shell.exponent) if shell else sp.S.One
         self.reduced = False
         self._pair_off_shifts()
+        self._signs = {polynomial: self._sign(polynomial) for polynomial in self.shell.factors}
+        self.shell *= math.prod(self._signs[p] ** abs(n) for p, n in self.shell.factors.items())
+
+    def _sign(self, polynomial: PolyElement) -> int:
+        """In the middle of a large population without selection, so that weights read positive."""
+        size = self.rates.size
+        middle = at(self.field.write_polynomial(polynomial), size / 2)
+        middle = middle.xreplace(dict.fromkeys(size.free_symbols, sp.Integer(10**6)) | self.typical)
+        middle = middle.xreplace(dict.fromkeys(middle.free_symbols, sp.S.One))
+        return -1 if middle.is_negative else 1
 
     def _pair_off_shifts(self) -> None:
         for upper in list(self.field.varying(self.kernel).factors):
@@ -208,7 +219,7 @@ class ClosedProduct:
         """The shell as its short factors, then its long ones under names."""
         short, long = [], []
         for polynomial, power in sorted(self.shell.factors.items(), key=lambda item: str(item)):
-            written = self.field.write_polynomial(polynomial)
+            written = self.field.write_polynomial(polynomial * self._signs[polynomial])
             if len(polynomial) <= _LONGEST_UNNAMED:
                 short.append(written**power)
             else:

@@ -31,13 +31,15 @@ def verify(formula: Formula, *, targets: Iterable[str] = TARGETS, seed: int = 0)
     seed: for the points that are drawn.
     """
     expect(formula, Formula, "pass a quantity, such as stationary_ratio(chain)")
-    names = [choose("target", t, TARGETS) for t in ([targets] if isinstance(targets, str) else targets)]
-    return run_checks(formula, names, read_integer(seed, "seed", 0), lambda stage: None)
+    names = [targets] if isinstance(targets, str) else targets
+    return run_checks(formula, names, seed, lambda stage: None)
 
 
 def run_checks(
-    formula: Formula, targets: Iterable[str], seed: int, announce: Callable[[str], None]
+    formula: Formula, targets: Iterable[str], seed: int | str, announce: Callable[[str], None]
 ) -> Report:
+    targets = [choose("target", target, TARGETS) for target in targets]
+    seed = read_integer(seed, "seed", 0)
     announce("proving")
     checks = list(proofs(formula))
     announce("comparing exact values")

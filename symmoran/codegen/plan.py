@@ -40,7 +40,7 @@ class Plan:
         self.request, self.chain = formula._request, formula.chain
         self.quantity, self.conditional = self.request.quantity, self.request.conditional
         self.arguments = formula._arguments
-        self.parameters = self.chain._parameters(with_ends=formula._needs_end_rates)
+        self.parameters = formula._parameters
         self.state_names = _STATE_NAMES.get(self.quantity, ("start",))
         first, last = formula._state_range
         self.margins = int(first), int(self.chain.N - last)

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 @dataclass(frozen=True)
 class Target:
     package: str  # whose templates/ holds main.jinja
-    suffixes: tuple[str, ...]  # of its files, the usual one first
+    suffixes: tuple[str, ...]  # of its files, in lower case
     printers: Mapping[str, Callable[..., "Printer"]]  # by their names in the templates
     reserved: frozenset[str]  # beyond the names that the generated code itself uses
     not_code: str  # a pattern for comments, strings and fields
@@ -31,6 +31,12 @@ class Target:
 
 def target_names() -> list[str]:
     return sorted(m.name for m in pkgutil.iter_modules([str(Path(__file__).parent)]) if m.ispkg)
+
+
+def target_for(suffix: str) -> str:
+    """The target whose files end so; NumPy if none does, or several."""
+    fits = [name for name in target_names() if suffix.lower() in find_target(name).suffixes]
+    return fits[0] if len(fits) == 1 else "numpy"
 
 
 def find_target(name: str) -> Target:

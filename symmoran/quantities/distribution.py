@@ -26,6 +26,7 @@ class Weights:
         self.outside: dict[sp.Expr, sp.Expr] = {}
         self._extend(self.first, -1, int(self.first))
         self._extend(self.last, 1, int(context.size - self.last))
+        self.outside = dict(sorted(self.outside.items(), key=lambda item: _place(item[0])))
         self.assumed = self.product.leading_coefficients(of_shell=not context.is_special)
         self.methods: list[str] = []
 
@@ -69,6 +70,11 @@ class Weights:
         ends = [factor.xreplace({j: state}) * name for state, name in self.outside.items()]
         term = Row.of(factor, self.function.xreplace({k: j}))
         return Terms.of(*ends, FiniteSum(term, (j, self.first, self.last)))
+
+
+def _place(state: sp.Expr) -> tuple[bool, sp.Expr]:
+    """0, 1, ... and then ..., N - 1, N."""
+    return not state.is_Integer, state.as_coeff_Add()[0]
 
 
 def regular_states(context: Context) -> tuple[sp.Expr, sp.Expr]:

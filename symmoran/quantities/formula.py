@@ -95,8 +95,17 @@ class Formula(Displayable):
     def _arguments(self) -> tuple[sp.Symbol, ...]:
         """The free symbols, in the order of an evaluator's signature."""
         states = [s for state in self._request.states for s in by_name(state.free_symbols)]
-        parameters = self.chain._parameters(with_ends=self._needs_end_rates)
-        return tuple(dict.fromkeys([*parameters, *states]))
+        return tuple(dict.fromkeys([*self._parameters, *states]))
+
+    @cached_property
+    def _parameters(self) -> tuple[sp.Symbol, ...]:
+        """Those of the chain that the quantity sees: without selection, no payoff is."""
+        chain = self.chain
+        symbols = chain._parameters(with_ends=self._needs_end_rates)
+        if chain._intensity != 0:
+            return symbols
+        seen = sp.Tuple(chain.t_plus, chain.t_minus, chain.N, *chain._end_rates).free_symbols
+        return tuple(symbol for symbol in symbols if symbol in seen)
 
     def _sympy_(self) -> sp.Expr:
         return self.expr

@@ -91,6 +91,10 @@ class Layout:
                 groups[-1].append(piece)
             else:
                 groups.append([piece])
+        share = -(-len(pieces) // len(groups))
+        even = [pieces[first : first + share] for first in range(0, len(pieces), share)]
+        if all(self._width(_joined(group)) <= room for group in even):
+            groups = even
         return [sp.S.NegativeOne] * negative + [_joined(group) for group in groups]
 
     def _shortened(self, expr: sp.Basic, room: float) -> sp.Basic:

@@ -24,8 +24,8 @@ def as_fraction(expr: sp.Expr) -> Fraction:
         base, power = factor.args if factor.is_Pow else (factor, sp.S.One)
         if isinstance(base, GammaQuotient) and power.is_Integer:
             top, bottom = base.args if power > 0 else base.args[::-1]
-            above.append(top ** abs(power))
-            below.append(bottom ** abs(power))
+            for side, gamma in ((above, top), (below, bottom)):
+                side += [gamma ** abs(power)] if gamma.args[0] not in (1, 2) else []
         elif power.is_Rational and power < 0:
             below.append(base if power == -1 else sp.Pow(base, -power, evaluate=False))
         else:
@@ -40,6 +40,9 @@ def ordered_terms(expr: sp.Expr) -> list[sp.Expr]:
     complements = [term for term in terms if (-term).is_Symbol and (-term).name in _SCALES]
     if 1 in terms and complements:
         return [sp.S.One, complements[0], *[t for t in terms if t not in (1, complements[0])]]
+    radicals = [t for t in terms if any(f.is_Pow and f.exp == sp.S.Half for f in sp.Mul.make_args(t))]
+    if radicals:  # as in the quadratic formula
+        return [term for term in terms if term not in radicals] + radicals
     first = next((term for term in terms if not is_negative(term)), terms[0])
     return [first, *[term for term in terms if term is not first]]
 

@@ -66,8 +66,9 @@ def _case(formula: Formula, case: Case, shown: set[sp.Expr], domain: list) -> li
     blocks = _explained(steps, definitions, shown)
     for letter, polynomial in form.unsolved.items():
         blocks.append(Step("Here {} runs over the roots of {}.", (letter, polynomial)))
-    conditions = domain + [c for c in sp.And.make_args(case.condition) if c != sp.true]
-    conditions.sort(key=lambda item: 0 if item in domain else 1 + isinstance(item, sp.Ne))
+    own = [test for test in sp.And.make_args(case.condition) if test != sp.true]
+    own.sort(key=lambda test: (isinstance(test, sp.Ne), test.count_ops(), str(test)))
+    conditions = domain + own
     if conditions and steps:
         blocks.append(Conditions("This holds for", tuple(conditions)))
     return blocks + _explained(form.remarks, definitions, shown)

@@ -47,19 +47,19 @@ def latex(
             " expression use sympy.latex."
         )
     blocks = outline(formula, steps=steps, cases=steps or document if cases is None else cases)
-    body = latex_blocks(blocks, formula)
-    if not document:
-        return body
-    return render(__package__, "document.tex.jinja", title=title(formula), body=body)
+    return as_latex(blocks, formula, document)
 
 
-def latex_blocks(blocks: list[Block], subject: Formula | Chain) -> str:
+def as_latex(blocks: list[Block], subject: Formula | Chain, document: bool = False) -> str:
     layout = _layout(subject)
     parts = []
     for block, following in zip(blocks, [*blocks[1:], None]):
         goes_on = isinstance(following, Step) and following.template[:1].islower()
         parts += _typeset(block, layout, "," if goes_on else ".")
-    return render(__package__, "body.tex.jinja", parts=parts).strip() + "\n"
+    body = render(__package__, "body.tex.jinja", parts=parts).strip() + "\n"
+    if not document:
+        return body
+    return render(__package__, "document.tex.jinja", title=title(subject), body=body)
 
 
 def _renames(subject: Formula | Chain) -> dict[sp.Symbol, sp.Symbol]:
@@ -115,8 +115,11 @@ def notebook(subject: Formula | Chain) -> str:
     return r"$\displaystyle \begin{aligned} " + r" \\ ".join(lines) + r" \end{aligned}$"
 
 
-def plain(subject: Formula | Chain, *, steps: bool = False, cases: bool = False) -> str:
-    blocks = outline(subject, steps=steps, cases=cases)
+def plain(subject: Formula | Chain) -> str:
+    return as_plain(outline(subject), subject)
+
+
+def as_plain(blocks: list[Block], subject: Formula | Chain) -> str:
     return "\n".join([title(subject), *plain_lines(blocks, PlainPrinter(_renames(subject)))])
 
 

@@ -15,7 +15,7 @@ def _spell(name: str) -> str:
 
 TARGET = Target(
     package=__name__,
-    suffixes=(".wl", ".wls", ".m"),
+    suffixes=(".wl", ".wls"),
     printers={"code": WolframPrinter},
     reserved=frozenset(),
     not_code=r"\(\*.*?\*\)|_",

@@ -6,15 +6,24 @@ from typing import Any, ClassVar
 from symmoran.codegen import python
 from symmoran.codegen.evaluator import Program
 from symmoran.codegen.inputs import SCALARS, real_arrays
+from symmoran.codegen.nodes import Operation
 from symmoran.codegen.target import Target
 
 _UFUNCS = {name: f"np.{name}" for name in ("log", "exp", "sqrt", "tanh", "power", "floor", "where")}
 _KERNELS = {name: f"_{name}" for name in ("log_quotient", "log_rising", "harmonic")}
 
 
+class Double(Operation):
+    name = "np.float64"
+
+
 class ArrayPrinter(python.PythonPrinter):
     functions: ClassVar = _UFUNCS | _KERNELS | {"min": "np.minimum", "max": "np.maximum"}
     infinity, nan, pi, negation = "np.inf", "np.nan", "np.pi", "~"
+
+    def statement(self, left: str, value: Any, comment: str = "") -> list[str]:
+        """A whole number as a NumPy float: it then neither wraps nor raises on division."""
+        return super().statement(left, Double(value) if value.is_Integer else value, comment)
 
 
 class FloatPrinter(python.ScalarPrinter):

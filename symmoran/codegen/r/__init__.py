@@ -16,7 +16,7 @@ class RPrinter(Printer):
 
 TARGET = Target(
     package=__name__,
-    suffixes=(".R",),
+    suffixes=(".r",),
     printers={"code": RPrinter},
     reserved=frozenset(_RESERVED.split()),
     not_code=r'#[^\n]*|"[^"\n]*"|\$\w+',

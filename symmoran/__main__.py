@@ -1,0 +1,3 @@
+from symmoran.cli import main
+
+main()

@@ -1,0 +1,217 @@
+"""The commands. Each imports what it needs when it runs, so that help is instant."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from symmoran import __version__
+from symmoran.cli.options import Log, Options, Output, Text, option, takes_model
+from symmoran.cli.terminal import emit, progress
+from symmoran.errors import SymmoranError
+
+FAILED_CHECK = 1
+
+app = typer.Typer(
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+
+
+@app.callback(invoke_without_command=True)
+def overview(
+    context: typer.Context,
+    version: Annotated[bool, option("--version", help="Show the version.")] = False,
+) -> None:
+    """Exact closed forms, LaTeX and fast evaluators for evolutionary games in finite populations.
+
+    \b
+    Examples:
+      symmoran derive
+      symmoran eval fixation --game 3,0,5,1 -w 1/2 -N 10000
+    """
+    if version or context.invoked_subcommand is None:
+        emit(f"symmoran {__version__}" if version else context.get_help())
+        raise typer.Exit
+
+
+@app.command()
+@takes_model
+def derive(
+    options: Options,
+    latex: Annotated[bool, option("--latex", help="LaTeX to paste into a document.")] = False,
+    document: Annotated[bool, option("--document", help="A whole LaTeX file.")] = False,
+    steps: Annotated[bool, option("--steps", help="Begin with the derivation.")] = False,
+    cases: Annotated[
+        bool | None,
+        option("--cases/--no-cases", help="List the special cases. Bare LaTeX leaves them out."),
+    ] = None,
+    output: Output = None,
+) -> None:
+    """Derive a closed form, with its special cases.
+
+    \b
+    Examples:
+      symmoran derive --steps
+      symmoran derive --form paper --latex
+      symmoran derive distribution --game anticoordination --mu 1/2
+      symmoran derive fixation --weak 1
+    """
+    with progress("deriving"):
+        from symmoran.cli.deriving import derived_text
+
+        is_tex_file = output is not None and output.suffix == ".tex"
+        text = derived_text(options, latex or is_tex_file, document, steps, cases)
+    emit(text, output)
+
+
+@app.command("eval")
+@takes_model
+def evaluate(
+    options: Options,
+    exact: Annotated[bool, option("--exact", help="A fraction, or an exact expression.")] = False,
+    digits: Annotated[Text, option("--digits", help="Significant digits.", metavar="COUNT")] = None,
+    log: Log = False,
+    json: Annotated[bool, option("--json", help="Print JSON.")] = False,
+    csv: Annotated[bool, option("--csv", help="Print CSV.")] = False,
+    output: Output = None,
+) -> None:
+    """Compute a value, or a table of a whole distribution.
+
+    \b
+    Examples:
+      symmoran eval ratio --game 3,0,5,1 -N 10 -j 2 -k 6 --exact
+      symmoran eval distribution --game hawk-dove -N 20 --mu 0.01 --csv
+      symmoran eval time --game donation --set b=3 --set c=1 -w 0.1 -N 100 --digits 30
+      symmoran eval mean --rule fermi --beta 0.1 --game stag-hunt -N 1e9 --mu 1e-6
+    """
+    for flags, both in (("--json or --csv", json and csv), ("--exact or --digits", exact and digits)):
+        if both:
+            raise SymmoranError(f"Choose {flags}, not both.")
+    with progress("computing"):
+        from symmoran.cli.tables import as_csv, as_json, as_text
+        from symmoran.cli.values import compute
+
+        table = compute(options, exact=exact, digits=digits, log=log)
+    emit((as_json if json else as_csv if csv else as_text)(table), output)
+
+
+@app.command()
+@takes_model
+def export(
+    options: Options,
+    target: Annotated[
+        Text,
+        option(
+            "--target",
+            help="numpy, mpmath, c, r, matlab or mathematica. By default what the file's ending"
+            " says, or numpy.",
+            metavar="LANGUAGE",
+        ),
+    ] = None,
+    log: Log = False,
+    name: Annotated[Text, option("--name", help="Of the function.", metavar="NAME")] = None,
+    output: Output = None,
+) -> None:
+    """Write a stand-alone evaluator. Its arguments are the symbols that you leave free.
+
+    \b
+    Examples:
+      symmoran export -w w --target c -o ratio.c
+      symmoran export fixation --game '1,S,T,0' -w w --log -o fixation.R
+    """
+    with progress("generating"):
+        from symmoran import codegen
+        from symmoran.cli.reading import read_whole_formula
+        from symmoran.codegen.target import find_target, target_for
+
+        target = target or target_for(output.suffix if output else "")
+        if name is None and output and output.suffix and find_target(target).named_after_file:
+            name = output.stem
+        text = codegen.export(read_whole_formula(options, "export"), target, log=log, name=name)
+    emit(text, output)
+
+
+@app.command()
+@takes_model
+def verify(
+    options: Options,
+    target: Annotated[
+        list[str] | None,
+        option("--target", help="numpy, c or mpmath; by default all three.", metavar="LANGUAGE"),
+    ] = None,
+    seed: Annotated[str, option("--seed", help="For the points that are drawn.", metavar="SEED")] = "0",
+    output: Output = None,
+) -> None:
+    """Prove a formula, and check its evaluators against direct products.
+
+    Exits with 1 unless every check ran and held.
+
+    \b
+    Examples:
+      symmoran verify
+      symmoran verify fixation --rule fermi --target numpy
+    """
+    with progress("deriving") as announce:
+        from symmoran.check.verification import TARGETS, run_checks
+        from symmoran.cli.reading import read_whole_formula
+
+        formula = read_whole_formula(options, "verify")
+        report = run_checks(formula, target or TARGETS, seed, announce)
+    emit(repr(report), output)
+    raise typer.Exit(0 if report else FAILED_CHECK)
+
+
+@app.command()
+@takes_model
+def plot(
+    options: Options,
+    vary: Annotated[
+        Text,
+        option("--vary", help="Plot against this symbol, as in w=0:1.", metavar="NAME=FROM:TO"),
+    ] = None,
+    log: Annotated[bool, option("--log", help="A logarithmic vertical axis.")] = False,
+    log_x: Annotated[bool, option("--log-x", help="A logarithmic horizontal axis.")] = False,
+    gaussian: Annotated[
+        bool, option("--gaussian", help="Add the Gaussian of the same mean and variance.")
+    ] = False,
+    output: Output = None,
+) -> None:
+    """Draw a distribution, or any quantity against a parameter, as PNG, PDF or SVG.
+
+    \b
+    Examples:
+      symmoran plot distribution --game 3,0,5,1 -N 100 --mu 0.01 --log --gaussian -o pd.png
+      symmoran plot fixation --game stag-hunt -N 50 --vary w=0:1 -o fixation.pdf
+    """
+    with progress("drawing"):
+        from symmoran.cli.drawing import draw
+
+        draw(options, vary, output, log=log, log_x=log_x, gaussian=gaussian)
+
+
+@app.command()
+def paper(
+    output: Annotated[
+        Path | None,
+        option("-o", "--output", help="The folder for the report, figures and data.", metavar="DIR"),
+    ] = None,
+) -> None:
+    """Reproduce Claussen and Traulsen (2005), equation by equation.
+
+    Exits with 1 if a comparison fails. Without -o it only prints the table.
+
+    \b
+    Examples:
+      symmoran paper -o reproduction
+    """
+    with progress("loading") as announce:
+        from symmoran.paper import reproduce
+
+        outcome = reproduce(output, announce)
+    emit(outcome.table)
+    for message in outcome.messages:
+        typer.echo(message, err=True)
+    raise typer.Exit(0 if outcome.holds else FAILED_CHECK)

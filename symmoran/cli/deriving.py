@@ -1,0 +1,20 @@
+"""The text of `symmoran derive`."""
+
+from symmoran.cli.options import Options
+from symmoran.cli.reading import read_formula
+from symmoran.quantities.evaluation import evaluate
+from symmoran.quantities.records import Equation, Step
+from symmoran.typeset.outline import Heading, outline
+from symmoran.typeset.render import as_latex, as_plain
+
+
+def derived_text(options: Options, latex: bool, document: bool, steps: bool, cases: bool | None) -> str:
+    formula, values = read_formula(options)
+    if cases is None:
+        cases = steps or document or not latex
+    blocks = outline(formula, steps=steps, cases=cases)
+    if values:
+        value = evaluate(formula, **{symbol.name: x for symbol, x in values.items()})
+        result = Equation(formula._request.symbol.xreplace(values), value)
+        blocks += [Heading("At the given values"), Step("", (), (result,))]
+    return as_latex(blocks, formula, document) if latex or document else as_plain(blocks, formula)

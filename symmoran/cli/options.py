@@ -1,0 +1,101 @@
+"""The options that name a chain and one of its quantities, shared by most commands."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+QUANTITIES = ("ratio", "distribution", "mean", "variance", "fixation", "time")
+RULES = ("moran", "fermi", "local-update", "pairwise")
+
+
+def option(*flags: str, help: str, metavar: str | None = None) -> Any:
+    return typer.Option(*flags, help=help, metavar=metavar, show_default=False)
+
+
+def _value(*flags: str, help: str, metavar: str = "VALUE") -> Any:
+    return option(*flags, help=help, metavar=metavar)
+
+
+Text = str | None
+Output = Annotated[Path | None, _value("-o", "--output", help="Write to this file.", metavar="FILE")]
+Log = Annotated[bool, option("--log", help="The natural logarithm of the value.")]
+
+
+@dataclass
+class Options:
+    quantity: Annotated[
+        str, typer.Argument(metavar="[QUANTITY]", help=f"One of: {', '.join(QUANTITIES)}.")
+    ] = "ratio"
+    game: Annotated[
+        Text,
+        _value(
+            "--game",
+            help="3,0,5,1 or '3 0; 5 1' or a name such as hawk-dove; for more players"
+            " 'A=[...], B=[...]'. By default the symbols a, b, c, d.",
+            metavar="GAME",
+        ),
+    ] = None
+    N: Annotated[Text, _value("-N", help="The population size.")] = None
+    w: Annotated[Text, _value("-w", help="The selection intensity; by default 1.")] = None
+    mu: Annotated[Text, _value("--mu", help="The mutation rate.")] = None
+    j: Annotated[Text, _value("-j", help="The state below the bar of P_k/P_j.")] = None
+    k: Annotated[Text, _value("-k", help="The state of a ratio or a distribution.")] = None
+    start: Annotated[Text, _value("--start", help="A players at first; by default 1.")] = None
+    unconditional: Annotated[
+        bool, option("--unconditional", help="The time until either type has taken over.")
+    ] = False
+    weak: Annotated[
+        Text, _value("--weak", help="The weak-selection series to this order.", metavar="ORDER")
+    ] = None
+    form: Annotated[
+        Text,
+        _value(
+            "--form",
+            help="gamma; pochhammer or paper for the ratio; hypergeometric for fixation.",
+            metavar="FORM",
+        ),
+    ] = None
+    rule: Annotated[Text, _value("--rule", help=f"{', '.join(RULES)}.", metavar="RULE")] = None
+    fitness: Annotated[
+        Text,
+        _value("--fitness", help="linear, exponential, or such as '1 + w*payoff'.", metavar="MAP"),
+    ] = None
+    beta: Annotated[Text, _value("--beta", help="The selection intensity of fermi.")] = None
+    mutation: Annotated[
+        Text, _value("--mutation", help="boundary (the default) or everywhere.", metavar="WHERE")
+    ] = None
+    self_interaction: Annotated[
+        bool, option("--self-interaction", help="A player can meet itself.")
+    ] = False
+    role_model: Annotated[
+        Text, _value("--role-model", help="anyone, or others as in EGTtools.", metavar="WHO")
+    ] = None
+    max_difference: Annotated[
+        Text, _value("--max-difference", help="The payoff scale of local-update.")
+    ] = None
+    t_plus: Annotated[Text, _value("--t-plus", help="Your own T+(i).", metavar="RATE")] = None
+    t_minus: Annotated[Text, _value("--t-minus", help="Your own T-(i).", metavar="RATE")] = None
+    assignments: Annotated[
+        list[str] | None,
+        _value("--set", help="A value for any symbol. Repeat it for more.", metavar="NAME=VALUE"),
+    ] = None
+
+
+def takes_model(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the shared options, and pass them to it as its first argument."""
+    shared = inspect.signature(Options).parameters
+    own = list(inspect.signature(command).parameters.values())[1:]
+
+    @functools.wraps(command)
+    def run(**given: Any) -> None:
+        command(Options(**{name: given.pop(name) for name in shared}), **given)
+
+    parameters = [*own, *shared.values()]
+    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return run

@@ -1,0 +1,113 @@
+"""From options to a formula."""
+
+import inspect
+from collections.abc import Iterable
+from typing import Any
+
+import sympy as sp
+
+from symmoran import model, quantities
+from symmoran.cli.options import QUANTITIES, RULES, Options
+from symmoran.errors import SymmoranError, choose, quoted
+from symmoran.model.tokens import normalise
+from symmoran.quantities.evaluation import bind, read_values
+from symmoran.quantities.formula import Formula
+from symmoran.symbols import j, k
+
+_FOR_CHAIN = ("N", "w", "mu", "fitness", "beta", "mutation", "role_model", "max_difference")
+_FOR_QUANTITY: dict[str, tuple[str, ...]] = {"ratio": ("j", "k", "form"), "distribution": ("k",), "mean": (), "variance": (), "fixation": ("start", "form"), "time": ("start", "unconditional")}
+_CONSTRUCTORS = {"fixation": "fixation_probability", "time": "fixation_time"}
+Values = dict[sp.Symbol, sp.Expr]
+
+
+def flag(name: str) -> str:
+    special = {"payoffs": "--game"}
+    return special.get(name) or (f"-{name}" if len(name) == 1 else f"--{name.replace('_', '-')}")
+
+
+def option_for(symbol: sp.Symbol, formula: Formula) -> str:
+    """How a value for this symbol is given."""
+    chain = formula.chain
+    is_own = symbol in (chain.N, chain._intensity, chain.mu) or symbol in formula._request.states
+    has_flag = is_own and symbol.name in ("N", "w", "mu", "beta", "j", "k")
+    return flag(symbol.name) if has_flag else f"--set {symbol.name}=..."
+
+
+def read_formula(options: Options, keep: str = "") -> tuple[Formula, Values]:
+    """The formula, and the values that are not part of it: states, and a series' intensity.
+
+    `keep` names a symbol that must stay one.
+    """
+    quantity = choose("quantity", options.quantity, QUANTITIES)
+    own = {"j", "k", "form", "start", "unconditional"} - set(_FOR_QUANTITY[quantity])
+    _refuse(options, sorted(own), f"the quantity {quantity}")
+    values = _assignments(options.assignments or [])
+    values |= {name: getattr(options, name) for name in "jk" if getattr(options, name) is not None}
+    arguments = {name: getattr(options, name) for name in ("start", "form")}
+    arguments = {name: value for name, value in arguments.items() if value is not None}
+    arguments |= {"conditional": False} if options.unconditional else {}
+    arguments |= {"start": keep} if keep == "start" and "start" in _FOR_QUANTITY[quantity] else {}
+    constructor = getattr(quantities, _CONSTRUCTORS.get(quantity, f"stationary_{quantity}"))
+    formula = constructor(_read_chain(options, values, keep), **arguments)
+    given = read_values(formula, values)
+    expanded_in = {s for s in given if options.weak is not None and s.name in ("w", "beta")}
+    later = {symbol: x for symbol, x in given.items() if symbol in {j, k, *expanded_in}}
+    if given:
+        bound, _ = bind(formula, {s: x for s, x in given.items() if s not in expanded_in})
+        formula = Formula(bound.chain, bound._request._replace(form=formula._request.form))
+    return formula if options.weak is None else quantities.weak_selection(formula, options.weak), later
+
+
+def _read_chain(options: Options, values: dict[str, str], keep: str) -> model.Chain:
+    given: dict[str, Any] = {name: getattr(options, name) for name in _FOR_CHAIN}
+    given |= {"payoffs": options.game, "self_interaction": options.self_interaction or None}
+    given = {name: value for name, value in given.items() if value is not None}
+    if options.t_plus is None and options.t_minus is None:
+        name = choose("rule", options.rule or "moran", RULES)
+        rule, owner = getattr(model, name.replace("-", "_")), f"the rule {name}"
+    elif options.t_plus is None or options.t_minus is None:
+        raise SymmoranError("Your own rates need both --t-plus and --t-minus.")
+    else:
+        rule, owner = model.birth_death, "--t-plus and --t-minus"
+        _refuse(options, ["rule"], owner)
+        values |= {name: given.pop(name) for name in ("w", "beta") if name in given}
+        if options.mu is not None and "mu" in f"{options.t_plus} {options.t_minus}":
+            values["mu"] = given.pop("mu")  # a symbol of the rates, and not the boundary rate
+        given |= {"t_plus": options.t_plus, "t_minus": options.t_minus}
+    accepted = inspect.signature(rule).parameters
+    for name in given.keys() - accepted.keys():
+        other = {"w": " Use --beta.", "beta": " Use -w, or --rule fermi."}.get(name, "")
+        raise SymmoranError(f"{flag(name)} does not go with {owner}.{other}")
+    for name in accepted.keys() & {"w", "beta"}:
+        if options.weak is not None and name in given and not given[name].isidentifier():
+            values[name] = given.pop(name)
+        if options.weak is not None or name in (keep, *values):
+            given.setdefault(name, name)
+    return rule(**given)
+
+
+def _assignments(texts: Iterable[str]) -> dict[str, str]:
+    values = {}
+    for text in texts:
+        name, equals, value = (part.strip() for part in text.partition("="))
+        if not (name and equals):
+            raise SymmoranError(f"--set takes NAME=VALUE, such as b=3, and not {quoted(text)}.")
+        if (name := normalise(name)) in values:
+            raise SymmoranError(f"--set gives {quoted(name)} twice.")
+        values[name] = value
+    return values
+
+
+def _refuse(options: Options, names: Iterable[str], owner: str) -> None:
+    for name in names:
+        if getattr(options, name) not in (None, False):
+            raise SymmoranError(f"{flag(name)} does not go with {owner}.")
+
+
+def read_whole_formula(options: Options, command: str) -> Formula:
+    """For commands to which the states are arguments, not values."""
+    formula, later = read_formula(options)
+    if later:
+        names = " and ".join(symbol.name for symbol in later)
+        raise SymmoranError(f"{command} covers every value of {names}, so give none.")
+    return formula

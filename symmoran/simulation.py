@@ -1,0 +1,159 @@
+"""Runs of a chain, and of the agent model that `pairwise` is the mean field of."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cache, cached_property
+from typing import Any
+
+import numpy as np
+
+from symmoran import limits
+from symmoran.check.direct import Direct, Inadmissible
+from symmoran.check.interpreter import compiled, long_decimals
+from symmoran.errors import SymmoranError, TooLargeError, expect
+from symmoran.model.builder import FITNESS_A, PAYOFF_A
+from symmoran.model.chain import MUTATION, Chain
+from symmoran.model.domain import check_chain
+from symmoran.model.values import read_integer
+from symmoran.quantities.evaluation import read_values
+from symmoran.quantities.formula import Formula
+from symmoran.quantities.records import Request
+
+_BATCHES, _DRAWS = 32, 2**14
+Step = Callable[[int], int]
+
+
+@dataclass(frozen=True, eq=False)
+class Simulation:
+    """`states` is the number of A players at the start and after each step."""
+
+    states: np.ndarray
+    N: int
+
+    @cached_property
+    def histogram(self) -> np.ndarray:
+        """The share of the time that was spent in each state from 0 to N."""
+        return self._shares(self.states[1:])
+
+    @cached_property
+    def error(self) -> np.ndarray:
+        """The standard error of each share, from the scatter between 32 parts of the run."""
+        shares = [self._shares(part) for part in np.array_split(self.states[1:], _BATCHES)]
+        return np.std(shares, axis=0, ddof=1) / np.sqrt(_BATCHES)
+
+    def _shares(self, states: np.ndarray) -> np.ndarray:
+        return np.bincount(states, minlength=self.N + 1) / len(states)
+
+
+def simulate(
+    chain: Chain,
+    /,
+    *,
+    steps: Any = 100_000,
+    partners: Any = None,
+    start: Any = None,
+    seed: Any = None,
+    **values: Any,
+) -> Simulation:
+    """One run, with its `states`, their `histogram` and that histogram's sampling `error`.
+
+    partners: for a `pairwise` chain, run the agent model of Claussen and Traulsen, Eq. (2). The
+        two agents that are compared each get their payoff from this many random others.
+    start: by default N // 2.
+    values: numbers for the chain's symbols.
+    """
+    expect(chain, Chain, "make one with symmoran.pairwise(...) or another rule")
+    chain = chain._substitute(read_values(Formula(chain, Request("mean")), values))
+    if missing := Formula(chain, Request("mean"))._parameters:
+        raise SymmoranError(f"A simulation needs a number for {', '.join(map(str, missing))}.")
+    check_chain(chain)
+    count, size = read_integer(steps, "steps", _BATCHES), int(chain.N)
+    if count > limits.SIMULATION_STEPS or size > limits.PRINTED_STATES:
+        raise TooLargeError(
+            f"A simulation is limited to {limits.SIMULATION_STEPS:,} steps and to N ="
+            f" {limits.PRINTED_STATES:,}. Use stationary_distribution for the exact result."
+        )
+    state = size // 2 if start is None else read_integer(start, "start", 0)
+    if state > size:
+        raise SymmoranError(f"start = {state} is out of range: use 0 <= start <= {size}.")
+    random = np.random.default_rng(None if seed is None else read_integer(seed, "seed", 0))
+    states = np.empty(count + 1, np.int32)
+    states[0] = state
+    with long_decimals(40):
+        run = _Run(chain, random)
+        step = run.by_rates if partners is None else run.by_agents(partners)
+        for index in range(1, count + 1):
+            states[index] = state = state + step(state)
+    return Simulation(states, size)
+
+
+class _Run:
+    def __init__(self, chain: Chain, random: np.random.Generator) -> None:
+        self.chain, self.random, self.direct = chain, random, Direct(chain, {})
+        self.size, self.uniform = self.direct.size, self._uniforms().__next__
+        self.mutation = float(self.direct.scope.get(MUTATION, 0))
+        self.rates = cache(self._rates)
+
+    def _uniforms(self) -> Iterator[float]:
+        while True:
+            yield from self.random.random(_DRAWS).tolist()
+
+    def _rates(self, state: int) -> tuple[float, float, bool]:
+        """T+ and T-, and whether a step is blocked or leads out of the range."""
+        try:
+            up, down = map(float, self.direct.rates(state))
+        except Inadmissible:
+            raise SymmoranError(f"The rates are no probabilities at state i = {state}.") from None
+        is_blocked = not (up and down)
+        if self.chain.mutation == "boundary" and 0 < state < self.size:
+            up, down = up or self.mutation, down or self.mutation
+        if up + down > 1 + 1e-12:
+            raise SymmoranError(f"T+ + T- is above 1 at the blocked state i = {state}. Lower mu.")
+        return up, down, is_blocked
+
+    def by_rates(self, state: int) -> int:
+        up, down, _ = self.rates(state)
+        draw = self.uniform()
+        return 1 if draw < up else -1 if draw < up + down else 0
+
+    def by_agents(self, partners: Any) -> Step:
+        count, size = read_integer(partners, "partners", 1), self.size
+        options, game = dict(self.chain._options), self.chain.game
+        if self.chain.rule != "pairwise" or not game or game.players > 2:
+            raise SymmoranError("The agent model is for a 2x2 game under symmoran.pairwise(...).")
+        own = int(not options["self_interaction"])
+        if count > size - own:
+            raise SymmoranError(f"An agent can meet {size - own} partners at most, not {count}.")
+        fitness = [self._fitnesses(payoffs, count) for payoffs in (game.B, game.A)]
+        switching = self.mutation if self.chain.mutation == "everywhere" else 0
+        others = int(options["role_model"] == "others")
+
+        def earned(is_a: bool, state: int) -> float:
+            type_a = state - own * is_a
+            return fitness[is_a][self.random.hypergeometric(type_a, size - own - type_a, count)]
+
+        def step(state: int) -> int:
+            if self.rates(state)[2]:
+                return self.by_rates(state)
+            updater = self.uniform() * size < state
+            model = self.uniform() * (size - others) < state - others * updater
+            if switching and self.uniform() < switching:
+                return 1 - 2 * updater
+            if model == updater:
+                return 0
+            theirs, mine = earned(model, state), earned(updater, state)
+            chance = theirs / (theirs + mine) if theirs + mine else 0.5
+            return (model - updater) * (self.uniform() < chance)
+
+        return step
+
+    def _fitnesses(self, payoffs: tuple, count: int) -> list[float]:
+        """By the number of A players among the partners."""
+        with_b, with_a = (compiled(payoff)({}) for payoff in payoffs)
+        rule = compiled(self.chain._definitions[FITNESS_A], frozenset({PAYOFF_A}))
+        means = [(with_a * met + with_b * (count - met)) / Decimal(count) for met in range(count + 1)]
+        values = [float(rule(self.direct.scope | {PAYOFF_A: mean})) for mean in means]
+        if not all(0 <= value < np.inf for value in values):
+            raise SymmoranError("Some partners give an agent a negative or huge fitness. Lower w.")
+        return values
