@@ -59,7 +59,9 @@ def plot(
             return logs / np.log(10) if is_deep else np.exp(logs)
 
     name = label or ("exact" if gaussian else None)
-    (line,) = ax.plot(x, height(logs), marker="o" if is_discrete else "", markersize=3.5, label=name)
+    (line,) = ax.plot(
+        x, height(logs), marker="o" if is_discrete else "", markersize=3.5, label=name
+    )
     if log and not is_deep:
         ax.set_yscale("log", nonpositive="mask")
     if gaussian:
@@ -94,7 +96,9 @@ def _curve(
     is_series = formula._request.order is not None  # whose intensity must stay a symbol
     bound = formula if is_series else bind(formula, fixed)[0]
     later = {s: fixed[s] for s in bound._arguments if s in fixed}
-    missing = {s for s in bound._arguments if s not in later} | sp.Tuple(*later.values()).free_symbols
+    missing = {s for s in bound._arguments if s not in later} | sp.Tuple(
+        *later.values()
+    ).free_symbols
     if missing := missing - {symbol}:
         raise SymmoranError(f"The plot needs a number for {', '.join(sorted(map(str, missing)))}.")
     x = _states(bound) if is_over_states else _numbers(varied[symbol.name], symbol.name)

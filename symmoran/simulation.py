@@ -152,7 +152,9 @@ class _Run:
         """By the number of A players among the partners."""
         with_b, with_a = (compiled(payoff)({}) for payoff in payoffs)
         rule = compiled(self.chain._definitions[FITNESS_A], frozenset({PAYOFF_A}))
-        means = [(with_a * met + with_b * (count - met)) / Decimal(count) for met in range(count + 1)]
+        means = [
+            (with_a * met + with_b * (count - met)) / Decimal(count) for met in range(count + 1)
+        ]
         values = [float(rule(self.direct.scope | {PAYOFF_A: mean})) for mean in means]
         if not all(0 <= value < np.inf for value in values):
             raise SymmoranError("Some partners give an agent a negative or huge fitness. Lower w.")

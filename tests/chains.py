@@ -3,6 +3,7 @@
 from functools import cache
 
 import symmoran as sm
+from symmoran.check.regimes import Sampler, regimes
 
 THRESHOLD = sm.Game(A=["-c", "-c", "b - c", "b - c", "b - c"], B=[0, 0, 0, "b", "b"])
 MAKERS = {
@@ -25,7 +26,9 @@ MAKERS = {
     "saturating": lambda: sm.moran([[1, "b"], [2, 1]], w="w", fitness="1 + tanh(w*payoff)"),
     "everywhere": lambda: sm.moran(w="w", mutation="everywhere"),
     "everywhere, neutral": lambda: sm.moran(w=0, mutation="everywhere"),
-    "everywhere, exponential": lambda: sm.moran(w="w", fitness="exponential", mutation="everywhere"),
+    "everywhere, exponential": lambda: sm.moran(
+        w="w", fitness="exponential", mutation="everywhere"
+    ),
     "fermi": lambda: sm.fermi(),
     "fermi, others": lambda: sm.fermi([[1, "S"], ["T", 0]], role_model="others"),
     "fermi, everywhere": lambda: sm.fermi(mutation="everywhere"),
@@ -64,3 +67,28 @@ QUANTITIES = {
 @cache
 def formula(chain, quantity):
     return QUANTITIES[quantity](MAKERS[chain]())
+
+
+def pairs(chains, shift=0):
+    """One stationary quantity and one of fixation for each chain, in rotation."""
+    stationary, absorbing = list(QUANTITIES)[:4], list(QUANTITIES)[4:]
+    found = []
+    for index, chain in enumerate(chains, shift):
+        is_heavy = "everywhere" in chain or chain == "twenty players"
+        found.append((chain, stationary[index % (2 if is_heavy else 4)]))
+        if "everywhere" not in chain and chain != "ehrenfest":
+            is_stuck = chain in ("dilemma", "coordination", "threshold, blocked")
+            found.append((chain, absorbing[index % (2 if is_heavy or is_stuck else 4)]))
+    return found
+
+
+@cache
+def quick_points(formula):
+    """A few points in each regime, without the one that takes long to sum directly."""
+    sampler = Sampler(formula, 1)
+    quick = [regime for regime in regimes(formula) if regime.name != "large N"]
+    return {f"{index} {x.name}": sampler.points(x, 2) for index, x in enumerate(quick)}
+
+
+def all_quick_points(formula):
+    return [point for points in quick_points(formula).values() for point in points]

@@ -66,7 +66,10 @@ def worst_in(target, folder, cases):
     for index, (formula, points) in enumerate(cases):
         rows = [list(map(repr, map(float, arguments_of(point)))) for point in points]
         columns = ", ".join(vector.format(", ".join(column)) for column in zip(*rows))
-        for name, log, arguments in (("logged", True, columns), ("plain", False, ", ".join(rows[0]))):
+        for name, log, arguments in (
+            ("logged", True, columns),
+            ("plain", False, ", ".join(rows[0])),
+        ):
             sources[f"{name}{index}"] = sm.export(formula, target, log=log, name=f"{name}{index}")
             calls.append(f"show({name}{index}({arguments}));")
     outputs = iter(runner(folder, sources, "\n".join(calls)))

@@ -45,7 +45,9 @@ class _TermByTerm(_Deferred):
             return None
         _check_count(count)
         start = first if count >= 0 else last + 1
-        terms = [put(self.function, index, start + m).doit() for m in range(abs(count))]
+        inner = [node for node in self.function.atoms(_TermByTerm) if not node.free_symbols]
+        term = self.function.xreplace({node: node.doit() for node in inner})  # once, not per term
+        terms = [put(term, index, start + m).doit() for m in range(abs(count))]
         return terms, 1 if count >= 0 else -1
 
     def _eval_simplify(self, **options: Any) -> Any:

@@ -127,7 +127,7 @@ class Direct:
         inside = [self.rates(state) for state in range(1, self.size)]
         # Elimination cancels as many digits as the products of T+/T- can grow by.
         growth = accumulate((float((u / d).log10()) for u, d in inside if u and d), _floored_sum)
-        with long_decimals(decimal.getcontext().prec + int(max(growth, default=0)) + 10):
+        with long_decimals(decimal.getcontext().prec + int(max([0, *growth])) + 10):
             totals = _first_step_solution(inside, chances[1:])
         return [total / chance for total, chance in zip(totals, chances)]
 

@@ -19,7 +19,9 @@ _SWEEP = 64  # games at once, which is when evaluators put them side by side
 _MPMATH_STATES = 2000
 
 
-def evaluator_checks(formula: Formula, target: str, points: dict[str, list[Point]]) -> Iterator[Check]:
+def evaluator_checks(
+    formula: Formula, target: str, points: dict[str, list[Point]]
+) -> Iterator[Check]:
     try:
         logged, plain = (make_evaluator(formula, target, log=log) for log in (True, False))
     except CompilerError as error:
@@ -35,7 +37,9 @@ def evaluator_checks(formula: Formula, target: str, points: dict[str, list[Point
             results += [(point, point.log_of(x)) for point, x in _in_every_way(plain, found)]
         if results:
             error, where = worst_error(results)
-            yield Check(target, regime, error <= ALLOWED, f"worst at {where}" if where else "", error)
+            yield Check(
+                target, regime, error <= ALLOWED, f"worst at {where}" if where else "", error
+            )
 
 
 def arguments_of(point: Point) -> list[float | int]:
@@ -44,7 +48,9 @@ def arguments_of(point: Point) -> list[float | int]:
     return [int(value) if value.denominator == 1 else float(value) for value in values]
 
 
-def _in_every_way(evaluator: Callable[..., Any], points: list[Point]) -> Iterator[tuple[Point, float]]:
+def _in_every_way(
+    evaluator: Callable[..., Any], points: list[Point]
+) -> Iterator[tuple[Point, float]]:
     """One by one, and as arrays: these take different paths through the code."""
     for point in points:
         yield point, evaluator(*arguments_of(point))

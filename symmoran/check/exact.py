@@ -63,7 +63,9 @@ def _is_covered_by(case: Case) -> Callable[[Point], bool]:
 def _by_substitution(expr: sp.Expr) -> Callable[[Point], sp.Expr]:
     def value(point: Point) -> sp.Expr:
         numbers = _numbers(point)
-        states = {symbol: numbers.pop(symbol) for symbol in list(numbers) if symbol.name in {*"ijk"}}
+        states = {
+            symbol: numbers.pop(symbol) for symbol in list(numbers) if symbol.name in {*"ijk"}
+        }
         return put_states(expr.xreplace(numbers), states).doit()
 
     return value

@@ -44,6 +44,8 @@ def _add(*terms: Decimal) -> Decimal:
 
 
 def _binomial(top: Decimal, count: Decimal) -> Decimal:
+    if top >= 0 and not top % 1:
+        return +Decimal(math.comb(int(top), int(count)))
     falling = math.prod((top - m for m in range(int(count))), start=Decimal(1))
     return falling / math.factorial(int(count))
 

@@ -113,10 +113,11 @@ def direct_log(direct: Direct, formula: Formula, states: list[int]) -> Decimal:
 
 
 def worst_error(results: Iterable[tuple[Point, Decimal | float]]) -> tuple[float, Point | None]:
-    """K is dear, so it is found only for the points that could still be the worst."""
+    """K is dear: it is left out where the error is small without it, or could not be the worst."""
     worst, where = 0.0, None
     bounded = [(point.error(log, conditioned=False), point, log) for point, log in results]
     for at_most, point, log in sorted(bounded, key=lambda entry: -entry[0]):
-        if at_most > worst and (error := point.error(log)) > worst:
-            worst, where = error, point
+        if at_most > worst:
+            error = at_most if at_most < 0.5 and point.size > 1000 else point.error(log)
+            worst, where = (error, point) if error > worst else (worst, where)
     return worst, where

@@ -83,7 +83,9 @@ def _is_one(expr: sp.Expr) -> bool:
 
 
 def _radicals(expr: sp.Expr) -> frozenset[sp.Expr]:
-    powers = {power.base for power in expr.atoms(sp.Pow) if power.exp.is_Rational and power.exp.q == 2}
+    powers = {
+        power.base for power in expr.atoms(sp.Pow) if power.exp.is_Rational and power.exp.q == 2
+    }
     return frozenset(powers | expr.atoms(type(sp.I)))
 
 

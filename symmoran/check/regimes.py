@@ -61,7 +61,8 @@ def regimes(formula: Formula) -> Iterator[Regime]:
             if formula.chain.game and formula.chain.game.players == 2:
                 yield replace(large, name="N up to 1e15, long ranges", span=10**16, share=0.4)
     else:  # past the sizes at which evaluators change their method
-        sizes = (1100,) if request.quantity == "time" else (1100, 20500)
+        is_slow = request.quantity == "time" or formula.chain._smallest_size > 5
+        sizes = (1100,) if is_slow else (1100, 20500)
         for size in sizes:
             intensities = (0.5, 0.05, 10 / size)
             yield Regime("large N", "size", sizes=(size,), intensities=intensities, share=0.1)
@@ -127,7 +128,9 @@ class Sampler:
             smallest = self.formula.chain._smallest_size
             return Fraction(choice(regime.sizes) + (smallest - 2) * (max(regime.sizes) <= 100))
         if kind == "mutation":
-            return self._rounded(choice(regime.mutations), regime.grain**2 if regime.grain > 16 else 0)
+            return self._rounded(
+                choice(regime.mutations), regime.grain**2 if regime.grain > 16 else 0
+            )
         if kind == "intensity" and regime.intensities:
             return Fraction(choice(regime.intensities))
         ends = (0.1, 1) if kind == "intensity" else regime.payoffs

@@ -7,7 +7,9 @@ from typing import NamedTuple
 
 from symmoran.check.points import ALLOWED
 
-_LEGEND = f"Errors are those of the logarithm v, in units of eps (F + K + |v|); the bound is {ALLOWED}."
+_LEGEND = (
+    f"Errors are those of the logarithm v, in units of eps (F + K + |v|); the bound is {ALLOWED}."
+)
 
 
 class Check(NamedTuple):

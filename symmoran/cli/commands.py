@@ -87,7 +87,10 @@ def evaluate(
       symmoran eval time --game donation --set b=3 --set c=1 -w 0.1 -N 100 --digits 30
       symmoran eval mean --rule fermi --beta 0.1 --game stag-hunt -N 1e9 --mu 1e-6
     """
-    for flags, both in (("--json or --csv", json and csv), ("--exact or --digits", exact and digits)):
+    for flags, both in (
+        ("--json or --csv", json and csv),
+        ("--exact or --digits", exact and digits),
+    ):
         if both:
             raise SymmoranError(f"Choose {flags}, not both.")
     with progress("computing"):
@@ -142,7 +145,9 @@ def verify(
         list[str] | None,
         option("--target", help="numpy, c or mpmath; by default all three.", metavar="LANGUAGE"),
     ] = None,
-    seed: Annotated[str, option("--seed", help="For the points that are drawn.", metavar="SEED")] = "0",
+    seed: Annotated[
+        str, option("--seed", help="For the points that are drawn.", metavar="SEED")
+    ] = "0",
     output: Output = None,
 ) -> None:
     """Prove a formula, and check its evaluators against direct products.
@@ -196,7 +201,9 @@ def plot(
 def paper(
     output: Annotated[
         Path | None,
-        option("-o", "--output", help="The folder for the report, figures and data.", metavar="DIR"),
+        option(
+            "-o", "--output", help="The folder for the report, figures and data.", metavar="DIR"
+        ),
     ] = None,
 ) -> None:
     """Reproduce Claussen and Traulsen (2005), equation by equation.

@@ -8,7 +8,9 @@ from symmoran.typeset.outline import Heading, outline
 from symmoran.typeset.render import as_latex, as_plain
 
 
-def derived_text(options: Options, latex: bool, document: bool, steps: bool, cases: bool | None) -> str:
+def derived_text(
+    options: Options, latex: bool, document: bool, steps: bool, cases: bool | None
+) -> str:
     formula, values = read_formula(options)
     if cases is None:
         cases = steps or document or not latex

@@ -16,7 +16,13 @@ _POINTS = 200
 
 
 def draw(
-    options: Options, vary: str | None, output: Path | None, *, log: bool, log_x: bool, gaussian: bool
+    options: Options,
+    vary: str | None,
+    output: Path | None,
+    *,
+    log: bool,
+    log_x: bool,
+    gaussian: bool,
 ) -> None:
     if output is None:
         raise SymmoranError("Name the image file with -o, as in -o figure.png; or .pdf or .svg.")
@@ -25,7 +31,9 @@ def draw(
     values = {symbol.name: value for symbol, value in given.items()}
     if name:
         points = (np.geomspace if log_x else np.linspace)(ends[0], ends[1], _POINTS)
-        counts = formula.chain.N.free_symbols.union(*(s.free_symbols for s in formula._request.states))
+        counts = formula.chain.N.free_symbols.union(
+            *(s.free_symbols for s in formula._request.states)
+        )
         values[name] = np.unique(points.round()) if name in map(str, counts) else points
     elif formula._request.quantity != "distribution":
         raise SymmoranError("Name the symbol to plot against with --vary, as in --vary w=0:1.")

@@ -22,7 +22,9 @@ def _value(*flags: str, help: str, metavar: str = "VALUE") -> Any:
 
 
 Text = str | None
-Output = Annotated[Path | None, _value("-o", "--output", help="Write to this file.", metavar="FILE")]
+Output = Annotated[
+    Path | None, _value("-o", "--output", help="Write to this file.", metavar="FILE")
+]
 Log = Annotated[bool, option("--log", help="The natural logarithm of the value.")]
 
 

@@ -15,7 +15,14 @@ from symmoran.quantities.formula import Formula
 from symmoran.symbols import j, k
 
 _FOR_CHAIN = ("N", "w", "mu", "fitness", "beta", "mutation", "role_model", "max_difference")
-_FOR_QUANTITY: dict[str, tuple[str, ...]] = {"ratio": ("j", "k", "form"), "distribution": ("k",), "mean": (), "variance": (), "fixation": ("start", "form"), "time": ("start", "unconditional")}
+_FOR_QUANTITY: dict[str, tuple[str, ...]] = {
+    "ratio": ("j", "k", "form"),
+    "distribution": ("k",),
+    "mean": (),
+    "variance": (),
+    "fixation": ("start", "form"),
+    "time": ("start", "unconditional"),
+}
 _CONSTRUCTORS = {"fixation": "fixation_probability", "time": "fixation_time"}
 Values = dict[sp.Symbol, sp.Expr]
 
@@ -55,7 +62,9 @@ def read_formula(options: Options, keep: str = "") -> tuple[Formula, Values]:
     if given:
         bound, _ = bind(formula, {s: x for s, x in given.items() if s not in expanded_in})
         formula = Formula(bound.chain, bound._request._replace(form=formula._request.form))
-    return formula if options.weak is None else quantities.weak_selection(formula, options.weak), later
+    return formula if options.weak is None else quantities.weak_selection(
+        formula, options.weak
+    ), later
 
 
 def _read_chain(options: Options, values: dict[str, str], keep: str) -> model.Chain:

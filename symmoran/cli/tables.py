@@ -22,7 +22,9 @@ def as_text(table: Table) -> str:
     if not table.is_whole:
         return table.texts[0]
     width = len(str(len(table.texts) - 1))
-    return "\n".join(f"{k:>{width}}  {x}" for k, x in [("k", table.heading), *enumerate(table.texts)])
+    return "\n".join(
+        f"{k:>{width}}  {x}" for k, x in [("k", table.heading), *enumerate(table.texts)]
+    )
 
 
 def as_csv(table: Table) -> str:

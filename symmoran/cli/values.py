@@ -94,7 +94,11 @@ def _from_doubles(logs: Iterable[float], count: int, log: bool) -> Iterable[str]
             known = max(1, min(count, 14 - len(str(int(abs(value))))))
             exponent, mantissa = divmod(value / math.log(10), 1)
             is_plain = abs(value) < 700
-            yield f"{math.exp(value):.{known}g}" if is_plain else f"{10**mantissa:.{known}g}e{exponent:+.0f}"
+            yield (
+                f"{math.exp(value):.{known}g}"
+                if is_plain
+                else f"{10**mantissa:.{known}g}e{exponent:+.0f}"
+            )
 
 
 def _decimal(value: Any, count: int) -> str:

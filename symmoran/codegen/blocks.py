@@ -22,6 +22,7 @@ class Exit(NamedTuple):
     condition: sp.Basic
     values: tuple[sp.Expr, ...]
     comment: str = ""
+    is_rare: bool = False
 
 
 @dataclass(frozen=True)
@@ -60,6 +61,11 @@ class Block:
     @property
     def exits(self) -> list[Exit]:
         return [step for step in self.steps if isinstance(step, Exit)]
+
+    def without_rare_exits(self) -> "Block":
+        """For a quick pass, which gives NaN there and leaves those points to a careful one."""
+        kept = [step for step in self.steps if not (isinstance(step, Exit) and step.is_rare)]
+        return Block(tuple(kept), self.results)
 
     def _expressions(self) -> Iterator[sp.Basic]:
         for step in self.steps:

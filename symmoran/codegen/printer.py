@@ -19,7 +19,9 @@ from symmoran.errors import SymmoranError
 from symmoran.symbols import Label
 
 WIDTH = 92
-_BREAKS = re.compile(r"(, | [?:] | (?:=|<-) )|( [&|]+ | and | or )|( [-+] )|( \.?[*/] )")  # loosest first
+_BREAKS = re.compile(
+    r"(, | [?:] | (?:=|<-) )|( [&|]+ | and | or )|( [-+] )|( \.?[*/] )"
+)  # loosest first
 
 
 class Printer:
@@ -50,7 +52,9 @@ class Printer:
         return printer
 
     def name(self, symbol: sp.Symbol) -> str:
-        return self.names.get(symbol, symbol.name) if isinstance(symbol, Label) else self.names[symbol]
+        return (
+            self.names.get(symbol, symbol.name) if isinstance(symbol, Label) else self.names[symbol]
+        )
 
     def record_of(self, game: Block, record: str = "game") -> str:
         """The statements that fill the record."""
@@ -168,10 +172,15 @@ class Printer:
             elif self.exits_early:
                 lines += self.leave(step)
         for leaving in [] if self.exits_early else block.exits[::-1]:
-            for result, value in zip(block.results, leaving.values):
-                masked = Where(leaving.condition, value, result)
-                lines += self.statement(self.name(result), masked, leaving.comment)
+            lines += self.overwrite(leaving, block)
         return "\n".join(lines)
+
+    def overwrite(self, leaving: Exit, block: Block) -> list[str]:
+        lines = []
+        for result, value in zip(block.results, leaving.values):
+            masked = Where(leaving.condition, value, result)
+            lines += self.statement(self.name(result), masked, leaving.comment)
+        return lines
 
     def declared(self, line: Line, block: Block) -> str:
         return self.text(line.name)

@@ -112,10 +112,12 @@ class StateRates:
         """log(T+/T-) where neither step is blocked."""
         top, bottom, gap = self.quotient
         exponent = self.code.value(self.exponent, "advantage")
+        if 0 in (top, bottom):
+            return INFINITY if top else -INFINITY
         if top == bottom:
             return exponent
         if gap is None:
-            return Log(top * sp.Pow(bottom, -1, evaluate=bottom != 0)) + exponent
+            return Log(top / bottom) + exponent
         if self.chain.game is None:  # the user's factors may both be negative
             gap = Where.of(compare(top + bottom, "<", 0), -gap, gap)
             top, bottom = (abs(x) if x.is_Rational else Magnitude(x) for x in (top, bottom))

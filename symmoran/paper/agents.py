@@ -52,7 +52,10 @@ class Agents:
     def rows(self) -> Iterator[tuple]:
         columns = {"k": np.arange(self.size + 1)} | self.exact
         for partners, run in self.runs.items():
-            columns |= {f"{partners}_partners": run.histogram, f"{partners}_partners_error": run.error}
+            columns |= {
+                f"{partners}_partners": run.histogram,
+                f"{partners}_partners_error": run.error,
+            }
         yield tuple(columns)
         yield from zip(*[column.tolist() for column in columns.values()])
 
@@ -63,6 +66,8 @@ class Agents:
         ax.plot(states, self.exact["moran"], "--", color="0.4", label="Moran, exact")
         for (partners, run), style in zip(self.runs.items(), (("o", "#0072B2"), ("s", "#D55E00"))):
             options = {"fmt": style[0], "color": style[1], "markersize": 3.5, "capsize": 3}
-            ax.errorbar(states, run.histogram, 2 * run.error, label=f"{partners} partners", **options)  # type: ignore[arg-type]
+            ax.errorbar(
+                states, run.histogram, 2 * run.error, label=f"{partners} partners", **options
+            )  # type: ignore[arg-type]
         ax.legend(frameon=False)
         return figure

@@ -24,7 +24,9 @@ def cautions(scaling: Scaling) -> Iterator[Finding]:
         "The caption of Figure 2 speaks of the variance over $N$, but its slopes are those of the"
         f" standard deviation over $N$. For the variance over $N$ we find {shown}."
     )
-    yield Finding("Care", "Figure 2 has the slopes of the standard deviation over $N$", holds, detail)
+    yield Finding(
+        "Care", "Figure 2 has the slopes of the standard deviation over $N$", holds, detail
+    )
 
 
 def _cancelling_gammas() -> Finding:
@@ -47,7 +49,11 @@ def _poles() -> Finding:
     roots = {root: value.subs(point) for root, value in general.roots.items()}
     is_undefined = printed.GAMMA_FORMULA.subs(roots | point, simultaneous=True) is sp.nan
     value = stationary_ratio(moran()).expr.subs(point).doit()
-    holds = is_undefined and roots[printed.N5] == 10 and value == sp.binomial(10, 6) / sp.binomial(10, 2)
+    holds = (
+        is_undefined
+        and roots[printed.N5] == 10
+        and value == sp.binomial(10, 6) / sp.binomial(10, 2)
+    )
     detail = (
         "For the anticoordination game $N_5 = N$, so $\\Gamma(k - N_5)$ and $\\Gamma(j - N_5)$ are both"
         " infinite. Rising factorials have no such poles: with $N = 10$ they give $P_6/P_2 ="

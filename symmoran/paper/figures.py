@@ -114,12 +114,24 @@ class Scaling:
 
     def figure(self) -> "Figure":
         figure = new_figure(7, 3.5)
-        panels = {"standard deviation": self.deviation_over_size, "variance": self.variance_over_size}
+        panels = {
+            "standard deviation": self.deviation_over_size,
+            "variance": self.variance_over_size,
+        }
         for ax, (what, curves) in zip(figure.subplots(1, 2), panels.items()):
             for name, slope in self.slopes(curves).items():
-                ax.loglog(self.sizes, curves[name], markersize=3, linewidth=0.8, label=name, **_STYLES[name])
+                ax.loglog(
+                    self.sizes,
+                    curves[name],
+                    markersize=3,
+                    linewidth=0.8,
+                    label=name,
+                    **_STYLES[name],
+                )
                 text, end = f"${round(slope, 2) + 0:.2f}$", (self.sizes[-1], curves[name][-1])
                 ax.annotate(text, end, (5, 0), textcoords="offset points", va="center", fontsize=9)
             ax.set(xlabel="population size $N$", ylabel=f"{what} / $N$", xlim=(7, 9e5))
-        figure.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=4, frameon=False)
+        figure.legend(
+            *ax.get_legend_handles_labels(), loc="outside upper center", ncols=4, frameon=False
+        )
         return figure

@@ -40,7 +40,9 @@ def ordered_terms(expr: sp.Expr) -> list[sp.Expr]:
     complements = [term for term in terms if (-term).is_Symbol and (-term).name in _SCALES]
     if 1 in terms and complements:
         return [sp.S.One, complements[0], *[t for t in terms if t not in (1, complements[0])]]
-    radicals = [t for t in terms if any(f.is_Pow and f.exp == sp.S.Half for f in sp.Mul.make_args(t))]
+    radicals = [
+        t for t in terms if any(f.is_Pow and f.exp == sp.S.Half for f in sp.Mul.make_args(t))
+    ]
     if radicals:  # as in the quadratic formula
         return [term for term in terms if term not in radicals] + radicals
     first = next((term for term in terms if not is_negative(term)), terms[0])

@@ -17,7 +17,7 @@ from symmoran.errors import CompilerError, quoted
 # Never -ffast-math: it would break the error bound and the NaNs.
 _SAFE = ["-O3", "-fno-math-errno", "-fno-trapping-math", "-ffp-contract=fast"]
 _FLAG_SETS = (
-    [*_SAFE, "-march=native", "-mprefer-vector-width=512"],
+    [*_SAFE, "-march=native", "-mprefer-vector-width=512", "-fno-semantic-interposition"],
     [*_SAFE, "-mcpu=native"],
     ["-O2"],
 )

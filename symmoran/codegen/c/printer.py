@@ -62,7 +62,10 @@ class CPrinter(Printer):
         values = self.listed(leaving.values)
         values = f"rates_of({values})" if len(leaving.values) > 1 else values
         remark = f"  {self.remark(leaving.comment)}" if leaving.comment else ""
-        return [f"if ({self.text(leaving.condition)}){remark}", f"    return {self.answer or values};"]
+        return [
+            f"if ({self.text(leaving.condition)}){remark}",
+            f"    return {self.answer or values};",
+        ]
 
 
 class LanePrinter(CPrinter):
@@ -74,5 +77,11 @@ class LanePrinter(CPrinter):
     both, either = " & ", " | "
     exits_early = False
 
-    def operand(self, expr: sp.Basic) -> str:
-        return f"({self.text(expr)})" if isinstance(expr, sp.Not) else super().operand(expr)
+    def call(self, name: str, *arguments: sp.Basic) -> str:
+        """The logarithm takes a fraction as it is, which saves a division."""
+        return super().call(name, *(sp.fraction(arguments[0]) if name == "log" else arguments))
+
+    def where(self, condition: sp.Basic, value: sp.Expr, otherwise: sp.Expr) -> str:
+        if isinstance(condition, sp.Not):
+            condition, value, otherwise = condition.args[0], otherwise, value
+        return super().where(condition, value, otherwise)

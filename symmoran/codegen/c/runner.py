@@ -14,20 +14,22 @@ from symmoran.codegen.evaluator import Program
 from symmoran.codegen.inputs import SCALARS, real_arrays
 from symmoran.errors import SymmoranError, TooLargeError
 from symmoran.model.values import read_integer
+from symmoran.templates import render
 
 # Pieces are cut the same way for any number of threads, so the results are the same too.
-_POINTS_PER_TASK, _SUMS_PER_TASK, _STATES_PER_TASK = 2**16, 2**12, 2**20
-_BUFFER = 8192
+_POINTS_PER_TASK, _SUMS_PER_TASK, _STATES_PER_TASK = 2**17, 2**12, 2**20
 _DOUBLE, _COUNT, _ARRAY = ctypes.c_double, ctypes.c_size_t, ctypes.c_void_p
 
 
 class Runner:
     def __init__(self, program: Program, threads: int | None) -> None:
         self.program, self.threads = program, threads
-        self.library = load_library(program.source)
         count = len(program.arguments)
+        driver = render(__package__, "driver.jinja", function=program.function, count=count)
+        self.library = load_library(program.source + driver)
         self.point = self._function("", _DOUBLE, [_DOUBLE] * count)
-        self.array = self._function("_array", None, [_COUNT, *[_ARRAY] * (count + 1)])
+        self.driver = self.library.symmoran_driver
+        self.driver.restype, self.driver.argtypes = None, [_COUNT, _ARRAY, ctypes.c_char_p, _ARRAY]
         if program.largest_size or program.quantity == "distribution":
             self.size = self._function("_size", _DOUBLE, [_DOUBLE] * count)
         if program.quantity == "distribution":
@@ -62,31 +64,16 @@ class Runner:
 
     def _elementwise(self, arrays: list[np.ndarray], shape: tuple[int, ...]) -> np.ndarray:
         result = np.empty(shape)
-        address = result.ctypes.data
         step = _POINTS_PER_TASK if self.program.is_pointwise else _SUMS_PER_TASK
-        filled = {
-            position: np.full(min(_BUFFER, result.size), array.item(), float)
-            for position, array in enumerate(arrays)
-            if array.size == 1 < result.size
-        }
-        varying = [position for position in range(len(arrays)) if position not in filled]
-        addresses = {position: buffer.ctypes.data for position, buffer in filled.items()}
+
+        columns, address = [_Column(array, shape) for array in arrays], result.ctypes.data
+        kinds = "".join(column.kind for column in columns).encode()
 
         def task(first: int) -> None:
-            pointers = [addresses.get(position) for position in range(len(arrays))]
-            blocks = np.nditer(
-                [result, *[arrays[position] for position in varying]],
-                flags=["external_loop", "buffered", "ranged", "delay_bufalloc"],
-                order="C",
-                buffersize=_BUFFER,
-            )
-            blocks.iterrange = first, min(first + step, result.size)  # type: ignore[misc]
-            for _, *parts in blocks:
-                doubles = [np.require(part, float, "CA") for part in parts]
-                for position, part in zip(varying, doubles):
-                    pointers[position] = part.ctypes.data
-                self.array(len(doubles[0]), *pointers, address + 8 * first)
-                first += len(doubles[0])
+            last = min(first + step, result.size)
+            parts = [column.part(first, last) for column in columns]
+            pointers = (_ARRAY * len(parts))(*[part.ctypes.data for part in parts])
+            self.driver(last - first, pointers, kinds, address + 8 * first)
 
         self._spread(task, range(0, result.size, step))
         return result
@@ -130,6 +117,19 @@ class Runner:
             list(pool.map(task, starts))
         finally:
             pool.shutdown(cancel_futures=True)
+
+
+class _Column:
+    """An argument as the driver reads it: "f" for doubles, "i" for int64, "s" for one double."""
+
+    def __init__(self, array: np.ndarray, shape: tuple[int, ...]) -> None:
+        is_flat = array.shape == shape and array.flags.c_contiguous
+        self.kind = "s" if array.size == 1 else "i" if array.dtype == np.int64 else "f"
+        self.source = array.reshape(-1) if is_flat else np.broadcast_to(array, shape).flat
+
+    def part(self, first: int, last: int) -> np.ndarray:
+        values = self.source[:1] if self.kind == "s" else self.source[first:last]
+        return np.require(values, np.int64 if self.kind == "i" else float, "A")
 
 
 def default_threads() -> int:

@@ -6,7 +6,7 @@ from typing import ClassVar
 
 import sympy as sp
 
-from symmoran.algebra.nodes import Branches, FiniteProduct, GammaQuotient, Held, RootProduct
+from symmoran.algebra.nodes import Branches, GammaQuotient, Held, RootProduct
 from symmoran.codegen.printer import Printer, broken
 from symmoran.digits import fraction_text
 from symmoran.quantities.formula import Formula
@@ -24,7 +24,7 @@ _NAMES = {
     sp.factorial: "Factorial",
     sp.binomial: "Binomial",
     sp.harmonic: "HarmonicNumber",
-    sp.rf: "Pochhammer",
+    sp.rf: "symmoran`rising",
 }
 
 
@@ -33,17 +33,16 @@ class WolframPrinter(Printer):
     pi, true, false, times, over = "Pi", "True", "False", "*", "/"
     both, either = " && ", " || "
     depth = 0  # of the sums and products around what is being printed
-    both_ways = False  # whether a range may run backwards, and then counts inversely
     stepwise = ""
 
     def definition(self, formula: Formula, stepwise: str, log: bool) -> str:
         """The right-hand side, with a line for each case. `stepwise` is the call for the walk."""
-        self.both_ways, self.stepwise = formula._request.quantity == "ratio", stepwise
+        self.stepwise = stepwise
         expr = formula.expr
         if not isinstance(expr, sp.Piecewise):
             lines = broken(self.text(expr), "")
         else:
-            cases = [f"{{{self.text(x)}, {self._test(when)}}}" for x, when in expr.args]
+            cases = [f"{{{self.text(x)}, {self.text(when)}}}" for x, when in expr.args]
             rows = ",\n".join("\n".join(broken(case, "  ")) for case in cases)
             lines = ["Piecewise[{", textwrap.indent(rows, "  "), "}]"]
         text = "\n".join(lines)
@@ -55,12 +54,9 @@ class WolframPrinter(Printer):
             return None
         walk = formula._derivation.context.stepwise().xreplace(formula._derivation.size)
         rates = Rates(*walk.args[1])
-        return {name: "\n".join(broken(self.text(x), "    ")) for name, x in rates._asdict().items()}
-
-    def _test(self, condition: sp.Basic) -> str:
-        forward = copy.copy(self)
-        forward.both_ways = False
-        return forward.text(condition)
+        return {
+            name: "\n".join(broken(self.text(x), "    ")) for name, x in rates._asdict().items()
+        }
 
     def number(self, number: sp.Rational) -> str:
         return fraction_text(number)
@@ -69,8 +65,9 @@ class WolframPrinter(Printer):
         return f"{self.functions.get(name, name)}[{self.listed(arguments)}]"
 
     def operand(self, expr: sp.Basic) -> str:
-        is_call = isinstance(expr, sp.Function | GammaQuotient) and not isinstance(expr, Spread)
-        return self.text(expr) if is_call else super().operand(expr)
+        is_call = isinstance(expr, sp.Function | GammaQuotient | sp.Sum | sp.Product)
+        is_power = expr.is_Pow and expr.base.free_symbols and expr.exp.free_symbols
+        return self.text(expr) if is_call or is_power else super().operand(expr)
 
     def _operation(self, expr: sp.Basic) -> str:
         if isinstance(expr, Stepwise):
@@ -80,14 +77,16 @@ class WolframPrinter(Printer):
         if isinstance(expr, Spread):
             return self.text(expr.spelled_out())
         if isinstance(expr, GammaQuotient):  # which, unlike two Gammas, has no poles
-            return self.call("Pochhammer", expr.bottom, sp.expand(expr.top - expr.bottom))
+            return self.call("symmoran`rising", expr.bottom, sp.expand(expr.top - expr.bottom))
         if isinstance(expr, sp.Sum | sp.Product):
             return self._over_range(expr)
         if isinstance(expr, sp.Piecewise | Branches):
-            cases = ", ".join(f"{{{self.text(x)}, {self._test(when)}}}" for x, when in expr.args)
+            cases = ", ".join(f"{{{self.text(x)}, {self.text(when)}}}" for x, when in expr.args)
             return f"Piecewise[{{{cases}}}]"
         if isinstance(expr, sp.ITE):
             return self.call("If", *expr.args)
+        if expr.is_Pow and expr.base.free_symbols and expr.exp.free_symbols:
+            return self.call("symmoran`power", *expr.args)
         if expr.is_Pow and expr.exp != sp.S.Half:
             return f"{self.operand(expr.base)}^{self.operand(expr.exp)}"
         if expr == sp.oo:
@@ -104,10 +103,6 @@ class WolframPrinter(Printer):
         inner.depth += 1
         index = Label(f"index{inner.depth}")
         inner.names = {**self.names, variable: index.name}
-        name, joint = ("Product", "/") if isinstance(expr, FiniteProduct) else ("Sum", " - ")
-
-        def over(low: sp.Expr, high: sp.Expr) -> str:
-            return f"{name}[{inner.text(expr.function)}, {{{index}, {self.listed([low, high])}}}]"
-
-        backwards = joint + over(last + 1, first - 1) if self.both_ways else ""
-        return over(first, last) + backwards
+        name = "product" if isinstance(expr, sp.Product) else "sum"
+        span = f"{{{index}, {self.listed([first, last])}}}"
+        return f"symmoran`{name}[{inner.text(expr.function)}, {span}]"

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any, ClassVar
 
 from symmoran.codegen import python
+from symmoran.codegen.blocks import Block, Exit
 from symmoran.codegen.evaluator import Program
 from symmoran.codegen.inputs import SCALARS, real_arrays
 from symmoran.codegen.nodes import Operation
@@ -24,6 +25,17 @@ class ArrayPrinter(python.PythonPrinter):
     def statement(self, left: str, value: Any, comment: str = "") -> list[str]:
         """A whole number as a NumPy float: it then neither wraps nor raises on division."""
         return super().statement(left, Double(value) if value.is_Integer else value, comment)
+
+    def where(self, condition: Any, value: Any, otherwise: Any) -> str:
+        if value.is_Integer and otherwise.is_Integer:  # an array of ints is slow to multiply with
+            return f"np.where({self.text(condition)}, {value}.0, {otherwise}.0)"
+        return super().where(condition, value, otherwise)
+
+    def overwrite(self, leaving: Exit, block: Block) -> list[str]:
+        lines = super().overwrite(leaving, block)
+        if not leaving.is_rare:
+            return lines
+        return [f"if np.any({self.text(leaving.condition)}):", *[f"    {line}" for line in lines]]
 
 
 class FloatPrinter(python.ScalarPrinter):

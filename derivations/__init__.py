@@ -1,0 +1,49 @@
+"""Short scripts, one result each. `python -m derivations` runs them and rebuilds generated/.
+
+A script checks its result as it runs, and lists what it yields under `FILES`.
+"""
+
+import pkgutil
+import runpy
+from pathlib import Path
+
+import sympy as sp
+
+import symmoran as sm
+
+GENERATED = Path(__file__).parent.parent / "generated"
+
+
+def script_names() -> list[str]:
+    return [module.name for module in pkgutil.iter_modules(__path__) if module.name[0] != "_"]
+
+
+def run(script: str) -> dict[Path, str]:
+    files = runpy.run_module(f"derivations.{script}")["FILES"]
+    return {GENERATED / script / name: text for name, text in files.items()}
+
+
+def typeset(name: str, formula: sm.Formula) -> dict[str, str]:
+    return {f"{name}.tex": sm.latex(formula, steps=True, document=True)}
+
+
+def with_evaluators(name: str, formula: sm.Formula) -> dict[str, str]:
+    targets = {"_numpy.py": "numpy", "_mpmath.py": "mpmath", ".c": "c"}
+    exports = {name + ending: sm.export(formula, target) for ending, target in targets.items()}
+    return typeset(name, formula) | exports
+
+
+def require(holds: object, statement: str) -> None:
+    """Unlike `assert`, this also runs under `python -O`."""
+    if not holds:
+        raise AssertionError(f"It does not hold that {statement}.")
+
+
+def require_equal(ours: sp.Expr, expected: sp.Expr) -> None:
+    require(sp.simplify(ours - expected) == 0, f"{ours} equals {expected}")
+
+
+def require_balance(formula: sm.Formula) -> None:
+    """A ratio is right if it is 1 at k = j, and each step multiplies it by T+(k)/T-(k+1)."""
+    checks = sm.verify(formula, targets=[]).checks
+    require(all(check.passed for check in checks), "the ratio follows from the rates")

@@ -1,0 +1,158 @@
+"""How evaluators take their arguments and give their results."""
+
+import ast
+import inspect
+import math
+import pickle
+import tracemalloc
+from fractions import Fraction
+from functools import cache
+
+import mpmath
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import symmoran as sm
+from symmoran.check.evaluators import arguments_of
+from symmoran.check.points import ALLOWED, Point
+from tests.chains import QUANTITIES, formula
+
+pytestmark = pytest.mark.filterwarnings("error")
+DILEMMA = {"a": 3, "b": 0, "c": 5, "d": 1}
+fast = pytest.mark.parametrize("target", ["numpy", "c"])
+every = pytest.mark.parametrize("target", ["numpy", "c", "mpmath"])
+
+
+@cache
+def evaluator(quantity, target, log=False):
+    return sm.lambdify(formula("paper", quantity), target, log=log)
+
+
+@every
+def test_signature_docstring_source_and_pickle(target):
+    f = evaluator("ratio", target)
+    assert list(inspect.signature(f).parameters) == list("abcdNwjk")
+    assert "Gamma(k - N5)" in f.__doc__
+    assert f.source == sm.export(formula("paper", "ratio"), target)
+    value = pickle.loads(pickle.dumps(f))(3, 0, 5, 1, k=6, j="2", w=Fraction(1), N=np.int8(10))
+    assert isinstance(value, mpmath.mpf if target == "mpmath" else float)
+    assert value == pytest.approx(15984 / 3963575, rel=1e-14)
+
+
+@every
+@pytest.mark.parametrize("quantity", ["ratio", "distribution", "fixation from any start", "time"])
+def test_broadcasting_is_point_by_point(quantity, target):
+    f = evaluator(quantity, target)
+    arguments = [
+        3,
+        np.array([0.5, -9]).reshape(2, 1, 1),
+        5,
+        1,
+        np.array([7, 1, 120], np.uint8),
+        0.5,
+    ]
+    more = {"ratio": [2], "distribution": [0.1]}.get(quantity, [])
+    arguments += [*more, np.array([[1], [6], [8], [2.5]])]
+    expected = [f(*point) for point in np.broadcast(*arguments)]
+    found = np.array(f(*arguments), float)
+    assert found.shape == (2, 4, 3)
+    np.testing.assert_allclose(found.ravel(), np.array(expected, float), rtol=1e-12)
+    assert np.isfinite(found).sum() == 5  # the rest are outside the domain
+
+
+@every
+def test_without_k_the_states_are_the_last_axis(target):
+    f = evaluator("distribution", target)
+    found = np.array(f(a=0, b=[[1], [-1]], c=1, d=0, N=4, w=1, mu=[0.5] * 3), float)
+    assert found.shape == (2, 3, 5)
+    np.testing.assert_allclose(found[0], np.tile([1, 4, 6, 4, 1], (3, 1)) / 16, rtol=1e-14)
+    assert np.isnan(found[1]).all()
+    for size in ([4, 5], 10**12, 1):
+        with pytest.raises(sm.SymmoranError, match="N must be"):
+            f(0, 1, 1, 0, size, 1, 0.5)
+
+
+@fast
+@pytest.mark.parametrize("quantity", QUANTITIES)
+def test_empty_and_not_finite_input(quantity, target):
+    f = evaluator(quantity, target, True)
+    good = [3, 1, 5, 2, 10, 0.5, 1, 1][: len(inspect.signature(f).parameters)]
+    assert f(np.empty((0, 2)), *good[1:]).shape == (0, 2)
+    for position in range(len(good)):
+        for bad in (math.nan, math.inf):
+            assert math.isnan(f(*good[:position], bad, *good[position + 1 :]))
+
+
+@every
+def test_wrong_arguments(target):
+    f, rest = evaluator("fixation", target), {"N": 10, "w": 1}
+    for values, message in [
+        (DILEMMA | {"n": 10, "w": 1}, "Did you mean 'N'"),
+        (DILEMMA | {"N": 10}, "needs a value for w"),
+        (DILEMMA | rest | {"a": 1j}, "real"),
+        (DILEMMA | rest | {"a": "x"}, "not a number"),
+        (DILEMMA | rest | {"a": [1, 2], "b": [1, 2, 3]}, "broadcast"),
+    ]:
+        with pytest.raises(sm.SymmoranError, match=message):
+            f(**values)
+    with pytest.raises(sm.SymmoranError, match="limit"):
+        evaluator("time", target)(3, 1, 5, 2, 10**10, 1, 1)
+
+
+@every
+def test_values_that_other_tools_get_wrong(target):
+    log = evaluator("fixation", target, True)(**DILEMMA, N=10_000, w=0.5)
+    assert mpmath.nstr(mpmath.exp(log), 8) == "3.5083528e-2141"
+    time = evaluator("time", target)(**DILEMMA, N=300, w=0.5, start=1)
+    assert time == pytest.approx(6591.50431998, abs=1e-8)
+    assert evaluator("fixation", target)(**DILEMMA, N=10, w=1) == 0
+
+
+def test_mpmath_at_any_precision():
+    with mpmath.workdps(300):
+        found = evaluator("ratio", "mpmath")(**DILEMMA, N=10, w=1, j=2, k=6)
+        assert abs(found * 3963575 - 15984) < mpmath.mpf(10) ** -290
+
+
+@pytest.mark.parametrize("target", ["numpy", "mpmath"])
+@pytest.mark.parametrize("quantity", QUANTITIES)
+def test_an_export_imports_one_package(quantity, target):
+    tree = ast.parse(sm.export(formula("paper", quantity), target))
+    imports = [node for node in ast.walk(tree) if isinstance(node, ast.Import | ast.ImportFrom)]
+    assert [alias.name for node in imports for alias in node.names] == [target]
+
+
+@fast
+def test_memory_stays_small_beside_the_result(target):
+    column = np.linspace(0.1, 6, 10**6)
+    works = {
+        "ratio": (column, 1, 2, 3, 1000, 0.5, 7, 900),
+        "fixation": (column[: 10**5], 1, 2, 3, 100, 0.5),
+        "distribution": (1, 3, 2, 1, 10**7, 5e-7, 0.01),
+    }
+    for quantity, arguments in works.items():
+        f = evaluator(quantity, target)
+        tracemalloc.start()
+        result = f(*arguments)
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        assert peak - result.nbytes < 20e6, quantity
+
+
+PAYOFFS = st.sampled_from([0.0, 1.0, 2.0]) | st.floats(1e-9, 1e6) | st.floats(-3, -1e-9)
+INTENSITIES = st.sampled_from([0.0, 1.0]) | st.integers(0, 28).map(lambda n: 0.9 * 10 ** (-n / 2))
+
+
+@settings(max_examples=300)
+@given(st.tuples(*[PAYOFFS] * 4), INTENSITIES, st.integers(1, 15), st.data())
+def test_the_ratio_meets_the_bound_anywhere(game, w, exponent, data):
+    size, own = data.draw(st.integers(2, 10**exponent)), formula("paper", "ratio")
+    j = data.draw(st.sampled_from([1, size - 1]) | st.integers(1, size - 1))
+    k = data.draw(st.integers(max(1, j - 40), min(size - 1, j + 40)))
+    point = Point(own, dict(zip(own._arguments, map(Fraction, (*game, size, w, j, k)))))
+    for target in ("numpy", "c"):
+        f, arguments = evaluator("ratio", target, True), arguments_of(point)
+        assert point.error(f(*arguments)) <= ALLOWED
+        assert point.error(f(*np.array([arguments] * 2).T)[0]) <= ALLOWED

@@ -1,0 +1,127 @@
+"""Sums at sizes that no direct product reaches, against the families that close."""
+
+from fractions import Fraction
+
+import mpmath as mp
+import numpy as np
+import pytest
+
+import symmoran as sm
+from symmoran.check.direct import Direct
+from symmoran.check.evaluators import arguments_of
+from symmoran.check.interpreter import long_decimals
+from symmoran.check.points import ALLOWED, EPSILON, Point
+from tests.chains import formula
+from tests.test_evaluators import evaluator
+
+pytestmark = pytest.mark.parametrize("target", ["numpy", "c"])
+sizes = pytest.mark.parametrize("N", [10**5, 10**9, 10**12, 10**15])
+
+
+@pytest.fixture(autouse=True)
+def precise():
+    with mp.workdps(80):
+        yield
+
+
+def assert_log(found, expected, N):
+    """The bound without its condition number, which is stricter than what is promised."""
+    assert abs(found - expected) <= ALLOWED * EPSILON * (N**0.5 + abs(expected))
+
+
+@sizes
+def test_neutral(N, target):
+    mu, harmonic, game = mp.mpf(1e-14), mp.harmonic(N - 1), (3, 0, 5, 1, N, 0)
+    total = 2 / (mu * N**2) + 2 * harmonic / N
+    assert_log(evaluator("fixation", target, True)(*game), -mp.log(N), 1)
+    assert_log(evaluator("mean", target, True)(*game, 1e-14), mp.log(N / 2), 1)
+    variance = (N**2 / 4 * total - (N - 1)) / total
+    assert_log(evaluator("variance", target, True)(*game, 1e-14), mp.log(variance), 1)
+    for k in (1, N // 3, N - 50):
+        found = evaluator("distribution", target, True)(*game, 1e-14, k)
+        assert_log(found, -mp.log(total * k * (N - k)), 1)
+
+
+@sizes
+def test_binomial(N, target):
+    game = (0, 1, 1, 0, N, 1, 0.5)
+    assert_log(evaluator("variance", target, True)(*game), mp.log(N / 4), N)
+    for k in (0, 30, N // 7, N // 2, N // 2 + int(3 * N**0.5), N):
+        expected = mp.loggamma(N + 1) - mp.loggamma(k + 1) - mp.loggamma(N - k + 1) - N * mp.log(2)
+        assert_log(evaluator("distribution", target, True)(*game, k), expected, N)
+
+
+@sizes
+@pytest.mark.parametrize("strength", [3, -3, 300, -300, None])
+def test_constant_fitness(N, strength, target):
+    w, payoff = (0.5, 0) if strength is None else (abs(strength) / N, 1 + np.sign(strength))
+    odds = 1 / (1 + mp.mpf(w) * (int(payoff) - 1))
+    starts = [1, 2, N // 2, N - 1]
+    found = evaluator("fixation from any start", target, True)(payoff, payoff, 1, 1, N, w, starts)
+    for start, log in zip(starts, found):
+        assert_log(log, mp.log((1 - odds**start) / (1 - odds**N)), N)
+
+
+@sizes
+@pytest.mark.parametrize("game", [(3, 1, 4, 2), (4, 2, 3, 1)])
+@pytest.mark.parametrize("is_weak", [True, False])
+def test_equal_gains(N, game, is_weak, target):
+    w = 5 / N if is_weak else 0.5
+    a, b, c, d = (1 + mp.mpf(w) * (payoff - 1) for payoff in game)
+    p, q = (c + d * (N - 2)) / (c - d), b * (N - 1) / (a - b)
+    # The sum of (p)_k/(q)_k over k < N telescopes.
+    last = mp.exp(mp.loggamma(p + N) - mp.loggamma(p) - mp.loggamma(q + N - 1) + mp.loggamma(q))
+    assert_log(
+        evaluator("fixation", target, True)(*game, N, w), -mp.log((last - q + 1) / (p - q + 1)), N
+    )
+
+
+@sizes
+def test_two_peaks_share_the_mass(N, target):
+    for w in (0.9, 40 / N):
+        mean = evaluator("mean", target, True)(3, 1, 1, 3, N, w, 1e-14)
+        # By symmetry. The condition number is about N w, and it is what limits this.
+        assert abs(mean - mp.log(N / 2)) <= ALLOWED * EPSILON * (N**0.5 + N * w / 10)
+
+
+@pytest.mark.parametrize("N", [10**6, 10**12])
+def test_the_beta_binomial(N, target):
+    variance = sm.lambdify(formula("everywhere, neutral", "variance"), target, log=True)
+    for mu in (1e-12, 1e-3, 0.5):
+        assert_log(variance(N, mu), mp.log(N**2 / (4 * (2 * mp.mpf(mu) * (N - 1) + 1))), N)
+
+
+@pytest.mark.parametrize("N", [24, 25, 48, 49, 96, 97, 99, 1024, 1025, 2049])
+def test_both_sides_of_each_switch(N, target):
+    for quantity, last in (("fixation", ()), ("mean", (1e-3,)), ("unconditional time", (N - 3,))):
+        own = formula("paper", quantity)
+        point = Point(own, dict(zip(own._arguments, map(Fraction, (1, 3, 2, 1, N, 4 / N, *last)))))
+        columns = np.array([arguments_of(point)] * 64).T
+        assert (
+            point.error(evaluator(quantity, target, True)(*columns)[0], conditioned=False)
+            <= ALLOWED
+        )
+
+
+@pytest.mark.parametrize("N", [20_000, 20_001])
+def test_every_entry_across_a_deep_valley(N, target):
+    with long_decimals(40):
+        truth = Direct(sm.moran("3,1,1,3.001", N=N, w=0.125, mu="1e-14"), {}).distribution()
+        logs = np.array([float(entry.scaleb(-entry.adjusted()).ln()) for entry in truth[::7]])
+        logs += np.log(10) * np.array([entry.adjusted() for entry in truth[::7]])
+    assert logs.min() < np.log(1e-300) < max(logs[0], logs[-1])
+    arguments = (3, 1, 1, 3.001, N, 0.125, 1e-14)
+    bound = ALLOWED * EPSILON * (N**0.5 + abs(logs) + 100)  # a small part of K
+    assert (abs(evaluator("distribution", target, True)(*arguments)[::7] - logs) <= bound).all()
+    entries = evaluator("distribution", target)(*arguments)
+    np.testing.assert_allclose(entries[::7], np.exp(logs), rtol=1e-10, atol=1e-305)
+
+
+def test_blocked_steps_and_kinks_far_from_the_ends(target):
+    N = 10**9
+    stuck = sm.birth_death("(1 - 2*i/N)^2/2", "(i + 1)*(N - i + 1)/N^2", N=N)
+    chance = sm.lambdify(sm.fixation_probability(stuck, "start"), target)
+    assert (chance(N // 2), chance(N)) == (0, 1)
+    assert sm.lambdify(sm.stationary_distribution(stuck), target, log=True)(N // 2 + 1) == -np.inf
+    sharp = sm.lambdify(sm.stationary_mean(sm.fermi("1,3,2,1", mu=0.1)), target)
+    assert sharp(N=N, beta=1e6) == pytest.approx(2 * N / 3, rel=1e-8)

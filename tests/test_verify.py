@@ -1,0 +1,85 @@
+from dataclasses import replace
+
+import pytest
+import sympy as sp
+
+import symmoran as sm
+from symmoran.algebra.roots import RootTable
+from symmoran.check.direct import Direct
+from symmoran.check.interpreter import long_decimals
+from symmoran.check.long_sums import long_sum
+from symmoran.check.proofs import Prover
+from symmoran.codegen import closed
+from symmoran.symbols import Label
+from tests import reference
+from tests.chains import formula
+
+
+@pytest.mark.parametrize(
+    "quantity", ["ratio", "distribution", "variance", "fixation from any start", "time"]
+)
+def test_the_papers_chain(quantity):
+    report = sm.verify(formula("paper", quantity))
+    assert report, report
+    names = {check.name for check in report.checks}
+    assert {"complex roots", "negative payoffs", "nearly degenerate", "N = 2 and 3"} <= names
+    assert "<table>" in report._repr_html_()
+
+
+@pytest.mark.parametrize(
+    ("form", "root"), [("gamma", "N5"), ("pochhammer", "N6"), ("paper", "N2"), ("paper", "N3")]
+)
+def test_one_wrong_root_fails_the_proof(form, root):
+    case = sm.stationary_ratio(sm.moran(), form).cases[0]
+    definitions = case._form.definitions
+    wrong = definitions | {Label(root): definitions[Label(root)] + 1}
+    (claim,) = case._form.claims
+    assert Prover(case).proves(claim)
+    assert not Prover(replace(case, _form=replace(case._form, definitions=wrong))).proves(claim)
+
+
+def test_a_fault_in_the_algebra_fails_verify(monkeypatch):
+    solve = RootTable._solve
+    monkeypatch.setattr(
+        RootTable, "_solve", lambda *x: tuple(root + sp.S.Half for root in solve(*x))
+    )
+    report = sm.verify(sm.stationary_ratio(sm.moran("3,1,5,2")), targets=["numpy"])
+    assert not report
+    assert {check.kind for check in report.checks if not check.passed} == {"proof", "exact"}
+    assert "FAILED" in repr(report)
+
+
+def test_a_small_fault_in_the_generator_fails_verify(monkeypatch):
+    rising = closed.LogRising
+    monkeypatch.setattr(closed, "LogRising", lambda *x: rising(*x) * (1 + sp.Rational(1, 10**10)))
+    report = sm.verify(sm.stationary_ratio(sm.moran("3,1,5,2")), targets=["numpy"])
+    assert {check.kind for check in report.checks if not check.passed} == {"numpy"}
+
+
+def test_a_check_that_cannot_run_is_no_pass(monkeypatch):
+    monkeypatch.setenv("CC", "no-such-compiler")
+    report = sm.verify(sm.stationary_ratio(sm.moran("3,1,5,2")), targets=["c"])
+    assert not report
+    assert "No C compiler" in repr(report)
+
+
+def test_a_huge_fixed_population_is_checked_at_a_smaller_one():
+    report = sm.verify(sm.fixation_probability(sm.moran("3,1,5,2", N=10**9)), targets=["numpy"])
+    assert report, report
+    assert "at smaller N" in repr(report)
+
+
+def test_direct_products_agree_with_linear_algebra():
+    columns = reference.absorption(*reference.moran_rates([3, 1, 5, 2], 7))
+    with long_decimals():
+        direct = Direct(sm.moran("3,1,5,2", N=7), {})
+        found = direct.fixation(), direct.times(False), direct.times(True)
+    for ours, theirs in zip(found, columns):
+        assert all(abs(sp.Rational(str(x)) - y) < 1e-90 for x, y in zip(ours[1:], theirs))
+
+
+def test_long_sums_agree_with_the_log_of_a_factorial():
+    with long_decimals(50):
+        found = long_sum(lambda x: x.ln() - (x + 7).ln(), 1, 10**15)
+    expected = sp.log(5040) - sum(sp.log(10**15 + m) for m in range(1, 8))
+    assert abs(sp.Rational(str(found)) - expected.evalf(40)) < 1e-17
