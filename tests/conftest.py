@@ -6,9 +6,21 @@ import matplotlib
 import pytest
 from hypothesis import settings
 
+from symmoran.errors import CompilerError
+from tests.languages import program
+
 matplotlib.use("Agg")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_call():
+    try:
+        return (yield)
+    except CompilerError:
+        program("cc", "gcc", "clang")  # which skips the test if there is none
+        raise
 
 
 @pytest.fixture(autouse=True, scope="session")

@@ -21,6 +21,11 @@ def program(*names):
     return pytest.fail(message) if os.environ.get("CI") else pytest.skip(message)
 
 
+def targets_at_hand():
+    has_compiler = os.environ.get("CI") or any(map(shutil.which, ("cc", "gcc", "clang")))
+    return ["numpy", "mpmath", *["c"] * bool(has_compiler)]
+
+
 def run(command, folder):
     done = subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=280)
     assert done.returncode == 0, done.stdout[-3000:] + done.stderr[-3000:]

@@ -35,7 +35,8 @@ RATIO = "eval ratio --game 3,0,5,1 -N 10 -j 2 -k 6"
         ("eval variance --t-plus (N-i)/N --t-minus i/N -N 1,000,000", "250000"),
         ("eval fixation --rule fermi --beta 1 --game -1/2,2,0,0 -N 100 --digits 9", "0.864115574"),
         (
-            "eval fixation --game 'A=[-1/2,0,1/2], B=[0,1/2,1]' -N 3 -w 1/2 --fitness 1+w*payoff --exact",
+            "eval fixation --game 'A=[-1/2,0,1/2], B=[0,1/2,1]' -N 3 -w 1/2"
+            " --fitness 1+w*payoff --exact",
             "6/31",
         ),
         (
@@ -110,7 +111,7 @@ def test_export_goes_by_the_file_name(cli, tmp_path):
 
 def test_a_failed_check_exits_1(cli, monkeypatch):
     monkeypatch.setenv("CC", "no-such-compiler")
-    assert cli("verify", "--game", "0,1,1,0")[0] == 1
+    assert cli("verify", "--game", "0,1,1,0", "-N", "9")[0] == 1
 
 
 @pytest.mark.parametrize("command", COMMANDS[:-1])

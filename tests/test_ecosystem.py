@@ -10,6 +10,7 @@ from scipy.optimize import brentq
 
 import symmoran as sm
 from tests.chains import formula
+from tests.languages import targets_at_hand
 
 R = np.linspace(1.1, 2, 8)
 EXPECTED = (1 - 1 / R) / (1 - R**-50)
@@ -17,7 +18,8 @@ EXPECTED = (1 - 1 / R) / (1 - R**-50)
 
 @pytest.fixture(scope="module")
 def evaluators():
-    return [sm.lambdify(formula("constant", "fixation"), target) for target in ("numpy", "c")]
+    targets = [target for target in targets_at_hand() if target != "mpmath"]
+    return [sm.lambdify(formula("constant", "fixation"), target) for target in targets]
 
 
 def test_scipy_optimize(evaluators):
@@ -29,7 +31,7 @@ def test_spawned_processes_and_joblib(evaluators):
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         results = [list(pool.map(f, R, [50] * 8)) for f in evaluators]
     results += joblib.Parallel(n_jobs=2)(joblib.delayed(f)(R, N=50) for f in evaluators)
-    np.testing.assert_allclose(results, [EXPECTED] * 4)
+    np.testing.assert_allclose(results, [EXPECTED] * 2 * len(evaluators))
 
 
 def test_xarray_over_a_local_dask_cluster(evaluators):

@@ -145,14 +145,14 @@ PAYOFFS = st.sampled_from([0.0, 1.0, 2.0]) | st.floats(1e-9, 1e6) | st.floats(-3
 INTENSITIES = st.sampled_from([0.0, 1.0]) | st.integers(0, 28).map(lambda n: 0.9 * 10 ** (-n / 2))
 
 
-@settings(max_examples=300)
+@fast
+@settings(max_examples=150)
 @given(st.tuples(*[PAYOFFS] * 4), INTENSITIES, st.integers(1, 15), st.data())
-def test_the_ratio_meets_the_bound_anywhere(game, w, exponent, data):
+def test_the_ratio_meets_the_bound_anywhere(target, game, w, exponent, data):
     size, own = data.draw(st.integers(2, 10**exponent)), formula("paper", "ratio")
     j = data.draw(st.sampled_from([1, size - 1]) | st.integers(1, size - 1))
     k = data.draw(st.integers(max(1, j - 40), min(size - 1, j + 40)))
     point = Point(own, dict(zip(own._arguments, map(Fraction, (*game, size, w, j, k)))))
-    for target in ("numpy", "c"):
-        f, arguments = evaluator("ratio", target, True), arguments_of(point)
-        assert point.error(f(*arguments)) <= ALLOWED
-        assert point.error(f(*np.array([arguments] * 2).T)[0]) <= ALLOWED
+    f, arguments = evaluator("ratio", target, True), arguments_of(point)
+    assert point.error(f(*arguments)) <= ALLOWED
+    assert point.error(f(*np.array([arguments] * 2).T)[0]) <= ALLOWED

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 import symmoran as sm
 from tests import reference
 from tests.chains import formula
+from tests.languages import targets_at_hand
 
 GAMES = st.tuples(*[st.integers(0, 4)] * 4)
 INTENSITIES = st.sampled_from([Fraction(1), Fraction(1, 2), Fraction(1, 10**14), Fraction(0)])
@@ -96,7 +97,7 @@ def test_mutation_everywhere():
     ],
 )
 def test_series_against_direct_products(chain, quantity, order):
-    report = sm.verify(sm.weak_selection(formula(chain, quantity), order))
+    report = sm.verify(sm.weak_selection(formula(chain, quantity), order), targets=targets_at_hand())
     assert report, report
 
 

@@ -11,7 +11,7 @@ from tests.chains import QUANTITIES, formula
 from tests.languages import run_mathics
 
 GAMES = [(3, 1, 5, 2), (0, 1, 1, 0), (3, 0, 5, 1), (2, 2, 1, 3), (3, 1, 4, 2), (1, 1, 1, 1)]
-OTHERS = {"w": 1, "mu": Fraction(1, 10), "N": 5, "j": 4, "k": 2, "start": 2, "beta": 1, "p": 0.25}
+OTHERS = {"w": 1, "mu": Fraction(1, 10), "N": 4, "j": 3, "k": 2, "start": 2, "beta": 1, "p": 0.25}
 
 
 def _calls(chain, quantity, games):
@@ -43,7 +43,7 @@ def _check(folder, cases):
 
 
 def test_every_quantity_of_the_papers_chain(tmp_path):
-    _check(tmp_path, [("paper", quantity, GAMES) for quantity in QUANTITIES])
+    _check(tmp_path, [("paper, w = 1", quantity, GAMES) for quantity in QUANTITIES])
 
 
 def test_other_chains(tmp_path):

@@ -1,4 +1,5 @@
 import math
+from fractions import Fraction
 from itertools import product
 
 import numpy as np
@@ -53,7 +54,8 @@ def _assert_samples(run, entries):
 
 def test_a_run_of_the_papers_chain():
     run = sm.simulate(sm.moran("3,0,5,1"), N=4, mu=0.25, steps=100_000, seed=1)
-    _assert_samples(run, reference.stationary(*reference.moran_rates([3, 0, 5, 1], 4, 1, 0.25)))
+    rates = reference.moran_rates([3, 0, 5, 1], 4, 1, Fraction(1, 4))
+    _assert_samples(run, reference.stationary(*rates))
 
 
 def test_agents_with_two_partners_follow_their_own_exact_chain():

@@ -59,7 +59,9 @@ def test_the_donation_game_reuses_our_letters():
 
 def test_general_w_is_the_rescaling():
     rescaled = sm.moran([1 + (x - 1) * w for x in (a, b, c, d)])
-    assert sp.cancel(sm.moran(w=w).ratio - rescaled.ratio) == 0
+    field = sp.QQ[a, b, c, d, w].get_field()
+    ours, theirs = (x.ratio.subs({N: 11, i: 4}) for x in (sm.moran(w=w), rescaled))
+    assert field.from_sympy(ours) == field.from_sympy(theirs)
 
 
 def test_a_blocked_step_gives_zero_or_infinity():

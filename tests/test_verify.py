@@ -13,13 +13,14 @@ from symmoran.codegen import closed
 from symmoran.symbols import Label
 from tests import reference
 from tests.chains import formula
+from tests.languages import targets_at_hand
 
 
 @pytest.mark.parametrize(
     "quantity", ["ratio", "distribution", "variance", "fixation from any start", "time"]
 )
 def test_the_papers_chain(quantity):
-    report = sm.verify(formula("paper", quantity))
+    report = sm.verify(formula("paper", quantity), targets=targets_at_hand())
     assert report, report
     names = {check.name for check in report.checks}
     assert {"complex roots", "negative payoffs", "nearly degenerate", "N = 2 and 3"} <= names

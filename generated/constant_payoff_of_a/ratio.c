@@ -252,7 +252,6 @@ INLINE double lane_value(Game game, double j, double k)
         game.fitness_b_per_a * high + game.fitness_b_per_b * (rest_high - 1.0);
     const double loss_high = fitness_b_high / (game.size - 1.0);
     const double least_loss = lane_min(loss_after_low, loss_high);
-    const int is_blocked = lane_min(game.fitness_a_offset, least_loss) == 0.0;
     const double count = high - low;
     const double loss_beyond = least_loss + count * game.loss_step;
     const double log_gamma_loss = lane_log_rising(least_loss, game.loss_step, count);

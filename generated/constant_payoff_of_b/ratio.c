@@ -246,7 +246,6 @@ INLINE double lane_value(Game game, double j, double k)
     const double fitness_a_before_high =
         game.fitness_a_per_a * (high - 2.0) + game.fitness_a_per_b * (rest_high + 1.0);
     const double least_gain = lane_min(fitness_a_low, fitness_a_before_high);
-    const int is_blocked = lane_min(least_gain, game.loss) == 0.0;
     const double count = high - low;
     const double gain_beyond = least_gain + count * game.gain_step;
     const double log_gamma_gain = lane_log_rising(least_gain, game.gain_step, count);

@@ -267,7 +267,6 @@ INLINE double lane_value(Game game, double j, double k)
     const double fitness_b_high =
         game.fitness_b_per_a * high + game.fitness_b_per_b * (rest_high - 1.0);
     const double least_loss = lane_min(fitness_b_after_low, fitness_b_high);
-    const int is_blocked = lane_min(least_gain, least_loss) == 0.0;
     const double count = high - low;
     const double gain_beyond = least_gain + count * game.gain_step;
     const double log_gamma_gain = lane_log_rising(least_gain, game.gain_step, count);

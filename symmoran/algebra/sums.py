@@ -1,4 +1,4 @@
-"""Sums of a closed product: by partial fractions, by Gosper's algorithm, or over a whole support."""
+"""Sums of a closed product: by partial fractions, by Gosper's method, or over a whole support."""
 
 from typing import NamedTuple
 
@@ -164,7 +164,8 @@ def hypergeometric_tail(product: ClosedProduct, state: sp.Expr) -> sp.Expr | Non
     """The sum of the sequence from `state` on, over its term there, as a hypergeometric series."""
     if product.degree != 1 or product.reduced or product.other != 1 or product.exponent_value:
         return None
-    upper, lower = [sp.S.One], []
+    upper: list[sp.Expr] = [sp.S.One]
+    lower: list[sp.Expr] = []
     for polynomial, power in product.blocks.items():
         (root,) = product.roots(polynomial, power)
         (upper if power > 0 else lower).extend([state - root] * abs(power))

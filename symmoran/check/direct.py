@@ -15,7 +15,7 @@ from symmoran.check.long_sums import long_sum
 from symmoran.model.chain import MUTATION, SIZE, Chain
 from symmoran.symbols import i
 
-NAN, INFINITY, ZERO, ONE = map(Decimal, ("nan", "inf", 0, 1))
+NAN, INFINITY, ZERO, ONE = map(Decimal, ("nan", "inf", "0", "1"))
 EVERY_STATE_UP_TO = 2000
 
 
@@ -84,7 +84,7 @@ class Direct:
     def log_ratio(self, j: int, k: int) -> Decimal:
         if j > k:
             return -self.log_ratio(k, j)
-        if k - j > 50 * EVERY_STATE_UP_TO:
+        if k - j > EVERY_STATE_UP_TO:
             return long_sum(lambda x: (self.rates(x)[0] / self.rates(x + 1)[1]).ln(), j, k - 1)
         ahead = back = ONE
         for state in range(j, k):

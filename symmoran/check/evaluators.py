@@ -24,10 +24,11 @@ def evaluator_checks(
 ) -> Iterator[Check]:
     try:
         logged, plain = (make_evaluator(formula, target, log=log) for log in (True, False))
-    except CompilerError as error:
-        yield Check(target, "every regime", False, f"not run: {error}")
+    except CompilerError as failure:
+        yield Check(target, "every regime", False, f"not run: {failure}")
         return
     for regime, found in points.items():
+        results: list[Result]
         if target == "mpmath":
             reach = math.inf if logged._program.is_pointwise else _MPMATH_STATES
             near = [point for point in found if _states_visited(point) <= reach]

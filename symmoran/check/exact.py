@@ -33,6 +33,7 @@ def exact_checks(formula: Formula, sampler: Sampler) -> Iterator[Check]:
         if found:
             yield _compare(f"the form for: {case.name}", found, _by_substitution(case.expr))
         points += found[:1] or sampler.points(replace(_GENERIC, case=case), 1)
+    points += sampler.points(_GENERIC, 6 - len(points)) if len(points) < 6 else []
     if formula._request.form != "paper":
         yield _compare("formula.expr", points, _by_substitution(formula.expr))
     yield _compare("evaluate", points, lambda x: evaluate(formula, **_by_name(x)))

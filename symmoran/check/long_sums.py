@@ -1,4 +1,4 @@
-"""A sum over more states than can be visited: both ends term by term, and the rest by quadrature."""
+"""A sum over more states than can be visited: its ends term by term, the rest by quadrature."""
 
 import math
 from collections.abc import Callable

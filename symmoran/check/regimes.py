@@ -7,6 +7,7 @@ from fractions import Fraction
 
 import sympy as sp
 
+from symmoran.check.direct import EVERY_STATE_UP_TO
 from symmoran.check.points import Point
 from symmoran.quantities.derivation import Case
 from symmoran.quantities.formula import Formula
@@ -25,7 +26,7 @@ class Regime:
     mutations: tuple[float, ...] = (0.5, 0.1, 0.01, 0.001)
     sizes: tuple[int, ...] = (4, 7, 10, 30, 100)
     share: float = 1  # of the usual number of points
-    span: int = 10**16  # the largest distance between j and k
+    span: int = EVERY_STATE_UP_TO  # the largest distance between j and k
     case: Case | None = None
     offset: float = 0  # from the case, relatively
     accepts: Callable[[Point], bool] = lambda point: point.is_inside
@@ -53,13 +54,7 @@ def regimes(formula: Formula) -> Iterator[Regime]:
     yield Regime("rare mutation", "mutation", mutations=(1e-8, 1e-12, 1e-14))
     yield Regime("N = 2 and 3", "size", sizes=(2, 3))
     if request.quantity == "ratio":
-        huge = tuple(10**n for n in (4, 6, 9, 12, 15))
-        is_smooth = not formula.chain.t_plus.has(sp.Piecewise, sp.Abs, sp.Min, sp.Max)
-        if is_smooth and not formula.chain.t_minus.has(sp.Piecewise, sp.Abs, sp.Min, sp.Max):
-            large = Regime("N up to 1e15", "size", sizes=huge, span=50, intensities=(1, 0.3, *weak))
-            yield large
-            if formula.chain.game and formula.chain.game.players == 2:
-                yield replace(large, name="N up to 1e15, long ranges", span=10**16, share=0.4)
+        yield from _long_distances(formula, weak)
     else:  # past the sizes at which evaluators change their method
         is_slow = request.quantity == "time" or formula.chain._smallest_size > 5
         sizes = (1100,) if is_slow else (1100, 20500)
@@ -68,6 +63,16 @@ def regimes(formula: Formula) -> Iterator[Regime]:
             yield Regime("large N", "size", sizes=(size,), intensities=intensities, share=0.1)
     outside = Regime("outside the domain", payoffs=(-4, 4), sizes=(1, 5, 10), mutations=(0, 0.1, 2))
     yield replace(outside, accepts=lambda point: not point.is_inside, share=0.5)
+
+
+def _long_distances(formula: Formula, weak: tuple[float, ...]) -> Iterator[Regime]:
+    chain, huge = formula.chain, tuple(10**n for n in (4, 6, 9, 12, 15))
+    large = Regime("N up to 1e15", "size", sizes=huge, span=50, intensities=(1, 0.3, *weak))
+    if chain._is_smooth:
+        yield large
+    is_small = chain.N.is_Integer and chain.N <= EVERY_STATE_UP_TO
+    if chain._is_smooth and chain.game and chain.game.players == 2 and not is_small:
+        yield replace(large, name="N up to 1e15, long ranges", needs="", span=10**16, share=0.4)
 
 
 def _square_roots(formula: Formula) -> set[sp.Pow]:
@@ -128,9 +133,7 @@ class Sampler:
             smallest = self.formula.chain._smallest_size
             return Fraction(choice(regime.sizes) + (smallest - 2) * (max(regime.sizes) <= 100))
         if kind == "mutation":
-            return self._rounded(
-                choice(regime.mutations), regime.grain**2 if regime.grain > 16 else 0
-            )
+            return self._rounded(choice(regime.mutations), regime.grain**2 * (regime.grain > 16))
         if kind == "intensity" and regime.intensities:
             return Fraction(choice(regime.intensities))
         ends = (0.1, 1) if kind == "intensity" else regime.payoffs

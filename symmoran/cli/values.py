@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import Any
 
 import mpmath
@@ -107,10 +108,8 @@ def _decimal(value: Any, count: int) -> str:
 
 def _explain(formula: Formula, values: Values) -> None:
     """The exact walk names the state at which a chain fails, where it can reach that far."""
-    try:
+    with suppress(TooLargeError):
         _exact(formula, {k: sp.S.Zero} | values if k in formula._arguments else values)
-    except TooLargeError:
-        pass
     raise SymmoranError(
         "There is no value here: a rate or a fitness is negative at some state, steps are blocked"
         " both ways, or this is the logarithm of a negative series."

@@ -64,8 +64,8 @@ class Block:
 
     def without_rare_exits(self) -> "Block":
         """For a quick pass, which gives NaN there and leaves those points to a careful one."""
-        kept = [step for step in self.steps if not (isinstance(step, Exit) and step.is_rare)]
-        return Block(tuple(kept), self.results)
+        usual = [leaving for leaving in self.exits if not leaving.is_rare]
+        return Block.of({line.name: line for line in self.lines}, self.results, usual)
 
     def _expressions(self) -> Iterator[sp.Basic]:
         for step in self.steps:

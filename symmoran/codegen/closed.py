@@ -80,8 +80,8 @@ class ClosedRatio:
         apart = code.at(gap, "middle", *self._middle(-1)) - slopes[1]
         apart = code.name("gap_beyond", apart + (widening if any(steepness) else 0))
         power = code.name("log_power", count * LogQuotient(*beyond, apart))
-        ends = code.at(rates.shared, "low", *self.low), code.at(rates.shared, "high", *self.high)
-        log_shell = code.name("log_shell", Log(ends[0] / ends[1]), "the factors that telescope")
+        shell = code.at(rates.shared, "low", *self.low) / code.at(rates.shared, "high", *self.high)
+        log_shell = code.name("log_shell", Log(shell), "the factors that telescope")
         is_blocked = code.name("is_blocked", compare(Least(*least), "==", 0))
         infinity = Group(least[0] - least[1]) * INFINITY
         self.blocked = Exit(is_blocked, (infinity,), is_rare=True)

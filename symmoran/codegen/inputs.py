@@ -38,7 +38,7 @@ def real_arrays(program: Program, values: tuple) -> list[Any]:
 
 def _real_array(value: Any, name: str) -> np.ndarray:
     if np.ma.isMaskedArray(value):
-        value = value.astype(float).filled(np.nan)
+        value = np.ma.filled(value.astype(float), np.nan)
     try:
         array = np.asarray(value)
     except ValueError:

@@ -32,7 +32,7 @@ def linear_form(expr: sp.Expr) -> LinearForm:
     per_b = zero
     if _degree_in_size(field, offset) == 1 and _degree_in_size(field, slope) == 0:
         offset, per_b = field.coefficients(offset, SIZE)
-    return LinearForm(*map(field.write, (slope + per_b, per_b, offset, slope)), scale)
+    return LinearForm._make([*map(field.write, (slope + per_b, per_b, offset, slope)), scale])
 
 
 def _degree_in_size(field: Field, value: Factored) -> float:

@@ -59,7 +59,7 @@ class Plan:
 
     @property
     def is_smooth(self) -> bool:
-        return self._rates.is_smooth
+        return self.chain._is_smooth
 
     @property
     def largest_size(self) -> int | None:
@@ -93,7 +93,7 @@ class Plan:
         code.varying |= {state: Line(state, state) for state in states}
         inside = AllOf.of(VALID, *[test for state in states for test in self._in_range(state)])
         exits = [Exit(sp.Not(code.name("inside", inside)), (NAN,))]
-        result = self._series(states) if self.is_series else self._ratio(*states, exits)
+        result = self._series(states) if self.is_series else self._ratio(exits, *states)
         lines = {name: line for name, line in code.varying.items() if name not in states}
         return Block.of(lines | {RESULT: Line(RESULT, result)}, [RESULT], exits)
 
@@ -102,7 +102,7 @@ class Plan:
         ends = compare(state, ">=", below), compare(state, "<=", POPULATION - above)
         return [compare(state, "==", Floor(state)), *ends]
 
-    def _ratio(self, j: Label, k: Label, exits: list[Exit]) -> sp.Expr:
+    def _ratio(self, exits: list[Exit], j: Label, k: Label) -> sp.Expr:
         def finished(logarithm: sp.Expr) -> sp.Expr:
             return direction * logarithm if self.log else Exp(direction * logarithm)
 

@@ -41,13 +41,6 @@ class StateRates:
         self.top, self.bottom = up * under_down, down * under_up  # T+/T-, but for the exponents
         self.exponent = self.up[1] - self.down[1]
 
-    @property
-    def is_smooth(self) -> bool:
-        """Whether the rates are analytic between states, so that sums can be interpolated."""
-        rates = sp.Tuple(self.chain.t_plus, self.chain.t_minus)
-        kinks = rates.atoms(sp.Piecewise, sp.Abs, sp.Min, sp.Max)
-        return not any(kink.has(self.chain._state) for kink in kinks)
-
     def _holds(self, constraint: Constraint) -> sp.Basic:
         mantissa, _ = self.code.without_exponentials(self.code.with_constants(constraint.expr))
         value = self.code.value(mantissa, "margin")

@@ -19,6 +19,9 @@ FITNESS_A, FITNESS_B = named("fitness_a"), named("fitness_b")
 class Builder:
     """Collects the named parts of a chain, and keeps the user's symbols apart from ours."""
 
+    game: Game | None
+    mutation: str | None
+
     def __init__(
         self, payoffs: Any, N: Any, mu: Any, mutation: str, self_interaction: bool
     ) -> None:
@@ -49,8 +52,7 @@ class Builder:
         return builder
 
     def _start(self, N: Any) -> None:
-        self.game: Game | None = None
-        self.mutation: str | None = None
+        self.game = self.mutation = None
         self.functions: dict[sp.Expr, sp.Expr] = {}
         self.constants: dict[sp.Expr, sp.Expr] = {}
         self.constraints: list[Constraint] = []

@@ -105,6 +105,12 @@ class Chain(Displayable):
         """Whether the rule itself, and not a boundary rate, leads out of 0 and N."""
         return self.mutation != "boundary" and 0 not in self._end_rates
 
+    @cached_property
+    def _is_smooth(self) -> bool:
+        """Whether the rates are analytic between states, so that sums can be interpolated."""
+        kinks = sp.Tuple(self.t_plus, self.t_minus).atoms(sp.Piecewise, sp.Abs, sp.Min, sp.Max)
+        return not any(kink.has(self._state) for kink in kinks)
+
     def _parameters(self, *, with_ends: bool = True) -> tuple[sp.Symbol, ...]:
         """The free symbols: payoffs first, then N, the selection intensity and mu."""
         last = [self.N, self._intensity or sp.S.Zero]

@@ -52,11 +52,9 @@ class Game:
 def _entries(container: Any, what: str) -> list[Any]:
     if hasattr(container, "to_numpy"):
         container = container.to_numpy()
-    if isinstance(container, Mapping | set | bytes) or not hasattr(container, "__iter__"):
-        if not isinstance(container, sp.MatrixBase):
-            raise ArgumentError(
-                f"{what} must be a list of payoffs, not a {type(container).__name__}."
-            )
+    is_ordered = isinstance(container, Iterable | sp.MatrixBase)
+    if not is_ordered or isinstance(container, Mapping | set | bytes):
+        raise ArgumentError(f"{what} must be a list of payoffs, not a {type(container).__name__}.")
     if getattr(container, "shape", None) == ():
         raise ArgumentError(f"{what} must be a list of payoffs, not one number.")
     return list(container)

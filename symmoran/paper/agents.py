@@ -1,7 +1,7 @@
 """The agent model of Eq. (2), beside its mean field and beside the Moran process."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -23,7 +23,7 @@ class Agents:
     name, size, mutation, steps, few = "agents", 10, 0.5, 500_000, 2
 
     def __init__(self) -> None:
-        options = {"N": self.size, "mu": self.mutation}
+        options: dict[str, Any] = {"N": self.size, "mu": self.mutation}
         chains = {rule.__name__: rule("anticoordination", **options) for rule in (moran, pairwise)}
         self.exact = {
             name: make_evaluator(stationary_distribution(chain), "numpy", log=False)()
@@ -65,9 +65,7 @@ class Agents:
         ax.plot(states, self.exact["pairwise"], color="#0072B2", label="pairwise, exact")
         ax.plot(states, self.exact["moran"], "--", color="0.4", label="Moran, exact")
         for (partners, run), style in zip(self.runs.items(), (("o", "#0072B2"), ("s", "#D55E00"))):
-            options = {"fmt": style[0], "color": style[1], "markersize": 3.5, "capsize": 3}
-            ax.errorbar(
-                states, run.histogram, 2 * run.error, label=f"{partners} partners", **options
-            )  # type: ignore[arg-type]
+            look: dict[str, Any] = {"fmt": style[0], "color": style[1], "ms": 3.5, "capsize": 3}
+            ax.errorbar(states, run.histogram, 2 * run.error, label=f"{partners} partners", **look)
         ax.legend(frameon=False)
         return figure

@@ -35,9 +35,9 @@ def _cancelling_gammas() -> Finding:
     roots = paper.roots
     shifts = [sp.expand(roots[x] - roots[y]) for x, y in (("N2", "N1"), ("N4", "N3"))]
     detail = (
-        "The two quadratics of Eq. (14) are one polynomial $Q$, at $i$ and at $i + 1$. So $N_1 = N_2"
-        " - 1$ and $N_3 = N_4 - 1$, and the eight Gamma functions that hold these roots reduce to"
-        " $Q(k)/Q(j)$. No complex root is needed."
+        "The two quadratics of Eq. (14) are one polynomial $Q$, at $i$ and at $i + 1$. So"
+        " $N_1 = N_2 - 1$ and $N_3 = N_4 - 1$, and the eight Gamma functions that hold these roots"
+        " reduce to $Q(k)/Q(j)$. No complex root is needed."
     )
     holds = counts == [12, 4] and shifts == [1, 1]
     return Finding("Care", "eight of the twelve Gamma functions cancel", holds, detail)
@@ -55,9 +55,9 @@ def _poles() -> Finding:
         and value == sp.binomial(10, 6) / sp.binomial(10, 2)
     )
     detail = (
-        "For the anticoordination game $N_5 = N$, so $\\Gamma(k - N_5)$ and $\\Gamma(j - N_5)$ are both"
-        " infinite. Rising factorials have no such poles: with $N = 10$ they give $P_6/P_2 ="
-        f" {value}$."
+        "For the anticoordination game $N_5 = N$, so $\\Gamma(k - N_5)$ and $\\Gamma(j - N_5)$"
+        " are both infinite. Rising factorials have no such poles: with $N = 10$ they give"
+        f" $P_6/P_2 = {value}$."
     )
     return Finding("Care", "Eq. (15) has poles at the anticoordination game", holds, detail)
 
@@ -73,8 +73,8 @@ def _binomial_ends() -> Finding:
     needed = [sp.solve(ends[n] / ends[n + 1] - sp.Rational(1, 10), mu) for n in (0, 2)]
     detail = (
         "For that game Eq. (4) reads $0/0$ at $i = 0$ and $i = N$, where Eq. (10) gives $1/2$. The"
-        " rate out of these states is $\\mu$, so the binomial distribution holds there only for $\\mu"
-        " = 1/2$. Between interior states it holds for any $\\mu$."
+        " rate out of these states is $\\mu$, so the binomial distribution holds there only for"
+        " $\\mu = 1/2$. Between interior states it holds for any $\\mu$."
     )
     holds = is_undefined and needed == [[sp.S.Half]] * 2
     return Finding("Care", "the binomial holds at $0$ and $N$ only for $\\mu = 1/2$", holds, detail)
@@ -84,7 +84,7 @@ def _blocked_step() -> Finding:
     chain = examples()["Prisoner's Dilemma"]
     holds = are_equal([chain.t_plus.subs(i, 1), chain.t_minus.subs(i, 1)], [0, 1 / N])
     detail = (
-        "The paper calls the state $i = 1$ of the Prisoner's Dilemma absorbing. Only its upward step"
-        " is blocked: the lone cooperator is lost with probability $1/N$ in each step."
+        "The paper calls the state $i = 1$ of the Prisoner's Dilemma absorbing. Only its upward"
+        " step is blocked: the lone cooperator is lost with probability $1/N$ in each step."
     )
     return Finding("Care", "in the Prisoner's Dilemma $i = 1$ is not absorbing", holds, detail)

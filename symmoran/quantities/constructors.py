@@ -75,7 +75,7 @@ def fixation_time(chain: Chain, start: Any = 1, conditional: bool = True) -> For
 
 
 @checks_keywords
-def weak_selection(formula: Formula, order: int = 1) -> Formula:
+def weak_selection(formula: Formula, order: int | str = 1) -> Formula:
     """The series of a fixation probability, time, mean or variance in the selection intensity.
 
     The intensity must be a symbol: `w` or `beta`, under these names for `birth_death`.

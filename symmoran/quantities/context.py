@@ -71,7 +71,7 @@ class Context:
             is_paper and self.request.quantity == "ratio"
         ):
             unblocked, ends = sp.S.Zero, (sp.S.Zero, sp.S.Zero)
-        return Rates(*map(self.inline, self.split), self.size, *ends, unblocked)
+        return Rates._make([*map(self.inline, self.split), self.size, *ends, unblocked])
 
     @property
     def kind(self) -> str:
@@ -167,7 +167,7 @@ class Context:
 
     @cached_property
     def has_regular_ends(self) -> bool:
-        """Whether the rates' own formulas hold at 0 and N, so that one product covers all states."""
+        """Whether the rates' own formulas hold at 0 and N, so that one product covers all."""
         if not self.chain._ends_are_ordinary or self.request.quantity in ("fixation", "time"):
             return False
         common = [self.inline(base) for base, _ in factors_of(self.split.common)]

@@ -88,7 +88,8 @@ def put_size(expr: sp.Basic, size: Values) -> sp.Basic:
 
 def _renames(chain: Chain, start: sp.Expr) -> Values:
     """If the start is called i, j or k, another name stands in for it, and the two swap last."""
-    taken, renames = {*chain._parameters(), *start.free_symbols}, {}
+    taken = {*chain._parameters(), *start.free_symbols}
+    renames: Values = {}
     for symbol in by_name(start.free_symbols):
         if symbol.name in ("i", "j", "k"):
             other = fresh("m l n", taken)

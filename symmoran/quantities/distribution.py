@@ -78,7 +78,7 @@ def _place(state: sp.Expr) -> tuple[bool, sp.Expr]:
 
 
 def regular_states(context: Context) -> tuple[sp.Expr, sp.Expr]:
-    """The ends of the run of states inside which no step is blocked for all values of the symbols."""
+    """The ends of the run of states in which no step is blocked for all values of the symbols."""
     margin = 0 if context.has_regular_ends else 1
     first, last = sp.Integer(margin), context.size - margin
     low, high = context.near_ends()
@@ -100,7 +100,7 @@ def derive(context: Context) -> Form:
     quantity, definitions = context.request.quantity, weights.definitions
     normaliser, mean = Label(context.names.new("Z Omega")), Label("@mean")
     needed = {"distribution": 1, "mean": 2, "variance": 3}[quantity]
-    sums = [weights.closed_sum(power) for power in range(needed)]
+    sums: list[sp.Expr] = [weights.closed_sum(power) for power in range(needed)]
     definitions[normaliser] = weights.open_sum(sp.S.One) if sums[0] is None else tidy(sums[0])
     if quantity == "distribution":
         ends = [(name / normaliser, sp.Eq(k, state)) for state, name in weights.outside.items()]

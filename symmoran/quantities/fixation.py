@@ -82,7 +82,8 @@ def derive(context: Context) -> Form:
         return Form(sp.S.Zero, remarks=[Step("No step leads up from state {}.", (lowest,))])
     if context.is_blocked_at(False, lowest + 1):
         return Form(sp.S.One, remarks=[Step("No step leads down from state {}.", (lowest + 1,))])
-    sums, remarks = OddsSums(context), []
+    sums = OddsSums(context)
+    remarks: list[Step] = []
     part, whole = (sums.closed_below(end) if sums.closed else None for end in (start, size))
     if part and whole:
         is_one_term = start == sums.first and sums.product.blocks

@@ -30,7 +30,7 @@ class Formula(Displayable):
 
     @property
     def cases(self) -> tuple[Case, ...]:
-        """Each with a `name`, a `condition` and its simplest form `expr`; the most general first."""
+        """The most general first, each with a `name`, a `condition` and its simplest `expr`."""
         return self._derivation.cases
 
     @property
@@ -54,7 +54,7 @@ class Formula(Displayable):
         first, last = self._state_range
         for state in self._request.states:
             conditions += [state >= first, state <= last]
-        if self._uses_mutation:
+        if chain.mu is not None and self._uses_mutation:
             conditions += [chain.mu > 0, chain.mu <= 1]
         for constraint in chain._scheme.constraints if self._request.order is None else ():
             expr = chain._inline(constraint.expr)

@@ -1,4 +1,4 @@
-"""Exact values, state by state. This needs no case distinction, and takes blocked steps as they come."""
+"""Exact values, state by state. This needs no cases, and takes blocked steps as they come."""
 
 from collections.abc import Callable, Iterable
 from fractions import Fraction

@@ -164,7 +164,7 @@ def derive(context: Context) -> Form:
     if context.request.quantity == "time" and context.request.start in (0, context.size):
         return Form(sp.S.Zero)
     terms = getattr(expansion, context.request.quantity)().terms
-    intensity = expansion.intensity
+    intensity: sp.Symbol = expansion.intensity
     rows = [Row.of(intensity**order, expansion.field.write(c)) for order, c in enumerate(terms)]
     odds = expansion._coefficients[context.split.down / context.split.up][:2]
     written = [Row.of(intensity**n, context.simplest(term)) for n, term in enumerate(odds)]

@@ -90,7 +90,7 @@ def _domain(formula: Formula, case: Case) -> list:
         if inside and request.quantity != "distribution":
             first, last = sp.S.One, size - 1
         items.append((first, states, size if last == formula.chain.N else last))
-    if formula._uses_mutation and not chain.mu.is_number:
+    if formula._uses_mutation and chain.mu is not None and not chain.mu.is_number:
         items.append(sp.Gt(chain.mu, 0, evaluate=False))
     return items
 

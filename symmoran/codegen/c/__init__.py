@@ -1,5 +1,6 @@
 """C99 that also compiles as C++, and whose array loops a compiler can vectorise."""
 
+from symmoran.codegen import python
 from symmoran.codegen.c.printer import RESERVED, CPrinter, LanePrinter
 from symmoran.codegen.c.runner import Runner
 from symmoran.codegen.target import Target
@@ -8,7 +9,7 @@ TARGET = Target(
     package=__name__,
     suffixes=(".c", ".cpp", ".cc", ".h"),
     printers={"code": CPrinter, "lanes": LanePrinter},
-    reserved=RESERVED,
+    reserved=RESERVED | python.RESERVED,  # the names are also those of a Python signature
     not_code=r"/\*.*?\*/|(?<=\w)\.\w+",
     load=Runner,
     spell=lambda name: f"x{name}" if name.startswith(("M_", "FP_", "INT", "UINT")) else name,
