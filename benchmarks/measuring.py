@@ -15,7 +15,7 @@ def evaluators(formula: sm.Formula, log: bool = False) -> list[Callable]:
     return [sm.lambdify(formula, target, log=log, threads=1) for target in TARGETS]
 
 
-def best_times(*works: Work, rounds: int = 7, budget: float = 4.0) -> list[float]:
+def best_times(*works: Work, rounds: int = 20, budget: float = 8.0) -> list[float]:
     """The least time of each. They take turns, so that a slow spell hits all alike."""
     best, spent = [math.inf] * len(works), [0.0] * len(works)
     for turn in range(rounds):

@@ -110,6 +110,19 @@ def test_values_that_other_tools_get_wrong(target):
     assert evaluator("fixation", target)(**DILEMMA, N=10, w=1) == 0
 
 
+@every
+@pytest.mark.parametrize("start", ["i", "k", "N - i"])
+def test_a_start_may_have_the_name_of_a_state(start, target):
+    f = sm.lambdify(sm.fixation_probability(sm.moran(w=0), start), target)
+    assert f(8, 2) == pytest.approx(0.75 if "N" in start else 0.25)
+
+
+@fast
+def test_an_integer_past_a_double_is_refused(target):
+    with pytest.raises(sm.SymmoranError, match="too large for a double"):
+        evaluator("fixation", target)(10**400, 0, 5, 1, 10, 1)
+
+
 def test_mpmath_at_any_precision():
     with mpmath.workdps(300):
         found = evaluator("ratio", "mpmath")(**DILEMMA, N=10, w=1, j=2, k=6)

@@ -97,7 +97,9 @@ def test_mutation_everywhere():
     ],
 )
 def test_series_against_direct_products(chain, quantity, order):
-    report = sm.verify(sm.weak_selection(formula(chain, quantity), order), targets=targets_at_hand())
+    report = sm.verify(
+        sm.weak_selection(formula(chain, quantity), order), targets=targets_at_hand()
+    )
     assert report, report
 
 

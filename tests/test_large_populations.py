@@ -117,6 +117,19 @@ def test_every_entry_across_a_deep_valley(N, target):
     np.testing.assert_allclose(entries[::7], np.exp(logs), rtol=1e-10, atol=1e-305)
 
 
+@pytest.mark.parametrize("w", [1, 5e-7])
+def test_ten_million_entries_are_those_of_the_closed_ratio(w, target):
+    N, ratio = 10**7, evaluator("ratio", target, True)
+    logs = evaluator("distribution", target, True)(1, 3, 2, 1, N, w, 1e-14)
+    k, peak = np.arange(1, N, 997), np.argmax(logs[1:-1]) + 1
+    expected = ratio(1, 3, 2, 1, N, w, peak, k)
+    bound = ALLOWED * EPSILON * (N**0.5 + abs(expected))
+    assert (abs(logs[k] - logs[peak] - expected) <= bound).all()
+    entries = evaluator("distribution", target)(1, 3, 2, 1, N, w, 1e-14)
+    assert entries.sum() == pytest.approx(1, abs=1e-12)
+    np.testing.assert_allclose(entries[k], np.exp(logs[k]), rtol=1e-12, atol=1e-307)
+
+
 def test_blocked_steps_and_kinks_far_from_the_ends(target):
     N = 10**9
     stuck = sm.birth_death("(1 - 2*i/N)^2/2", "(i + 1)*(N - i + 1)/N^2", N=N)

@@ -474,6 +474,17 @@ static void normalise(Table *table, Game game)
     }
 }
 
+/* A Chebyshev series of even degree at x. */
+INLINE double clenshaw(const double *series, int degree, double x)
+{
+    double odd = 0.0, even = 0.0;
+    for (int m = degree; m > 0; m -= 2) {
+        even = 2.0 * x * odd + (series[m] - even);
+        odd = 2.0 * x * even + (series[m - 1] - odd);
+    }
+    return x * odd + (series[0] - even);
+}
+
 /* The log of the entries at `count` states in a row, all in one panel. */
 static void interpolate(
     const Table *table, const Panel *panel, double state, int count, double *out)
@@ -481,17 +492,22 @@ static void interpolate(
     const double offset = state - panel->low;
     if (panel->width > 24.0) {
         const double level = panel->level, scale = 2.0 / panel->width;
-        double series[NODES + 1];
+        double series[NODES + 1], samples[NODES];
         to_series(table, panel->rise, series);
-        for (int n = 0; n < count; n++) {
-            const double x = (offset + n) * scale - 1.0, twice = x + x;
-            double odd = 0.0, even = 0.0;
-            for (int m = 24; m > 0; m -= 2) {  /* Clenshaw's recurrence, two steps at a time */
-                even = twice * odd + (series[m] - even);
-                odd = twice * even + (series[m - 1] - odd);
-            }
-            out[n] = level + (x * odd + (series[0] - even));
+        if (count < 256 || panel->width < 64.0 * count) {
+            for (int n = 0; n < count; n++)
+                out[n] = level + clenshaw(series, 24, (offset + n) * scale - 1.0);
+            return;
         }
+        /* On so small a part of the panel a short series is as good. */
+        for (int n = 0; n < NODES; n++)
+            samples[n] = clenshaw(series, 24, (offset + count * table->nodes[n]) * scale - 1.0);
+        const double middle = samples[12], step = 2.0 / count;
+        for (int n = 0; n < NODES; n++)
+            samples[n] -= middle;
+        to_series(table, samples, series);
+        for (int n = 0; n < count; n++)
+            out[n] = (level + middle) + clenshaw(series, 8, n * step - 1.0);
         return;
     }
     for (int n = 0; n < count; n++)

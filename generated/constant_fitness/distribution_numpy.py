@@ -101,8 +101,8 @@ def _sweep(parameters, states):
 def _blocks(parameters, layout):
     """The games, some thousands at a time, one in each column."""
     count = np.prod(layout, dtype=int)
-    for first in range(0, count, 8192):
-        last = min(first + 8192, count)
+    for first in range(0, count, 12288):
+        last = min(first + 12288, count)
         games = np.empty((len(parameters), last - first))
         for row, value in zip(games, parameters):
             row[:] = np.broadcast_to(value, layout).flat[first:last] if value.ndim else value

@@ -126,7 +126,7 @@ def _elementwise(*values):
             flags=["external_loop", "buffered", "zerosize_ok", "refs_ok"],
             op_dtypes=[float] * (len(varying) + 1),
             casting="same_kind",
-            buffersize=16384,
+            buffersize=12288,
         ) as blocks:
             for *parts, out in blocks:
                 for n, part in zip(varying, parts):

@@ -161,8 +161,8 @@ def _exact_quotient(dividend: PolyElement, divisor: PolyElement) -> PolyElement 
 
 
 def probe(index: int) -> int:
-    """An unremarkable value for the generator with this index."""
-    return 1009 + 2 * index * (7 * index * index + 61)
+    """A value for the generator with this index; large, so that divisibility is no accident."""
+    return 10**12 + 39 + 1_000_003 * index * (7 * index * index + 61)
 
 
 def value_at_probe(polynomial: PolyElement) -> int:

@@ -97,9 +97,13 @@ class Field:
             result *= self.arithmetic.total(c * where**degree for degree, c in terms) ** power
         return result
 
-    def write(self, value: Factored) -> sp.Expr:
+    @property
+    def has_exponentials(self) -> bool:
+        return bool(self._basis)
+
+    def write(self, value: Factored, *, factor: bool = True) -> sp.Expr:
         """As a person would write it: factored, each factor grouped by powers of i and N."""
-        value = self.irreducible(value)
+        value = self.irreducible(value) if factor else value
         coefficient = value.coefficient
         signed = dict(value.factors)
         if coefficient < 0:

@@ -1,5 +1,6 @@
 """The callable that `lambdify` returns: a generated function behind a forgiving signature."""
 
+import ctypes
 import inspect
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -59,6 +60,10 @@ class Evaluator:
             raise
         except ValueError as error:  # generated code stands alone, so it has only this class
             raise SymmoranError(str(error)) from None
+        except (OverflowError, ctypes.ArgumentError):
+            raise SymmoranError(
+                "A value is too large for a double. Use the mpmath target."
+            ) from None
 
     def _in_order(self, values: tuple, keywords: dict[str, Any]) -> tuple:
         names = self._program.originals

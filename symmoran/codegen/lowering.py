@@ -71,6 +71,11 @@ class Lowering:
             self._done[expr] = self._lower(expr, hint)
         return self._done[expr]
 
+    def of_arguments(self, expr: sp.Expr) -> sp.Basic:
+        """The same for an expression in which i, if it occurs, is an argument and not the state."""
+        other = sp.Dummy()
+        return self.value(expr.xreplace({i: other})).xreplace({other: i})
+
     def _lower(self, expr: sp.Basic, hint: str) -> sp.Basic:
         if expr.is_Atom:
             return expr

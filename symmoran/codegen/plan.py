@@ -46,7 +46,7 @@ class Plan:
         self.margins = int(first), int(self.chain.N - last)
         self.is_series = self.request.order is not None
         self._code = Lowering(self.chain)
-        self.states = tuple(map(self._code.value, self.request.states))
+        self.states = tuple(map(self._code.of_arguments, self.request.states))
         self.from_one = self.state_names == ("start",) and self.request.start == 1
 
     @cached_property

@@ -69,7 +69,8 @@ class Walk:
     def written(self, value: Number) -> sp.Expr:
         if self._field is None:
             return exact_number(value.numerator, value.denominator)
-        return self._field.write(value)
+        # A short sum of exponentials has long factors.
+        return self._field.write(value, factor=not self._field.has_exponentials)
 
     def ratio(self, start: int, end: int) -> sp.Expr:
         """P_end / P_start."""
