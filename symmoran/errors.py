@@ -32,12 +32,17 @@ def quoted(value: object) -> str:
     return repr(text if len(text) <= 60 else text[:57] + "...")
 
 
-def suggestion(word: str, options: Iterable[str]) -> str:
-    """A sentence that names the option nearest to a mistyped word, if one is near."""
+def nearest(word: str, options: Iterable[str]) -> str | None:
+    """The option nearest to a mistyped word, if one is near."""
     folded = {option.lower(): option for option in options}
     near = difflib.get_close_matches(word.lower()[:100], folded, n=1)
     near = near or [option for option in folded if len(option) > 3 and option in word.lower()]
-    return f" Did you mean {folded[near[0]]!r}?" if near else ""
+    return folded[near[0]] if near else None
+
+
+def suggestion(word: str, options: Iterable[str]) -> str:
+    near = nearest(word, options)
+    return f" Did you mean {near!r}?" if near else ""
 
 
 def choose(what: str, value: object, options: Iterable[str]) -> str:

@@ -16,6 +16,7 @@ ALGEBRA_WORK = 12_000_000  # products of two monomials in one piece of algebra
 LARGEST_POPULATION = 2**53  # above it a double cannot tell neighbouring states apart
 ARRAY_STATES = 10**8  # whole distributions, and evaluators that must visit every state
 PIECEWISE_STATES = 10**7  # rates with a kink or a jump are held for every state at once
+MPMATH_SIZE = 10**30  # as far as its guard digits reach
 MPMATH_STATES = 10**6
 PRINTED_STATES = 10**6
 PRECISION_DIGITS = 10_000

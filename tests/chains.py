@@ -86,7 +86,7 @@ def pairs(chains, shift=0):
 def quick_points(formula):
     """A few points in each regime, without the one that takes long to sum directly."""
     sampler = Sampler(formula, 1)
-    quick = [regime for regime in regimes(formula) if regime.name != "large N"]
+    quick = [regime for regime in regimes(formula) if regime.sizes != (20500,)]
     return {f"{index} {x.name}": sampler.points(x, 2) for index, x in enumerate(quick)}
 
 

@@ -6,7 +6,7 @@ import sympy as sp
 import symmoran as sm
 from symmoran.check.evaluators import evaluator_checks
 from symmoran.check.exact import exact_checks
-from symmoran.check.regimes import Sampler
+from symmoran.check.regimes import Regime, Sampler
 from symmoran.check.verification import proofs
 from tests.chains import MAKERS, formula, pairs, quick_points
 
@@ -20,6 +20,17 @@ def test_proofs_exact_values_and_evaluators(chain, quantity):
     checks += evaluator_checks(own, "numpy", quick_points(own))
     checks += evaluator_checks(own, "mpmath", quick_points(own))
     assert [check for check in checks if not check.passed] == []
+
+
+@pytest.mark.parametrize(
+    ("chain", "quantity"),
+    [("everywhere", "ratio"), ("fermi", "fixation"), ("local, everywhere", "variance")],
+)
+def test_past_the_size_that_numpy_sums_directly(chain, quantity):
+    own = formula(chain, quantity)
+    points = Sampler(own, 0).points(Regime("", sizes=(20_001,), intensities=(1e-3, 0.2)), 2)
+    (check,) = evaluator_checks(own, "numpy", {"large N": points})
+    assert check.passed, check
 
 
 def test_exponential_moran_is_elementary():

@@ -57,9 +57,10 @@ class _Game:
         self.mu = mu
         self.size = N
         self.valid = (
+            (self.size < mp.mpf(1000000000000000000000000000000)) and
             (self.size == mp.floor(self.size)) and (self.size >= mp.mpf(2)) and
-            (self.size < mp.mpf(9007199254740992)) and (abs(mu) < mp.inf) and (mu > mp.mpf(0)) and
-            (mu <= mp.mpf(1)) and (self.size - 1 >= mp.mpf(0))
+            (abs(mu) < mp.inf) and (mu > mp.mpf(0)) and (mu <= mp.mpf(1)) and
+            (self.size - 1 >= mp.mpf(0))
         )
 
 

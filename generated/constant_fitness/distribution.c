@@ -99,9 +99,9 @@ INLINE Game make_game(double r, double N, double mu)
     game.size = N;
     game.blocked_up = r == 0.0;
     game.gap_offset = r - 1.0;
-    game.valid = (game.size == floor(game.size)) && (game.size >= 2.0) &&
-        (game.size < 9007199254740992.0) && (fabs(mu + r) < INFINITY) && (mu > 0.0) &&
-        (mu <= 1.0) && (r >= 0.0);
+    game.valid = (game.size < 9007199254740992.0) && (game.size == floor(game.size)) &&
+        (game.size >= 2.0) && (fabs(mu + r) < INFINITY) && (mu > 0.0) && (mu <= 1.0) &&
+        (r >= 0.0);
     return game;
 }
 

@@ -58,9 +58,9 @@ class _Game:
         self.size = N
         self.blocked_up = r == mp.mpf(0)
         self.valid = (
+            (self.size < mp.mpf(1000000000000000000000000000000)) and
             (self.size == mp.floor(self.size)) and (self.size >= mp.mpf(2)) and
-            (self.size < mp.mpf(9007199254740992)) and (abs(mu + r) < mp.inf) and
-            (mu > mp.mpf(0)) and (mu <= mp.mpf(1)) and (r >= mp.mpf(0))
+            (abs(mu + r) < mp.inf) and (mu > mp.mpf(0)) and (mu <= mp.mpf(1)) and (r >= mp.mpf(0))
         )
 
 

@@ -48,9 +48,8 @@ class _Game:
         self.blocked_up = r == 0
         self.gap_offset = r - 1
         self.valid = (
-            (self.size == np.floor(self.size)) & (self.size >= 2) &
-            (self.size < 9007199254740992) & (abs(mu + r) < np.inf) & (mu > 0) & (mu <= 1) &
-            (r >= 0)
+            (self.size < 9007199254740992) & (self.size == np.floor(self.size)) &
+            (self.size >= 2) & (abs(mu + r) < np.inf) & (mu > 0) & (mu <= 1) & (r >= 0)
         )
 
 

@@ -122,8 +122,8 @@ INLINE Game make_game(double r, double N)
     game.size = N;
     game.gap_offset = r - 1.0;
     game.is_blocked = fmin(r, 1.0) == 0.0;
-    game.valid = (game.size == floor(game.size)) && (game.size >= 2.0) &&
-        (game.size < 9007199254740992.0) && (fabs(r) < INFINITY) && (r >= 0.0);
+    game.valid = (game.size < 9007199254740992.0) && (game.size == floor(game.size)) &&
+        (game.size >= 2.0) && (fabs(r) < INFINITY) && (r >= 0.0);
     return game;
 }
 

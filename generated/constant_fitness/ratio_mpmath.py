@@ -52,8 +52,9 @@ class _Game:
         self.gap_offset = r - 1
         self.is_blocked = min(r, mp.mpf(1)) == mp.mpf(0)
         self.valid = (
+            (self.size < mp.mpf(1000000000000000000000000000000)) and
             (self.size == mp.floor(self.size)) and (self.size >= mp.mpf(2)) and
-            (self.size < mp.mpf(9007199254740992)) and (abs(r) < mp.inf) and (r >= mp.mpf(0))
+            (abs(r) < mp.inf) and (r >= mp.mpf(0))
         )
 
 

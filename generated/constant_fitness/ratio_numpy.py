@@ -39,8 +39,8 @@ class _Game:
         self.gap_offset = r - 1
         self.is_blocked = np.minimum(r, 1) == 0
         self.valid = (
-            (self.size == np.floor(self.size)) & (self.size >= 2) &
-            (self.size < 9007199254740992) & (abs(r) < np.inf) & (r >= 0)
+            (self.size < 9007199254740992) & (self.size == np.floor(self.size)) &
+            (self.size >= 2) & (abs(r) < np.inf) & (r >= 0)
         )
 
 
@@ -79,7 +79,7 @@ def _on_floats(r, N, j, k):
     gap_offset = r - 1
     is_blocked = min(r, 1) == 0
     valid = (
-        (size == size // 1) and (size >= 2) and (size < 9007199254740992) and
+        (size < 9007199254740992) and (size == size // 1) and (size >= 2) and
         (abs(r) < np.inf) and (r >= 0)
     )
     inside = (

@@ -175,8 +175,8 @@ INLINE Game make_game(double a, double b, double c, double N, double w)
     /* times N - 1 */
     const double fitness_a_last =
         game.fitness_a_per_b + game.fitness_a_per_a * (game.size - 2.0);
-    game.valid = (game.size == floor(game.size)) && (game.size >= 2.0) &&
-        (game.size < 9007199254740992.0) && (fabs(a + b + c + w) < INFINITY) &&
+    game.valid = (game.size < 9007199254740992.0) && (game.size == floor(game.size)) &&
+        (game.size >= 2.0) && (fabs(a + b + c + w) < INFINITY) &&
         (fitness_a_first >= 0.0) && (fitness_a_last >= 0.0) &&
         (game.fitness_b_offset >= 0.0);
     return game;

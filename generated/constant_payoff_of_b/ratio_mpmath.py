@@ -66,10 +66,10 @@ class _Game:
         # times N - 1
         fitness_a_last = self.fitness_a_per_b + self.fitness_a_per_a * (self.size - 2)
         self.valid = (
+            (self.size < mp.mpf(1000000000000000000000000000000)) and
             (self.size == mp.floor(self.size)) and (self.size >= mp.mpf(2)) and
-            (self.size < mp.mpf(9007199254740992)) and (abs(a + b + c + w) < mp.inf) and
-            (fitness_a_first >= mp.mpf(0)) and (fitness_a_last >= mp.mpf(0)) and
-            (self.fitness_b_offset >= mp.mpf(0))
+            (abs(a + b + c + w) < mp.inf) and (fitness_a_first >= mp.mpf(0)) and
+            (fitness_a_last >= mp.mpf(0)) and (self.fitness_b_offset >= mp.mpf(0))
         )
 
 

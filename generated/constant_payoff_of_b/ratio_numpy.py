@@ -53,9 +53,9 @@ class _Game:
         # times N - 1
         fitness_a_last = self.fitness_a_per_b + self.fitness_a_per_a * (self.size - 2)
         self.valid = (
-            (self.size == np.floor(self.size)) & (self.size >= 2) &
-            (self.size < 9007199254740992) & (abs(a + b + c + w) < np.inf) &
-            (fitness_a_first >= 0) & (fitness_a_last >= 0) & (self.fitness_b_offset >= 0)
+            (self.size < 9007199254740992) & (self.size == np.floor(self.size)) &
+            (self.size >= 2) & (abs(a + b + c + w) < np.inf) & (fitness_a_first >= 0) &
+            (fitness_a_last >= 0) & (self.fitness_b_offset >= 0)
         )
 
 
@@ -121,7 +121,7 @@ def _on_floats(a, b, c, N, w, j, k):
     fitness_a_first = fitness_a_per_b * (size - 1)  # times N - 1
     fitness_a_last = fitness_a_per_b + fitness_a_per_a * (size - 2)  # times N - 1
     valid = (
-        (size == size // 1) and (size >= 2) and (size < 9007199254740992) and
+        (size < 9007199254740992) and (size == size // 1) and (size >= 2) and
         (abs(a + b + c + w) < np.inf) and (fitness_a_first >= 0) and (fitness_a_last >= 0) and
         (fitness_b_offset >= 0)
     )

@@ -56,10 +56,9 @@ class _Game:
         fitness_b_first = self.fitness_b_per_a + self.fitness_b_per_b * (self.size - 2)
         fitness_b_last = self.fitness_b_per_a * (self.size - 1)  # times N - 1
         self.valid = (
-            (self.size == np.floor(self.size)) & (self.size >= 2) &
-            (self.size < 9007199254740992) & (abs(a + b + c + w) < np.inf) &
-            (fitness_a_first >= 0) & (fitness_a_last >= 0) & (fitness_b_first >= 0) &
-            (fitness_b_last >= 0)
+            (self.size < 9007199254740992) & (self.size == np.floor(self.size)) &
+            (self.size >= 2) & (abs(a + b + c + w) < np.inf) & (fitness_a_first >= 0) &
+            (fitness_a_last >= 0) & (fitness_b_first >= 0) & (fitness_b_last >= 0)
         )
 
 
@@ -139,7 +138,7 @@ def _on_floats(a, b, c, N, w, j, k):
     fitness_b_first = fitness_b_per_a + fitness_b_per_b * (size - 2)  # times N - 1
     fitness_b_last = fitness_b_per_a * (size - 1)  # times N - 1
     valid = (
-        (size == size // 1) and (size >= 2) and (size < 9007199254740992) and
+        (size < 9007199254740992) and (size == size // 1) and (size >= 2) and
         (abs(a + b + c + w) < np.inf) and (fitness_a_first >= 0) and (fitness_a_last >= 0) and
         (fitness_b_first >= 0) and (fitness_b_last >= 0)
     )

@@ -49,10 +49,9 @@ stationary_ratio <- local({
     # times N - 1
     fitness_b_first <- game$fitness_b_per_a + game$fitness_b_per_b * (game$size - 2)
     fitness_b_last <- game$fitness_b_per_a * (game$size - 1)  # times N - 1
-    game$valid <- (game$size == floor(game$size)) & (game$size >= 2) &
-        (game$size < 9007199254740992) & (abs(a + b + c + d + w) < Inf) &
-        (fitness_a_first >= 0) & (fitness_a_last >= 0) & (fitness_b_first >= 0) &
-        (fitness_b_last >= 0)
+    game$valid <- (game$size < 9007199254740992) & (game$size == floor(game$size)) &
+        (game$size >= 2) & (abs(a + b + c + d + w) < Inf) & (fitness_a_first >= 0) &
+        (fitness_a_last >= 0) & (fitness_b_first >= 0) & (fitness_b_last >= 0)
     game
   }
 

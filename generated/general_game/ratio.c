@@ -185,8 +185,8 @@ INLINE Game make_game(double a, double b, double c, double d, double N, double w
     const double fitness_b_first =
         game.fitness_b_per_a + game.fitness_b_per_b * (game.size - 2.0);
     const double fitness_b_last = game.fitness_b_per_a * (game.size - 1.0);  /* times N - 1 */
-    game.valid = (game.size == floor(game.size)) && (game.size >= 2.0) &&
-        (game.size < 9007199254740992.0) && (fabs(a + b + c + d + w) < INFINITY) &&
+    game.valid = (game.size < 9007199254740992.0) && (game.size == floor(game.size)) &&
+        (game.size >= 2.0) && (fabs(a + b + c + d + w) < INFINITY) &&
         (fitness_a_first >= 0.0) && (fitness_a_last >= 0.0) && (fitness_b_first >= 0.0) &&
         (fitness_b_last >= 0.0);
     return game;

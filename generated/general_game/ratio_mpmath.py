@@ -73,10 +73,11 @@ class _Game:
         fitness_b_first = self.fitness_b_per_a + self.fitness_b_per_b * (self.size - 2)
         fitness_b_last = self.fitness_b_per_a * (self.size - 1)  # times N - 1
         self.valid = (
+            (self.size < mp.mpf(1000000000000000000000000000000)) and
             (self.size == mp.floor(self.size)) and (self.size >= mp.mpf(2)) and
-            (self.size < mp.mpf(9007199254740992)) and (abs(a + b + c + d + w) < mp.inf) and
-            (fitness_a_first >= mp.mpf(0)) and (fitness_a_last >= mp.mpf(0)) and
-            (fitness_b_first >= mp.mpf(0)) and (fitness_b_last >= mp.mpf(0))
+            (abs(a + b + c + d + w) < mp.inf) and (fitness_a_first >= mp.mpf(0)) and
+            (fitness_a_last >= mp.mpf(0)) and (fitness_b_first >= mp.mpf(0)) and
+            (fitness_b_last >= mp.mpf(0))
         )
 
 

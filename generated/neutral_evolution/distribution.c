@@ -88,9 +88,8 @@ INLINE Game make_game(double N, double mu)
     Game game;
     game.mu = mu;
     game.size = N;
-    game.valid = (game.size == floor(game.size)) && (game.size >= 2.0) &&
-        (game.size < 9007199254740992.0) && (fabs(mu) < INFINITY) && (mu > 0.0) &&
-        (mu <= 1.0);
+    game.valid = (game.size < 9007199254740992.0) && (game.size == floor(game.size)) &&
+        (game.size >= 2.0) && (fabs(mu) < INFINITY) && (mu > 0.0) && (mu <= 1.0);
     return game;
 }
 

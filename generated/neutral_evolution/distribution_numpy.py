@@ -46,8 +46,8 @@ class _Game:
         self.mu = mu
         self.size = N
         self.valid = (
-            (self.size == np.floor(self.size)) & (self.size >= 2) &
-            (self.size < 9007199254740992) & (abs(mu) < np.inf) & (mu > 0) & (mu <= 1)
+            (self.size < 9007199254740992) & (self.size == np.floor(self.size)) &
+            (self.size >= 2) & (abs(mu) < np.inf) & (mu > 0) & (mu <= 1)
         )
 
 

@@ -101,10 +101,9 @@ INLINE Game make_game(double N, double mu)
     const double fitness_a_last = 3.0 * (game.size - 2.0);  /* times N - 1 */
     const double fitness_b_first = (game.size - 2.0) + 5.0;  /* times N - 1 */
     const double fitness_b_last = 5.0 * game.size - 5.0;  /* times N - 1 */
-    game.valid = (game.size == floor(game.size)) && (game.size >= 2.0) &&
-        (game.size < 9007199254740992.0) && (fabs(mu) < INFINITY) && (mu > 0.0) &&
-        (mu <= 1.0) && (fitness_a_last >= 0.0) && (fitness_b_first >= 0.0) &&
-        (fitness_b_last >= 0.0);
+    game.valid = (game.size < 9007199254740992.0) && (game.size == floor(game.size)) &&
+        (game.size >= 2.0) && (fabs(mu) < INFINITY) && (mu > 0.0) && (mu <= 1.0) &&
+        (fitness_a_last >= 0.0) && (fitness_b_first >= 0.0) && (fitness_b_last >= 0.0);
     return game;
 }
 

@@ -64,10 +64,11 @@ class _Game:
         fitness_b_first = (self.size - 2) + 5  # times N - 1
         fitness_b_last = 5 * self.size - 5  # times N - 1
         self.valid = (
+            (self.size < mp.mpf(1000000000000000000000000000000)) and
             (self.size == mp.floor(self.size)) and (self.size >= mp.mpf(2)) and
-            (self.size < mp.mpf(9007199254740992)) and (abs(mu) < mp.inf) and (mu > mp.mpf(0)) and
-            (mu <= mp.mpf(1)) and (fitness_a_last >= mp.mpf(0)) and
-            (fitness_b_first >= mp.mpf(0)) and (fitness_b_last >= mp.mpf(0))
+            (abs(mu) < mp.inf) and (mu > mp.mpf(0)) and (mu <= mp.mpf(1)) and
+            (fitness_a_last >= mp.mpf(0)) and (fitness_b_first >= mp.mpf(0)) and
+            (fitness_b_last >= mp.mpf(0))
         )
 
 

@@ -53,9 +53,9 @@ class _Game:
         fitness_b_first = (self.size - 2) + 5  # times N - 1
         fitness_b_last = 5 * self.size - 5  # times N - 1
         self.valid = (
-            (self.size == np.floor(self.size)) & (self.size >= 2) &
-            (self.size < 9007199254740992) & (abs(mu) < np.inf) & (mu > 0) & (mu <= 1) &
-            (fitness_a_last >= 0) & (fitness_b_first >= 0) & (fitness_b_last >= 0)
+            (self.size < 9007199254740992) & (self.size == np.floor(self.size)) &
+            (self.size >= 2) & (abs(mu) < np.inf) & (mu > 0) & (mu <= 1) & (fitness_a_last >= 0) &
+            (fitness_b_first >= 0) & (fitness_b_last >= 0)
         )
 
 

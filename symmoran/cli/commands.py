@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from symmoran import __version__
-from symmoran.cli.options import Log, Options, Output, Text, option, takes_model
+from symmoran.cli.options import Log, Options, Output, SuggestingCommand, Text, option, takes_model
 from symmoran.cli.terminal import emit, progress
 from symmoran.errors import SymmoranError
 
@@ -37,7 +37,7 @@ def overview(
         raise typer.Exit
 
 
-@app.command()
+@app.command(cls=SuggestingCommand)
 @takes_model
 def derive(
     options: Options,
@@ -67,7 +67,7 @@ def derive(
     emit(text, output)
 
 
-@app.command("eval")
+@app.command("eval", cls=SuggestingCommand)
 @takes_model
 def evaluate(
     options: Options,
@@ -101,7 +101,7 @@ def evaluate(
     emit((as_json if json else as_csv if csv else as_text)(table), output)
 
 
-@app.command()
+@app.command(cls=SuggestingCommand)
 @takes_model
 def export(
     options: Options,
@@ -118,7 +118,9 @@ def export(
     name: Annotated[Text, option("--name", help="Of the function.", metavar="NAME")] = None,
     output: Output = None,
 ) -> None:
-    """Write a stand-alone evaluator. Its arguments are the symbols that you leave free.
+    """Write a stand-alone evaluator.
+
+    Its arguments are the symbols that you leave free.
 
     \b
     Examples:
@@ -137,7 +139,7 @@ def export(
     emit(text, output)
 
 
-@app.command()
+@app.command(cls=SuggestingCommand)
 @takes_model
 def verify(
     options: Options,
@@ -152,7 +154,8 @@ def verify(
 ) -> None:
     """Prove a formula, and check its evaluators against direct products.
 
-    Exits with 1 unless every check ran and held.
+    Without --game and -w it covers every game and every w. Exits with 1 unless every check ran
+    and held.
 
     \b
     Examples:
@@ -163,13 +166,13 @@ def verify(
         from symmoran.check.verification import TARGETS, run_checks
         from symmoran.cli.reading import read_whole_formula
 
-        formula = read_whole_formula(options, "verify")
+        formula = read_whole_formula(options, "verify", keep="w" if options.game is None else "")
         report = run_checks(formula, target or TARGETS, seed, announce)
     emit(repr(report), output)
     raise typer.Exit(0 if report else FAILED_CHECK)
 
 
-@app.command()
+@app.command(cls=SuggestingCommand)
 @takes_model
 def plot(
     options: Options,
@@ -184,7 +187,9 @@ def plot(
     ] = False,
     output: Output = None,
 ) -> None:
-    """Draw a distribution, or any quantity against a parameter, as PNG, PDF or SVG.
+    """Draw a distribution, or any quantity against a parameter.
+
+    The ending of the file chooses PNG, PDF or SVG.
 
     \b
     Examples:
@@ -197,7 +202,7 @@ def plot(
         draw(options, vary, output, log=log, log_x=log_x, gaussian=gaussian)
 
 
-@app.command()
+@app.command(cls=SuggestingCommand)
 def paper(
     output: Annotated[
         Path | None,

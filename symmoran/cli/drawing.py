@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from symmoran.cli.options import Options
-from symmoran.cli.reading import read_formula
+from symmoran.cli.reading import flag, read_formula
 from symmoran.errors import SymmoranError, quoted
 from symmoran.model.tokens import normalise
 from symmoran.model.values import read_value
@@ -27,6 +27,8 @@ def draw(
     if output is None:
         raise SymmoranError("Name the image file with -o, as in -o figure.png; or .pdf or .svg.")
     name, ends = _read_range(vary, log_x) if vary is not None else ("", [])
+    if name in ("N", "w", "beta", "mu", "j", "k", "start") and getattr(options, name) is not None:
+        raise SymmoranError(f"{name} cannot both vary and have a value. Leave out {flag(name)}.")
     formula, given = read_formula(options, keep=name)
     values = {symbol.name: value for symbol, value in given.items()}
     if name:

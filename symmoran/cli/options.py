@@ -8,6 +8,9 @@ from pathlib import Path
 from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
+
+from symmoran.errors import SymmoranError, nearest, quoted
 
 QUANTITIES = ("ratio", "distribution", "mean", "variance", "fixation", "time")
 RULES = ("moran", "fermi", "local-update", "pairwise")
@@ -31,7 +34,7 @@ Log = Annotated[bool, option("--log", help="The natural logarithm of the value."
 @dataclass
 class Options:
     quantity: Annotated[
-        str, typer.Argument(metavar="[QUANTITY]", help=f"One of: {', '.join(QUANTITIES)}.")
+        str, typer.Argument(metavar="QUANTITY", help=f"One of: {', '.join(QUANTITIES)}.")
     ] = "ratio"
     game: Annotated[
         Text,
@@ -86,6 +89,23 @@ class Options:
         list[str] | None,
         _value("--set", help="A value for any symbol. Repeat it for more.", metavar="NAME=VALUE"),
     ] = None
+
+
+class SuggestingCommand(TyperCommand):
+    """Typer has no suggestion for a slip such as -n, --N or -mu."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        try:
+            return super().parse_args(ctx, list(args))
+        except Exception as error:  # its class is private to some versions of typer
+            if type(error).__name__ != "NoSuchOption":
+                raise
+            unknown = vars(error)["option_name"]
+        word = next((word for word in args if word.startswith(unknown)), unknown).partition("=")[0]
+        flags = {x.lstrip("-"): x for own in self.params for x in own.opts if x[0] == "-"}
+        near = nearest(word.lstrip("-"), flags)
+        hint = f"Did you mean {flags[near]}?" if near else "See --help."
+        raise SymmoranError(f"No such option: {quoted(word)}. {hint}")
 
 
 def takes_model(command: Callable[..., None]) -> Callable[..., None]:

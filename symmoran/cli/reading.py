@@ -113,9 +113,9 @@ def _refuse(options: Options, names: Iterable[str], owner: str) -> None:
             raise SymmoranError(f"{flag(name)} does not go with {owner}.")
 
 
-def read_whole_formula(options: Options, command: str) -> Formula:
+def read_whole_formula(options: Options, command: str, keep: str = "") -> Formula:
     """For commands to which the states are arguments, not values."""
-    formula, later = read_formula(options)
+    formula, later = read_formula(options, keep)
     if later:
         names = " and ".join(symbol.name for symbol in later)
         raise SymmoranError(f"{command} covers every value of {names}, so give none.")

@@ -24,6 +24,7 @@ from symmoran.codegen.nodes import (
     compare,
 )
 from symmoran.codegen.rates import StateRates
+from symmoran.errors import TooLargeError
 from symmoran.model.chain import MUTATION
 from symmoran.quantities.formula import Formula
 from symmoran.symbols import Label
@@ -124,24 +125,30 @@ class Plan:
         value = self._code.value(expr.xreplace(dict(zip(own, states))))
         return Log(value) if self.log else value
 
-    def game(self, *users: Block) -> Block:
+    def game(self, *users: Block, in_doubles: bool = True) -> Block:
         """What these blocks need of the parameters. Its results are the fields of a record."""
         code = self._code
-        valid = Line(VALID, self._validity)
+        size, limit = self.chain.N, limits.LARGEST_POPULATION if in_doubles else limits.MPMATH_SIZE
+        if size.is_Integer and size >= limit:
+            raise TooLargeError(
+                "Evaluators are limited to N below 2^53, or 1e30 with mpmath: past that they cannot"
+                " tell neighbouring states apart. Use a smaller N, or the closed form."
+            )
+        is_countable = sp.true if size.is_Integer else compare(POPULATION, "<", limit)
+        valid = Line(VALID, AllOf.of(is_countable, *self._conditions))
         wanted = {symbol for block in users for symbol in block.inputs}
         fields = [symbol for symbol in (*self.parameters, *code.fixed) if symbol in wanted]
         fields = list(dict.fromkeys([POPULATION, *fields, VALID]))
         return Block.of(code.fixed | {VALID: valid}, fields)
 
     @cached_property
-    def _validity(self) -> sp.Basic:
+    def _conditions(self) -> list[sp.Basic]:
         code, chain = self._code, self.chain
         tests = []
-        if not chain.N.is_Integer or chain.N >= limits.LARGEST_POPULATION:
+        if not chain.N.is_Integer:
             tests += [
                 compare(POPULATION, "==", Floor(POPULATION)),
                 compare(POPULATION, ">=", chain._smallest_size),
-                compare(POPULATION, "<", limits.LARGEST_POPULATION),
             ]
         if reals := [symbol for symbol in self.parameters if symbol != chain.N]:
             tests.append(compare(Magnitude(sp.Add(*reals)), "<", INFINITY))
@@ -151,4 +158,4 @@ class Plan:
         elif not self.is_series:
             for rate in self._rates.ends:
                 tests += [compare(rate, ">=", 0), compare(rate, "<=", 1)]
-        return AllOf.of(*tests, *([] if self.is_series else self._rates.conditions_on_game()))
+        return tests + ([] if self.is_series else self._rates.conditions_on_game())

@@ -46,6 +46,8 @@ def _decimal(number: sp.Float) -> sp.Rational:
 
 def _read_text(text: str, what: str) -> sp.Expr:
     clean = normalise(text)
+    if clean.lower() == "n/a":
+        raise SymmoranError(f"{what} is {clean}, which marks a missing value. A quotient is n / a.")
     grouped = _GROUPED.fullmatch(clean)
     if _DECIMAL_COMMA.fullmatch(clean):
         if grouped:
