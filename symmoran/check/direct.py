@@ -85,6 +85,8 @@ class Direct:
         if j > k:
             return -self.log_ratio(k, j)
         if k - j > EVERY_STATE_UP_TO:
+            if not (ends := self.log_ratio(j, j + 2) + self.log_ratio(k - 2, k)).is_finite():
+                return ends  # a blocked step
             return long_sum(lambda x: (self.rates(x)[0] / self.rates(x + 1)[1]).ln(), j, k - 1)
         ahead = back = ONE
         for state in range(j, k):
