@@ -276,7 +276,7 @@ class _Panels:
     def weights(self):
         """Of the nodes, in a sum over the states above each panel's lower edge."""
         smooth = self.scales @ (_TO_SUMS[:, :, -1] @ _TO_SERIES.T)
-        is_state = (_COUNT > 0) & (_COUNT <= np.maximum(self.width, 1)[:, None])
+        is_state = (_COUNT > 0) & (np.maximum(self.width, 1)[:, None] >= _COUNT)
         return np.where(self.direct[:, None], is_state, smooth)
 
 
