@@ -17,7 +17,7 @@ OTHERS = {"w": 1, "mu": Fraction(1, 10), "N": 4, "j": 3, "k": 2, "start": 2, "be
 def _calls(chain, quantity, games):
     own = formula(chain, quantity)
     for game in games:
-        known = OTHERS | {"q": 0.5} | dict(zip("abcdw", game))
+        known = OTHERS | {"q": 0.5} | dict(zip("abcdwN", game))
         yield Point(own, {symbol: Fraction(known[symbol.name]) for symbol in own._arguments})
 
 
@@ -48,7 +48,9 @@ def test_every_quantity_of_the_papers_chain(tmp_path):
 
 def test_other_chains(tmp_path):
     chains = ["fermi", "local", "everywhere", "fermi, everywhere", "piecewise", "threshold"]
-    cases = [(chain, q, [(1, 2, "1/4", 1, "1/2")]) for chain in chains for q in ("ratio", "mean")]
+    cases = [
+        (chain, q, [(1, 2, "1/4", 1, "1/2", 5)]) for chain in chains for q in ("ratio", "mean")
+    ]
     _check(tmp_path, cases)
 
 

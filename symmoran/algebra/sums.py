@@ -98,7 +98,9 @@ class Summand:
         method = "Gosper's algorithm" if self.product.blocks else "the geometric series"
         if not lower:
             return Summed(sp.S.One, Row.of(field.write(upper), self._kernel(end)), method)
-        bracket = self._kernel(first) - Row.of(field.write(upper / lower), self._kernel(end))
+        share = field.write(upper / lower)
+        sign = -1 if share.as_coeff_Mul()[0] < 0 else 1
+        bracket = self._kernel(first) - sign * Row.of(sign * share, self._kernel(end))
         return Summed(field.write(-lower), bracket, method)
 
     def _coefficient(self, polynomial: Factored, degree: int) -> Factored:

@@ -11,7 +11,7 @@ from symmoran.algebra.nodes import GammaQuotient, RootProduct, Row, Terms
 from symmoran.digits import digits
 from symmoran.spelling import GREEK, ascii_name
 from symmoran.symbols import Label, Named, Spread
-from symmoran.typeset.ordering import as_fraction, is_negative, ordered_terms
+from symmoran.typeset.ordering import as_fraction, is_inverse_over_roots, is_negative, ordered_terms
 
 _NOTATION = {
     "payoff_a": r"\pi_A(%s)",
@@ -128,6 +128,8 @@ class PaperPrinter(LatexPrinter):
 
     def _print_Pow(self, expr: sp.Pow) -> str:
         base, power = expr.args
+        if is_inverse_over_roots(expr):
+            return self._print_RootProduct(base, inverted=True)
         if (power.is_Rational and power < 0) or isinstance(base, GammaQuotient):
             return self._print_Mul(expr)
         if power == sp.S.Half:
@@ -171,11 +173,12 @@ class PaperPrinter(LatexPrinter):
     def _print_Product(self, expr: sp.Product) -> str:
         return self._big_operator("prod", expr)
 
-    def _print_RootProduct(self, node: RootProduct) -> str:
+    def _print_RootProduct(self, node: RootProduct, inverted: bool = False) -> str:
         letter, degree, product = node.args
         _, first, last = product.limits[0]
         root = rf"{self._print(letter)}_{{\nu}}"
-        top, bottom = (rf"\Gamma({self._print(end)} - {root})" for end in (last + 1, first))
+        ends = (first, last + 1) if inverted else (last + 1, first)
+        top, bottom = (rf"\Gamma({self._print(end)} - {root})" for end in ends)
         return rf"\prod_{{\nu=1}}^{{{degree}}} \frac{{{top}}}{{{bottom}}}"
 
     def _print_Spread(self, node: Spread) -> str:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from symmoran.algebra.nodes import GammaQuotient, Terms
+from symmoran.algebra.nodes import GammaQuotient, RootProduct, Terms
 from symmoran.symbols import Label, Named
 
 _STATES = ("i", "j", "k")
@@ -26,11 +26,16 @@ def as_fraction(expr: sp.Expr) -> Fraction:
             top, bottom = base.args if power > 0 else base.args[::-1]
             for side, gamma in ((above, top), (below, bottom)):
                 side += [gamma ** abs(power)] if gamma.args[0] not in (1, 2) else []
-        elif power.is_Rational and power < 0:
+        elif power.is_Rational and power < 0 and not is_inverse_over_roots(factor):
             below.append(base if power == -1 else sp.Pow(base, -power, evaluate=False))
         else:
             above.append(factor)
     return Fraction(bool(coefficient < 0), above, below)
+
+
+def is_inverse_over_roots(expr: sp.Expr) -> bool:
+    """It is written as the product of the inverted quotients, and not under a bar."""
+    return expr.is_Pow and isinstance(expr.base, RootProduct) and expr.exp == -1
 
 
 def ordered_terms(expr: sp.Expr) -> list[sp.Expr]:

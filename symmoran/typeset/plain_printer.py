@@ -10,7 +10,7 @@ from symmoran.algebra.nodes import GammaQuotient, RootProduct, Row, Terms
 from symmoran.digits import fraction_text
 from symmoran.spelling import ascii_name
 from symmoran.symbols import Label, Named, Spread
-from symmoran.typeset.ordering import as_fraction, is_negative, ordered_terms
+from symmoran.typeset.ordering import as_fraction, is_inverse_over_roots, is_negative, ordered_terms
 
 _NOTATION = {"@T_plus": "T+", "@T_minus": "T-", "@mean": "mean", "@variance": "variance"}
 
@@ -72,6 +72,8 @@ class PlainPrinter(StrPrinter):
 
     def _print_Pow(self, expr: sp.Pow, rational: bool = False) -> str:
         base, power = expr.args
+        if is_inverse_over_roots(expr):
+            return self._print_RootProduct(base, inverted=True)
         if (power.is_Rational and power < 0) or isinstance(base, GammaQuotient):
             return self._print_Mul(expr)
         if power == sp.S.Half:
@@ -97,9 +99,10 @@ class PlainPrinter(StrPrinter):
     def _print_Product(self, expr: sp.Product) -> str:
         return self._over("product", expr)
 
-    def _print_RootProduct(self, node: RootProduct) -> str:
+    def _print_RootProduct(self, node: RootProduct, inverted: bool = False) -> str:
         letter, (_, first, last) = node.args[0], node.args[2].limits[0]
-        quotient = self._print(GammaQuotient.of(last + 1 - letter, first - letter))
+        top, bottom = (first, last + 1) if inverted else (last + 1, first)
+        quotient = self._print(GammaQuotient.of(top - letter, bottom - letter))
         return f"product({quotient}, over the {node.args[1]} roots {letter})"
 
     def _print_Spread(self, node: Spread) -> str:

@@ -58,6 +58,12 @@ class WolframPrinter(Printer):
             name: "\n".join(broken(self.text(x), "    ")) for name, x in rates._asdict().items()
         }
 
+    def text(self, expr: sp.Basic) -> str:
+        if isinstance(expr, sp.And):  # j < k must guard the product from j to k - 1
+            tests = sorted(expr.args, key=lambda test: test.has(sp.Product))
+            return self.both.join(map(self.operand, tests))
+        return super().text(expr)
+
     def number(self, number: sp.Rational) -> str:
         return fraction_text(number)
 
