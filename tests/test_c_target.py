@@ -1,5 +1,7 @@
 import multiprocessing
 import os
+import platform
+import re
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
@@ -34,6 +36,20 @@ def test_no_warning(compiler, standard, tmp_path):
         (tmp_path / f"f{index}.c").write_text(sm.export(own, "c", log=index % 2 == 1))
     command = [program(compiler), f"-std={standard}", *STRICT, "-c", *sorted(os.listdir(tmp_path))]
     assert run(command, tmp_path).stderr == ""
+
+
+@pytest.mark.skipif(platform.machine() != "x86_64", reason="the flags are for x86")
+@pytest.mark.parametrize("quantity", ["ratio", "fixation"])
+@pytest.mark.parametrize("chain", ["paper", "fermi", "local"])
+def test_gcc_vectorises_the_inner_loop(chain, quantity, tmp_path):
+    """A small change to a condition can cost the vector loop, and with it most of the speed."""
+    source = sm.export(formula(chain, quantity), "c")
+    (tmp_path / "f.c").write_text(source)
+    flags = re.search("-O3 .*", source)[0].replace("native", "haswell").split()
+    report = run([program("gcc"), *flags, "-fopt-info-vec", "-S", "f.c"], tmp_path).stderr
+    call = re.search(r"= (lane_value|inverse_odds_at)\(", source).start()
+    line = source.count("\n", 0, source.rindex("for (", 0, call)) + 1
+    assert re.search(rf"f.c:{line}:.*loop vectorized", report)
 
 
 def test_a_cpp_program_links_against_it(tmp_path):

@@ -37,6 +37,9 @@
 
 enum { BLOCK = 256 };  /* points that are worked on together */
 
+INLINE double lane_min(double x, double y) { return y < x ? y : x; }
+INLINE double lane_max(double x, double y) { return y > x ? y : x; }
+
 INLINE uint64_t to_bits(double x)
 {
     uint64_t bits;
@@ -50,9 +53,6 @@ INLINE double from_bits(uint64_t bits)
     memcpy(&x, &bits, sizeof x);
     return x;
 }
-
-INLINE double lane_min(double x, double y) { return y < x ? y : x; }
-INLINE double lane_max(double x, double y) { return y > x ? y : x; }
 
 /* exp(x) = 2^n exp(r). The power of two is built in halves, so that it can under- and overflow. */
 INLINE double lane_exp(double x)
@@ -121,9 +121,9 @@ INLINE Game make_game(double r, double N)
     game.r = r;
     game.size = N;
     game.gap_offset = r - 1.0;
-    game.is_blocked = fmin(r, 1.0) == 0.0;
-    game.valid = (game.size < 9007199254740992.0) && (game.size == floor(game.size)) &&
-        (game.size >= 2.0) && (fabs(r) < INFINITY) && (r >= 0.0);
+    game.is_blocked = lane_min(r, 1.0) == 0.0;
+    game.valid = (game.size < 9007199254740992.0) & (game.size == floor(game.size)) &
+        (game.size >= 2.0) & (fabs(r) < INFINITY) & (r >= 0.0);
     return game;
 }
 

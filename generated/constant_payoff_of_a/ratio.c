@@ -41,6 +41,9 @@
 
 enum { BLOCK = 256 };  /* points that are worked on together */
 
+INLINE double lane_min(double x, double y) { return y < x ? y : x; }
+INLINE double lane_max(double x, double y) { return y > x ? y : x; }
+
 INLINE uint64_t to_bits(double x)
 {
     uint64_t bits;
@@ -54,9 +57,6 @@ INLINE double from_bits(uint64_t bits)
     memcpy(&x, &bits, sizeof x);
     return x;
 }
-
-INLINE double lane_min(double x, double y) { return y < x ? y : x; }
-INLINE double lane_max(double x, double y) { return y > x ? y : x; }
 
 /* exp(x) = 2^n exp(r). The power of two is built in halves, so that it can under- and overflow. */
 INLINE double lane_exp(double x)
@@ -174,10 +174,9 @@ INLINE Game make_game(double a, double c, double d, double N, double w)
     const double fitness_b_first =
         game.fitness_b_per_a + game.fitness_b_per_b * (game.size - 2.0);
     const double fitness_b_last = game.fitness_b_per_a * (game.size - 1.0);  /* times N - 1 */
-    game.valid = (game.size < 9007199254740992.0) && (game.size == floor(game.size)) &&
-        (game.size >= 2.0) && (fabs(a + c + d + w) < INFINITY) &&
-        (game.fitness_a_offset >= 0.0) && (fitness_b_first >= 0.0) &&
-        (fitness_b_last >= 0.0);
+    game.valid = (game.size < 9007199254740992.0) & (game.size == floor(game.size)) &
+        (game.size >= 2.0) & (fabs(a + c + d + w) < INFINITY) &
+        (game.fitness_a_offset >= 0.0) & (fitness_b_first >= 0.0) & (fitness_b_last >= 0.0);
     return game;
 }
 

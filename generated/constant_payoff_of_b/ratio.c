@@ -41,6 +41,9 @@
 
 enum { BLOCK = 256 };  /* points that are worked on together */
 
+INLINE double lane_min(double x, double y) { return y < x ? y : x; }
+INLINE double lane_max(double x, double y) { return y > x ? y : x; }
+
 INLINE uint64_t to_bits(double x)
 {
     uint64_t bits;
@@ -54,9 +57,6 @@ INLINE double from_bits(uint64_t bits)
     memcpy(&x, &bits, sizeof x);
     return x;
 }
-
-INLINE double lane_min(double x, double y) { return y < x ? y : x; }
-INLINE double lane_max(double x, double y) { return y > x ? y : x; }
 
 /* exp(x) = 2^n exp(r). The power of two is built in halves, so that it can under- and overflow. */
 INLINE double lane_exp(double x)
@@ -175,10 +175,9 @@ INLINE Game make_game(double a, double b, double c, double N, double w)
     /* times N - 1 */
     const double fitness_a_last =
         game.fitness_a_per_b + game.fitness_a_per_a * (game.size - 2.0);
-    game.valid = (game.size < 9007199254740992.0) && (game.size == floor(game.size)) &&
-        (game.size >= 2.0) && (fabs(a + b + c + w) < INFINITY) &&
-        (fitness_a_first >= 0.0) && (fitness_a_last >= 0.0) &&
-        (game.fitness_b_offset >= 0.0);
+    game.valid = (game.size < 9007199254740992.0) & (game.size == floor(game.size)) &
+        (game.size >= 2.0) & (fabs(a + b + c + w) < INFINITY) & (fitness_a_first >= 0.0) &
+        (fitness_a_last >= 0.0) & (game.fitness_b_offset >= 0.0);
     return game;
 }
 

@@ -43,6 +43,9 @@
 
 enum { BLOCK = 256 };  /* points that are worked on together */
 
+INLINE double lane_min(double x, double y) { return y < x ? y : x; }
+INLINE double lane_max(double x, double y) { return y > x ? y : x; }
+
 INLINE uint64_t to_bits(double x)
 {
     uint64_t bits;
@@ -56,9 +59,6 @@ INLINE double from_bits(uint64_t bits)
     memcpy(&x, &bits, sizeof x);
     return x;
 }
-
-INLINE double lane_min(double x, double y) { return y < x ? y : x; }
-INLINE double lane_max(double x, double y) { return y > x ? y : x; }
 
 /* exp(x) = 2^n exp(r). The power of two is built in halves, so that it can under- and overflow. */
 INLINE double lane_exp(double x)
@@ -88,8 +88,8 @@ INLINE Game make_game(double N, double mu)
     Game game;
     game.mu = mu;
     game.size = N;
-    game.valid = (game.size < 9007199254740992.0) && (game.size == floor(game.size)) &&
-        (game.size >= 2.0) && (fabs(mu) < INFINITY) && (mu > 0.0) && (mu <= 1.0);
+    game.valid = (game.size < 9007199254740992.0) & (game.size == floor(game.size)) &
+        (game.size >= 2.0) & (fabs(mu) < INFINITY) & (mu > 0.0) & (mu <= 1.0);
     return game;
 }
 

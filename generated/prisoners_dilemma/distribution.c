@@ -47,6 +47,9 @@
 
 enum { BLOCK = 256 };  /* points that are worked on together */
 
+INLINE double lane_min(double x, double y) { return y < x ? y : x; }
+INLINE double lane_max(double x, double y) { return y > x ? y : x; }
+
 INLINE uint64_t to_bits(double x)
 {
     uint64_t bits;
@@ -60,9 +63,6 @@ INLINE double from_bits(uint64_t bits)
     memcpy(&x, &bits, sizeof x);
     return x;
 }
-
-INLINE double lane_min(double x, double y) { return y < x ? y : x; }
-INLINE double lane_max(double x, double y) { return y > x ? y : x; }
 
 /* exp(x) = 2^n exp(r). The power of two is built in halves, so that it can under- and overflow. */
 INLINE double lane_exp(double x)
@@ -101,9 +101,9 @@ INLINE Game make_game(double N, double mu)
     const double fitness_a_last = 3.0 * (game.size - 2.0);  /* times N - 1 */
     const double fitness_b_first = (game.size - 2.0) + 5.0;  /* times N - 1 */
     const double fitness_b_last = 5.0 * game.size - 5.0;  /* times N - 1 */
-    game.valid = (game.size < 9007199254740992.0) && (game.size == floor(game.size)) &&
-        (game.size >= 2.0) && (fabs(mu) < INFINITY) && (mu > 0.0) && (mu <= 1.0) &&
-        (fitness_a_last >= 0.0) && (fitness_b_first >= 0.0) && (fitness_b_last >= 0.0);
+    game.valid = (game.size < 9007199254740992.0) & (game.size == floor(game.size)) &
+        (game.size >= 2.0) & (fabs(mu) < INFINITY) & (mu > 0.0) & (mu <= 1.0) &
+        (fitness_a_last >= 0.0) & (fitness_b_first >= 0.0) & (fitness_b_last >= 0.0);
     return game;
 }
 

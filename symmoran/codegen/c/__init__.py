@@ -1,14 +1,14 @@
 """C99 that also compiles as C++, and whose array loops a compiler can vectorise."""
 
 from symmoran.codegen import python
-from symmoran.codegen.c.printer import RESERVED, CPrinter, LanePrinter
+from symmoran.codegen.c.printer import RESERVED, CPrinter, GamePrinter, LanePrinter
 from symmoran.codegen.c.runner import Runner
 from symmoran.codegen.target import Target
 
 TARGET = Target(
     package=__name__,
     suffixes=(".c", ".cpp", ".cc", ".h"),
-    printers={"code": CPrinter, "lanes": LanePrinter},
+    printers={"code": CPrinter, "setup": GamePrinter, "lanes": LanePrinter},
     reserved=RESERVED | python.RESERVED,  # the names are also those of a Python signature
     not_code=r"/\*.*?\*/|(?<=\w)\.\w+",
     load=Runner,

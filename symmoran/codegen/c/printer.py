@@ -68,13 +68,19 @@ class CPrinter(Printer):
         ]
 
 
-class LanePrinter(CPrinter):
+class GamePrinter(CPrinter):
+    """The game is also made inside vector loops, where && would be a branch."""
+
+    functions: ClassVar = CPrinter.functions | {"min": "lane_min", "max": "lane_max"}
+    both, either = " & ", " | "
+
+
+class LanePrinter(GamePrinter):
     """No branch and no library call, so that many points go through it at once."""
 
-    functions: ClassVar = CPrinter.functions | {
-        name: f"lane_{name}" for name in ("min", "max", "log", "exp", "log_quotient", "log_rising")
+    functions: ClassVar = GamePrinter.functions | {
+        name: f"lane_{name}" for name in ("log", "exp", "log_quotient", "log_rising")
     }
-    both, either = " & ", " | "
     exits_early = False
 
     def call(self, name: str, *arguments: sp.Basic) -> str:
