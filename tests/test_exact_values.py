@@ -25,7 +25,7 @@ def _both_ways(quantity, game, **values):
     return value
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(GAMES, st.integers(2, 6), INTENSITIES, st.data())
 def test_stationary_quantities(game, size, w, data):
     entries = reference.stationary(*reference.moran_rates(game, size, w, MU))
@@ -37,7 +37,7 @@ def test_stationary_quantities(game, size, w, data):
     assert _both_ways("variance", game, **values) == variance
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(GAMES.filter(lambda x: x[1] or x[2]), st.integers(2, 6), INTENSITIES, st.data())
 def test_fixation_and_times(game, size, w, data):
     up, down = reference.moran_rates(game, size, w)

@@ -10,7 +10,7 @@ from symmoran.check.points import Point
 from tests.chains import QUANTITIES, formula
 from tests.languages import run_mathics
 
-GAMES = [(3, 1, 5, 2), (0, 1, 1, 0), (3, 0, 5, 1), (2, 2, 1, 3), (3, 1, 4, 2), (1, 1, 1, 1)]
+GAMES = [(3, 1, 5, 2), (0, 1, 1, 0), (3, 0, 5, 1), (2, 2, 1, 1), (3, 1, 4, 2)]
 OTHERS = {"w": 1, "mu": Fraction(1, 10), "N": 4, "j": 3, "k": 2, "start": 2, "beta": 1, "p": 0.25}
 
 

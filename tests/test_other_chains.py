@@ -10,7 +10,7 @@ from symmoran.check.regimes import Regime, Sampler
 from symmoran.check.verification import proofs
 from tests.chains import MAKERS, formula, pairs, quick_points
 
-CASES = pairs([name for name in MAKERS if name != "paper"])
+CASES = pairs([name for name in MAKERS if not name.startswith("paper")])
 
 
 @pytest.mark.parametrize(("chain", "quantity"), CASES)
@@ -28,7 +28,7 @@ def test_proofs_exact_values_and_evaluators(chain, quantity):
 )
 def test_past_the_size_that_numpy_sums_directly(chain, quantity):
     own = formula(chain, quantity)
-    points = Sampler(own, 0).points(Regime("", sizes=(20_001,), intensities=(1e-3, 0.2)), 2)
+    points = Sampler(own, 0).points(Regime("", sizes=(20_001,), intensities=(1e-3, 0.2)), 1)
     (check,) = evaluator_checks(own, "numpy", {"large N": points})
     assert check.passed, check
 

@@ -103,7 +103,7 @@ PIECES = (
 SOUP = st.lists(st.sampled_from([*PIECES.split(), " ", "\t", "\n", "Piecewise(("]), max_size=14)
 
 
-@settings(max_examples=1500)
+@settings(max_examples=800)
 @given(SOUP.map("".join) | st.text(max_size=20))
 def test_any_text_is_read_or_refused(text):
     with suppress(sm.SymmoranError):

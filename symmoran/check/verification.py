@@ -49,6 +49,14 @@ def run_checks(
     else:
         exact = [series_check(small, Sampler(small, seed))]
     checks += [check._replace(detail=check.detail + remark) for check in exact]
+    if targets:
+        checks += _against_direct_products(formula, targets, seed, announce)
+    return Report(title(formula), tuple(checks))
+
+
+def _against_direct_products(
+    formula: Formula, targets: list[str], seed: int, announce: Callable[[str], None]
+) -> Iterator[Check]:
     announce("taking direct products")
     is_ratio = formula._request.quantity == "ratio"
     reachable, remark = (formula, "") if is_ratio else _within_reach(formula, _LARGEST_DIRECT)
@@ -56,8 +64,7 @@ def run_checks(
     for target in targets:
         announce(f"checking {target}")
         found = list(evaluator_checks(reachable, target, points))
-        checks += found or [Check(target, "every regime", False, "no point within reach")]
-    return Report(title(formula), tuple(checks))
+        yield from found or [Check(target, "every regime", False, "no point within reach")]
 
 
 def regime_points(formula: Formula, seed: int, count: int = _POINTS) -> dict[str, list[Point]]:
