@@ -21,6 +21,7 @@ GAMES = (*np.random.default_rng(0).uniform(0.1, 6, (4, 300_001)), 1000, 0.5, 17,
 
 @pytest.mark.parametrize(("chain", "quantity"), pairs(OTHERS, 1))
 def test_other_chains_against_direct_products(chain, quantity):
+    program("cc", "gcc", "clang")
     own = formula(chain, quantity)
     assert [c for c in evaluator_checks(own, "c", quick_points(own)) if not c.passed] == []
 

@@ -119,8 +119,9 @@ def test_a_start_may_have_the_name_of_a_state(start, target):
 
 @fast
 def test_an_integer_past_a_double_is_refused(target):
+    f = evaluator("fixation", target)
     with pytest.raises(sm.SymmoranError, match="too large for a double"):
-        evaluator("fixation", target)(10**400, 0, 5, 1, 10, 1)
+        f(10**400, 0, 5, 1, 10, 1)
 
 
 def test_mpmath_at_any_precision():
