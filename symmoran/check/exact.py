@@ -39,10 +39,6 @@ def exact_checks(formula: Formula, sampler: Sampler) -> Iterator[Check]:
     yield _compare("evaluate", points, lambda x: evaluate(formula, **_by_name(x)))
 
 
-def _numbers(point: Point) -> dict[sp.Symbol, sp.Rational]:
-    return {symbol: sp.Rational(value) for symbol, value in point.values.items()}
-
-
 def _by_name(point: Point) -> dict[str, Fraction]:
     return {symbol.name: value for symbol, value in point.values.items()}
 
@@ -51,19 +47,19 @@ def _is_covered_by(case: Case) -> Callable[[Point], bool]:
     """A case's own form is for its condition and for interior states."""
 
     def accepts(point: Point) -> bool:
-        if not point.log.is_finite() or point.log == 0 != case.expr - 1:
+        if not point.log.is_finite() or (point.log == 0 and case.expr != 1):
             return False
-        states = [state.xreplace(_numbers(point)) for state in point.formula._request.states]
+        states = [state.xreplace(point.numbers) for state in point.formula._request.states]
         is_interior = all(0 < state < point.size for state in states)
         is_anywhere = point.formula._request.quantity == "distribution"
-        return (is_interior or is_anywhere) and case.condition.xreplace(_numbers(point)) == sp.true
+        return (is_interior or is_anywhere) and case.condition.xreplace(point.numbers) == sp.true
 
     return accepts
 
 
 def _by_substitution(expr: sp.Expr) -> Callable[[Point], sp.Expr]:
     def value(point: Point) -> sp.Expr:
-        numbers = _numbers(point)
+        numbers = point.numbers
         states = {
             symbol: numbers.pop(symbol) for symbol in list(numbers) if symbol.name in {*"ijk"}
         }

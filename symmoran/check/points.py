@@ -33,6 +33,10 @@ class Point:
             except Inadmissible:
                 self.log, self.is_inside = Decimal("nan"), False
 
+    @property
+    def numbers(self) -> dict[sp.Symbol, sp.Rational]:
+        return {symbol: sp.Rational(value) for symbol, value in self.values.items()}
+
     def _log(self, values: dict[sp.Symbol, Decimal], nudges: dict[sp.Symbol, Decimal]) -> Decimal:
         formula = self.formula
         direct = Direct(formula.chain, values, nudges)

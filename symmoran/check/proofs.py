@@ -28,7 +28,6 @@ class Prover:
         self.chain, form = case._chain, case._form
         self.definitions = model_functions(self.chain) | form.definitions
         self.roots = {root: self.definitions[root] for root in form.roots}
-        self.outer = {key: x for key, x in form.definitions.items() if key not in self.roots}
         self.functions = {key: x for key, x in self.definitions.items() if isinstance(key, Named)}
 
     def proves(self, claim: Claim) -> bool:

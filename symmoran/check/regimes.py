@@ -81,7 +81,7 @@ def _square_roots(formula: Formula) -> set[sp.Pow]:
 
 
 def _has_negative(radicands: list[sp.Expr], point: Point) -> bool:
-    numbers = {symbol: sp.Rational(value) for symbol, value in point.values.items()}
+    numbers = point.numbers
     return point.is_inside and any(x.xreplace(numbers).is_negative for x in radicands)
 
 

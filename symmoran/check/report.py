@@ -6,6 +6,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from symmoran.check.points import ALLOWED
+from symmoran.display import aligned
 
 _LEGEND = (
     f"Errors are those of the logarithm v, in units of eps (F + K + |v|); the bound is {ALLOWED}."
@@ -59,9 +60,7 @@ class Report:
     def __repr__(self) -> str:
         lines = [self.title]
         for heading, *rows in self._tables():
-            rows = [heading, *[[f"  {row[0]}", *row[1:]] for row in rows]]
-            widths = [max(map(len, column)) for column in zip(*rows)]
-            lines += ["", *["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]]
+            lines += ["", *aligned([heading, *[[f"  {row[0]}", *row[1:]] for row in rows]])]
         return "\n".join([*lines, "", *self._notes()])
 
     def _repr_html_(self) -> str:

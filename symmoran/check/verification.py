@@ -2,8 +2,6 @@
 
 from collections.abc import Callable, Iterable, Iterator
 
-import sympy as sp
-
 from symmoran.check.evaluators import evaluator_checks
 from symmoran.check.exact import exact_checks, series_check
 from symmoran.check.points import Point
@@ -84,7 +82,7 @@ def _within_reach(formula: Formula, largest: int) -> tuple[Formula, str]:
     if start.is_Integer and start > 3:
         start = fresh("start", formula._arguments)
     start = start.xreplace({chain.N: size})
-    request = formula._request._replace(start=sp.sympify(start))
+    request = formula._request._replace(start=start)
     return Formula(chain._with_constant(SIZE, size), request), ", at smaller N"
 
 

@@ -12,6 +12,7 @@ from symmoran.errors import SymmoranError, choose, quoted
 from symmoran.model.tokens import normalise
 from symmoran.quantities.evaluation import bind, read_values
 from symmoran.quantities.formula import Formula
+from symmoran.quantities.records import constructor_name
 from symmoran.symbols import j, k
 
 _FOR_CHAIN = ("N", "w", "mu", "fitness", "beta", "mutation", "role_model", "max_difference")
@@ -23,7 +24,6 @@ _FOR_QUANTITY: dict[str, tuple[str, ...]] = {
     "fixation": ("start", "form"),
     "time": ("start", "unconditional"),
 }
-_CONSTRUCTORS = {"fixation": "fixation_probability", "time": "fixation_time"}
 Values = dict[sp.Symbol, sp.Expr]
 
 
@@ -54,7 +54,7 @@ def read_formula(options: Options, keep: str = "") -> tuple[Formula, Values]:
     arguments = {name: value for name, value in arguments.items() if value is not None}
     arguments |= {"conditional": False} if options.unconditional else {}
     arguments |= {"start": keep} if keep == "start" and "start" in _FOR_QUANTITY[quantity] else {}
-    constructor = getattr(quantities, _CONSTRUCTORS.get(quantity, f"stationary_{quantity}"))
+    constructor = getattr(quantities, constructor_name(quantity))
     formula = constructor(_read_chain(options, values, keep), **arguments)
     given = read_values(formula, values)
     expanded_in = {s for s in given if options.weak is not None and s.name in ("w", "beta")}

@@ -21,7 +21,6 @@ class Exit(NamedTuple):
 
     condition: sp.Basic
     values: tuple[sp.Expr, ...]
-    comment: str = ""
     is_rare: bool = False
 
 

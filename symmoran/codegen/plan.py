@@ -76,6 +76,18 @@ class Plan:
         """Whether small populations can do without logarithms. Raw rates might underflow."""
         return self.quantity in ("fixation", "time") and self.chain.game is not None
 
+    @property
+    def has_horner(self) -> bool:
+        """Whether the quick path is Horner's rule on the odds."""
+        return self.quantity == "fixation" and self.has_quick_path and not self.is_series
+
+    @property
+    def blocks(self) -> list[Block]:
+        """What the evaluator computes at a state, its main block first."""
+        if self.is_pointwise:
+            return [self.value]
+        return [self.log_rates, self.inverse_odds] if self.has_horner else [self.log_rates]
+
     @cached_property
     def log_rates(self) -> Block:
         return self._rates.odds_block() if self.quantity == "fixation" else self._rates.log_block()

@@ -159,9 +159,7 @@ class Printer:
         return f"{self.functions.get(name, name)}({', '.join(texts)})"
 
     def where(self, condition: sp.Basic, value: sp.Expr, otherwise: sp.Expr) -> str:
-        if isinstance(condition, sp.Not):  # a test that meets NaN fails, and so does its negation
-            condition, value, otherwise = condition.args[0], otherwise, value
-        return self.call("where", condition, value, otherwise)
+        return self.call("where", *without_negation(condition, value, otherwise))
 
     def body(self, block: Block) -> str:
         """The statements that leave the block's results in their variables."""
@@ -179,7 +177,7 @@ class Printer:
         lines = []
         for result, value in zip(block.results, leaving.values):
             masked = Where(leaving.condition, value, result)
-            lines += self.statement(self.name(result), masked, leaving.comment)
+            lines += self.statement(self.name(result), masked)
         return lines
 
     def declared(self, line: Line, block: Block) -> str:
@@ -203,6 +201,13 @@ class Printer:
     def wrapped(self, left: str, right: str) -> list[str]:
         *lines, last = broken(f"{left}{self.assign}{right}{self.end}", "    ")
         return [line + self.continuation for line in lines] + [last]
+
+
+def without_negation(condition: sp.Basic, value: sp.Expr, otherwise: sp.Expr) -> tuple:
+    """The same choice. In a mask, a test that meets NaN fails, and so may its negation."""
+    if isinstance(condition, sp.Not):
+        return condition.args[0], otherwise, value
+    return condition, value, otherwise
 
 
 def broken(text: str, indent: str) -> list[str]:

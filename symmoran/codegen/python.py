@@ -31,9 +31,8 @@ class ScalarPrinter(PythonPrinter):
         return f"({self.text(value)} if {self.text(condition)} else {self.text(otherwise)})"
 
     def leave(self, leaving: Exit) -> list[str]:
-        remark = f"  # {leaving.comment}" if leaving.comment else ""
         answer = textwrap.indent(f"return {self.listed(leaving.values)}", "    ")
-        return [f"if {self.text(leaving.condition)}:{remark}", answer]
+        return [f"if {self.text(leaving.condition)}:", answer]
 
 
 def defined_in(source: str, name: str) -> Callable[..., Any]:

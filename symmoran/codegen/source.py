@@ -11,13 +11,13 @@ from symmoran import __version__, limits
 from symmoran.codegen.plan import Plan
 from symmoran.codegen.target import Target
 from symmoran.errors import SymmoranError, TooLargeError, quoted
+from symmoran.quantities.records import constructor_name
 from symmoran.spelling import ascii_name
 from symmoran.templates import render
 from symmoran.typeset.outline import outline, title
 from symmoran.typeset.plain_printer import PlainPrinter
 from symmoran.typeset.render import plain_lines
 
-_FUNCTIONS = {"fixation": "fixation_probability", "time": "fixation_time"}
 _IDENTIFIER = re.compile(r"(?<![\w])[A-Za-z_]\w*", re.ASCII)
 _STAND_IN = "standin"
 _LONGEST_NAME = 48  # with our suffixes, MATLAB's 63
@@ -65,7 +65,7 @@ def _render(
 
 def _function_name(plan: Plan, target: Target, name: str | None, draft: str) -> str:
     if name is None:
-        usual = _FUNCTIONS.get(plan.quantity, f"stationary_{plan.quantity}")
+        usual = constructor_name(plan.quantity)
         return target.spell("log_" * plan.log + usual + "_series" * plan.is_series)
     is_plain = isinstance(name, str) and name == target.spell(ascii_name(name))[:_LONGEST_NAME]
     if not is_plain or name in target.reserved or name in _IDENTIFIER.findall(draft):

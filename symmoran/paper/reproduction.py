@@ -6,6 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
+from symmoran.display import aligned
 from symmoran.files import make_folder, write_whole
 from symmoran.paper.agents import Agents
 from symmoran.paper.cautions import cautions
@@ -61,5 +62,4 @@ def _table(findings: list[Finding]) -> str:
     plain = str.maketrans("", "", "$\\{}")
     rows = [("Equation", "What it says", "Verdict")]
     rows += [(f.where, f.claim.translate(plain).replace("T^", "T"), verdict(f)) for f in findings]
-    widths = [max(map(len, column)) for column in zip(*rows)]
-    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+    return "\n".join(aligned(rows))

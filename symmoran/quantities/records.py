@@ -10,6 +10,12 @@ from symmoran.symbols import Label, j, k, named
 STATIONARY = ("ratio", "distribution", "mean", "variance")
 
 
+def constructor_name(quantity: str) -> str:
+    """The public function that derives the quantity."""
+    others = {"fixation": "fixation_probability", "time": "fixation_time"}
+    return others.get(quantity, f"stationary_{quantity}")
+
+
 class Request(NamedTuple):
     """Which quantity of a chain is meant."""
 

@@ -8,7 +8,7 @@ from sympy.printing.c import reserved_words, reserved_words_c99
 from sympy.printing.cxx import reserved
 
 from symmoran.codegen.blocks import Block, Exit, Line
-from symmoran.codegen.printer import Printer
+from symmoran.codegen.printer import Printer, without_negation
 
 _MACROS = """NAN INFINITY HUGE_VAL HUGE_VALF HUGE_VALL HUGE MAXFLOAT NULL EOF DOMAIN SING OVERFLOW
     UNDERFLOW TLOSS PLOSS RAND_MAX SIZE_MAX EXIT_SUCCESS EXIT_FAILURE math_errhandling errno unix
@@ -61,11 +61,7 @@ class CPrinter(Printer):
     def leave(self, leaving: Exit) -> list[str]:
         values = self.listed(leaving.values)
         values = f"rates_of({values})" if len(leaving.values) > 1 else values
-        remark = f"  {self.remark(leaving.comment)}" if leaving.comment else ""
-        return [
-            f"if ({self.text(leaving.condition)}){remark}",
-            f"    return {self.answer or values};",
-        ]
+        return [f"if ({self.text(leaving.condition)})", f"    return {self.answer or values};"]
 
 
 class GamePrinter(CPrinter):
@@ -88,6 +84,4 @@ class LanePrinter(GamePrinter):
         return super().call(name, *(sp.fraction(arguments[0]) if name == "log" else arguments))
 
     def where(self, condition: sp.Basic, value: sp.Expr, otherwise: sp.Expr) -> str:
-        if isinstance(condition, sp.Not):
-            condition, value, otherwise = condition.args[0], otherwise, value
-        return super().where(condition, value, otherwise)
+        return super().where(*without_negation(condition, value, otherwise))
