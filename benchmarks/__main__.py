@@ -10,7 +10,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 from benchmarks.flat_cost import draw_time_against_size
-from symmoran.files import write_whole
+from symmoran.text.files import write_whole
 
 DOCS = Path(__file__).parent.parent / "docs"
 SECTIONS = {

@@ -1,5 +1,5 @@
 from derivations import GENERATED, run, script_names
-from symmoran.files import make_folder, write_whole
+from symmoran.text.files import make_folder, write_whole
 
 files = {}
 for script in script_names():

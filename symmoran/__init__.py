@@ -4,8 +4,13 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from symmoran.errors import SymmoranError, suggestion
+from symmoran.storage.format_1 import install_stand_ins
+from symmoran.text.display import Displayable
 
 __version__ = "0.1.0"
+
+install_stand_ins()
+Displayable.typesetter = lambda: import_module("symmoran.typeset")
 
 if TYPE_CHECKING:
     from symmoran.check import Report, verify

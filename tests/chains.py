@@ -86,7 +86,7 @@ def pairs(chains, shift=0):
 def quick_points(formula):
     """A few points in each regime, without the one that takes long to sum directly."""
     sampler = Sampler(formula, 1)
-    slow = [(20500,), (1100,)] if formula.chain._smallest_size > 5 else [(20500,)]
+    slow = [(20500,), (1100,)] if formula.chain.smallest_size > 5 else [(20500,)]
     quick = [regime for regime in regimes(formula) if regime.sizes not in slow]
     return {f"{index} {x.name}": sampler.points(x, 2) for index, x in enumerate(quick)}
 

@@ -9,7 +9,7 @@ import time
 
 import pytest
 
-from symmoran.files import write_whole
+from symmoran.text.files import write_whole
 
 COMMANDS = ["derive", "eval", "export", "verify", "plot", "paper"]
 RATIO = "eval ratio --game 3,0,5,1 -N 10 -j 2 -k 6"

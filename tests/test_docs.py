@@ -9,7 +9,7 @@ import nbformat
 import pytest
 from nbclient import NotebookClient
 
-from symmoran import limits
+from symmoran.errors import limits
 from tests.languages import program, run, run_mathics
 
 ROOT = Path(__file__).parent.parent

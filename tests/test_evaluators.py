@@ -166,7 +166,7 @@ def test_the_ratio_meets_the_bound_anywhere(target, game, w, exponent, data):
     size, own = data.draw(st.integers(2, 10**exponent)), formula("paper", "ratio")
     j = data.draw(st.sampled_from([1, size - 1]) | st.integers(1, size - 1))
     k = data.draw(st.integers(max(1, j - 40), min(size - 1, j + 40)))
-    point = Point(own, dict(zip(own._arguments, map(Fraction, (*game, size, w, j, k)))))
+    point = Point(own, dict(zip(own.arguments, map(Fraction, (*game, size, w, j, k)))))
     f, arguments = evaluator("ratio", target, True), arguments_of(point)
     assert point.error(f(*arguments)) <= ALLOWED
     assert point.error(f(*np.array([arguments] * 2).T)[0]) <= ALLOWED

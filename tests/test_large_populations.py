@@ -9,8 +9,8 @@ import pytest
 import symmoran as sm
 from symmoran.check.direct import Direct
 from symmoran.check.evaluators import arguments_of
-from symmoran.check.interpreter import long_decimals
 from symmoran.check.points import ALLOWED, EPSILON, Point
+from symmoran.model.interpreter import long_decimals
 from tests.chains import formula
 from tests.test_evaluators import evaluator
 
@@ -95,7 +95,7 @@ def test_the_beta_binomial(N, target):
 def test_both_sides_of_each_switch(N, target):
     for quantity, last in (("fixation", ()), ("mean", (1e-3,)), ("unconditional time", (N - 3,))):
         own = formula("paper", quantity)
-        point = Point(own, dict(zip(own._arguments, map(Fraction, (1, 3, 2, 1, N, 4 / N, *last)))))
+        point = Point(own, dict(zip(own.arguments, map(Fraction, (1, 3, 2, 1, N, 4 / N, *last)))))
         columns = np.array([arguments_of(point)] * 64).T
         assert (
             point.error(evaluator(quantity, target, True)(*columns)[0], conditioned=False)

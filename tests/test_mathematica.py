@@ -18,7 +18,7 @@ def _calls(chain, quantity, games):
     own = formula(chain, quantity)
     for game in games:
         known = OTHERS | {"q": 0.5} | dict(zip("abcdwN", game))
-        yield Point(own, {symbol: Fraction(known[symbol.name]) for symbol in own._arguments})
+        yield Point(own, {symbol: Fraction(known[symbol.name]) for symbol in own.arguments})
 
 
 def _check(folder, cases):
@@ -37,7 +37,7 @@ def _check(folder, cases):
         )
         expected = float(mpmath.exp(float(point.log)))
         assert found == pytest.approx(expected, rel=1e-12, nan_ok=True), (
-            point.formula._request,
+            point.formula.request,
             str(point),
         )
 

@@ -15,7 +15,7 @@ FORMULAS = {"ratio": sm.stationary_ratio(CHAIN), "fixation": sm.fixation_probabi
 
 
 def _point(formula):
-    values = {symbol.name: 1 + n % 3 for n, symbol in enumerate(formula._arguments)}
+    values = {symbol.name: 1 + n % 3 for n, symbol in enumerate(formula.arguments)}
     return values, float(sm.evaluate(formula, **values))
 
 

@@ -1,5 +1,6 @@
 import ast
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -7,25 +8,64 @@ from pathlib import Path
 import symmoran as sm
 
 ROOT = Path(__file__).parent.parent
-LAYERS = ["model", "algebra", "quantities", "typeset", "codegen", "check", "paper", "cli"]
+PACKAGE = ROOT / "symmoran"
+LAYERS = """errors text algebra model formulas quantities typeset codegen check simulation plotting
+    storage paper cli""".split()
+OTHERS_PRIVATE = {"_replace", "_make", "_asdict", "_exit", "_fields"}  # documented despite the _
+SYMPY_PRIVATE = {"_print", "_to_mpmath", "_prec", "_evalf", "_from_args"}
+
+
+def _nodes(path):
+    return list(ast.walk(ast.parse(path.read_text(encoding="utf-8"))))
 
 
 def _imports(path):
-    nodes = ast.walk(ast.parse(path.read_text(encoding="utf-8")))
-    modules = [node.module.split(".") for node in nodes if isinstance(node, ast.ImportFrom)]
-    return {parts[1] for parts in modules if parts[0] == "symmoran" and len(parts) > 1}
+    """The modules of ours that a file names, in import statements or in strings."""
+    named = set()
+    for node in _nodes(path):
+        if isinstance(node, ast.ImportFrom):
+            named |= {f"{node.module}.{alias.name}" for alias in node.names}
+        elif isinstance(node, ast.Import):
+            named |= {alias.name for alias in node.names}
+        elif isinstance(node, ast.Constant) and re.fullmatch(r"symmoran[.\w]+", str(node.value)):
+            named.add(node.value)
+    return {name for name in named if name.startswith("symmoran.")}
+
+
+def _layers(path):
+    return {name.split(".")[1] for name in _imports(path)}
+
+
+def test_every_module_is_in_a_layer():
+    loose = {path.stem for path in PACKAGE.glob("*.py")}
+    assert loose == {"__init__", "__main__"}
+    assert {path.parent.name for path in PACKAGE.glob("*/__init__.py")} == set(LAYERS)
 
 
 def test_no_import_runs_back_up():
     for index, layer in enumerate(LAYERS):
-        for path in (ROOT / "symmoran" / layer).rglob("*.py"):
-            assert not _imports(path) & set(LAYERS[index + 1 :]), path
-    assert not any("model" in _imports(path) for path in (ROOT / "symmoran/algebra").glob("*.py"))
+        for path in (PACKAGE / layer).rglob("*.py"):
+            assert _layers(path) <= {"__version__", *LAYERS[: index + 1]}, path
+
+
+def test_no_object_reads_anothers_private_attribute():
+    found = [
+        (path.name, node.attr)
+        for path in PACKAGE.rglob("*.py")
+        for node in _nodes(path)
+        if isinstance(node, ast.Attribute)
+        and re.fullmatch(r"_[a-z]\w*[^_]", node.attr)
+        and node.attr not in OTHERS_PRIVATE | SYMPY_PRIVATE
+        and not re.search(rf"(def |self\.){node.attr}\b", path.read_text(encoding="utf-8"))
+        and ast.unparse(node.value) != "super()"
+    ]
+    assert found == []
 
 
 def test_direct_products_share_nothing_with_the_algebra_or_the_generator():
-    for name in ("direct", "interpreter", "long_sums"):
-        assert _imports(ROOT / f"symmoran/check/{name}.py") <= {"model", "symbols", "check"}
+    allowed = ("symmoran.model.", "symmoran.check.", "symmoran.algebra.symbols.", "symmoran.errors")
+    for name in ("check/direct", "check/long_sums", "model/interpreter", "model/numeric"):
+        assert all(module.startswith(allowed) for module in _imports(PACKAGE / f"{name}.py"))
 
 
 def test_every_public_name_is_documented():

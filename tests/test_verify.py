@@ -5,12 +5,12 @@ import sympy as sp
 
 import symmoran as sm
 from symmoran.algebra.roots import RootTable
+from symmoran.algebra.symbols import Label
 from symmoran.check.direct import Direct
-from symmoran.check.interpreter import long_decimals
 from symmoran.check.long_sums import long_sum
 from symmoran.check.proofs import Prover
 from symmoran.codegen import closed
-from symmoran.symbols import Label
+from symmoran.model.interpreter import long_decimals
 from tests import reference
 from tests.chains import formula
 from tests.languages import targets_at_hand
@@ -30,11 +30,11 @@ def test_the_papers_chain(quantity):
 )
 def test_one_wrong_root_fails_the_proof(form, root):
     case = sm.stationary_ratio(sm.moran(), form).cases[0]
-    definitions = case._form.definitions
+    definitions = case.form.definitions
     wrong = definitions | {Label(root): definitions[Label(root)] + 1}
-    (claim,) = case._form.claims
+    (claim,) = case.form.claims
     assert Prover(case).proves(claim)
-    assert not Prover(replace(case, _form=replace(case._form, definitions=wrong))).proves(claim)
+    assert not Prover(replace(case, form=replace(case.form, definitions=wrong))).proves(claim)
 
 
 def test_a_fault_in_the_algebra_fails_verify(monkeypatch):

@@ -7,7 +7,7 @@ from typing import Generic, TypeVar
 import sympy as sp
 
 from symmoran.algebra.field import Field, tidy
-from symmoran.symbols import by_name
+from symmoran.algebra.symbols import by_name
 
 T = TypeVar("T")
 Values = dict[sp.Symbol, sp.Expr]

@@ -11,8 +11,7 @@ from typing import Union
 
 from sympy.polys.rings import PolyElement, PolyRing
 
-from symmoran import limits
-from symmoran.errors import TooLargeError
+from symmoran.errors import TooLargeError, limits
 
 Operand = Union["Factored", int, Fraction]
 

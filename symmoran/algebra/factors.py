@@ -10,7 +10,7 @@ from symmoran.algebra.factored import Factored
 from symmoran.algebra.field import Field, is_rational_in_state
 from symmoran.algebra.roots import Names, RootTable
 from symmoran.algebra.split import Split, exponent_of, factors_of
-from symmoran.symbols import Named, at, i, inline, j, k
+from symmoran.algebra.symbols import Named, at, i, inline, j, k
 
 
 class NoProduct(Exception):

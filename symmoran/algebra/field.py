@@ -11,7 +11,7 @@ from sympy.polys.rings import PolyElement, PolyRing
 
 from symmoran.algebra.factored import Arithmetic, Factored
 from symmoran.algebra.factoring import irreducible_factors
-from symmoran.symbols import i
+from symmoran.algebra.symbols import i
 
 _GROUPED_UP_TO = 400  # terms; a longer polynomial is written out flat
 

@@ -8,9 +8,8 @@ from typing import Any
 
 import sympy as sp
 
-from symmoran import limits
-from symmoran.errors import TooLargeError
-from symmoran.symbols import put
+from symmoran.algebra.symbols import put
+from symmoran.errors import TooLargeError, limits
 
 
 class _Deferred:

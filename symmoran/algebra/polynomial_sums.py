@@ -9,7 +9,7 @@ import sympy as sp
 
 from symmoran.algebra.factored import Factored
 from symmoran.algebra.field import Field
-from symmoran.symbols import i
+from symmoran.algebra.symbols import i
 
 
 @cache

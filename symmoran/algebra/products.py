@@ -15,7 +15,7 @@ from symmoran.algebra.factored import Factored
 from symmoran.algebra.factors import FactoredRates, Factors
 from symmoran.algebra.nodes import FiniteProduct, FiniteSum, GammaQuotient, RootProduct, Row
 from symmoran.algebra.polynomial_sums import partial_sums
-from symmoran.symbols import Label, at, i, inline, named
+from symmoran.algebra.symbols import Label, at, i, inline, named
 
 _LARGEST_SHIFT = 4  # a larger one would trade one Gamma quotient for a long rational function
 _LONGEST_EXPONENT = 120  # terms; a longer one reads better as the sum that it is

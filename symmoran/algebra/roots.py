@@ -6,7 +6,7 @@ import sympy as sp
 from sympy.polys.rings import PolyElement
 
 from symmoran.algebra.field import Field
-from symmoran.symbols import Label, fresh, i, named
+from symmoran.algebra.symbols import Label, fresh, i, named
 
 
 class Names:

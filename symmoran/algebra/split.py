@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from symmoran.symbols import i
+from symmoran.algebra.symbols import i
 
 
 class Split(NamedTuple):

@@ -9,7 +9,7 @@ from symmoran.algebra.field import Field, tidy
 from symmoran.algebra.nodes import GammaQuotient, Row
 from symmoran.algebra.polynomial_sums import rational_sum, written_sum
 from symmoran.algebra.products import ClosedProduct
-from symmoran.symbols import at, i
+from symmoran.algebra.symbols import at, i
 
 
 class Summed(NamedTuple):

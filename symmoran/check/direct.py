@@ -4,68 +4,21 @@ Nothing here is shared with the algebra or the generator. Call it inside `long_d
 """
 
 import decimal
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from itertools import accumulate
 
-import sympy as sp
-
-from symmoran.check.interpreter import compiled, long_decimals
 from symmoran.check.long_sums import long_sum
-from symmoran.model.chain import MUTATION, SIZE, Chain
-from symmoran.symbols import i
+from symmoran.model.chain import MUTATION
+from symmoran.model.interpreter import long_decimals
+from symmoran.model.numeric import Inadmissible, NumericChain
 
 NAN, INFINITY, ZERO, ONE = map(Decimal, ("nan", "inf", "0", "1"))
 EVERY_STATE_UP_TO = 2000
 
 
-class Inadmissible(Exception):
-    """The values lie outside the domain."""
-
-
-class Direct:
-    """One chain with numbers for its symbols. `nudges` scales some of the chain's constants."""
-
-    def __init__(
-        self,
-        chain: Chain,
-        values: Mapping[sp.Symbol, Decimal],
-        nudges: Mapping[sp.Symbol, Decimal] | None = None,
-    ) -> None:
-        scheme, self.chain = chain._scheme, chain
-        self.scope: dict[sp.Basic, Decimal] = {s: Decimal(0) for s in chain._parameters()}
-        self.scope.update(values)
-        for label, value in scheme.constants:
-            self.scope[label] = compiled(value)(self.scope) * (nudges or {}).get(label, 1)
-        size = self.scope[SIZE]
-        if not size.is_finite() or size % 1 or size < chain._smallest_size:
-            raise Inadmissible
-        self.size = int(size)
-        known = frozenset(name for name, _ in scheme.functions)
-        self._functions = [(name, compiled(body, known)) for name, body in scheme.functions]
-        self._rates = [compiled(rate, known) for rate in (scheme.up, scheme.down)]
-        self._constraints = [compiled(c.expr, known) for c in scheme.constraints]
-        self.ends = [compiled(rate)(self.scope) for rate in scheme.ends]
-        self._known: dict[int | Decimal, tuple[Decimal, Decimal]] = {
-            0: (self.ends[0], ZERO),
-            self.size: (ZERO, self.ends[1]),
-        }
-
-    def rates(self, state: int | Decimal) -> tuple[Decimal, Decimal]:
-        if state not in self._known:
-            self.scope[i] = Decimal(state)
-            for name, function in self._functions:
-                self.scope[name] = function(self.scope)
-            margins = [constraint(self.scope) for constraint in self._constraints]
-            if not all(margin >= 0 for margin in margins):
-                raise Inadmissible
-            up, down = (rate(self.scope) for rate in self._rates)
-            if not (up.is_finite() and down.is_finite()):
-                if not margins or any(margins):
-                    raise Inadmissible
-                up = down = ZERO  # with both fitnesses zero the rates read 0/0
-            self._known[state] = up, down
-        return self._known[state]
+class Direct(NumericChain):
+    """The quantities of one chain with numbers for its symbols."""
 
     def check_domain(self, with_ends: bool) -> None:
         """At every state of a small population, and at a spread of states of a large one."""

@@ -12,7 +12,7 @@ from symmoran.check.points import ALLOWED, Point, worst_error
 from symmoran.check.report import Check
 from symmoran.codegen import make_evaluator
 from symmoran.errors import CompilerError
-from symmoran.quantities.formula import Formula
+from symmoran.formulas.formula import Formula
 
 Result = tuple[Point, Decimal | float]
 _SWEEP = 64  # games at once, which is when evaluators put them side by side
@@ -30,7 +30,7 @@ def evaluator_checks(
     for regime, found in points.items():
         results: list[Result]
         if target == "mpmath":
-            reach = math.inf if logged._program.is_pointwise else _MPMATH_STATES
+            reach = math.inf if logged.program.is_pointwise else _MPMATH_STATES
             near = [point for point in found if _states_visited(point) <= reach]
             results = [(point, _precisely(logged, point)) for point in near]
         else:
@@ -45,7 +45,7 @@ def evaluator_checks(
 
 def arguments_of(point: Point) -> list[float | int]:
     """Whole numbers as integers, since people pass them so."""
-    values = [point.values[symbol] for symbol in point.formula._arguments]
+    values = [point.values[symbol] for symbol in point.formula.arguments]
     return [int(value) if value.denominator == 1 else float(value) for value in values]
 
 
@@ -56,14 +56,14 @@ def _in_every_way(
     for point in points:
         yield point, evaluator(*arguments_of(point))
     small = [point for point in points if point.size <= 100 or _is_ratio(point)]
-    if small and points[0].formula._arguments:
+    if small and points[0].formula.arguments:
         copies = 1 if _is_ratio(small[0]) else _SWEEP
         columns = zip(*map(arguments_of, small * copies))
         yield from zip(small, evaluator(*map(np.array, columns)).tolist())
 
 
 def _is_ratio(point: Point) -> bool:
-    return point.formula._request.quantity == "ratio"
+    return point.formula.request.quantity == "ratio"
 
 
 def _states_visited(point: Point) -> float:

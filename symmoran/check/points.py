@@ -10,10 +10,11 @@ from functools import cached_property
 import sympy as sp
 
 from symmoran.algebra.nodes import Held
-from symmoran.check.direct import Direct, Inadmissible
-from symmoran.check.interpreter import compiled, long_decimals, to_decimal
+from symmoran.check.direct import Direct
+from symmoran.formulas.formula import Formula
 from symmoran.model.chain import SIZE
-from symmoran.quantities.formula import Formula
+from symmoran.model.interpreter import compiled, long_decimals, to_decimal
+from symmoran.model.numeric import Inadmissible
 
 EPSILON = 2.0**-52
 ALLOWED = 64  # errors are measured in units of eps (F + K + |v|)
@@ -41,23 +42,23 @@ class Point:
         formula = self.formula
         direct = Direct(formula.chain, values, nudges)
         self.size = direct.size
-        states = [compiled(state)(direct.scope) for state in formula._request.states]
-        first, last = (compiled(end)(direct.scope) for end in formula._state_range)
+        states = [compiled(state)(direct.scope) for state in formula.request.states]
+        first, last = (compiled(end)(direct.scope) for end in formula.state_range)
         if any(state % 1 or not first <= state <= last for state in states):
             raise Inadmissible
-        if formula._request.order is not None:
+        if formula.request.order is not None:
             return compiled(formula.expr.replace(Held, lambda number: number))(direct.scope).ln()
         if not nudges:
-            direct.check_domain(formula._needs_end_rates)
+            direct.check_domain(formula.needs_end_rates)
         return direct_log(direct, formula, [int(state) for state in states])
 
     @cached_property
     def condition(self) -> float:
         """K: the sum of |x dv/dx| over the real parameters, be they symbols or numbers."""
         chain, total = self.formula.chain, 0.0
-        counts = chain.N.free_symbols | (self.values.keys() - set(chain._parameters()))
-        numbers = [label for label, x in chain._scheme.constants if x.is_number and label != SIZE]
-        is_series = self.formula._request.order is not None
+        counts = chain.N.free_symbols | (self.values.keys() - set(chain.parameters()))
+        numbers = [label for label, x in chain.scheme.constants if x.is_number and label != SIZE]
+        is_series = self.formula.request.order is not None
         with long_decimals():
             for name in [*(s for s in self.values if s not in counts), *numbers * (not is_series)]:
                 values = {s: x * (1 + _NUDGE * (s == name)) for s, x in self._decimals.items()}
@@ -70,8 +71,8 @@ class Point:
     @property
     def allowance(self) -> float:
         """F: 1 for the paper's ratio, sqrt(N) for its sums, N ln N for other chains."""
-        chain, request = self.formula.chain, self.formula._request
-        options = dict(chain._options)
+        chain, request = self.formula.chain, self.formula.request
+        options = dict(chain.options)
         is_paper = (
             (chain.rule, chain.mutation, options.get("fitness")) == ("moran", "boundary", "linear")
             and chain.game is not None
@@ -107,7 +108,7 @@ class Point:
 
 
 def direct_log(direct: Direct, formula: Formula, states: list[int]) -> Decimal:
-    request = formula._request
+    request = formula.request
     if request.quantity == "ratio":
         return direct.log_ratio(*states)
     if request.quantity == "time":

@@ -7,12 +7,12 @@ import sympy as sp
 from symmoran.algebra.field import Field
 from symmoran.algebra.nodes import multiplied_out
 from symmoran.algebra.split import factors_of
+from symmoran.algebra.symbols import Named, inline, j, k, put
 from symmoran.check.shifts import ShiftReduction
 from symmoran.errors import TooLargeError
-from symmoran.quantities.context import model_functions
-from symmoran.quantities.derivation import Case
-from symmoran.quantities.records import Claim
-from symmoran.symbols import Named, inline, j, k, put
+from symmoran.formulas.context import model_functions
+from symmoran.formulas.derivation import Case
+from symmoran.formulas.records import Claim
 
 STATEMENTS = {
     "ratio": "F(j, j) = 1 and F(j, k+1)/F(j, k) = T+(k)/T-(k+1)",
@@ -25,7 +25,7 @@ _LONGEST_EXPANDED = 2000
 
 class Prover:
     def __init__(self, case: Case) -> None:
-        self.chain, form = case._chain, case._form
+        self.chain, form = case.chain, case.form
         self.definitions = model_functions(self.chain) | form.definitions
         self.roots = {root: self.definitions[root] for root in form.roots}
         self.functions = {key: x for key, x in self.definitions.items() if isinstance(key, Named)}
@@ -42,7 +42,7 @@ class Prover:
         expr, term = (multiplied_out(inline(x, self.functions)) for x in (claim.expr, claim.term))
 
         def rate(rate: sp.Expr, state: sp.Expr) -> sp.Expr:
-            return rate.xreplace({chain._state: state})
+            return rate.xreplace({chain.state: state})
 
         if claim.kind == "sum":
             yield put(expr, j, claim.anchor + 1), one

@@ -9,8 +9,8 @@ import sympy as sp
 
 from symmoran.check.direct import EVERY_STATE_UP_TO
 from symmoran.check.points import Point
-from symmoran.quantities.derivation import Case
-from symmoran.quantities.formula import Formula
+from symmoran.formulas.derivation import Case
+from symmoran.formulas.formula import Formula
 
 Values = dict[sp.Symbol, Fraction]
 _ATTEMPTS = 12  # for each point wanted
@@ -33,7 +33,7 @@ class Regime:
 
 
 def regimes(formula: Formula) -> Iterator[Regime]:
-    request = formula._request
+    request = formula.request
     if request.order is not None:
         yield Regime("weak selection", intensities=(1e-4, 1e-6, 1e-10), sizes=(2, 3, 10, 31, 100))
         return
@@ -56,7 +56,7 @@ def regimes(formula: Formula) -> Iterator[Regime]:
     if request.quantity == "ratio":
         yield from _long_distances(formula, weak)
     else:  # past the sizes at which evaluators change their method
-        is_slow = request.quantity == "time" or formula.chain._smallest_size > 5
+        is_slow = request.quantity == "time" or formula.chain.smallest_size > 5
         sizes = (1100,) if is_slow else (1100, 20500)
         for size in sizes:
             intensities = (0.5, 0.05, 10 / size)
@@ -68,10 +68,10 @@ def regimes(formula: Formula) -> Iterator[Regime]:
 def _long_distances(formula: Formula, weak: tuple[float, ...]) -> Iterator[Regime]:
     chain, huge = formula.chain, tuple(10**n for n in (4, 6, 9, 12, 15))
     large = Regime("N up to 1e15", "size", sizes=huge, span=50, intensities=(1, 0.3, *weak))
-    if chain._is_smooth:
+    if chain.is_smooth:
         yield large
     is_small = chain.N.is_Integer and chain.N <= EVERY_STATE_UP_TO
-    if chain._is_smooth and chain.game and chain.game.players == 2 and not is_small:
+    if chain.is_smooth and chain.game and chain.game.players == 2 and not is_small:
         yield replace(large, name="N up to 1e15, long ranges", needs="", span=10**16, share=0.4)
 
 
@@ -88,8 +88,8 @@ def _has_negative(radicands: list[sp.Expr], point: Point) -> bool:
 class Sampler:
     def __init__(self, formula: Formula, seed: int) -> None:
         self.formula, self.random, chain = formula, random.Random(seed), formula.chain
-        self.kinds = dict.fromkeys(chain._parameters(with_ends=formula._needs_end_rates), "payoff")
-        roles = {"mutation": chain.mu, "intensity": chain._intensity, "size": chain.N}
+        self.kinds = dict.fromkeys(chain.parameters(with_ends=formula.needs_end_rates), "payoff")
+        roles = {"mutation": chain.mu, "intensity": chain.intensity, "size": chain.N}
         for kind, expr in roles.items():
             self.kinds |= {s: kind for s in self.kinds if expr is not None and expr.has(s)}
 
@@ -111,8 +111,8 @@ class Sampler:
     def _values(self, regime: Regime, scale: int) -> Values | None:
         values = {symbol: self._draw(kind, regime, scale) for symbol, kind in self.kinds.items()}
         numbers = {symbol: sp.Rational(value) for symbol, value in values.items()}
-        for symbol, expr in regime.case._values.items() if regime.case else ():
-            solved = expr.xreplace(numbers | regime.case._size)  # type: ignore[union-attr]
+        for symbol, expr in regime.case.values.items() if regime.case else ():
+            solved = expr.xreplace(numbers | regime.case.size)  # type: ignore[union-attr]
             if not solved.is_Rational or symbol not in values:
                 return None
             values[symbol] = Fraction(solved.p, solved.q)
@@ -123,14 +123,14 @@ class Sampler:
         size = self.formula.chain.N.xreplace({s: sp.Rational(x) for s, x in values.items()})
         if not size.is_Integer:
             return None
-        own = [symbol for symbol in self.formula._arguments if symbol not in values]
+        own = [symbol for symbol in self.formula.arguments if symbol not in values]
         states = self._states(int(size), regime)
         return values | {symbol: Fraction(state) for symbol, state in zip(own, states)}
 
     def _draw(self, kind: str, regime: Regime, scale: int) -> Fraction:
         choice = self.random.choice
         if kind == "size":
-            smallest = self.formula.chain._smallest_size
+            smallest = self.formula.chain.smallest_size
             return Fraction(choice(regime.sizes) + (smallest - 2) * (max(regime.sizes) <= 100))
         if kind == "mutation":
             return self._rounded(choice(regime.mutations), regime.grain**2 * (regime.grain > 16))
@@ -146,7 +146,7 @@ class Sampler:
 
     def _states(self, size: int, regime: Regime) -> tuple[int, int]:
         """Two, each at an end, near one, or anywhere."""
-        first, last = self.formula._state_range
+        first, last = self.formula.state_range
         low, high = int(first), max(size - int(self.formula.chain.N - last), int(first))
         pick = self.random.randint
 

@@ -6,7 +6,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from symmoran.check.points import ALLOWED
-from symmoran.display import aligned
+from symmoran.text.display import aligned
 
 _LEGEND = (
     f"Errors are those of the logarithm v, in units of eps (F + K + |v|); the bound is {ALLOWED}."

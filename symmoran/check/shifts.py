@@ -8,7 +8,7 @@ import sympy as sp
 
 from symmoran.algebra.field import tidy
 from symmoran.algebra.nodes import GammaQuotient, Held, RootProduct
-from symmoran.symbols import put
+from symmoran.algebra.symbols import put
 
 _FARTHEST = 70
 

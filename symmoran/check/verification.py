@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 
+from symmoran.algebra.symbols import fresh
 from symmoran.check.evaluators import evaluator_checks
 from symmoran.check.exact import exact_checks, series_check
 from symmoran.check.points import Point
@@ -9,11 +10,10 @@ from symmoran.check.proofs import STATEMENTS, Prover
 from symmoran.check.regimes import Sampler, regimes
 from symmoran.check.report import Check, Report
 from symmoran.errors import checks_keywords, choose, expect
+from symmoran.formulas.derivation import Case
+from symmoran.formulas.formula import Formula
 from symmoran.model.chain import SIZE
 from symmoran.model.values import read_integer
-from symmoran.quantities.derivation import Case
-from symmoran.quantities.formula import Formula
-from symmoran.symbols import fresh
 from symmoran.typeset.outline import title
 
 TARGETS = ("numpy", "c", "mpmath")
@@ -42,7 +42,7 @@ def run_checks(
     checks = list(proofs(formula))
     announce("comparing exact values")
     small, remark = _within_reach(formula, _LARGEST_EXACT)
-    if formula._request.order is None:
+    if formula.request.order is None:
         exact = list(exact_checks(small, Sampler(small, seed)))
     else:
         exact = [series_check(small, Sampler(small, seed))]
@@ -56,7 +56,7 @@ def _against_direct_products(
     formula: Formula, targets: list[str], seed: int, announce: Callable[[str], None]
 ) -> Iterator[Check]:
     announce("taking direct products")
-    is_ratio = formula._request.quantity == "ratio"
+    is_ratio = formula.request.quantity == "ratio"
     reachable, remark = (formula, "") if is_ratio else _within_reach(formula, _LARGEST_DIRECT)
     points = {name + remark: found for name, found in regime_points(reachable, seed).items()}
     for target in targets:
@@ -78,25 +78,25 @@ def _within_reach(formula: Formula, largest: int) -> tuple[Formula, str]:
     chain = formula.chain
     if not chain.N.is_Integer or largest >= chain.N:
         return formula, ""
-    size, start = fresh("N M", formula._arguments), formula._request.start
+    size, start = fresh("N M", formula.arguments), formula.request.start
     if start.is_Integer and start > 3:
-        start = fresh("start", formula._arguments)
+        start = fresh("start", formula.arguments)
     start = start.xreplace({chain.N: size})
-    request = formula._request._replace(start=start)
-    return Formula(chain._with_constant(SIZE, size), request), ", at smaller N"
+    request = formula.request._replace(start=start)
+    return Formula(chain.with_constant(SIZE, size), request), ", at smaller N"
 
 
 def proofs(formula: Formula) -> Iterator[Check]:
     for case in formula.cases:
         yield from _proof(case.name, case)
-    if formula._request.quantity == "ratio":
+    if formula.request.quantity == "ratio":
         # Forms that start alike and take the same step are equal.
-        for form in sorted({"gamma", "pochhammer", "paper"} - {formula._request.form}):
-            other = Formula(formula.chain, formula._request._replace(form=form))
+        for form in sorted({"gamma", "pochhammer", "paper"} - {formula.request.form}):
+            other = Formula(formula.chain, formula.request._replace(form=form))
             yield from _proof(f"equal to the {form} form", other.cases[0])
 
 
 def _proof(name: str, case: Case) -> Iterator[Check]:
     prover = Prover(case)
-    for claim in case._form.claims:
+    for claim in case.form.claims:
         yield Check("proof", name, prover.proves(claim), STATEMENTS[claim.kind])

@@ -2,8 +2,8 @@
 
 from symmoran.cli.options import Options
 from symmoran.cli.reading import read_formula
-from symmoran.quantities.evaluation import evaluate
-from symmoran.quantities.records import Equation, Step
+from symmoran.formulas.evaluation import evaluate
+from symmoran.formulas.records import Equation, Step
 from symmoran.typeset.outline import Heading, outline
 from symmoran.typeset.render import as_latex, as_plain
 
@@ -17,6 +17,6 @@ def derived_text(
     blocks = outline(formula, steps=steps, cases=cases)
     if values:
         value = evaluate(formula, **{symbol.name: x for symbol, x in values.items()})
-        result = Equation(formula._request.symbol.xreplace(values), value)
+        result = Equation(formula.request.symbol.xreplace(values), value)
         blocks += [Heading("At the given values"), Step("", (), (result,))]
     return as_latex(blocks, formula, document) if latex or document else as_plain(blocks, formula)

@@ -7,13 +7,13 @@ from typing import Any
 import sympy as sp
 
 from symmoran import model, quantities
+from symmoran.algebra.symbols import j, k
 from symmoran.cli.options import QUANTITIES, RULES, Options
 from symmoran.errors import SymmoranError, choose, quoted
+from symmoran.formulas.evaluation import bind, read_values
+from symmoran.formulas.formula import Formula
+from symmoran.formulas.records import constructor_name
 from symmoran.model.tokens import normalise
-from symmoran.quantities.evaluation import bind, read_values
-from symmoran.quantities.formula import Formula
-from symmoran.quantities.records import constructor_name
-from symmoran.symbols import j, k
 
 _FOR_CHAIN = ("N", "w", "mu", "fitness", "beta", "mutation", "role_model", "max_difference")
 _FOR_QUANTITY: dict[str, tuple[str, ...]] = {
@@ -35,7 +35,7 @@ def flag(name: str) -> str:
 def option_for(symbol: sp.Symbol, formula: Formula) -> str:
     """How a value for this symbol is given."""
     chain = formula.chain
-    is_own = symbol in (chain.N, chain._intensity, chain.mu) or symbol in formula._request.states
+    is_own = symbol in (chain.N, chain.intensity, chain.mu) or symbol in formula.request.states
     has_flag = is_own and symbol.name in ("N", "w", "mu", "beta", "j", "k")
     return flag(symbol.name) if has_flag else f"--set {symbol.name}=..."
 
@@ -61,7 +61,7 @@ def read_formula(options: Options, keep: str = "") -> tuple[Formula, Values]:
     later = {symbol: x for symbol, x in given.items() if symbol in {j, k, *expanded_in}}
     if given:
         bound, _ = bind(formula, {s: x for s, x in given.items() if s not in expanded_in})
-        formula = Formula(bound.chain, bound._request._replace(form=formula._request.form))
+        formula = Formula(bound.chain, bound.request._replace(form=formula.request.form))
     return formula if options.weak is None else quantities.weak_selection(
         formula, options.weak
     ), later

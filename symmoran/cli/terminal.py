@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from symmoran.errors import SymmoranError
-from symmoran.files import write_whole
+from symmoran.text.files import write_whole
 
 _CLEAR = "\r\x1b[K"
 

@@ -9,16 +9,15 @@ import mpmath
 import numpy as np
 import sympy as sp
 
-from symmoran import limits
+from symmoran.algebra.symbols import k
 from symmoran.cli.options import Options
 from symmoran.cli.reading import Values, option_for, read_formula
 from symmoran.cli.tables import Table
 from symmoran.codegen import make_evaluator
-from symmoran.errors import SymmoranError, TooLargeError
+from symmoran.errors import SymmoranError, TooLargeError, limits
+from symmoran.formulas.evaluation import evaluate, exact_distribution
+from symmoran.formulas.formula import Formula
 from symmoran.model.values import read_integer
-from symmoran.quantities.evaluation import evaluate, exact_distribution
-from symmoran.quantities.formula import Formula
-from symmoran.symbols import k
 from symmoran.typeset.plain_printer import PlainPrinter
 
 _USUAL_DIGITS = 15
@@ -27,8 +26,8 @@ _PRECISE_UP_TO = 20_000  # states; past them doubles are far quicker
 
 def compute(options: Options, *, exact: bool, digits: str | None, log: bool) -> Table:
     formula, values = read_formula(options)
-    is_whole = formula._request.quantity == "distribution" and k not in values
-    needed = [s for s in formula._arguments if s not in values and not (is_whole and s == k)]
+    is_whole = formula.request.quantity == "distribution" and k not in values
+    needed = [s for s in formula.arguments if s not in values and not (is_whole and s == k)]
     needed += sorted(sp.Tuple(*values.values()).free_symbols, key=str)
     if exact:
         needed = list(formula.chain.N.free_symbols) * is_whole
@@ -49,7 +48,7 @@ def compute(options: Options, *, exact: bool, digits: str | None, log: bool) -> 
         texts = [_exact_text(sp.log(x, evaluate=x in (0, 1)) if log else x) for x in entries]
     else:
         texts = _numeric(formula, values, digits, log)
-    return Table(formula._request.quantity, texts, is_whole, exact, log)
+    return Table(formula.request.quantity, texts, is_whole, exact, log)
 
 
 def _exact(formula: Formula, values: Values) -> sp.Expr:
@@ -65,11 +64,11 @@ def _numeric(formula: Formula, values: Values, digits: str | None, log: bool) ->
     count = _USUAL_DIGITS if digits is None else read_integer(digits, "--digits", 1)
     if count > limits.PRECISION_DIGITS:
         raise TooLargeError(f"--digits is limited to {limits.PRECISION_DIGITS:,}. Use --exact.")
-    arguments = [values[symbol] for symbol in formula._arguments if symbol in values]
+    arguments = [values[symbol] for symbol in formula.arguments if symbol in values]
     precise = make_evaluator(formula, "mpmath", log=log)
-    is_ratio = formula._request.quantity == "ratio"
+    is_ratio = formula.request.quantity == "ratio"
     states = abs(arguments[-1] - arguments[-2]) if is_ratio else formula.chain.N
-    is_quick = precise._program.is_pointwise or states <= _PRECISE_UP_TO
+    is_quick = precise.program.is_pointwise or states <= _PRECISE_UP_TO
     if is_quick or (digits is not None and (states <= limits.MPMATH_STATES or count > 10)):
         if not is_quick and states > limits.MPMATH_STATES:
             raise TooLargeError(
@@ -109,7 +108,7 @@ def _decimal(value: Any, count: int) -> str:
 def _explain(formula: Formula, values: Values) -> None:
     """The exact walk names the state at which a chain fails, where it can reach that far."""
     with suppress(TooLargeError):
-        _exact(formula, {k: sp.S.Zero} | values if k in formula._arguments else values)
+        _exact(formula, {k: sp.S.Zero} | values if k in formula.arguments else values)
     raise SymmoranError(
         "There is no value here: a rate or a fitness is negative at some state, steps are blocked"
         " both ways, or this is the logarithm of a negative series."

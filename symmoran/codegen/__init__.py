@@ -5,8 +5,8 @@ from symmoran.codegen.plan import Plan
 from symmoran.codegen.source import write_source
 from symmoran.codegen.target import find_target, target_names
 from symmoran.errors import ArgumentError, SymmoranError, checks_keywords, choose, expect
+from symmoran.formulas.formula import Formula
 from symmoran.model.values import read_integer
-from symmoran.quantities.formula import Formula
 
 __all__ = ["Evaluator", "export", "lambdify"]
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import sympy as sp
 
+from symmoran.algebra.symbols import Label, by_name
 from symmoran.codegen.nodes import Operation
-from symmoran.symbols import Label, by_name
 
 
 class Line(NamedTuple):

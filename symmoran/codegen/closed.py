@@ -2,6 +2,7 @@
 
 import sympy as sp
 
+from symmoran.algebra.symbols import i
 from symmoran.codegen.blocks import Exit
 from symmoran.codegen.linear import linear_form
 from symmoran.codegen.lowering import POPULATION, scale_of
@@ -16,7 +17,6 @@ from symmoran.codegen.nodes import (
     compare,
 )
 from symmoran.codegen.rates import StateRates
-from symmoran.symbols import i
 
 
 def has_closed_ratio(rates: StateRates) -> bool:

@@ -32,7 +32,7 @@ class Evaluator:
     def __init__(self, program: Program, threads: int | None = None) -> None:
         load = find_target(program.target).load
         assert load is not None
-        self._program, self._threads = program, threads
+        self.program, self._threads = program, threads
         self._run: Callable[..., Any] = load(program, threads)
         self._count = len(program.arguments)
         self._positions = {
@@ -66,7 +66,7 @@ class Evaluator:
             ) from None
 
     def _in_order(self, values: tuple, keywords: dict[str, Any]) -> tuple:
-        names = self._program.originals
+        names = self.program.originals
         if len(values) > self._count:
             raise ArgumentError(f"{self!r} takes {self._count} values, not {len(values)}.")
         given = [*values, *[None] * (self._count - len(values))]
@@ -78,13 +78,13 @@ class Evaluator:
                 raise ArgumentError(f"{self.__name__}() was given {names[position]} twice.")
             given[position] = value
         if len(values) + len(keywords) < self._count:
-            required = zip(names[: self._program.required], given)
+            required = zip(names[: self.program.required], given)
             if missing := [name for name, value in required if value is None]:
                 raise ArgumentError(f"{self.__name__}() needs a value for {', '.join(missing)}.")
         return tuple(given)
 
     def __reduce__(self) -> tuple:
-        return Evaluator, (self._program, self._threads)
+        return Evaluator, (self.program, self._threads)
 
     def __repr__(self) -> str:
-        return f"<{self._program.target} evaluator {self.__name__}{self.__signature__}>"
+        return f"<{self.program.target} evaluator {self.__name__}{self.__signature__}>"

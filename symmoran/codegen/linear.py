@@ -6,8 +6,8 @@ import sympy as sp
 
 from symmoran.algebra.factored import Factored
 from symmoran.algebra.field import Field
+from symmoran.algebra.symbols import i
 from symmoran.model.chain import SIZE
-from symmoran.symbols import i
 
 
 class LinearForm(NamedTuple):

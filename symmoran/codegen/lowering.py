@@ -7,12 +7,12 @@ other between whole numbers.
 import sympy as sp
 
 from symmoran.algebra.split import exponent_of, factors_of
+from symmoran.algebra.symbols import Label, Named, Spread, i, inline, named
 from symmoran.codegen.blocks import Line
 from symmoran.codegen.linear import LinearForm, linear_form
 from symmoran.codegen.nodes import Exp, Greatest, Group, Least, Log, Magnitude, Where, compare
 from symmoran.model.chain import BACKGROUND, INTENSITY, SIZE, Chain
 from symmoran.model.domain import is_linear
-from symmoran.symbols import Label, Named, Spread, i, inline, named
 
 STATE, REST, POPULATION = Label("i"), Label("rest"), Label("size")
 _LONGEST_INLINED = 20
@@ -27,7 +27,7 @@ class Lowering:
         self._inlined: dict[sp.Expr, sp.Expr] = {}
         self._done: dict[sp.Basic, sp.Basic] = {SIZE: POPULATION, i: STATE}
         self.fixed[POPULATION] = Line(POPULATION, self.value(chain.N))
-        for label, value in chain._scheme.constants[1:]:
+        for label, value in chain.scheme.constants[1:]:
             value = self.with_constants(value)
             # Inlined payoffs can cancel symbolically; 1 - w must not be mixed up with them.
             is_kept = label in (BACKGROUND, INTENSITY) or value.has(Spread)
@@ -35,7 +35,7 @@ class Lowering:
                 self._inlined[label] = value
             else:
                 self.fixed[label] = Line(label, self.value(value))
-        self.functions = {f: self.with_constants(body) for f, body in chain._scheme.functions}
+        self.functions = {f: self.with_constants(body) for f, body in chain.scheme.functions}
 
     def with_constants(self, expr: sp.Expr) -> sp.Expr:
         return expr.xreplace(self._inlined)

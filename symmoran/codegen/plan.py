@@ -4,8 +4,8 @@ from functools import cached_property
 
 import sympy as sp
 
-from symmoran import limits
 from symmoran.algebra.nodes import Held
+from symmoran.algebra.symbols import Label
 from symmoran.codegen.blocks import Block, Exit, Line
 from symmoran.codegen.closed import ClosedRatio, has_closed_ratio
 from symmoran.codegen.lowering import POPULATION, Lowering
@@ -24,10 +24,9 @@ from symmoran.codegen.nodes import (
     compare,
 )
 from symmoran.codegen.rates import StateRates
-from symmoran.errors import TooLargeError
+from symmoran.errors import TooLargeError, limits
+from symmoran.formulas.formula import Formula
 from symmoran.model.chain import MUTATION
-from symmoran.quantities.formula import Formula
-from symmoran.symbols import Label
 
 VALID, RESULT = Label("valid"), Label("result")
 _STATE_NAMES = {"ratio": ("j", "k"), "distribution": ("k",), "mean": (), "variance": ()}
@@ -38,12 +37,12 @@ class Plan:
 
     def __init__(self, formula: Formula, log: bool) -> None:
         self.formula, self.log = formula, log
-        self.request, self.chain = formula._request, formula.chain
+        self.request, self.chain = formula.request, formula.chain
         self.quantity, self.conditional = self.request.quantity, self.request.conditional
-        self.arguments = formula._arguments
-        self.parameters = formula._parameters
+        self.arguments = formula.arguments
+        self.parameters = formula.parameters
         self.state_names = _STATE_NAMES.get(self.quantity, ("start",))
-        first, last = formula._state_range
+        first, last = formula.state_range
         self.margins = int(first), int(self.chain.N - last)
         self.is_series = self.request.order is not None
         self._code = Lowering(self.chain)
@@ -60,7 +59,7 @@ class Plan:
 
     @property
     def is_smooth(self) -> bool:
-        return self.chain._is_smooth
+        return self.chain.is_smooth
 
     @property
     def largest_size(self) -> int | None:
@@ -160,11 +159,11 @@ class Plan:
         if not chain.N.is_Integer:
             tests += [
                 compare(POPULATION, "==", Floor(POPULATION)),
-                compare(POPULATION, ">=", chain._smallest_size),
+                compare(POPULATION, ">=", chain.smallest_size),
             ]
         if reals := [symbol for symbol in self.parameters if symbol != chain.N]:
             tests.append(compare(Magnitude(sp.Add(*reals)), "<", INFINITY))
-        if self.formula._uses_mutation:
+        if self.formula.uses_mutation:
             rate = code.value(code.with_constants(MUTATION))
             tests += [compare(rate, ">", 0), compare(rate, "<=", 1)]
         elif not self.is_series:

@@ -13,10 +13,10 @@ from typing import ClassVar, Self
 import sympy as sp
 
 from symmoran.algebra.split import factors_of
+from symmoran.algebra.symbols import Label
 from symmoran.codegen.blocks import Block, Exit, Line
 from symmoran.codegen.nodes import NAN, AllOf, Constant, Group, Operation, Where
 from symmoran.errors import SymmoranError
-from symmoran.symbols import Label
 
 WIDTH = 92
 _BREAKS = re.compile(

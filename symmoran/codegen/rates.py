@@ -5,6 +5,7 @@ from functools import cached_property
 import sympy as sp
 
 from symmoran.algebra.split import factors_of, split_rates
+from symmoran.algebra.symbols import Label, Named, i, inline
 from symmoran.codegen.blocks import Block, Exit, Line
 from symmoran.codegen.lowering import POPULATION, REST, STATE, Lowering, scale_of
 from symmoran.codegen.nodes import (
@@ -19,9 +20,8 @@ from symmoran.codegen.nodes import (
     Where,
     compare,
 )
+from symmoran.formulas.formula import Formula
 from symmoran.model.chain import MUTATION, SIZE, Constraint
-from symmoran.quantities.formula import Formula
-from symmoran.symbols import Label, Named, i, inline
 
 _ROUNDING = sp.Rational(1, 10**12)  # by which T+ + T- may pass 1
 
@@ -31,9 +31,9 @@ class StateRates:
 
     def __init__(self, formula: Formula, code: Lowering) -> None:
         self.chain, self.code = formula.chain, code
-        self.has_ends = formula._needs_end_rates
+        self.has_ends = formula.needs_end_rates
         self.unblocks = self.has_ends and self.chain.mutation == "boundary"
-        scheme = self.chain._scheme
+        scheme = self.chain.scheme
         self.split = split_rates(*map(code.with_constants, (scheme.up, scheme.down)))
         self.up, self.down, self.common = map(code.without_exponentials, self.split)
         self.ends = [code.value(code.with_constants(rate)) for rate in scheme.ends if self.has_ends]
@@ -54,7 +54,7 @@ class StateRates:
     def conditions_on_game(self) -> list[sp.Basic]:
         """A linear constraint holds at every interior state if it does at the outer two."""
         ends = (("first", sp.S.One, POPULATION - 1), ("last", POPULATION - 1, sp.S.One))
-        holds = [self._holds(c) for c in self.chain._scheme.constraints if self._is_linear(c)]
+        holds = [self._holds(c) for c in self.chain.scheme.constraints if self._is_linear(c)]
         return [
             compare(self.code.at(condition.lhs, *end), ">=", condition.rhs)
             if condition.is_Relational
@@ -66,7 +66,7 @@ class StateRates:
     @cached_property
     def admissible(self) -> sp.Basic:
         """The constraints that can only be checked state by state."""
-        holds = [self._holds(c) for c in self.chain._scheme.constraints if not self._is_linear(c)]
+        holds = [self._holds(c) for c in self.chain.scheme.constraints if not self._is_linear(c)]
         return self.code.name("admissible", AllOf.of(*holds))
 
     @cached_property
@@ -123,7 +123,7 @@ class StateRates:
         zero = _fraction(own * shared if self.chain.game is None else own)[0]
         zero = sp.Mul(*[f for f in sp.Mul.make_args(zero / scale_of(zero)) if not f.is_positive])
         is_zero = sp.false
-        if self.chain._scheme.constraints or self.chain.mutation == "everywhere":
+        if self.chain.scheme.constraints or self.chain.mutation == "everywhere":
             is_zero = code.name(f"blocked_{'up' if upward else 'down'}", compare(zero, "==", 0))
         return own * shared, code.value(exponent + self.common[1], "exponent"), is_zero
 

@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from symmoran import __version__, limits
+from symmoran import __version__
 from symmoran.codegen.plan import Plan
 from symmoran.codegen.target import Target
-from symmoran.errors import SymmoranError, TooLargeError, quoted
-from symmoran.quantities.records import constructor_name
-from symmoran.spelling import ascii_name
-from symmoran.templates import render
+from symmoran.errors import SymmoranError, TooLargeError, limits, quoted
+from symmoran.formulas.records import constructor_name
+from symmoran.text.spelling import ascii_name
+from symmoran.text.templates import render
 from symmoran.typeset.outline import outline, title
 from symmoran.typeset.plain_printer import PlainPrinter
 from symmoran.typeset.render import plain_lines
@@ -98,7 +98,7 @@ def _description(plan: Plan, target: Target, names: Mapping[sp.Symbol, str]) -> 
 
     model = plain_lines(outline(formula.chain), PlainPrinter(spell=spell), _COLUMNS)
     try:
-        printer = PlainPrinter(formula._derivation.renames, spell)
+        printer = PlainPrinter(formula.derivation.renames, spell)
         result = plain_lines(outline(formula), printer, _COLUMNS)
     except TooLargeError:
         result = []

@@ -5,12 +5,12 @@ from typing import Any
 
 import sympy as sp
 
+from symmoran.algebra.symbols import Label, i, named
 from symmoran.errors import ArgumentError, SymmoranError, choose, quoted, suggestion
 from symmoran.model.chain import BACKGROUND, INTENSITY, MUTATION, SIZE, Chain, Constraint, Scheme
 from symmoran.model.domain import check_chain
 from symmoran.model.game import Game, average_payoff, is_affine, read_game
 from symmoran.model.values import read_count, read_value
-from symmoran.symbols import Label, i, named
 
 PAYOFF_A, PAYOFF_B = named("payoff_a"), named("payoff_b")
 FITNESS_A, FITNESS_B = named("fitness_a"), named("fitness_b")
@@ -32,7 +32,7 @@ class Builder:
             raise ArgumentError("self_interaction must be True or False.")
         self.options["self_interaction"] = bool(self_interaction)
         self.game = game = read_game(payoffs)
-        for payoff in game._payoffs:
+        for payoff in game.payoffs:
             self._note_symbols(payoff, "A payoff")
         own = 0 if self_interaction else 1
         pools = {PAYOFF_A: (i - own, SIZE - i), PAYOFF_B: (i, SIZE - i - own)}
@@ -135,9 +135,9 @@ class Builder:
         chain = Chain(rule, self.mutation, self.game, title, scheme, options)
         # One name is one symbol, and it is the user's own if they passed one.
         own = {sp.Symbol(name): symbol for name, symbol in self._symbols.items() if name != "i"}
-        chain = chain._substitute({old: new for old, new in own.items() if old != new})
+        chain = chain.substitute({old: new for old, new in own.items() if old != new})
         if "N" in self._symbols and not chain.N.has(self._symbols["N"]):
-            chain = chain._substitute({self._symbols["N"]: chain.N})
-        chain = replace(chain, _state=self.state)
+            chain = chain.substitute({self._symbols["N"]: chain.N})
+        chain = replace(chain, state=self.state)
         check_chain(chain)
         return chain

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from symmoran.display import Displayable
+from symmoran.algebra.symbols import Label, at, by_name, i, inline
 from symmoran.model.game import Game
-from symmoran.symbols import Label, at, by_name, i, inline
+from symmoran.text.display import Displayable
 
 SIZE = Label("N")
 INTENSITY = Label("intensity")
@@ -48,84 +48,84 @@ class Chain(Displayable):
     rule: str
     mutation: str | None  # "boundary", "everywhere", or None for rates taken as they are
     game: Game | None
-    _title: str
-    _scheme: Scheme
-    _options: tuple[tuple[str, object], ...] = ()
-    _state: sp.Symbol = field(default=i)  # the user's own symbol for i
+    title: str
+    scheme: Scheme
+    options: tuple[tuple[str, object], ...] = ()
+    state: sp.Symbol = field(default=i)  # the user's own symbol for i
 
     @cached_property
     def t_plus(self) -> sp.Expr:
-        return self._inline(self._scheme.up).xreplace({i: self._state})
+        return self.inline(self.scheme.up).xreplace({i: self.state})
 
     @cached_property
     def t_minus(self) -> sp.Expr:
-        return self._inline(self._scheme.down).xreplace({i: self._state})
+        return self.inline(self.scheme.down).xreplace({i: self.state})
 
     @cached_property
     def ratio(self) -> sp.Expr:
-        return self.t_plus / self.t_minus.xreplace({self._state: self._state + 1})
+        return self.t_plus / self.t_minus.xreplace({self.state: self.state + 1})
 
     @property
     def N(self) -> sp.Expr:
-        return self._constants[SIZE]
+        return self.constants[SIZE]
 
     @property
     def mu(self) -> sp.Expr | None:
-        return self._constants.get(MUTATION)
+        return self.constants.get(MUTATION)
 
     @property
-    def _intensity(self) -> sp.Expr | None:
-        return self._constants.get(INTENSITY)
+    def intensity(self) -> sp.Expr | None:
+        return self.constants.get(INTENSITY)
 
     @cached_property
-    def _constants(self) -> dict[sp.Expr, sp.Expr]:
-        return dict(self._scheme.constants)
+    def constants(self) -> dict[sp.Expr, sp.Expr]:
+        return dict(self.scheme.constants)
 
     @cached_property
-    def _definitions(self) -> dict[sp.Expr, sp.Expr]:
-        return dict(self._scheme.functions) | self._constants
+    def definitions(self) -> dict[sp.Expr, sp.Expr]:
+        return dict(self.scheme.functions) | self.constants
 
-    def _inline(self, expr: sp.Basic) -> sp.Basic:
-        return inline(expr, self._definitions)
+    def inline(self, expr: sp.Basic) -> sp.Basic:
+        return inline(expr, self.definitions)
 
     @cached_property
-    def _end_rates(self) -> tuple[sp.Expr, sp.Expr]:
+    def end_rates(self) -> tuple[sp.Expr, sp.Expr]:
         """T(0 -> 1) and T(N -> N-1)."""
-        leave_zero, leave_full = self._scheme.ends
-        return self._inline(leave_zero), self._inline(leave_full)
+        leave_zero, leave_full = self.scheme.ends
+        return self.inline(leave_zero), self.inline(leave_full)
 
     @property
-    def _smallest_size(self) -> int:
+    def smallest_size(self) -> int:
         """A group cannot be larger than the population that it is drawn from."""
-        drawn_again = dict(self._options).get("self_interaction")
+        drawn_again = dict(self.options).get("self_interaction")
         return 2 if self.game is None or drawn_again else self.game.players
 
     @property
-    def _ends_are_ordinary(self) -> bool:
+    def ends_are_ordinary(self) -> bool:
         """Whether the rule itself, and not a boundary rate, leads out of 0 and N."""
-        return self.mutation != "boundary" and 0 not in self._end_rates
+        return self.mutation != "boundary" and 0 not in self.end_rates
 
     @cached_property
-    def _is_smooth(self) -> bool:
+    def is_smooth(self) -> bool:
         """Whether the rates are analytic between states, so that sums can be interpolated."""
         kinks = sp.Tuple(self.t_plus, self.t_minus).atoms(sp.Piecewise, sp.Abs, sp.Min, sp.Max)
-        return not any(kink.has(self._state) for kink in kinks)
+        return not any(kink.has(self.state) for kink in kinks)
 
-    def _parameters(self, *, with_ends: bool = True) -> tuple[sp.Symbol, ...]:
+    def parameters(self, *, with_ends: bool = True) -> tuple[sp.Symbol, ...]:
         """The free symbols: payoffs first, then N, the selection intensity and mu."""
-        last = [self.N, self._intensity or sp.S.Zero]
+        last = [self.N, self.intensity or sp.S.Zero]
         if with_ends or self.mutation != "boundary":
             last.append(self.mu or sp.S.Zero)
-        first = [*(self.game._payoffs if self.game else ()), self.t_plus, self.t_minus]
-        first += [self._inline(constraint.expr) for constraint in self._scheme.constraints]
+        first = [*(self.game.payoffs if self.game else ()), self.t_plus, self.t_minus]
+        first += [self.inline(constraint.expr) for constraint in self.scheme.constraints]
         tail = [symbol for expr in last for symbol in by_name(expr.free_symbols)]
         head = [symbol for expr in first for symbol in by_name(expr.free_symbols)]
-        head = [symbol for symbol in head if symbol not in (*tail, i, self._state)]
+        head = [symbol for symbol in head if symbol not in (*tail, i, self.state)]
         return tuple(dict.fromkeys(head + tail))
 
-    def _substitute(self, values: Mapping[sp.Expr, sp.Expr]) -> "Chain":
+    def substitute(self, values: Mapping[sp.Expr, sp.Expr]) -> "Chain":
         """The same chain with values for some of its symbols, all put in at once."""
-        old = self._scheme
+        old = self.scheme
         scheme = Scheme(
             up=old.up.xreplace(values),
             down=old.down.xreplace(values),
@@ -138,11 +138,16 @@ class Chain(Displayable):
             A=[payoff.xreplace(values) for payoff in self.game.A],
             B=[payoff.xreplace(values) for payoff in self.game.B],
         )
-        return replace(self, game=game, _scheme=scheme)
+        return replace(self, game=game, scheme=scheme)
 
-    def _with_constant(self, label: Label, value: sp.Expr) -> "Chain":
-        constants = tuple((self._constants | {label: value}).items())
-        return replace(self, _scheme=replace(self._scheme, constants=constants))
+    def with_constant(self, label: Label, value: sp.Expr) -> "Chain":
+        constants = tuple((self.constants | {label: value}).items())
+        return replace(self, scheme=replace(self.scheme, constants=constants))
 
-    def _at(self, expr: sp.Expr, state: sp.Expr | int) -> sp.Expr:
-        return at(self._inline(expr), state)
+    def __setstate__(self, stored: dict[str, object]) -> None:
+        """Format 1 stored the fields, some under private names, among cached values."""
+        for name in ("rule", "mutation", "game", "title", "scheme", "options", "state"):
+            object.__setattr__(self, name, stored.get(name, stored.get(f"_{name}")))
+
+    def at(self, expr: sp.Expr, state: sp.Expr | int) -> sp.Expr:
+        return at(self.inline(expr), state)

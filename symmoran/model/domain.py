@@ -4,9 +4,9 @@ from collections.abc import Iterable
 
 import sympy as sp
 
+from symmoran.algebra.symbols import at, i
 from symmoran.errors import SymmoranError
 from symmoran.model.chain import INTENSITY, Chain, Constraint
-from symmoran.symbols import at, i
 
 _ALL_STATES_UP_TO = 200
 _ALGEBRAIC = sp.Symbol("w")
@@ -16,26 +16,26 @@ def check_chain(chain: Chain) -> None:
     """Raise an error that names the cause, if the chain is known to be outside the domain."""
     if chain.N.is_number and not chain.N.is_Integer:
         raise SymmoranError(f"N must be a whole number, not {chain.N}.")
-    if chain.N.is_number and chain._smallest_size > chain.N:
+    if chain.N.is_number and chain.smallest_size > chain.N:
         reason = "a group is drawn from the population" if chain.N >= 2 else "a game needs two"
         raise SymmoranError(
-            f"N = {chain.N} is too small: {reason}. Use N >= {chain._smallest_size}."
+            f"N = {chain.N} is too small: {reason}. Use N >= {chain.smallest_size}."
         )
-    for _, value in chain._scheme.constants:
+    for _, value in chain.scheme.constants:
         if not _is_real(value):
             raise SymmoranError(f"With these values a parameter is {value}: not a finite real.")
-    ends = zip(("T+(0)", "T-(N)"), chain._end_rates)
+    ends = zip(("T+(0)", "T-(N)"), chain.end_rates)
     for name, rate in ends if chain.mu is None else [("mu", chain.mu)]:
         if rate.is_number and not (_is_real(rate) and 0 <= rate <= 1):
             raise SymmoranError(f"{name} = {rate} is outside [0, 1]: it is a probability.")
-    for constraint in chain._scheme.constraints:
-        expr = chain._inline(constraint.expr)
+    for constraint in chain.scheme.constraints:
+        expr = chain.inline(constraint.expr)
         if expr.free_symbols <= {i} | chain.N.free_symbols:
             check_states(chain, constraint, _telling_states(expr, chain.N))
 
 
 def check_states(chain: Chain, constraint: Constraint, states: Iterable[sp.Expr | int]) -> None:
-    expr = chain._inline(constraint.expr)
+    expr = chain.inline(constraint.expr)
     for state in states:
         value = at(expr, state)
         value = value if value.is_number else sp.cancel(value)
@@ -96,12 +96,12 @@ def _cure(chain: Chain) -> str:
     """The range of w in which no constraint fails."""
     otherwise = "Shift the payoffs, or use exponential fitness."
     low, high = -sp.oo, sp.oo
-    general = chain._with_constant(INTENSITY, _ALGEBRAIC)
-    for constraint in chain._scheme.constraints:
-        expr = general._inline(constraint.expr)
+    general = chain.with_constant(INTENSITY, _ALGEBRAIC)
+    for constraint in chain.scheme.constraints:
+        expr = general.inline(constraint.expr)
         if not is_linear(expr, _ALGEBRAIC):
             return otherwise
-        states = _telling_states(chain._inline(constraint.expr), chain.N)
+        states = _telling_states(chain.inline(constraint.expr), chain.N)
         if chain.N.is_Integer and len(states) < chain.N - 1 and not is_linear(expr):
             return f"A smaller w would do. {otherwise}"
         for state in states:

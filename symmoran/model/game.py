@@ -6,8 +6,7 @@ from typing import Any
 
 import sympy as sp
 
-from symmoran import limits
-from symmoran.errors import ArgumentError, SymmoranError, TooLargeError
+from symmoran.errors import ArgumentError, SymmoranError, TooLargeError, limits
 from symmoran.model.game_text import read_game_text, read_list
 from symmoran.model.values import read_value
 
@@ -44,7 +43,7 @@ class Game:
         return len(self.A)
 
     @property
-    def _payoffs(self) -> tuple[sp.Expr, ...]:
+    def payoffs(self) -> tuple[sp.Expr, ...]:
         """Every payoff, in the order that it was written in."""
         return self.A[::-1] + self.B[::-1] if self.players == 2 else self.A + self.B
 

@@ -4,8 +4,7 @@ import math
 
 import sympy as sp
 
-from symmoran import limits
-from symmoran.errors import SymmoranError, TooLargeError, quoted
+from symmoran.errors import SymmoranError, TooLargeError, limits, quoted
 from symmoran.model.tokens import too_many_digits
 
 _FUNCTIONS = (sp.exp, sp.log, sp.Abs, sp.tanh, sp.Piecewise)

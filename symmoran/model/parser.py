@@ -9,8 +9,7 @@ from collections.abc import Callable
 import sympy as sp
 from sympy.printing.latex import greek_letters_set
 
-from symmoran import limits
-from symmoran.errors import SymmoranError, TooLargeError, quoted, suggestion
+from symmoran.errors import SymmoranError, TooLargeError, limits, quoted, suggestion
 from symmoran.model.guards import checked_exp, checked_power
 from symmoran.model.tokens import Token, decimal_value, normalise, tokenise
 

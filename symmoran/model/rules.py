@@ -4,10 +4,10 @@ from typing import Any
 
 import sympy as sp
 
+from symmoran.algebra.symbols import Label, Spread, at, i, named
 from symmoran.errors import SymmoranError, checks_keywords, choose
 from symmoran.model.builder import FITNESS_A, FITNESS_B, PAYOFF_A, PAYOFF_B, Builder
 from symmoran.model.chain import INTENSITY, MUTATION, SIZE, Chain, Constraint
-from symmoran.symbols import Label, Spread, at, i, named
 
 
 @checks_keywords
@@ -90,7 +90,7 @@ def local_update(
     spread = Label("max_difference")
     if max_difference is None:
         assert model.game is not None
-        model.constants[spread] = Spread(*model.game._payoffs)
+        model.constants[spread] = Spread(*model.game.payoffs)
     else:
         model.add_constant(spread, max_difference, "max_difference")
         if model.constants[spread].is_nonpositive:

@@ -5,8 +5,7 @@ import unicodedata
 from fractions import Fraction
 from typing import NamedTuple
 
-from symmoran import limits
-from symmoran.errors import SymmoranError, TooLargeError, quoted
+from symmoran.errors import SymmoranError, TooLargeError, limits, quoted
 
 _TYPOGRAPHY = str.maketrans(
     dict.fromkeys("−–—‐‑‒", "-")

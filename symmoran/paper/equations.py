@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import sympy as sp
 
 from symmoran.algebra.nodes import multiplied_out, with_plain_gammas
+from symmoran.algebra.symbols import Label
 from symmoran.check.verification import proofs
 from symmoran.model import Chain, moran
 from symmoran.model.builder import FITNESS_A, FITNESS_B
@@ -13,7 +14,6 @@ from symmoran.paper.findings import Finding, are_equal, examples
 from symmoran.paper.printed import N, a, b, c, d, i, j, k, r, w
 from symmoran.quantities import Formula, stationary_distribution, stationary_ratio
 from symmoran.quantities.ratio import STEP_RATIO
-from symmoran.symbols import Label
 
 
 def _rates(chain: Chain) -> list[sp.Expr]:
@@ -35,7 +35,7 @@ def compare_equations() -> Iterator[Finding]:
 
 def _model() -> Iterator[Finding]:
     chain, theirs = moran(w="w"), printed.fitnesses(a, b, c, d, w)
-    fitnesses = [chain._inline(fitness) for fitness in (FITNESS_A, FITNESS_B)]
+    fitnesses = [chain.inline(fitness) for fitness in (FITNESS_A, FITNESS_B)]
     yield Finding("Eq. (3)", "mean payoffs without self-interaction", are_equal(fitnesses, theirs))
     holds = are_equal(_rates(chain), printed.rates(*theirs))
     yield Finding("Eq. (4)", "transition probabilities", holds)
@@ -103,7 +103,7 @@ def _general_game() -> Iterator[Finding]:
     has_roots = _has_printed_roots(formula)
     holds = are_equal(ours, theirs) and has_roots
     yield Finding("Eq. (14)", "any game: the ratio of rates and its six roots", holds)
-    gammas = with_plain_gammas(_with_root_symbols(formula.cases[0]._form.shown))
+    gammas = with_plain_gammas(_with_root_symbols(formula.cases[0].form.shown))
     is_proved = all(check.passed for check in proofs(formula))
     holds = are_equal([gammas], [printed.GAMMA_FORMULA]) and has_roots and is_proved
     yield Finding("Eq. (15)", "any game: $P_k/P_j$ in twelve Gamma functions", holds)

@@ -6,10 +6,10 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-from symmoran.files import write_whole
 from symmoran.model import moran, pairwise
 from symmoran.quantities import stationary_distribution, stationary_ratio
-from symmoran.templates import render
+from symmoran.text.files import write_whole
+from symmoran.text.templates import render
 from symmoran.typeset import latex
 
 

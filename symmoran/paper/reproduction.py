@@ -6,8 +6,6 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
-from symmoran.display import aligned
-from symmoran.files import make_folder, write_whole
 from symmoran.paper.agents import Agents
 from symmoran.paper.cautions import cautions
 from symmoran.paper.equations import compare_equations
@@ -15,6 +13,8 @@ from symmoran.paper.figures import Decay, Scaling
 from symmoran.paper.findings import Finding
 from symmoran.paper.report import write_report
 from symmoran.plotting import save_figure
+from symmoran.text.display import aligned
+from symmoran.text.files import make_folder, write_whole
 
 
 class Outcome(NamedTuple):

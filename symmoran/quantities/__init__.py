@@ -1,5 +1,7 @@
 """A Chain in, a Formula out."""
 
+from symmoran.formulas.evaluation import evaluate
+from symmoran.formulas.formula import Formula
 from symmoran.quantities.constructors import (
     fixation_probability,
     fixation_time,
@@ -9,8 +11,6 @@ from symmoran.quantities.constructors import (
     stationary_variance,
     weak_selection,
 )
-from symmoran.quantities.evaluation import evaluate
-from symmoran.quantities.formula import Formula
 
 __all__ = [
     "Formula",

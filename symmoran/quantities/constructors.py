@@ -4,7 +4,6 @@ from typing import Any
 
 import sympy as sp
 
-from symmoran import limits
 from symmoran.errors import (
     ArgumentError,
     SymmoranError,
@@ -12,14 +11,15 @@ from symmoran.errors import (
     checks_keywords,
     choose,
     expect,
+    limits,
 )
+from symmoran.formulas.context import Context
+from symmoran.formulas.formula import Formula
+from symmoran.formulas.records import Request
+from symmoran.formulas.stepwise import Walk, never_fixes
 from symmoran.model.chain import INTENSITY, Chain
 from symmoran.model.values import read_count, read_integer
-from symmoran.quantities.context import Context
 from symmoran.quantities.fixation import barrier
-from symmoran.quantities.formula import Formula
-from symmoran.quantities.records import Request
-from symmoran.quantities.stepwise import Walk, never_fixes
 
 _MAKE_A_CHAIN = "make one with symmoran.moran(...) or another rule"
 _SUPPORT_CHECKED_UP_TO = 200
@@ -86,20 +86,20 @@ def weak_selection(formula: Formula, order: int | str = 1) -> Formula:
         raise TooLargeError(
             f"Order {order} is past the limit of {limits.SERIES_ORDER}. Use the exact formula."
         )
-    if formula._request.quantity in ("ratio", "distribution"):
+    if formula.request.quantity in ("ratio", "distribution"):
         raise SymmoranError(
             "There are series for the fixation probability, the times, the mean and the variance,"
-            f" but not for the {formula._request.title}."
+            f" but not for the {formula.request.title}."
         )
-    own = [symbol for symbol in chain._parameters() if symbol.name in ("w", "beta")]
+    own = [symbol for symbol in chain.parameters() if symbol.name in ("w", "beta")]
     if chain.game is None and len(own) == 1:
-        chain = chain._with_constant(INTENSITY, own[0])
-    if chain._intensity is None or not chain._intensity.is_Symbol:
+        chain = chain.with_constant(INTENSITY, own[0])
+    if chain.intensity is None or not chain.intensity.is_Symbol:
         raise SymmoranError(
             "The series is in the selection intensity, so that must be a symbol: pass w='w' or"
             " beta='beta' to the rule, or use one of those two names in your own rates."
         )
-    series = make(chain, formula._request._replace(form="gamma", order=order))
+    series = make(chain, formula.request._replace(form="gamma", order=order))
     _ = series.cases  # a chain without a series is refused here and not on first use
     return series
 
@@ -108,14 +108,14 @@ def _read_start(chain: Chain, start: Any) -> sp.Expr:
     """The start of a walk to 0 or N, in a chain that can end there."""
     expect(chain, Chain, _MAKE_A_CHAIN)
     # Rates that would lead below 0, such as constant ones, were not meant for the ends.
-    is_for_ends = chain.mutation is None and chain._at(chain._scheme.down, 0) == 0
-    if is_for_ends and any(chain._end_rates):
+    is_for_ends = chain.mutation is None and chain.at(chain.scheme.down, 0) == 0
+    if is_for_ends and any(chain.end_rates):
         raise SymmoranError(
             "These rates lead out of state 0 or state N, so there is no fixation. Make T+(0) and"
             " T-(N) zero, or ask for the stationary distribution."
         )
     count = read_count(start, "start")
-    known = {symbol.name: symbol for symbol in chain._parameters()} | {"N": chain.N}
+    known = {symbol.name: symbol for symbol in chain.parameters()} | {"N": chain.N}
     return count.xreplace({s: known[s.name] for s in count.free_symbols if s.name in known})
 
 
@@ -130,13 +130,13 @@ def make(chain: Chain, request: Request) -> Formula:
 
 
 def check_state(formula: Formula, name: str, state: sp.Expr) -> None:
-    first, last = formula._state_range
+    first, last = formula.state_range
     if state.is_number and not state.is_Integer:
         raise SymmoranError(f"{name} = {state} must be a whole number.")
-    if state == 0 and formula._request.quantity == "time" and first:
+    if state == 0 and formula.request.quantity == "time" and first:
         raise never_fixes(0)
     if (state - first).is_negative or (last - state).is_negative:
-        is_end = formula._request.quantity == "ratio" and state in (0, formula.chain.N)
+        is_end = formula.request.quantity == "ratio" and state in (0, formula.chain.N)
         hint = " For the states 0 and N use the stationary distribution." if is_end else ""
         raise SymmoranError(
             f"{name} = {state} is out of range: use {first} <= {name} <= {last}.{hint}"
@@ -144,7 +144,7 @@ def check_state(formula: Formula, name: str, state: sp.Expr) -> None:
 
 
 def _check_absorbing(formula: Formula) -> None:
-    chain, request = formula.chain, formula._request
+    chain, request = formula.chain, formula.request
     if chain.mutation == "everywhere" and chain.mu != 0:
         raise SymmoranError(
             "With mutation everywhere, neither type is ever lost for good, so there is no fixation."
@@ -162,14 +162,14 @@ def _check_absorbing(formula: Formula) -> None:
 
 def _check_recurrent(formula: Formula) -> None:
     chain = formula.chain
-    if not any(chain._end_rates):
+    if not any(chain.end_rates):
         raise SymmoranError(
             "The states 0 and N are both absorbing, so the chain has no unique stationary"
             " distribution. Give mu > 0, or ask for the fixation probability."
         )
     if (
         chain.mutation != "boundary"
-        and not chain._parameters()
+        and not chain.parameters()
         and chain.N <= _SUPPORT_CHECKED_UP_TO
     ):
-        Walk(Context(chain, formula._request).rates, 0, int(chain.N)).support()
+        Walk(Context(chain, formula.request).rates, 0, int(chain.N)).support()

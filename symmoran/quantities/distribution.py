@@ -7,10 +7,10 @@ from symmoran.algebra.field import tidy
 from symmoran.algebra.nodes import FiniteSum, Row, Terms, multiplied_out
 from symmoran.algebra.products import stationary_product
 from symmoran.algebra.sums import Summand
-from symmoran.quantities.context import T_MINUS, T_PLUS, Context
+from symmoran.algebra.symbols import Label, at, i, j, k, named
+from symmoran.formulas.context import T_MINUS, T_PLUS, Context
+from symmoran.formulas.records import Claim, Form, Step
 from symmoran.quantities.ratio import NO_CLOSED_FORM, product_steps
-from symmoran.quantities.records import Claim, Form, Step
-from symmoran.symbols import Label, at, i, j, k, named
 
 
 class Weights:
@@ -49,7 +49,7 @@ class Weights:
     def _rate(self, upward: bool, state: sp.Expr) -> sp.Expr:
         context = self.context
         if state in (0, context.size):
-            return context.chain._end_rates[0 if upward else 1]
+            return context.chain.end_rates[0 if upward else 1]
         if context.is_blocked_at(upward, state):
             return context.rates.unblocked
         return at(T_PLUS if upward else T_MINUS, state)
@@ -89,7 +89,7 @@ def regular_states(context: Context) -> tuple[sp.Expr, sp.Expr]:
         if context.is_blocked_at(True, state) or context.is_blocked_at(False, state):
             last = state - int(context.is_blocked_at(False, state))
     has_blocks = any(context.is_blocked_at(up, s) for s in low + high for up in (True, False))
-    is_stuck = 0 in context.chain._end_rates or (has_blocks and context.rates.unblocked == 0)
+    is_stuck = 0 in context.chain.end_rates or (has_blocks and context.rates.unblocked == 0)
     if is_stuck or (last - first).is_negative:
         raise NoProduct
     return first, last
@@ -147,5 +147,5 @@ def exceptions(context: Context) -> list[tuple[sp.Expr, sp.Basic]]:
         conditions += [context.blocked(upward, state, state) for upward in upwards]
     if first + size - last > 2:
         conditions.append(last < first)
-    conditions += [context.vanishes(rate) for rate in context.chain._end_rates]
+    conditions += [context.vanishes(rate) for rate in context.chain.end_rates]
     return [(context.stepwise(), sp.Or(*conditions))]

@@ -7,11 +7,11 @@ from symmoran.algebra.field import tidy
 from symmoran.algebra.nodes import FiniteProduct, FiniteSum, Row
 from symmoran.algebra.products import inverse_odds_product
 from symmoran.algebra.sums import Summand, Summed, hypergeometric_tail, relative_weight
-from symmoran.quantities.context import T_MINUS, T_PLUS, Context
-from symmoran.quantities.equations import FIXATION_STEP
+from symmoran.algebra.symbols import i, j, k, named
+from symmoran.formulas.context import T_MINUS, T_PLUS, Context
+from symmoran.formulas.equations import FIXATION_STEP
+from symmoran.formulas.records import Claim, Equation, Form, Step
 from symmoran.quantities.ratio import NO_CLOSED_FORM
-from symmoran.quantities.records import Claim, Equation, Form, Step
-from symmoran.symbols import i, j, k, named
 
 
 def barrier(context: Context) -> sp.Expr:

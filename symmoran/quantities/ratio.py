@@ -4,9 +4,9 @@ import sympy as sp
 
 from symmoran.algebra.nodes import FiniteProduct, GammaQuotient, Row, with_rising_factorials
 from symmoran.algebra.products import by_named_roots, stationary_product
-from symmoran.quantities.context import T_MINUS, T_PLUS, Context
-from symmoran.quantities.records import Claim, Equation, Form, Step
-from symmoran.symbols import at, i, j, k, named
+from symmoran.algebra.symbols import at, i, j, k, named
+from symmoran.formulas.context import T_MINUS, T_PLUS, Context
+from symmoran.formulas.records import Claim, Equation, Form, Step
 
 _P = named("@P")
 STEP_RATIO = T_PLUS / at(T_MINUS, i + 1)
@@ -32,7 +32,7 @@ def derive(context: Context) -> Form:
                 " and $k$. The Gamma and Pochhammer forms hold there too."
             )
         )
-    if context.chain._ends_are_ordinary and not context.has_regular_ends:
+    if context.chain.ends_are_ordinary and not context.has_regular_ends:
         steps = [Equation(at(_P, s + 1) / at(_P, s), _end_step(context, s)) for s in _ends(context)]
         remarks.append(Step("This holds between interior states. At the ends,", (), tuple(steps)))
     return context.form(
@@ -51,7 +51,7 @@ def _ends(context: Context) -> tuple[sp.Expr, sp.Expr]:
 
 
 def _end_step(context: Context, state: sp.Expr) -> sp.Expr:
-    leave_zero, leave_full = context.chain._end_rates
+    leave_zero, leave_full = context.chain.end_rates
     return leave_zero / at(T_MINUS, 1) if state == 0 else at(T_PLUS, state) / leave_full
 
 
@@ -88,7 +88,7 @@ def exceptions(context: Context) -> list[tuple[sp.Expr, sp.Basic]]:
         (sp.S.Zero, sp.Or(up_ahead & (j < k), down_ahead.xreplace(swap) & (k < j))),
         (sp.oo, sp.Or(down_ahead & (j < k), up_ahead.xreplace(swap) & (k < j))),
     ]
-    if context.chain._ends_are_ordinary and not context.has_regular_ends:
+    if context.chain.ends_are_ordinary and not context.has_regular_ends:
         at_an_end = sp.Or(*[sp.Eq(state, end) for state in (j, k) for end in (0, context.size)])
         found.insert(0, (context.stepwise(), at_an_end))
     found = [(value, condition) for value, condition in found if condition != sp.false]

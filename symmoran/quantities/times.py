@@ -6,10 +6,10 @@ from symmoran.algebra.factors import NoProduct
 from symmoran.algebra.field import Field, is_rational_in_state, tidy
 from symmoran.algebra.nodes import FiniteSum, Row, Terms, multiplied_out
 from symmoran.algebra.polynomial_sums import rational_sum, written_sum
-from symmoran.quantities.context import T_PLUS, Context
+from symmoran.algebra.symbols import at, i, inline, j, k, named
+from symmoran.formulas.context import T_PLUS, Context
+from symmoran.formulas.records import Form, Step
 from symmoran.quantities.fixation import OddsSums, barrier
-from symmoran.quantities.records import Form, Step
-from symmoran.symbols import at, i, inline, j, k, named
 
 
 def _check_blocks(context: Context) -> None:

@@ -10,21 +10,21 @@ from symmoran.algebra.field import Field
 from symmoran.algebra.nodes import Row, Terms
 from symmoran.algebra.polynomial_sums import partial_sums, rational_sum
 from symmoran.algebra.series import Series, convolution, taylor_coefficients
+from symmoran.algebra.symbols import i, inline
 from symmoran.errors import SymmoranError
-from symmoran.quantities.context import T_MINUS, T_PLUS, Context
-from symmoran.quantities.records import Equation, Form, Step
-from symmoran.symbols import i, inline
+from symmoran.formulas.context import T_MINUS, T_PLUS, Context
+from symmoran.formulas.records import Equation, Form, Step
 
 
 class Expansion:
     def __init__(self, context: Context) -> None:
         chain, request = context.chain, context.request
         assert request.order is not None
-        self.context, self.order, self.intensity = context, request.order, chain._intensity
+        self.context, self.order, self.intensity = context, request.order, chain.intensity
         self.size, self.start = context.size, request.start
         rates = [context.split.down / context.split.up]
         rates += [T_PLUS, T_MINUS] if request.quantity != "fixation" else []
-        rates += chain._end_rates if request.quantity in ("mean", "variance") else []
+        rates += chain.end_rates if request.quantity in ("mean", "variance") else []
         self._coefficients = {rate: self._taylor(rate) for rate in rates}
         ends = (self.size - 1, self.start - 1, self.size - self.start)
         harmonics = [sp.harmonic(end) for end in ends if not end.is_negative]
@@ -108,10 +108,10 @@ class Expansion:
         return total / whole
 
     def moment(self, power: int) -> Series:
-        if self.context.chain._ends_are_ordinary:
+        if self.context.chain.ends_are_ordinary:
             return self._moment_by_generator(power)
         product, one = self.odds_product(), self.constant(1)
-        leave_zero, leave_full = map(self.series, self.context.chain._end_rates)
+        leave_zero, leave_full = map(self.series, self.context.chain.end_rates)
         inside = one / (product * self.series(T_MINUS))
         full = one / (self.at(product, self.size) * leave_full)
         whole = one / leave_zero + self.total(inside, 1, self.size - 1) + full

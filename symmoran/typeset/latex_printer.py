@@ -8,9 +8,9 @@ import sympy as sp
 from sympy.printing.latex import LatexPrinter
 
 from symmoran.algebra.nodes import GammaQuotient, RootProduct, Row, Terms
-from symmoran.digits import digits
-from symmoran.spelling import GREEK, ascii_name
-from symmoran.symbols import Label, Named, Spread
+from symmoran.algebra.symbols import Label, Named, Spread
+from symmoran.text.digits import digits
+from symmoran.text.spelling import GREEK, ascii_name
 from symmoran.typeset.ordering import as_fraction, is_inverse_over_roots, is_negative, ordered_terms
 
 _NOTATION = {
@@ -61,12 +61,12 @@ class PaperPrinter(LatexPrinter):
 
     def __init__(self, renames: Mapping[sp.Symbol, sp.Symbol] | None = None) -> None:
         super().__init__()
-        self._renames = renames or {}
+        self.renames = renames or {}
 
     def _print_Symbol(self, symbol: sp.Symbol, style: str = "plain") -> str:
         if isinstance(symbol, Label) and symbol.name in _NOTATION:
             return _NOTATION[symbol.name]
-        return latex_name(self._renames.get(symbol, symbol).name)
+        return latex_name(self.renames.get(symbol, symbol).name)
 
     def _print_Named(self, node: Named) -> str:
         name = node.label.name

@@ -7,9 +7,9 @@ import sympy as sp
 
 from symmoran.algebra.nodes import Gamma, GammaQuotient, Row, Terms
 from symmoran.algebra.roots import Names
-from symmoran.digits import digits
-from symmoran.quantities.records import Equation
-from symmoran.symbols import Label, Named, i, j, k
+from symmoran.algebra.symbols import Label, Named, i, j, k
+from symmoran.formulas.records import Equation
+from symmoran.text.digits import digits
 from symmoran.typeset.latex_printer import PaperPrinter
 from symmoran.typeset.ordering import as_fraction
 from symmoran.typeset.widths import width

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import sympy as sp
 
 from symmoran.algebra.nodes import GammaQuotient, RootProduct, Terms
-from symmoran.symbols import Label, Named
+from symmoran.algebra.symbols import Label, Named
 
 _STATES = ("i", "j", "k")
 _SCALES = ("w", "beta", "mu")

@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import sympy as sp
 
+from symmoran.algebra.symbols import Label, Named, Spread, is_function
+from symmoran.formulas.context import model_functions
+from symmoran.formulas.derivation import Case
+from symmoran.formulas.formula import Formula, model_steps
+from symmoran.formulas.records import Equation, Step
+from symmoran.formulas.stepwise import Stepwise
 from symmoran.model.chain import Chain
-from symmoran.quantities.context import model_functions
-from symmoran.quantities.derivation import Case
-from symmoran.quantities.formula import Formula, model_steps
-from symmoran.quantities.records import Equation, Step
-from symmoran.quantities.stepwise import Stepwise
-from symmoran.symbols import Label, Named, Spread, is_function
 
 
 class Heading(NamedTuple):
@@ -30,8 +30,8 @@ Block = Heading | Step | Conditions
 
 def title(subject: Formula | Chain) -> str:
     if isinstance(subject, Chain):
-        return subject._title[0].upper() + subject._title[1:]
-    return f"{subject._request.title.capitalize()}: {subject.chain._title}"
+        return subject.title[0].upper() + subject.title[1:]
+    return f"{subject.request.title.capitalize()}: {subject.chain.title}"
 
 
 def outline(subject: Formula | Chain, *, steps: bool = False, cases: bool = False) -> list[Block]:
@@ -41,27 +41,27 @@ def outline(subject: Formula | Chain, *, steps: bool = False, cases: bool = Fals
     blocks: list[Block] = []
     shown: set[sp.Expr] = set()
     if steps:
-        shown = set(model_functions(main._chain))
+        shown = set(model_functions(main.chain))
         blocks += [
             Heading("Derivation"),
             *_explained(subject.steps, _definitions(main), set(shown)),
         ]
     if steps or cases:
-        blocks.append(Heading(f"Result ({main._title})"))
+        blocks.append(Heading(f"Result ({main.title})"))
     blocks += _case(subject, main, shown, _domain(subject, main))
     blocks += _assumptions(subject)
     for case in special if cases else ():
-        blocks += [Heading(f"Case: {case._title}"), *_case(subject, case, set(), [])]
+        blocks += [Heading(f"Case: {case.title}"), *_case(subject, case, set(), [])]
     return blocks
 
 
 def _definitions(case: Case) -> dict[sp.Expr, sp.Expr]:
-    return model_functions(case._chain) | case._form.definitions
+    return model_functions(case.chain) | case.form.definitions
 
 
 def _case(formula: Formula, case: Case, shown: set[sp.Expr], domain: list) -> list[Block]:
-    form, definitions = case._form, _definitions(case)
-    result = Equation(formula._derivation.request.symbol, form.shown)
+    form, definitions = case.form, _definitions(case)
+    result = Equation(formula.derivation.request.symbol, form.shown)
     steps = [] if isinstance(form.shown, Stepwise) else [Step("", (), (result,))]
     blocks = _explained(steps, definitions, shown)
     for letter, polynomial in form.unsolved.items():
@@ -75,22 +75,22 @@ def _case(formula: Formula, case: Case, shown: set[sp.Expr], domain: list) -> li
 
 
 def _domain(formula: Formula, case: Case) -> list:
-    chain, request = case._chain, formula._derivation.request
+    chain, request = case.chain, formula.derivation.request
     size = chain.N
-    items: list = [sp.Eq(symbol, value) for symbol, value in case._size.items()]
+    items: list = [sp.Eq(symbol, value) for symbol, value in case.size.items()]
     if not size.is_number and not items:
-        items.append(sp.Ge(size, chain._smallest_size, evaluate=False))
+        items.append(sp.Ge(size, chain.smallest_size, evaluate=False))
     states = tuple(state for state in request.states if state.free_symbols - size.free_symbols)
     if states:
-        first, last = formula._state_range
+        first, last = formula.state_range
         inside = (
             request.quantity in ("fixation", "time")
-            or not formula._derivation.context.has_regular_ends
+            or not formula.derivation.context.has_regular_ends
         )
         if inside and request.quantity != "distribution":
             first, last = sp.S.One, size - 1
         items.append((first, states, size if last == formula.chain.N else last))
-    if formula._uses_mutation and chain.mu is not None and not chain.mu.is_number:
+    if formula.uses_mutation and chain.mu is not None and not chain.mu.is_number:
         items.append(sp.Gt(chain.mu, 0, evaluate=False))
     return items
 
@@ -137,8 +137,8 @@ def _meaning(key: sp.Expr, definitions: Mapping[sp.Expr, sp.Expr]) -> sp.Expr:
 
 def _assumptions(formula: Formula) -> list[Block]:
     """The part of the domain that is easier said than written."""
-    constraints = formula.chain._scheme.constraints
-    if not constraints or formula._request.order is not None:
+    constraints = formula.chain.scheme.constraints
+    if not constraints or formula.request.order is not None:
         return []
     if formula.chain.game is None:
         return [Step("The rates are taken to be probabilities.")]

@@ -7,9 +7,9 @@ import sympy as sp
 from sympy.printing.str import StrPrinter
 
 from symmoran.algebra.nodes import GammaQuotient, RootProduct, Row, Terms
-from symmoran.digits import fraction_text
-from symmoran.spelling import ascii_name
-from symmoran.symbols import Label, Named, Spread
+from symmoran.algebra.symbols import Label, Named, Spread
+from symmoran.text.digits import fraction_text
+from symmoran.text.spelling import ascii_name
 from symmoran.typeset.ordering import as_fraction, is_inverse_over_roots, is_negative, ordered_terms
 
 _NOTATION = {"@T_plus": "T+", "@T_minus": "T-", "@mean": "mean", "@variance": "variance"}
@@ -28,12 +28,12 @@ class PlainPrinter(StrPrinter):
         spell: Callable[[sp.Symbol], str] = readable_name,
     ) -> None:
         super().__init__()
-        self._renames, self._spell = renames or {}, spell
+        self.renames, self._spell = renames or {}, spell
 
     def _print_Symbol(self, symbol: sp.Symbol) -> str:
         if isinstance(symbol, Label):
             return _NOTATION.get(symbol.name, symbol.name.removeprefix("@"))
-        return self._spell(self._renames.get(symbol, symbol))
+        return self._spell(self.renames.get(symbol, symbol))
 
     def _print_Named(self, node: Named) -> str:
         return f"{self._print(node.label)}({self._print(node.state)})"

@@ -8,10 +8,10 @@ import sympy as sp
 
 from symmoran.algebra.roots import Names
 from symmoran.errors import ArgumentError, checks_keywords
+from symmoran.formulas.formula import Formula
+from symmoran.formulas.records import Step
 from symmoran.model.chain import Chain
-from symmoran.quantities.formula import Formula
-from symmoran.quantities.records import Step
-from symmoran.templates import render
+from symmoran.text.templates import render
 from symmoran.typeset.latex_printer import PaperPrinter
 from symmoran.typeset.layout import PAGE, Layout, pack
 from symmoran.typeset.outline import Block, Conditions, Heading, outline, title
@@ -63,11 +63,11 @@ def as_latex(blocks: list[Block], subject: Formula | Chain, document: bool = Fal
 
 
 def _renames(subject: Formula | Chain) -> dict[sp.Symbol, sp.Symbol]:
-    return subject._derivation.renames if isinstance(subject, Formula) else {}
+    return subject.derivation.renames if isinstance(subject, Formula) else {}
 
 
 def _layout(subject: Formula | Chain) -> Layout:
-    symbols = subject._arguments if isinstance(subject, Formula) else subject._parameters()
+    symbols = subject.arguments if isinstance(subject, Formula) else subject.parameters()
     return Layout(PaperPrinter(_renames(subject)), Names(symbols))
 
 

@@ -8,13 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from symmoran import limits
 from symmoran.codegen.c.compiler import load_library
 from symmoran.codegen.evaluator import Program
 from symmoran.codegen.inputs import SCALARS, real_arrays
-from symmoran.errors import SymmoranError, TooLargeError
+from symmoran.errors import SymmoranError, TooLargeError, limits
 from symmoran.model.values import read_integer
-from symmoran.templates import render
+from symmoran.text.templates import render
 
 # Pieces are cut the same way for any number of threads, so the results are the same too.
 _POINTS_PER_TASK, _SUMS_PER_TASK, _STATES_PER_TASK = 2**17, 2**12, 2**20

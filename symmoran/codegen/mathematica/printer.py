@@ -7,11 +7,11 @@ from typing import ClassVar
 import sympy as sp
 
 from symmoran.algebra.nodes import Branches, GammaQuotient, Held, RootProduct
+from symmoran.algebra.symbols import Label, Spread
 from symmoran.codegen.printer import Printer, broken
-from symmoran.digits import fraction_text
-from symmoran.quantities.formula import Formula
-from symmoran.quantities.stepwise import Rates, Stepwise
-from symmoran.symbols import Label, Spread
+from symmoran.formulas.formula import Formula
+from symmoran.formulas.stepwise import Rates, Stepwise
+from symmoran.text.digits import fraction_text
 
 _NAMES = {
     sp.exp: "Exp",
@@ -52,7 +52,7 @@ class WolframPrinter(Printer):
         """The rates for the walk, if the formula needs one for blocked steps."""
         if not formula.expr.has(Stepwise):
             return None
-        walk = formula._derivation.context.stepwise().xreplace(formula._derivation.size)
+        walk = formula.derivation.context.stepwise().xreplace(formula.derivation.size)
         rates = Rates(*walk.args[1])
         return {
             name: "\n".join(broken(self.text(x), "    ")) for name, x in rates._asdict().items()

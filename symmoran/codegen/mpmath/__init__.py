@@ -12,8 +12,8 @@ from symmoran.codegen import python
 from symmoran.codegen.evaluator import Program
 from symmoran.codegen.inputs import exact_input
 from symmoran.codegen.target import Target
-from symmoran.digits import digits
 from symmoran.errors import SymmoranError
+from symmoran.text.digits import digits
 
 _PLAIN = ("exp", "tanh", "floor", "harmonic")
 _KERNELS = ("log", "sqrt", "power", "log_quotient", "log_rising")

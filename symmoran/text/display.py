@@ -1,17 +1,19 @@
 """How values show themselves in a terminal and in Jupyter."""
 
-from collections.abc import Sequence
-from importlib import import_module
+from collections.abc import Callable, Sequence
+from typing import Any, ClassVar
 
 
 class Displayable:
-    """Hands display to `typeset`, looked up late so that no layer imports one above it."""
+    """Shown by a typesetter that the top-level package supplies, so that no layer looks upward."""
+
+    typesetter: ClassVar[Callable[[], Any]]
 
     def __repr__(self) -> str:
-        return import_module("symmoran.typeset").plain(self)
+        return Displayable.typesetter().plain(self)
 
     def _repr_latex_(self) -> str:
-        return import_module("symmoran.typeset").notebook(self)
+        return Displayable.typesetter().notebook(self)
 
 
 def aligned(rows: Sequence[Sequence[str]]) -> list[str]:

@@ -6,11 +6,10 @@ from typing import Any, NamedTuple
 
 import sympy as sp
 
-from symmoran import limits
 from symmoran.algebra.field import Field, is_rational_in_state
-from symmoran.digits import exact_number
-from symmoran.errors import SymmoranError, TooLargeError
-from symmoran.symbols import Label, at, i
+from symmoran.algebra.symbols import Label, at, i
+from symmoran.errors import SymmoranError, TooLargeError, limits
+from symmoran.text.digits import exact_number
 
 BOUND = Label("i")  # the state inside a Stepwise node, out of reach of subs
 Number = Any  # a Fraction, or a Factored value when symbols or exponentials are left

@@ -6,11 +6,11 @@ from symmoran.model.chain import Chain
 
 def case_name(chain: Chain) -> str:
     """With $...$ around math. The letters a, b, c, d are the four entries of the payoff matrix."""
-    if chain._intensity == 0:
+    if chain.intensity == 0:
         return "no selection"
     if chain.game is None or chain.game.players > 2:
         return "generic"
-    a, b, c, d = chain.game._payoffs
+    a, b, c, d = chain.game.payoffs
     if is_zero(a - b) and is_zero(c - d):
         return (
             "neutral, $a = b = c = d$"

@@ -23,7 +23,7 @@ class CompilerError(SymmoranError, RuntimeError):
 
 
 class TooLargeError(SymmoranError):
-    """The request is past one of the limits in `symmoran.limits`."""
+    """The request is past one of the limits in `symmoran.errors.limits`."""
 
 
 def quoted(value: object) -> str:

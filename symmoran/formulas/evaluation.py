@@ -5,18 +5,17 @@ from typing import Any
 
 import sympy as sp
 
-from symmoran import limits
 from symmoran.algebra.field import tidy
 from symmoran.algebra.nodes import FiniteProduct, FiniteSum, GammaQuotient, Held
-from symmoran.errors import SymmoranError, TooLargeError, expect, unknown_keyword
+from symmoran.algebra.symbols import j, k
+from symmoran.errors import SymmoranError, TooLargeError, expect, limits, unknown_keyword
+from symmoran.formulas.context import Context
+from symmoran.formulas.formula import Formula
+from symmoran.formulas.records import STATIONARY
+from symmoran.formulas.stepwise import Stepwise, Walk, exact_value
 from symmoran.model.domain import check_chain
 from symmoran.model.values import read_count, read_value
 from symmoran.quantities.constructors import check_state, make
-from symmoran.quantities.context import Context
-from symmoran.quantities.formula import Formula
-from symmoran.quantities.records import STATIONARY
-from symmoran.quantities.stepwise import Stepwise, Walk, exact_value
-from symmoran.symbols import j, k
 
 _STATES = ("i", "j", "k")
 
@@ -28,13 +27,13 @@ def evaluate(formula: Formula, /, **values: Any) -> sp.Expr:
     """
     expect(formula, Formula, "pass a quantity, such as stationary_ratio(chain)")
     given = read_values(formula, values)
-    if formula._request.order is not None:
-        bind(formula, {s: v for s, v in given.items() if s != formula.chain._intensity})
+    if formula.request.order is not None:
+        bind(formula, {s: v for s, v in given.items() if s != formula.chain.intensity})
         return _substituted(formula.expr, given)
     formula, states = bind(formula, given)
-    is_ratio = formula._request.quantity == "ratio"
+    is_ratio = formula.request.quantity == "ratio"
     if all(state.is_Integer for state in states) and (is_ratio or formula.chain.N.is_Integer):
-        context = Context(formula.chain, formula._request)
+        context = Context(formula.chain, formula.request)
         try:
             return exact_value(context.kind, context.rates, tuple(map(int, states)))
         except TooLargeError as refusal:
@@ -47,13 +46,13 @@ def evaluate(formula: Formula, /, **values: Any) -> sp.Expr:
 
 def exact_distribution(formula: Formula) -> list[sp.Expr]:
     """Every entry of a distribution whose N is a number."""
-    rates, size = Context(formula.chain, formula._request).rates, int(formula.chain.N)
+    rates, size = Context(formula.chain, formula.request).rates, int(formula.chain.N)
     return Walk(rates, 0, size, limit=limits.EXACT_TIME_STATES).distribution(range(size + 1))
 
 
 def read_values(formula: Formula, values: Mapping[str, Any]) -> dict[sp.Symbol, sp.Expr]:
-    symbols = {s.name: s for s in (*formula.chain._parameters(), *formula._arguments)}
-    counts = {formula.chain.N, *formula._request.states}
+    symbols = {s.name: s for s in (*formula.chain.parameters(), *formula.arguments)}
+    counts = {formula.chain.N, *formula.request.states}
     given = {}
     for name, value in values.items():
         if name not in symbols:
@@ -76,24 +75,24 @@ def bind(
     formula: Formula, given: Mapping[sp.Symbol, sp.Expr]
 ) -> tuple[Formula, tuple[sp.Expr, ...]]:
     """The formula of the chain with these values put in, and the values of its own arguments."""
-    request = formula._request
-    chain = formula.chain._substitute({s: v for s, v in given.items() if s.name not in _STATES})
+    request = formula.request
+    chain = formula.chain.substitute({s: v for s, v in given.items() if s.name not in _STATES})
     if request.order is None:
         check_chain(chain)
     else:
-        check_chain(chain._substitute({formula.chain._intensity: sp.S.Zero}))
+        check_chain(chain.substitute({formula.chain.intensity: sp.S.Zero}))
     states = tuple(state.xreplace(given) for state in request.states)
     form = "gamma" if request.form in ("paper", "hypergeometric") else request.form
     bound = make(chain, request._replace(form=form, start=request.start.xreplace(given)))
     for own, state in zip(request.states, states):
-        if not (formula._state_range[0] == 0 and state in (0, chain.N)):  # an end rate may now be 0
+        if not (formula.state_range[0] == 0 and state in (0, chain.N)):  # an end rate may now be 0
             check_state(bound, own.name if request.quantity in STATIONARY else "start", state)
     return bound, states
 
 
 def _closed(formula: Formula, states: tuple[sp.Expr, ...]) -> sp.Expr:
     own = {
-        symbol: state for symbol, state in zip(formula._request.states, states) if symbol in (j, k)
+        symbol: state for symbol, state in zip(formula.request.states, states) if symbol in (j, k)
     }
     expr = formula.expr
     span = sp.Tuple(*own.values()).atoms(sp.Integer)

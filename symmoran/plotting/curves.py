@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import sympy as sp
 
+from symmoran.algebra.symbols import k
 from symmoran.codegen import make_evaluator
 from symmoran.errors import SymmoranError, choose, expect, unknown_keyword
-from symmoran.files import write_whole
-from symmoran.quantities.evaluation import bind, read_values
-from symmoran.quantities.formula import Formula
-from symmoran.quantities.records import Request
-from symmoran.symbols import k
+from symmoran.formulas.evaluation import bind, read_values
+from symmoran.formulas.formula import Formula
+from symmoran.formulas.records import Request
+from symmoran.text.files import write_whole
 from symmoran.typeset.latex_printer import PaperPrinter, latex_name
 
 if TYPE_CHECKING:
@@ -45,7 +45,7 @@ def plot(
     varied = {name: value for name, value in values.items() if _is_sequence(value)}
     fixed = read_values(formula, {n: x for n, x in values.items() if n not in varied})
     symbol, x, logs, bound = _curve(formula, fixed, varied)
-    if gaussian and (formula._request.quantity, symbol) != ("distribution", k):
+    if gaussian and (formula.request.quantity, symbol) != ("distribution", k):
         raise SymmoranError("The Gaussian goes only with a distribution over its states.")
     if ax is None:
         from matplotlib import pyplot
@@ -83,20 +83,20 @@ def _curve(
     formula: Formula, fixed: dict[sp.Symbol, sp.Expr], varied: dict[str, Any]
 ) -> tuple[sp.Symbol, np.ndarray, np.ndarray, Formula]:
     """The symbol on the horizontal axis, its values, the logs there, and the bound formula."""
-    symbols = {symbol.name: symbol for symbol in formula._arguments}
+    symbols = {symbol.name: symbol for symbol in formula.arguments}
     for name in varied.keys() - symbols.keys():
         raise unknown_keyword("This formula", name, symbols)
-    is_over_states = not varied and formula._request.quantity == "distribution" and k not in fixed
+    is_over_states = not varied and formula.request.quantity == "distribution" and k not in fixed
     if len(varied) != 1 and not is_over_states:
         raise SymmoranError(
             "Give a sequence of values for exactly one symbol, to plot against. This formula has:"
             f" {', '.join(symbols) or 'none'}."
         )
     symbol = k if is_over_states else symbols[next(iter(varied))]
-    is_series = formula._request.order is not None  # whose intensity must stay a symbol
+    is_series = formula.request.order is not None  # whose intensity must stay a symbol
     bound = formula if is_series else bind(formula, fixed)[0]
-    later = {s: fixed[s] for s in bound._arguments if s in fixed}
-    missing = {s for s in bound._arguments if s not in later} | sp.Tuple(
+    later = {s: fixed[s] for s in bound.arguments if s in fixed}
+    missing = {s for s in bound.arguments if s not in later} | sp.Tuple(
         *later.values()
     ).free_symbols
     if missing := missing - {symbol}:
@@ -104,7 +104,7 @@ def _curve(
     x = _states(bound) if is_over_states else _numbers(varied[symbol.name], symbol.name)
     arguments = [
         x if s == symbol else [float(later[s].subs(symbol, value)) for value in x]
-        for s in bound._arguments
+        for s in bound.arguments
     ]
     logs = np.broadcast_to(make_evaluator(bound, "numpy", log=True)(*arguments), x.shape)
     if np.isnan(logs).all():
@@ -148,12 +148,12 @@ def _log_gaussian(distribution: Formula, x: np.ndarray) -> np.ndarray:
 
 
 def _dress(ax: "Axes", formula: Formula, symbol: sp.Symbol, is_deep: bool) -> None:
-    request = formula._request
+    request = formula.request
     what = "probability" if request.quantity == "distribution" else request.title
     own = "P_k/P_j" if request.quantity == "ratio" else PaperPrinter().doprint(request.symbol)
     what = "ratio" if request.quantity == "ratio" else what.removesuffix(" under weak selection")
     ax.set_ylabel(f"{what} ${own}$")
-    roles = {formula.chain.N: "population size", formula.chain._intensity: "selection intensity"}
+    roles = {formula.chain.N: "population size", formula.chain.intensity: "selection intensity"}
     roles |= {formula.chain.mu: "mutation rate", k: "number of A players"}
     ax.set_xlabel(f"{roles.get(symbol, '')} ${latex_name(symbol.name)}$".strip())
     if is_deep:

@@ -10,7 +10,7 @@ from typing import Any
 
 import sympy as sp
 
-from symmoran.symbols import Spread
+from symmoran.algebra.symbols import Spread
 
 DIGITS = 110
 Scope = dict[sp.Basic, Any]

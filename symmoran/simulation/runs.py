@@ -8,17 +8,16 @@ from typing import Any
 
 import numpy as np
 
-from symmoran import limits
-from symmoran.check.direct import Direct, Inadmissible
-from symmoran.check.interpreter import compiled, long_decimals
-from symmoran.errors import SymmoranError, TooLargeError, expect
+from symmoran.errors import SymmoranError, TooLargeError, expect, limits
+from symmoran.formulas.evaluation import read_values
+from symmoran.formulas.formula import Formula
+from symmoran.formulas.records import Request
 from symmoran.model.builder import FITNESS_A, PAYOFF_A
 from symmoran.model.chain import MUTATION, Chain
 from symmoran.model.domain import check_chain
+from symmoran.model.interpreter import compiled, long_decimals
+from symmoran.model.numeric import Inadmissible, NumericChain
 from symmoran.model.values import read_integer
-from symmoran.quantities.evaluation import read_values
-from symmoran.quantities.formula import Formula
-from symmoran.quantities.records import Request
 
 _BATCHES, _DRAWS = 32, 2**14
 Step = Callable[[int], int]
@@ -64,8 +63,8 @@ def simulate(
     values: numbers for the chain's symbols.
     """
     expect(chain, Chain, "make one with symmoran.pairwise(...) or another rule")
-    chain = chain._substitute(read_values(Formula(chain, Request("mean")), values))
-    if missing := Formula(chain, Request("mean"))._parameters:
+    chain = chain.substitute(read_values(Formula(chain, Request("mean")), values))
+    if missing := Formula(chain, Request("mean")).parameters:
         raise SymmoranError(f"A simulation needs a number for {', '.join(map(str, missing))}.")
     check_chain(chain)
     count, size = read_integer(steps, "steps", _BATCHES), int(chain.N)
@@ -90,9 +89,9 @@ def simulate(
 
 class _Run:
     def __init__(self, chain: Chain, random: np.random.Generator) -> None:
-        self.chain, self.random, self.direct = chain, random, Direct(chain, {})
-        self.size, self.uniform = self.direct.size, self._uniforms().__next__
-        self.mutation = float(self.direct.scope.get(MUTATION, 0))
+        self.chain, self.random, self.numeric = chain, random, NumericChain(chain, {})
+        self.size, self.uniform = self.numeric.size, self._uniforms().__next__
+        self.mutation = float(self.numeric.scope.get(MUTATION, 0))
         self.rates = cache(self._rates)
 
     def _uniforms(self) -> Iterator[float]:
@@ -102,7 +101,7 @@ class _Run:
     def _rates(self, state: int) -> tuple[float, float, bool]:
         """T+ and T-, and whether a step is blocked or leads out of the range."""
         try:
-            up, down = map(float, self.direct.rates(state))
+            up, down = map(float, self.numeric.rates(state))
         except Inadmissible:
             raise SymmoranError(f"The rates are no probabilities at state i = {state}.") from None
         is_blocked = not (up and down)
@@ -119,7 +118,7 @@ class _Run:
 
     def by_agents(self, partners: Any) -> Step:
         count, size = read_integer(partners, "partners", 1), self.size
-        options, game = dict(self.chain._options), self.chain.game
+        options, game = dict(self.chain.options), self.chain.game
         if self.chain.rule != "pairwise" or not game or game.players > 2:
             raise SymmoranError("The agent model is for a 2x2 game under symmoran.pairwise(...).")
         own = int(not options["self_interaction"])
@@ -151,11 +150,11 @@ class _Run:
     def _fitnesses(self, payoffs: tuple, count: int) -> list[float]:
         """By the number of A players among the partners."""
         with_b, with_a = (compiled(payoff)({}) for payoff in payoffs)
-        rule = compiled(self.chain._definitions[FITNESS_A], frozenset({PAYOFF_A}))
+        rule = compiled(self.chain.definitions[FITNESS_A], frozenset({PAYOFF_A}))
         means = [
             (with_a * met + with_b * (count - met)) / Decimal(count) for met in range(count + 1)
         ]
-        values = [float(rule(self.direct.scope | {PAYOFF_A: mean})) for mean in means]
+        values = [float(rule(self.numeric.scope | {PAYOFF_A: mean})) for mean in means]
         if not all(0 <= value < np.inf for value in values):
             raise SymmoranError("Some partners give an agent a negative or huge fitness. Lower w.")
         return values

@@ -10,11 +10,11 @@ from symmoran.algebra.nodes import Branches, FiniteProduct
 from symmoran.algebra.roots import Names
 from symmoran.algebra.signs import never_zero
 from symmoran.algebra.split import Split, factors_of, split_rates
+from symmoran.algebra.symbols import at, i, inline, j, k, named
+from symmoran.formulas.records import Form, Request
+from symmoran.formulas.stepwise import Rates, Stepwise
 from symmoran.model.chain import Chain
 from symmoran.model.domain import is_linear
-from symmoran.quantities.records import Form, Request
-from symmoran.quantities.stepwise import Rates, Stepwise
-from symmoran.symbols import at, i, inline, j, k, named
 
 T_PLUS, T_MINUS = named("@T_plus"), named("@T_minus")
 _P, _Q, _R = (sp.Dummy(nonnegative=True) for _ in range(3))
@@ -29,8 +29,8 @@ class Context:
         self.chain, self.request = chain, request
         self.closing, self.is_special = closing, is_special
         self.size = chain.N
-        self.labelled = split_rates(chain._scheme.up, chain._scheme.down)
-        self.split = Split(*[inline(part, chain._constants) for part in self.labelled])
+        self.labelled = split_rates(chain.scheme.up, chain.scheme.down)
+        self.split = Split(*[inline(part, chain.constants) for part in self.labelled])
         self.functions = model_functions(chain)
         self._blocked_at: dict[tuple[bool, sp.Expr | int], bool] = {}
 
@@ -39,7 +39,7 @@ class Context:
 
     @cached_property
     def names(self) -> Names:
-        return Names({i, j, k, *self.chain._parameters(), *self.request.start.free_symbols})
+        return Names({i, j, k, *self.chain.parameters(), *self.request.start.free_symbols})
 
     @cached_property
     def factored(self) -> FactoredRates:
@@ -57,7 +57,7 @@ class Context:
     def typical(self) -> dict[sp.Expr, sp.Expr]:
         """A large population, weak selection and rare mutation, which every game admits."""
         values = dict.fromkeys(self.size.free_symbols, sp.Integer(10**6))
-        for rate in (self.chain._intensity, self.chain.mu):
+        for rate in (self.chain.intensity, self.chain.mu):
             if rate is not None and rate.is_Symbol:
                 values[rate] = sp.Rational(1, 1000)
         return values
@@ -66,7 +66,7 @@ class Context:
     def rates(self) -> Rates:
         is_paper = self.chain.mutation == "boundary"
         unblocked = self.chain.mu if is_paper else sp.S.Zero
-        ends = self.chain._end_rates
+        ends = self.chain.end_rates
         if self.request.quantity in ("fixation", "time") or (
             is_paper and self.request.quantity == "ratio"
         ):
@@ -104,7 +104,7 @@ class Context:
         if self.chain.mu is not None and self.chain.mu.is_Symbol:
             ranges[self.chain.mu] = 1 / (1 + _R)
         if self.size.is_Symbol:
-            lowest = state + margins[1] if expr.has(i) else self.chain._smallest_size
+            lowest = state + margins[1] if expr.has(i) else self.chain.smallest_size
             ranges[self.size] = lowest + _Q
         opaque = {power: sp.Dummy(positive=True) for power in expr.atoms(sp.exp)}
         expr = expr.xreplace(opaque)
@@ -146,7 +146,7 @@ class Context:
         """The condition that a step in this direction is blocked at a state of the range."""
         part = self.split.up if upward else self.split.down
         margins = (1, 1) if not self.has_regular_ends else (0, 1) if upward else (1, 0)
-        never_negative = {constraint.expr for constraint in self.chain._scheme.constraints}
+        never_negative = {constraint.expr for constraint in self.chain.scheme.constraints}
         conditions = []
         for base, power in factors_of(part) + factors_of(self._common_numerator):
             value = self.inline(base)
@@ -168,7 +168,7 @@ class Context:
     @cached_property
     def has_regular_ends(self) -> bool:
         """Whether the rates' own formulas hold at 0 and N, so that one product covers all."""
-        if not self.chain._ends_are_ordinary or self.request.quantity in ("fixation", "time"):
+        if not self.chain.ends_are_ordinary or self.request.quantity in ("fixation", "time"):
             return False
         common = [self.inline(base) for base, _ in factors_of(self.split.common)]
         if not all(self.never_zero(factor, (0, 0)) for factor in common if factor.has(i)):
@@ -186,6 +186,6 @@ class Context:
 
 def model_functions(chain: Chain) -> dict[sp.Expr, sp.Expr]:
     """The payoffs, the fitnesses and the two rates, each in terms of those before it."""
-    scheme = chain._scheme
+    scheme = chain.scheme
     functions = dict(scheme.functions) | {T_PLUS: scheme.up, T_MINUS: scheme.down}
-    return {name: inline(body, chain._constants) for name, body in functions.items()}
+    return {name: inline(body, chain.constants) for name, body in functions.items()}

@@ -9,15 +9,15 @@ import sympy as sp
 from symmoran.algebra.cases import Branch, CaseSplit, Values, sides
 from symmoran.algebra.factors import NoProduct
 from symmoran.algebra.nodes import Held, multiplied_out, with_plain_gammas
+from symmoran.algebra.symbols import Label, by_name, fresh, i, inline, j, k
 from symmoran.errors import SymmoranError, TooLargeError
+from symmoran.formulas.context import Context, model_functions
+from symmoran.formulas.equations import defining_equations
+from symmoran.formulas.naming import case_name
+from symmoran.formulas.records import Form, Request
 from symmoran.model.chain import SIZE, Chain
 from symmoran.model.domain import check_chain
 from symmoran.quantities import distribution, fixation, ratio, times, weak
-from symmoran.quantities.context import Context, model_functions
-from symmoran.quantities.equations import defining_equations
-from symmoran.quantities.naming import case_name
-from symmoran.quantities.records import Form, Request
-from symmoran.symbols import Label, by_name, fresh, i, inline, j, k
 
 _MODULES = {"ratio": ratio, "fixation": fixation, "time": times}
 _SMALL_POPULATION = 12
@@ -38,21 +38,21 @@ class Case:
 
     name: str
     condition: sp.Basic
-    _title: str = field(repr=False)
-    _form: Form = field(repr=False, hash=False)
-    _chain: Chain = field(repr=False)  # with the case's equations solved and put in
-    _values: Values = field(repr=False, hash=False)
-    _size: Values = field(repr=False, hash=False)  # a number for N, put in last
-    _renames: Values = field(repr=False, hash=False)
+    title: str = field(repr=False)
+    form: Form = field(repr=False, hash=False)
+    chain: Chain = field(repr=False)  # with the case's equations solved and put in
+    values: Values = field(repr=False, hash=False)
+    size: Values = field(repr=False, hash=False)  # a number for N, put in last
+    renames: Values = field(repr=False, hash=False)
 
     @cached_property
     def expr(self) -> sp.Expr:
-        return with_plain_gammas(self._resolved(self._form.shown)).xreplace(self._renames)
+        return with_plain_gammas(self._resolved(self.form.shown)).xreplace(self.renames)
 
     @cached_property
     def roots(self) -> Roots:
         """A root without a useful radical form is given by its equation."""
-        form = self._form
+        form = self.form
         roots = Roots(
             (sp.Symbol(root.name), self._resolved(root)) for root in sorted(form.roots, key=_number)
         )
@@ -63,7 +63,7 @@ class Case:
         return roots
 
     def _resolved(self, expr: sp.Expr) -> sp.Expr:
-        return resolve(expr, self._form, self._chain, self._size)
+        return resolve(expr, self.form, self.chain, self.size)
 
 
 def _number(root: Label) -> tuple[int, str]:
@@ -88,7 +88,7 @@ def put_size(expr: sp.Basic, size: Values) -> sp.Basic:
 
 def _renames(chain: Chain, start: sp.Expr) -> Values:
     """If the start is called i, j or k, another name stands in for it, and the two swap last."""
-    taken = {*chain._parameters(), *start.free_symbols}
+    taken = {*chain.parameters(), *start.free_symbols}
     renames: Values = {}
     for symbol in by_name(start.free_symbols):
         if symbol.name in ("i", "j", "k"):
@@ -110,7 +110,7 @@ class Derivation:
         if chain.N.is_Integer and request.quantity != "ratio" and not is_small:
             # Sums close more readably, and without huge powers, while N is a symbol.
             self.size = {sp.Symbol("N"): chain.N}
-            chain = chain._with_constant(SIZE, sp.Symbol("N"))
+            chain = chain.with_constant(SIZE, sp.Symbol("N"))
         self.chain = chain
         self.context = Context(chain, request)
         last_resort = chain.N.free_symbols | (chain.mu.free_symbols if chain.mu else set())
@@ -133,7 +133,7 @@ class Derivation:
         context = self.context
         if values:
             try:
-                chain = self.chain._substitute(values)
+                chain = self.chain.substitute(values)
                 check_chain(chain)
             except TooLargeError:
                 raise
@@ -164,7 +164,7 @@ class Derivation:
         for branch in sorted(self.branches, key=lambda branch: len(branch.zero)):
             chain, form = branch.result
             title = case_name(chain) + (f", {form.tag}" if form.tag else "")
-            if any(title == case._title for case in cases):
+            if any(title == case.title for case in cases):
                 title = f"special case {1 + sum('special' in case.name for case in cases)}"
             nonzero = [sp.Ne(*sides(factor.xreplace(self.size))) for factor in branch.nonzero]
             condition = sp.And(self._equations(branch), *nonzero)

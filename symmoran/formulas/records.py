@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from symmoran.symbols import Label, j, k, named
+from symmoran.algebra.symbols import Label, j, k, named
 
 STATIONARY = ("ratio", "distribution", "mean", "variance")
 

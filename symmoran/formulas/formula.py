@@ -7,13 +7,13 @@ import sympy as sp
 
 from symmoran.algebra.field import tidy
 from symmoran.algebra.nodes import FiniteSum
-from symmoran.display import Displayable
+from symmoran.algebra.symbols import at, by_name, i, j, k
+from symmoran.formulas.context import T_MINUS, T_PLUS, model_functions
+from symmoran.formulas.derivation import Case, Derivation, Roots
+from symmoran.formulas.records import STATIONARY, Equation, Request, Step
 from symmoran.model.chain import Chain
 from symmoran.model.domain import is_linear
-from symmoran.quantities.context import T_MINUS, T_PLUS, model_functions
-from symmoran.quantities.derivation import Case, Derivation, Roots
-from symmoran.quantities.records import STATIONARY, Equation, Request, Step
-from symmoran.symbols import at, by_name, i, j, k
+from symmoran.text.display import Displayable
 
 
 @dataclass(frozen=True, repr=False)
@@ -21,17 +21,17 @@ class Formula(Displayable):
     """A quantity of a chain in closed form. `stationary_ratio` and its kin return these."""
 
     chain: Chain
-    _request: Request
+    request: Request
 
     @property
     def expr(self) -> sp.Expr:
         """With any admissible numbers, `.subs(...).doit()` is the exact value."""
-        return self._derivation.expr
+        return self.derivation.expr
 
     @property
     def cases(self) -> tuple[Case, ...]:
         """The most general first, each with a `name`, a `condition` and its simplest `expr`."""
-        return self._derivation.cases
+        return self.derivation.cases
 
     @property
     def roots(self) -> Roots:
@@ -42,28 +42,28 @@ class Formula(Displayable):
     def steps(self) -> tuple[Step, ...]:
         """The derivation of the most general case: each step has a `text` and `equations`."""
         case = self.cases[0]
-        return (*model_steps(case._chain), *case._form.steps)
+        return (*model_steps(case.chain), *case.form.steps)
 
     @cached_property
     def domain(self) -> sp.Basic:
         """Everything that is assumed, as one SymPy condition."""
         chain, size = self.chain, self.chain.N
-        whole = (size, *self._request.states)
+        whole = (size, *self.request.states)
         conditions = [sp.Contains(count, sp.S.Integers) for count in whole]
-        conditions.append(size >= chain._smallest_size)
-        first, last = self._state_range
-        for state in self._request.states:
+        conditions.append(size >= chain.smallest_size)
+        first, last = self.state_range
+        for state in self.request.states:
             conditions += [state >= first, state <= last]
-        if chain.mu is not None and self._uses_mutation:
+        if chain.mu is not None and self.uses_mutation:
             conditions += [chain.mu > 0, chain.mu <= 1]
-        for constraint in chain._scheme.constraints if self._request.order is None else ():
-            expr = chain._inline(constraint.expr)
+        for constraint in chain.scheme.constraints if self.request.order is None else ():
+            expr = chain.inline(constraint.expr)
             if is_linear(expr):
                 conditions += [tidy(at(expr, state)) >= 0 for state in (1, size - 1)]
             else:
                 shortfall = FiniteSum(sp.Min(expr, 0, evaluate=False), (i, 1, size - 1))
                 conditions.append(sp.Eq(shortfall, 0, evaluate=False))
-        if self._request.form == "paper":
+        if self.request.form == "paper":
             roots = [root for root in self.roots.values() if isinstance(root, sp.Expr)]
             poles = [
                 sp.Contains(root - state, sp.S.Naturals0) for root in roots for state in (j, k)
@@ -72,46 +72,46 @@ class Formula(Displayable):
         return sp.And(*conditions)
 
     @cached_property
-    def _derivation(self) -> Derivation:
-        return Derivation(self.chain, self._request)
+    def derivation(self) -> Derivation:
+        return Derivation(self.chain, self.request)
 
     @property
-    def _needs_end_rates(self) -> bool:
-        quantity = self._request.quantity
-        return quantity in STATIONARY and (quantity != "ratio" or self.chain._ends_are_ordinary)
+    def needs_end_rates(self) -> bool:
+        quantity = self.request.quantity
+        return quantity in STATIONARY and (quantity != "ratio" or self.chain.ends_are_ordinary)
 
     @property
-    def _uses_mutation(self) -> bool:
-        return self.chain.mu is not None and self._needs_end_rates
+    def uses_mutation(self) -> bool:
+        return self.chain.mu is not None and self.needs_end_rates
 
     @property
-    def _state_range(self) -> tuple[sp.Expr, sp.Expr]:
-        request, size = self._request, self.chain.N
-        if request.quantity == "ratio" and not self.chain._ends_are_ordinary:
+    def state_range(self) -> tuple[sp.Expr, sp.Expr]:
+        request, size = self.request, self.chain.N
+        if request.quantity == "ratio" and not self.chain.ends_are_ordinary:
             return sp.S.One, size - 1
         return sp.Integer(int(request.quantity == "time" and request.conditional)), size
 
     @cached_property
-    def _arguments(self) -> tuple[sp.Symbol, ...]:
+    def arguments(self) -> tuple[sp.Symbol, ...]:
         """The free symbols, in the order of an evaluator's signature."""
-        states = [s for state in self._request.states for s in by_name(state.free_symbols)]
-        return tuple(dict.fromkeys([*self._parameters, *states]))
+        states = [s for state in self.request.states for s in by_name(state.free_symbols)]
+        return tuple(dict.fromkeys([*self.parameters, *states]))
 
     @cached_property
-    def _parameters(self) -> tuple[sp.Symbol, ...]:
+    def parameters(self) -> tuple[sp.Symbol, ...]:
         """Those of the chain that the quantity sees: without selection, no payoff is."""
         chain = self.chain
-        symbols = chain._parameters(with_ends=self._needs_end_rates)
-        if chain._intensity != 0:
+        symbols = chain.parameters(with_ends=self.needs_end_rates)
+        if chain.intensity != 0:
             return symbols
-        seen = sp.Tuple(chain.t_plus, chain.t_minus, chain.N, *chain._end_rates).free_symbols
+        seen = sp.Tuple(chain.t_plus, chain.t_minus, chain.N, *chain.end_rates).free_symbols
         return tuple(symbol for symbol in symbols if symbol in seen)
 
     def _sympy_(self) -> sp.Expr:
         return self.expr
 
     def __reduce__(self) -> tuple:
-        return Formula, (self.chain, self._request)
+        return Formula, (self.chain, self.request)
 
 
 def model_steps(chain: Chain) -> list[Step]:

@@ -3,9 +3,9 @@
 import sympy as sp
 
 from symmoran.algebra.nodes import Row, Terms
-from symmoran.quantities.context import T_MINUS, T_PLUS
-from symmoran.quantities.records import STATIONARY, Equation, Request, Step
-from symmoran.symbols import at, i, named
+from symmoran.algebra.symbols import at, i, named
+from symmoran.formulas.context import T_MINUS, T_PLUS
+from symmoran.formulas.records import STATIONARY, Equation, Request, Step
 
 _RHO, _P = named("@rho"), named("@P")
 

@@ -1,0 +1,1 @@
+"""What all quantities share: the Formula, its derivation by cases, and its exact values."""

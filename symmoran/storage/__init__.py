@@ -1,0 +1,1 @@
+"""Pickles outlive any move of a class: see docs/contributing.md."""

@@ -1,0 +1,1 @@
+"""Text on its way out: long numbers, safe names, templates, tables and files."""
