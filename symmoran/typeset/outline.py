@@ -29,12 +29,21 @@ Block = Heading | Step | Conditions
 
 
 def title(subject: Formula | Chain) -> str:
+    if hasattr(subject, "statement"):
+        return subject.statement().title
     if isinstance(subject, Chain):
         return subject.title[0].upper() + subject.title[1:]
     return f"{subject.request.title.capitalize()}: {subject.chain.title}"
 
 
 def outline(subject: Formula | Chain, *, steps: bool = False, cases: bool = False) -> list[Block]:
+    if hasattr(subject, "statement"):
+        said, defined = subject.statement(), set[sp.Expr]()
+        told = _explained(
+            [*(said.derivation if steps else ()), *said.steps], said.definitions, defined
+        )
+        told += [Conditions("This holds for", tuple(said.conditions))] if said.conditions else []
+        return told + _explained(said.remarks, said.definitions, defined)
     if isinstance(subject, Chain):
         return _explained(model_steps(subject), {}, set())
     main, *special = subject.cases

@@ -41,7 +41,7 @@ def latex(
     steps: begin with the derivation. document: a whole file.
     cases: go on with the special cases; by default only with `steps` or `document`.
     """
-    if not isinstance(formula, Formula | Chain):
+    if not isinstance(formula, Formula | Chain) and not hasattr(formula, "statement"):
         raise ArgumentError(
             f"latex takes a formula or a chain, not a {type(formula).__name__}. For a SymPy"
             " expression use sympy.latex."
@@ -67,6 +67,8 @@ def _renames(subject: Formula | Chain) -> dict[sp.Symbol, sp.Symbol]:
 
 
 def _layout(subject: Formula | Chain) -> Layout:
+    if hasattr(subject, "statement"):
+        return Layout(PaperPrinter(), Names(()))
     symbols = subject.arguments if isinstance(subject, Formula) else subject.parameters()
     return Layout(PaperPrinter(_renames(subject)), Names(symbols))
 

@@ -1,0 +1,34 @@
+"""What a subject has to say about itself, before any notation or page is chosen."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import sympy as sp
+
+from symmoran.formulas.records import Step
+
+
+class Between(NamedTuple):
+    """The condition low <= each of `what` <= high."""
+
+    low: sp.Expr
+    what: tuple[sp.Expr, ...]
+    high: sp.Expr
+
+
+@dataclass(frozen=True)
+class Statement:
+    """A result with all that a reader needs to use it.
+
+    Any object whose `statement()` returns one can be printed and typeset. `definitions` may hold
+    more names than are used: each is shown once, after the first step that needs it. `derivation`
+    is shown only on request.
+    """
+
+    title: str
+    steps: Sequence[Step]
+    definitions: Mapping[sp.Expr, sp.Expr] = field(default_factory=dict)
+    conditions: Sequence[sp.Basic | Between] = ()
+    remarks: Sequence[Step] = ()
+    derivation: Sequence[Step] = ()
