@@ -83,4 +83,7 @@ def worst_in(target, folder, cases):
         if len(logs) != len(points):
             yield math.inf, None
         else:
+            logs = [
+                log if point.scale is None else math.exp(log) for point, log in zip(points, logs)
+            ]
             yield worst_error([*zip(points, logs), (points[0], points[0].log_of(plain))])

@@ -7,9 +7,10 @@ import numpy as np
 import pytest
 
 import symmoran as sm
-from symmoran.check.direct import Direct
 from symmoran.check.evaluators import arguments_of
 from symmoran.check.points import ALLOWED, EPSILON, Point
+from symmoran.check.references.direct import Direct
+from symmoran.check.references.stationary import probabilities
 from symmoran.model.interpreter import long_decimals
 from tests.chains import formula
 from tests.test_evaluators import evaluator
@@ -106,7 +107,7 @@ def test_both_sides_of_each_switch(N, target):
 @pytest.mark.parametrize("N", [20_000, 20_001])
 def test_every_entry_across_a_deep_valley(N, target):
     with long_decimals(40):
-        truth = Direct(sm.moran("3,1,1,3.001", N=N, w=0.125, mu="1e-14"), {}).distribution()
+        truth = probabilities(Direct(sm.moran("3,1,1,3.001", N=N, w=0.125, mu="1e-14"), {}))
         logs = np.array([float(entry.scaleb(-entry.adjusted()).ln()) for entry in truth[::7]])
         logs += np.log(10) * np.array([entry.adjusted() for entry in truth[::7]])
     assert logs.min() < np.log(1e-300) < max(logs[0], logs[-1])

@@ -64,8 +64,10 @@ def test_no_object_reads_anothers_private_attribute():
 
 def test_direct_products_share_nothing_with_the_algebra_or_the_generator():
     allowed = ("symmoran.model.", "symmoran.check.", "symmoran.algebra.symbols.", "symmoran.errors")
-    for name in ("check/direct", "check/long_sums", "model/interpreter", "model/numeric"):
-        assert all(module.startswith(allowed) for module in _imports(PACKAGE / f"{name}.py"))
+    allowed += ("symmoran.formulas.formula.",)
+    models = [PACKAGE / "model/interpreter.py", PACKAGE / "model/numeric.py"]
+    for path in [*(PACKAGE / "check/references").glob("*.py"), *models]:
+        assert all(module.startswith(allowed) for module in _imports(path)), path
 
 
 def test_every_public_name_is_documented():

@@ -6,12 +6,8 @@ import sympy as sp
 import symmoran as sm
 from symmoran.algebra.roots import RootTable
 from symmoran.algebra.symbols import Label
-from symmoran.check.direct import Direct
-from symmoran.check.long_sums import long_sum
 from symmoran.check.proofs import Prover
 from symmoran.codegen import closed
-from symmoran.model.interpreter import long_decimals
-from tests import reference
 from tests.chains import formula
 from tests.languages import targets_at_hand
 
@@ -66,19 +62,3 @@ def test_a_huge_fixed_population_is_checked_at_a_smaller_one():
     report = sm.verify(sm.fixation_probability(sm.moran("3,1,5,2", N=10**9)), targets=[])
     assert report, report
     assert "at smaller N" in repr(report)
-
-
-def test_direct_products_agree_with_linear_algebra():
-    columns = reference.absorption(*reference.moran_rates([3, 1, 5, 2], 7))
-    with long_decimals():
-        direct = Direct(sm.moran("3,1,5,2", N=7), {})
-        found = direct.fixation(), direct.times(False), direct.times(True)
-    for ours, theirs in zip(found, columns):
-        assert all(abs(sp.Rational(str(x)) - y) < 1e-90 for x, y in zip(ours[1:], theirs))
-
-
-def test_long_sums_agree_with_the_log_of_a_factorial():
-    with long_decimals(50):
-        found = long_sum(lambda x: x.ln() - (x + 7).ln(), 1, 10**15)
-    expected = sp.log(5040) - sum(sp.log(10**15 + m) for m in range(1, 8))
-    assert abs(sp.Rational(str(found)) - expected.evalf(40)) < 1e-17

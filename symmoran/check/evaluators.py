@@ -32,9 +32,9 @@ def evaluator_checks(
         if target == "mpmath":
             reach = math.inf if logged.program.is_pointwise else _MPMATH_STATES
             near = [point for point in found if _states_visited(point) <= reach]
-            results = [(point, _precisely(logged, point)) for point in near]
+            results = [(x, _precisely(logged if x.scale is None else plain, x)) for x in near]
         else:
-            results = list(_in_every_way(logged, found))
+            results = list(_in_every_way(logged, [x for x in found if x.scale is None]))
             results += [(point, point.log_of(x)) for point, x in _in_every_way(plain, found)]
         if results:
             error, where = worst_error(results)

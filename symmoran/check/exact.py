@@ -9,8 +9,8 @@ from typing import Any
 import mpmath
 import sympy as sp
 
-from symmoran.check.direct import Direct
-from symmoran.check.points import Point, direct_log
+from symmoran.check.points import Point
+from symmoran.check.references import Numbers, true_value
 from symmoran.check.regimes import Regime, Sampler
 from symmoran.check.report import Check
 from symmoran.errors import SymmoranError
@@ -111,9 +111,8 @@ def series_check(formula: Formula, sampler: Sampler) -> Check:
     for point in points:
         with long_decimals(100 + 30 * order):
             values = {symbol: to_decimal(value) for symbol, value in point.values.items()}
-            direct = Direct(formula.chain, values | {formula.chain.intensity: small})
-            states = [int(compiled(state)(direct.scope)) for state in formula.request.states]
-            truth = direct_log(direct, formula, states).exp()
+            exact = Formula(formula.chain, formula.request._replace(order=None))
+            truth = true_value(exact, Numbers(values | {formula.chain.intensity: small}, {})).value
             numbers = _by_name(point) | {formula.chain.intensity.name: Fraction(small)}  # type: ignore[union-attr]
             series = compiled(evaluate(formula, **numbers))({})
             if not abs(series - truth) <= (1 + truth) * small**order * small.sqrt():

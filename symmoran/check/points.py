@@ -9,96 +9,106 @@ from functools import cached_property
 
 import sympy as sp
 
-from symmoran.algebra.nodes import Held
-from symmoran.check.direct import Direct
+from symmoran.check.references import Numbers, Truth, true_value
 from symmoran.formulas.formula import Formula
 from symmoran.model.chain import SIZE
-from symmoran.model.interpreter import compiled, long_decimals, to_decimal
+from symmoran.model.interpreter import long_decimals, to_decimal
 from symmoran.model.numeric import Inadmissible
 
 EPSILON = 2.0**-52
 ALLOWED = 64  # errors are measured in units of eps (F + K + |v|)
 _NUDGE = Decimal("1e-30")
+_LOG_OF_LARGEST, _LOG_OF_SMALLEST = 709.78, -708  # of the normal doubles
+_LOG_DIGITS = 60
 
 
 class Point:
-    """`log` is the true logarithm of the value, and NaN outside the domain."""
+    """A formula at some numbers. Its true `value` is NaN outside the domain.
+
+    The error of a positive result is that of its logarithm, `log`. The error of a signed one is
+    relative to `scale`, the sum of the sizes of its terms, which is None for a positive one.
+    """
 
     def __init__(self, formula: Formula, values: Mapping[sp.Symbol, Fraction]) -> None:
-        self.formula, self.values = formula, dict(values)
-        self.size, self.is_inside = 2, True
+        self.formula, self.values, self.is_inside = formula, dict(values), True
         with long_decimals():
             self._decimals = {symbol: to_decimal(value) for symbol, value in values.items()}
             try:
-                self.log = self._log(self._decimals, {})
+                self.value, self.scale = true_value(formula, Numbers(self._decimals, {}))
             except Inadmissible:
-                self.log, self.is_inside = Decimal("nan"), False
+                self.value, self.scale, self.is_inside = Decimal("nan"), None, False
 
-    @property
+    @cached_property
     def numbers(self) -> dict[sp.Symbol, sp.Rational]:
+        """The values, for SymPy."""
         return {symbol: sp.Rational(value) for symbol, value in self.values.items()}
 
-    def _log(self, values: dict[sp.Symbol, Decimal], nudges: dict[sp.Symbol, Decimal]) -> Decimal:
-        formula = self.formula
-        direct = Direct(formula.chain, values, nudges)
-        self.size = direct.size
-        states = [compiled(state)(direct.scope) for state in formula.request.states]
-        first, last = (compiled(end)(direct.scope) for end in formula.state_range)
-        if any(state % 1 or not first <= state <= last for state in states):
-            raise Inadmissible
-        if formula.request.order is not None:
-            return compiled(formula.expr.replace(Held, lambda number: number))(direct.scope).ln()
-        if not nudges:
-            direct.check_domain(formula.needs_end_rates)
-        return direct_log(direct, formula, [int(state) for state in states])
+    @cached_property
+    def size(self) -> int:
+        """N."""
+        return max(int(self.formula.chain.N.xreplace(self.numbers)), 1)
+
+    @cached_property
+    def log(self) -> Decimal:
+        """The logarithm of the true value."""
+        with long_decimals(_LOG_DIGITS):
+            return self.value.ln()
 
     @cached_property
     def condition(self) -> float:
         """K: the sum of |x dv/dx| over the real parameters, be they symbols or numbers."""
         chain, total = self.formula.chain, 0.0
-        counts = chain.N.free_symbols | (self.values.keys() - set(chain.parameters()))
-        numbers = [label for label, x in chain.scheme.constants if x.is_number and label != SIZE]
-        is_series = self.formula.request.order is not None
+        real = [s for s in self.values if s in chain.parameters() and not chain.N.has(s)]
+        real += [label for label, x in chain.scheme.constants if x.is_number and label != SIZE]
         with long_decimals():
-            for name in [*(s for s in self.values if s not in counts), *numbers * (not is_series)]:
-                values = {s: x * (1 + _NUDGE * (s == name)) for s, x in self._decimals.items()}
+            for name in real:
                 # At the edge of the domain there is no derivative; it then counts as none.
                 with suppress(Inadmissible):
-                    change = abs(self._log(values, {name: 1 + _NUDGE}) - self.log)
-                    total += float(change / _NUDGE) if change < 1e-6 else 0
+                    change = abs(self._nudged(name).value - self.value) / self._unit
+                    total += float(change / _NUDGE) if change < Decimal("1e-6") else 0
         return total
 
-    @property
-    def allowance(self) -> float:
-        """F: 1 for the paper's ratio, sqrt(N) for its sums, N ln N for other chains."""
-        chain, request = self.formula.chain, self.formula.request
-        options = dict(chain.options)
-        is_paper = (
-            (chain.rule, chain.mutation, options.get("fitness")) == ("moran", "boundary", "linear")
-            and chain.game is not None
-            and chain.game.players == 2
-            and request.order is None
-        )
-        if not is_paper:
-            return self.size * math.log(self.size)
-        return 1 if request.quantity == "ratio" else math.sqrt(self.size)
+    def _nudged(self, name: sp.Symbol) -> Truth:
+        factor = 1 + _NUDGE
+        values = {s: x * factor if s == name else x for s, x in self._decimals.items()}
+        return true_value(self.formula, Numbers(values, {name: factor}))
 
-    def error(self, log: Decimal | float, *, conditioned: bool = True) -> float:
-        """Of a computed logarithm, in units of eps (F + K + |v|)."""
-        found = Decimal(log)
-        if not (self.log.is_finite() and found.is_finite()):
-            is_same = found == self.log or (found.is_nan() and self.log.is_nan())
+    @property
+    def _unit(self) -> Decimal:
+        return self.value if self.scale is None else self.scale
+
+    @cached_property
+    def allowance(self) -> float:
+        """F: 1 for the paper's ratio, sqrt(N) under a built-in rule, N ln N for one's own rates."""
+        chain = self.formula.chain
+        if chain.game is None:
+            return max(self.size * math.log(self.size), 1)
+        rule = chain.rule, chain.mutation, dict(chain.options).get("fitness"), chain.game.players
+        is_papers_chain = rule == ("moran", "boundary", "linear", 2)
+        is_ratio = self.formula.request.quantity == "ratio"
+        return 1 if is_papers_chain and is_ratio else math.sqrt(self.size)
+
+    def error(self, result: Decimal | float, *, conditioned: bool = True) -> float:
+        """In units of eps (F + K + |v|), of a computed logarithm, or of a signed result itself."""
+        found, truth = Decimal(result), self.log if self.scale is None else self.value
+        if not (truth.is_finite() and found.is_finite()) or self.scale == 0:
+            is_same = found == truth or (found.is_nan() and truth.is_nan())
             return 0 if is_same else math.inf
-        scale = self.allowance + float(abs(self.log)) + (self.condition if conditioned else 0)
-        with long_decimals():
-            return float(abs(found - self.log)) / (EPSILON * scale)
+        with long_decimals(_LOG_DIGITS):
+            gap = abs(found - truth) / (self.scale or 1)
+            log = self.log if self.scale is None else self.scale.ln()
+        units = self.allowance + float(abs(log)) + (self.condition if conditioned else 0)
+        return float(gap) / (EPSILON * units)
 
     def log_of(self, value: float) -> Decimal:
-        """The logarithm of a plain result. Past a double's range, only the side can be right."""
-        if not self.log.is_nan() and (
-            (self.log > 709.78 and value > 1e308) or (self.log < -708 and 0 <= value < 1e-307)
-        ):
-            return self.log
+        """What `error` takes for a plain result. Past a double's range, only its side counts."""
+        if self.scale is not None:
+            is_underflow = self.scale < Decimal("1e-290") and abs(value) < 1e-290
+            return self.value if is_underflow else Decimal(value)
+        if not self.log.is_nan():
+            is_overflow = self.log > _LOG_OF_LARGEST and value > 1e308
+            if is_overflow or (self.log < _LOG_OF_SMALLEST and 0 <= value < 1e-307):
+                return self.log
         with long_decimals(30):
             return Decimal(value).ln()
 
@@ -107,22 +117,16 @@ class Point:
         return ", ".join(f"{name}={value}" for name, value in shown.items())
 
 
-def direct_log(direct: Direct, formula: Formula, states: list[int]) -> Decimal:
-    request = formula.request
-    if request.quantity == "ratio":
-        return direct.log_ratio(*states)
-    if request.quantity == "time":
-        return direct.times(request.conditional)[states[0]].ln()
-    value = getattr(direct, request.quantity)()
-    return (value[states[0]] if states else value).ln()
-
-
 def worst_error(results: Iterable[tuple[Point, Decimal | float]]) -> tuple[float, Point | None]:
-    """K is dear: it is left out where the error is small without it, or could not be the worst."""
+    """The largest error among (point, result) pairs, and its point.
+
+    K costs one more direct product for each parameter, so it is left out where the error is small
+    without it, or could not be the worst.
+    """
     worst, where = 0.0, None
-    bounded = [(point.error(log, conditioned=False), point, log) for point, log in results]
-    for at_most, point, log in sorted(bounded, key=lambda entry: -entry[0]):
+    bounded = [(point.error(found, conditioned=False), point, found) for point, found in results]
+    for at_most, point, found in sorted(bounded, key=lambda entry: -entry[0]):
         if at_most > worst:
-            error = at_most if at_most < 0.5 and point.size > 1000 else point.error(log)
+            error = at_most if at_most < 0.5 and point.size > 1000 else point.error(found)
             worst, where = (error, point) if error > worst else (worst, where)
     return worst, where

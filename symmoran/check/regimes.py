@@ -7,8 +7,8 @@ from fractions import Fraction
 
 import sympy as sp
 
-from symmoran.check.direct import EVERY_STATE_UP_TO
 from symmoran.check.points import Point
+from symmoran.check.references.direct import EVERY_STATE_UP_TO
 from symmoran.formulas.derivation import Case
 from symmoran.formulas.formula import Formula
 

@@ -1,0 +1,10 @@
+"""The true value of each quantity, from T+ and T- by direct products and first-step equations.
+
+Nothing here is shared with the algebra, the recurrences or the generator. A module registers its
+references when it is imported below. Call them inside `long_decimals()`.
+"""
+
+from symmoran.check.references import passage, series, stationary
+from symmoran.check.references.lookup import REFERENCES, Numbers, Truth, true_value
+
+__all__ = ["REFERENCES", "Numbers", "Truth", "passage", "series", "stationary", "true_value"]

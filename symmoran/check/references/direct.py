@@ -1,0 +1,44 @@
+"""A chain with numbers for its symbols, as the references see it."""
+
+from collections.abc import Iterable
+from decimal import Decimal
+
+from symmoran.model.chain import MUTATION
+from symmoran.model.numeric import Inadmissible, NumericChain
+
+NAN, INFINITY, ZERO, ONE = map(Decimal, ("nan", "inf", "0", "1"))
+EVERY_STATE_UP_TO = 2000
+
+
+class Direct(NumericChain):
+    """`up(i)` and `down(i)` are T+ and T- at the states from 0 to `size`."""
+
+    def up(self, state: int | Decimal) -> Decimal:
+        return self.rates(state)[0]
+
+    def down(self, state: int | Decimal) -> Decimal:
+        return self.rates(state)[1]
+
+    @property
+    def is_continuous(self) -> bool:
+        """Whether the rates are per unit of time, and not probabilities per step."""
+        return bool(dict(self.chain.options).get("continuous"))
+
+    @property
+    def unblocked(self) -> Decimal:
+        """What the stationary distribution takes for a rate of 0: mu, under boundary mutation."""
+        return self.scope[MUTATION] if self.chain.mutation == "boundary" else ZERO
+
+    def check_domain(self, with_ends: bool) -> None:
+        """At every state of a small population, and at a spread of states of a large one."""
+        last = self.size - 1
+        states: Iterable[int] = range(1, last + 1)
+        if last > EVERY_STATE_UP_TO:
+            states = [*range(1, 40), *range(1, last, last // 100), *range(last - 40, last + 1)]
+        for state in states:
+            self.rates(state)
+        is_mutating = with_ends and self.chain.mu is not None
+        if (with_ends and not all(0 <= rate <= 1 for rate in self.ends)) or (
+            is_mutating and not self.scope[MUTATION]
+        ):
+            raise Inadmissible

@@ -1,0 +1,71 @@
+"""From a formula and some numbers to its reference, and so to its true value."""
+
+from collections.abc import Callable, Mapping
+from decimal import Decimal
+from typing import TYPE_CHECKING, NamedTuple
+
+import sympy as sp
+
+from symmoran.check.references.direct import Direct
+from symmoran.check.registry import Registry
+from symmoran.model.interpreter import compiled
+from symmoran.model.numeric import Inadmissible
+
+if TYPE_CHECKING:
+    from symmoran.formulas.formula import Formula
+
+
+class Numbers(NamedTuple):
+    """A value for each symbol. `nudges` scales constants of the chain, for a condition number."""
+
+    values: Mapping[sp.Symbol, Decimal]
+    nudges: Mapping[sp.Symbol, Decimal]
+
+
+class Truth(NamedTuple):
+    """A value, NaN if there is none. A signed one has the sum of the sizes of its terms."""
+
+    value: Decimal
+    scale: Decimal | None = None
+
+
+# A reference raises Inadmissible outside the domain.
+REFERENCES: Registry[Callable[["Formula", Numbers], Truth]] = Registry("direct reference")
+
+
+def true_value(formula: "Formula", numbers: Numbers) -> Truth:
+    """The value of any formula, by the reference of its quantity."""
+    request = formula.request
+    return REFERENCES[request.quantity if request.order is None else "series"](formula, numbers)
+
+
+def reference_for(name: str) -> Callable[[Callable], Callable]:
+    """Register `function(chain, *states, **options)` as the reference of a quantity of one chain.
+
+    Its keyword-only options, such as `conditional`, are read from the quantity.
+    """
+
+    def enter(function: Callable[..., Decimal | Truth]) -> Callable:
+        @REFERENCES.register(name)
+        def reference(formula: "Formula", numbers: Numbers) -> Truth:
+            chain = Direct(formula.chain, *numbers)
+            states = states_of(formula, chain)
+            if not numbers.nudges:
+                chain.check_domain(formula.needs_end_rates)
+            defaults = (function.__kwdefaults__ or {}).items()
+            options = {key: getattr(formula.request, key, default) for key, default in defaults}
+            result = function(chain, *states, **options)
+            return result if isinstance(result, Truth) else Truth(result)
+
+        return function
+
+    return enter
+
+
+def states_of(formula: "Formula", chain: Direct) -> list[int]:
+    """The quantity's own arguments, which must be whole and in range."""
+    states = [compiled(state)(chain.scope) for state in formula.request.states]
+    first, last = (compiled(end)(chain.scope) for end in formula.state_range)
+    if any(state % 1 or not first <= state <= last for state in states):
+        raise Inadmissible
+    return [int(state) for state in states]
