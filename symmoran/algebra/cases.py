@@ -7,7 +7,7 @@ from typing import Generic, TypeVar
 import sympy as sp
 
 from symmoran.algebra.field import Field, tidy
-from symmoran.algebra.symbols import by_name
+from symmoran.algebra.symbols import by_name, i
 
 T = TypeVar("T")
 Values = dict[sp.Symbol, sp.Expr]
@@ -87,11 +87,9 @@ class CaseSplit(Generic[T]):
 
     def _solve(self, factor: sp.Expr) -> Values | None:
         """For the last symbol whose coefficient cannot vanish, so that no solution is lost."""
-        opaque = {s for function in factor.atoms(sp.Function) for s in function.free_symbols}
-        opaque |= {s for p in factor.atoms(sp.Pow) if not p.exp.is_Integer for s in p.free_symbols}
         field = Field(factor)
         options = []
-        for position, symbol in enumerate(by_name(factor.free_symbols - opaque)):
+        for position, symbol in enumerate(by_name(field.plain_symbols - {i})):
             coefficients = field.coefficients(field.read(factor), symbol)
             if len(coefficients) == 2 and self._never_zero(slope := field.write(coefficients[1])):
                 solution = field.write(-coefficients[0] / coefficients[1])

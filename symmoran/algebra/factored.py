@@ -39,7 +39,8 @@ class Arithmetic:
         """Split off the number and the monomial that divide every term."""
         if not polynomial:
             return self.number(0)
-        content, primitive = polynomial.primitive()
+        # A copy, since SymPy changes some results in place after their hash has been cached.
+        content, primitive = polynomial.copy().primitive()
         if primitive.LC < 0:
             content, primitive = -content, -primitive
         lowest = tuple(map(min, zip(*primitive)))
@@ -156,7 +157,7 @@ def _exact_quotient(dividend: PolyElement, divisor: PolyElement) -> PolyElement 
         if witness and value_at_probe(dividend) % witness:
             return None
     quotient, remainder = dividend.div(divisor)
-    return None if remainder else quotient
+    return None if remainder else quotient.copy()
 
 
 def probe(index: int) -> int:

@@ -27,7 +27,7 @@ def irreducible_factors(polynomial: PolyElement) -> list[tuple[PolyElement, int]
     factors = []
     for candidate in _simple_factors(polynomial, used[:2]):
         while not (division := polynomial.div(candidate))[1]:
-            polynomial = division[0]
+            polynomial = division[0].copy()  # without the stale hash that `div` leaves
             factors.append((candidate, 1))
     return [*factors, *irreducible_factors(polynomial)] if factors else [(polynomial, 1)]
 

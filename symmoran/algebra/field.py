@@ -98,6 +98,12 @@ class Field:
         return result
 
     @property
+    def plain_symbols(self) -> set[sp.Symbol]:
+        """The symbols that stand inside no function, root or exponential."""
+        opaque = [atom for atom in self.atoms if not atom.is_Symbol] + self._basis
+        return {atom for atom in self.atoms if atom.is_Symbol} - sp.Tuple(*opaque).free_symbols
+
+    @property
     def has_exponentials(self) -> bool:
         return bool(self._basis)
 

@@ -226,11 +226,8 @@ class ClosedProduct:
                 long.append(self._define(written) ** power)
         other = self.shell_other
         if other != 1:
-            long.append(
-                1 / self._define(1 / other)
-                if other.is_Pow and other.exp < 0
-                else self._define(other)
-            )
+            is_inverse = other.is_Pow and other.exp.is_Rational and other.exp < 0
+            long.append(1 / self._define(1 / other) if is_inverse else self._define(other))
         return [sp.Mul(*short), sp.Mul(*long)]
 
     def _define(self, expr: sp.Expr) -> sp.Expr:

@@ -43,9 +43,14 @@ class Spread(sp.Function):
             return None
         return max(gaps) - min(gaps) or sp.S.One
 
+    @property
+    def gap(self) -> sp.Expr:
+        """The largest argument minus the smallest."""
+        return sp.Max(*self.args, evaluate=False) - sp.Min(*self.args, evaluate=False)
+
     def spelled_out(self) -> sp.Expr:
-        gap = sp.Max(*self.args, evaluate=False) - sp.Min(*self.args, evaluate=False)
-        return sp.Piecewise((1, sp.Eq(gap, 0, evaluate=False)), (gap, True))
+        """The same value in SymPy's own functions."""
+        return sp.Piecewise((1, sp.Eq(self.gap, 0, evaluate=False)), (self.gap, True))
 
 
 def named(name: str, state: sp.Expr = i) -> Named:

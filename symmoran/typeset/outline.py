@@ -141,7 +141,7 @@ def _needed(
 
 
 def _meaning(key: sp.Expr, definitions: Mapping[sp.Expr, sp.Expr]) -> sp.Expr:
-    return key.spelled_out().args[-1].expr if isinstance(key, Spread) else definitions[key]
+    return key.gap if isinstance(key, Spread) else definitions[key]
 
 
 def _assumptions(formula: Formula) -> list[Block]:
