@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from symmoran.errors import SymmoranError, suggestion
+from symmoran.errors import SymmoranError, SymmoranWarning, suggestion
 from symmoran.storage.format_1 import install_stand_ins
 from symmoran.text.display import Displayable
 
@@ -15,7 +15,13 @@ Displayable.typesetter = lambda: import_module("symmoran.typeset")
 if TYPE_CHECKING:
     from symmoran.check import Report, verify
     from symmoran.codegen import export, lambdify
-    from symmoran.model import Chain, Game, birth_death, fermi, local_update, moran, pairwise
+    from symmoran.model.chain import Chain
+    from symmoran.model.game import Game
+    from symmoran.model.own_rates import birth_death
+    from symmoran.model.rules.fermi import fermi
+    from symmoran.model.rules.local_update import local_update
+    from symmoran.model.rules.moran import moran
+    from symmoran.model.rules.pairwise import pairwise
     from symmoran.plotting import plot
     from symmoran.quantities import (
         Formula,
@@ -37,6 +43,7 @@ __all__ = [
     "Game",
     "Report",
     "SymmoranError",
+    "SymmoranWarning",
     "birth_death",
     "evaluate",
     "export",

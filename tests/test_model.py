@@ -57,7 +57,7 @@ def test_chains_and_formulas_pickle():
         (lambda: sm.moran(fitnes="linear"), "Did you mean 'fitness'"),
         (lambda: sm.moran(fitness="exponental"), "Did you mean 'exponential'"),
         (lambda: sm.moran(sm.Game(A=[1, 2, 4], B=[0, 0, 1]), N=2), "N >= 3"),
-        (lambda: sm.birth_death("2*i/N", "1/10", N=10), r"outside \[0, 1\]"),
+        (lambda: sm.birth_death("1 - 3*i/N", "1/10", N=10), r"T\+ is negative at state i = 4"),
         (lambda: sm.stationary_mean(sm.moran(mu=0)), "no unique stationary"),
         (
             lambda: sm.stationary_mean(sm.birth_death("(i-2)^2/99", "(i-3)^2/99", N=6)),

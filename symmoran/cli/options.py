@@ -11,9 +11,10 @@ import typer
 from typer.core import TyperCommand
 
 from symmoran.errors import SymmoranError, nearest, quoted
+from symmoran.model import registry
 
 QUANTITIES = ("ratio", "distribution", "mean", "variance", "fixation", "time")
-RULES = ("moran", "fermi", "local-update", "pairwise")
+RULES = tuple(name.replace("_", "-") for name in registry.RULES)
 
 
 def option(*flags: str, help: str, metavar: str | None = None) -> Any:

@@ -3,6 +3,8 @@
 import difflib
 import functools
 import inspect
+import os
+import warnings
 from collections.abc import Callable, Iterable
 from typing import ParamSpec, TypeVar
 
@@ -24,6 +26,19 @@ class CompilerError(SymmoranError, RuntimeError):
 
 class TooLargeError(SymmoranError):
     """The request is past one of the limits in `symmoran.errors.limits`."""
+
+
+class SymmoranWarning(UserWarning):
+    """Input that can be used, but is probably not what was meant. The message names the cure."""
+
+
+def warn(message: str) -> None:
+    """Give a SymmoranWarning that points at the user's own line."""
+    package = os.path.dirname(os.path.dirname(__file__)) + os.sep
+    level, frame = 1, inspect.currentframe()
+    while frame is not None and frame.f_code.co_filename.startswith(package):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, SymmoranWarning, stacklevel=level)
 
 
 def quoted(value: object) -> str:

@@ -6,6 +6,7 @@ EXPONENT = 64  # of anything that holds a symbol
 DIGITS = 5_000  # of a number in a model
 EXPANDED_TERMS = 5_000  # of one typed expression, multiplied out
 PLAYERS = 30
+LISTED_RATES = 201
 SERIES_ORDER = 10
 
 EXACT_STATES = 20_000  # states that an exact value may run over

@@ -1,7 +1,17 @@
 """Text and numbers in, a Chain out."""
 
-from symmoran.model.chain import Chain
-from symmoran.model.game import Game
-from symmoran.model.rules import birth_death, fermi, local_update, moran, pairwise
+from importlib import import_module
+from typing import Any
 
-__all__ = ["Chain", "Game", "birth_death", "fermi", "local_update", "moran", "pairwise"]
+from symmoran.model.registry import RULES, find_rule
+
+_HOMES = {"Chain": "chain", "Game": "game", "birth_death": "own_rates"}
+
+
+def __getattr__(name: str) -> Any:
+    """The public names, loaded on first use: the registry must be readable without SymPy."""
+    if name in RULES:
+        return find_rule(name)
+    if name in _HOMES:
+        return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+    raise AttributeError(name)

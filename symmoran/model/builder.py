@@ -5,75 +5,62 @@ from typing import Any
 
 import sympy as sp
 
-from symmoran.algebra.symbols import Label, i, named
-from symmoran.errors import ArgumentError, SymmoranError, choose, quoted, suggestion
-from symmoran.model.chain import BACKGROUND, INTENSITY, MUTATION, SIZE, Chain, Constraint, Scheme
-from symmoran.model.domain import check_chain
+from symmoran.algebra.symbols import Label, by_name, i, named
+from symmoran.errors import SymmoranError, choose, quoted, suggestion, warn
+from symmoran.model.chain import (
+    BACKGROUND,
+    INTENSITY,
+    MUTATION,
+    SIZE,
+    Chain,
+    Constraint,
+    Scheme,
+    payoff_labels,
+)
+from symmoran.model.domain import admitted
 from symmoran.model.game import Game, average_payoff, is_affine, read_game
-from symmoran.model.values import read_count, read_value
+from symmoran.model.values import read_count, read_switch, read_value
 
 PAYOFF_A, PAYOFF_B = named("payoff_a"), named("payoff_b")
 FITNESS_A, FITNESS_B = named("fitness_a"), named("fitness_b")
 
 
-class Builder:
+class Parts:
     """Collects the named parts of a chain, and keeps the user's symbols apart from ours."""
 
-    game: Game | None
-    mutation: str | None
-
-    def __init__(
-        self, payoffs: Any, N: Any, mu: Any, mutation: str, self_interaction: bool
-    ) -> None:
-        self._start(N)
-        self.mutation = choose("mutation", mutation, ["boundary", "everywhere"])
-        self.add_constant(MUTATION, mu, "mu")
-        if self_interaction not in (True, False):
-            raise ArgumentError("self_interaction must be True or False.")
-        self.options["self_interaction"] = bool(self_interaction)
-        self.game = game = read_game(payoffs)
-        for payoff in game.payoffs:
-            self._note_symbols(payoff, "A payoff")
-        own = 0 if self_interaction else 1
-        pools = {PAYOFF_A: (i - own, SIZE - i), PAYOFF_B: (i, SIZE - i - own)}
-        for (function, pool), letter, values in zip(pools.items(), "ab", (game.A, game.B)):
-            labels = [Label(f"{letter}_meets_{count}") for count in range(game.players)]
-            self.constants.update(zip(labels, values))
-            labels = [labels[0], labels[-1]] if is_affine(values) else labels
-            self.functions[function] = average_payoff(labels, *pool, replacement=self_interaction)
-
-    @classmethod
-    def without_game(cls, N: Any, mu: Any) -> "Builder":
-        builder = cls.__new__(cls)
-        builder._start(N)
-        if mu is not None:
-            builder.mutation = "boundary"
-            builder.add_constant(MUTATION, mu, "mu")
-        return builder
-
-    def _start(self, N: Any) -> None:
-        self.game = self.mutation = None
+    def __init__(self, N: Any) -> None:
+        self.game: Game | None = None
+        self.mutation: str | None = None
         self.functions: dict[sp.Expr, sp.Expr] = {}
         self.constants: dict[sp.Expr, sp.Expr] = {}
         self.constraints: list[Constraint] = []
         self.options: dict[str, object] = {}
         self.ends = (MUTATION, MUTATION)
         self.state = i
+        self.continuous = False
         self._symbols: dict[str, sp.Symbol] = {}
         self.add_constant(SIZE, None if N is None else read_count(N, "N"), "N")
 
     def add_constant(self, label: Label, value: Any, name: str) -> None:
         """Read the argument `name`; if it was left out, it stays a symbol of that name."""
         expr = sp.Symbol(name) if value is None else read_value(value, name)
-        self._note_symbols(expr, name)
+        self.note_symbols(expr, name)
         self.constants[label] = expr
 
-    def _note_symbols(self, expr: sp.Expr, what: str, allowed: str = "") -> None:
-        for symbol in expr.free_symbols:
-            if symbol.name in ("i", "j", "k") and symbol.name != allowed:
+    def add_option(self, name: str, value: Any, choices: list[str]) -> str:
+        """Read an argument that is one of a few words."""
+        self.options[name] = word = choose(name, value, choices)
+        return word
+
+    def note_symbols(self, expr: sp.Expr, what: str) -> None:
+        """Remember the user's symbols by name, and refuse a name that is taken."""
+        for symbol in by_name(expr.free_symbols - expr.atoms(Label)):
+            if symbol.name in ("i", "j", "k"):
+                is_rate = what.startswith("A symbol of t_")
+                other = f" If it is the state, pass state={symbol.name!r}." if is_rate else ""
                 raise SymmoranError(
                     f"{what} is called {symbol.name}, which clashes with the states i, j and k."
-                    f" Rename it, to {symbol.name.upper()} or {symbol.name}_0, say."
+                    f" Rename it, to {symbol.name.upper()} or {symbol.name}_0, say.{other}"
                 )
             known = self._symbols.setdefault(symbol.name, symbol)
             plain = sp.Symbol(symbol.name)
@@ -84,7 +71,56 @@ class Builder:
                     f"Two different symbols are both called {quoted(symbol.name)}. Use one."
                 )
 
+    def chain(self, rule: str, title: str, up: sp.Expr, down: sp.Expr) -> Chain:
+        """The finished chain, checked as far as its numbers allow. `rule` is the caller's name."""
+        scheme = Scheme(
+            up=up,
+            down=down,
+            functions=tuple(self.functions.items()),
+            constants=tuple(self.constants.items()),
+            constraints=tuple(self.constraints),
+            ends=self.ends,
+        )
+        options = tuple(self.options.items())
+        chain = Chain(rule, self.mutation, self.game, title, scheme, options)
+        # One name is one symbol, and it is the user's own if they passed one.
+        own = {sp.Symbol(name): symbol for name, symbol in self._symbols.items()}
+        chain = chain.substitute({old: new for old, new in own.items() if old != new})
+        if "N" in self._symbols and not chain.N.has(self._symbols["N"]):
+            if not chain.N.is_number:
+                warn(
+                    f"The symbol N stands for the population size, and so for {chain.N} here. If"
+                    " it is a parameter of its own, rename it."
+                )
+            chain = chain.substitute({self._symbols["N"]: chain.N})
+        return admitted(replace(chain, state=self.state, continuous=self.continuous))
+
+
+class Builder(Parts):
+    """The parts of a chain that is made of a game, beginning with the two mean payoffs."""
+
+    game: Game
+
+    def __init__(
+        self, payoffs: Any, N: Any, mu: Any, mutation: str, self_interaction: bool
+    ) -> None:
+        super().__init__(N)
+        self.mutation = choose("mutation", mutation, ["boundary", "everywhere"])
+        self.add_constant(MUTATION, mu, "mu")
+        self.options["self_interaction"] = read_switch(self_interaction, "self_interaction")
+        self.game = game = read_game(payoffs)
+        for payoff in game.payoffs:
+            self.note_symbols(payoff, "A payoff")
+        own = 0 if self_interaction else 1
+        pools = {PAYOFF_A: (i - own, SIZE - i), PAYOFF_B: (i, SIZE - i - own)}
+        for (function, pool), letter, values in zip(pools.items(), "ab", (game.A, game.B)):
+            labels = payoff_labels(letter, game.players)
+            self.constants.update(zip(labels, values))
+            labels = [labels[0], labels[-1]] if is_affine(values) else labels
+            self.functions[function] = average_payoff(labels, *pool, replacement=self_interaction)
+
     def add_fitness(self, fitness: Any, w: Any) -> None:
+        """Define FITNESS_A and FITNESS_B from the mean payoffs."""
         self.add_constant(INTENSITY, w, "w")
         payoff = Label("payoff")
         kind = fitness.strip().lower() if isinstance(fitness, str) else None
@@ -110,34 +146,17 @@ class Builder:
                 f"Unknown fitness {quoted(fitness)}.{near} Give 'linear', 'exponential' or an"
                 " expression in `payoff`, such as '1 + w*payoff'."
             )
-        self._note_symbols(rule.xreplace({names["payoff"]: payoff}), "A symbol of fitness")
+        self.note_symbols(rule.xreplace({names["payoff"]: payoff}), "A symbol of fitness")
         roles = {"payoff": payoff, "w": INTENSITY, "N": SIZE}
         return rule.xreplace({names[name]: roles[name] for name in roles if name in names})
 
-    def read_rate(self, rate: Any, what: str) -> sp.Expr:
-        expr = read_value(rate, what)
-        self._note_symbols(expr, f"A symbol of {what}", allowed="i")
-        self.state = self._symbols.get("i", i)
-        size = self.constants[SIZE]
-        roles = {"i": i, "N": SIZE} | ({size.name: SIZE} if size.is_Symbol else {})
-        return expr.xreplace({s: roles[s.name] for s in expr.free_symbols if s.name in roles})
-
-    def chain(self, rule: str, title: str, up: sp.Expr, down: sp.Expr) -> Chain:
-        scheme = Scheme(
-            up=up,
-            down=down,
-            functions=tuple(self.functions.items()),
-            constants=tuple(self.constants.items()),
-            constraints=tuple(self.constraints),
-            ends=self.ends,
-        )
-        options = tuple(self.options.items())
-        chain = Chain(rule, self.mutation, self.game, title, scheme, options)
-        # One name is one symbol, and it is the user's own if they passed one.
-        own = {sp.Symbol(name): symbol for name, symbol in self._symbols.items() if name != "i"}
-        chain = chain.substitute({old: new for old, new in own.items() if old != new})
-        if "N" in self._symbols and not chain.N.has(self._symbols["N"]):
-            chain = chain.substitute({self._symbols["N"]: chain.N})
-        chain = replace(chain, state=self.state)
-        check_chain(chain)
-        return chain
+    def imitation(
+        self, role_model: str, adopt_a: sp.Expr, adopt_b: sp.Expr
+    ) -> tuple[sp.Expr, sp.Expr]:
+        """T+ and T- when a random updater compares itself with a random role model."""
+        among = self.add_option("role_model", role_model, ["anyone", "others"])
+        pool = SIZE if among == "anyone" else SIZE - 1
+        to_a, to_b = i / pool * adopt_a, (SIZE - i) / pool * adopt_b
+        if self.mutation == "everywhere":
+            to_a, to_b = (1 - MUTATION) * to_a + MUTATION, (1 - MUTATION) * to_b + MUTATION
+        return (SIZE - i) / SIZE * to_a, i / SIZE * to_b

@@ -1,6 +1,6 @@
 """The Chain: a birth-death process on the number i of A players."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -18,11 +18,17 @@ BACKGROUND = Label("background")
 
 
 class Constraint(NamedTuple):
-    """Something that must not be negative at any interior state."""
+    """Something that must not be negative at any interior state.
+
+    direction: +1 for the user's own T+ and -1 for T-. Such a rate may turn negative past a wall,
+        which is an interior state where it is exactly 0: above it for T+, below it for T-. It then
+        reads as 0.
+    """
 
     what: str
     expr: sp.Expr
     complement: bool = False  # expr is 1 minus the thing named
+    direction: int = 0
 
 
 @dataclass(frozen=True, repr=False)
@@ -36,13 +42,36 @@ class Scheme:
     constraints: tuple[Constraint, ...] = ()
     ends: tuple[sp.Expr, sp.Expr] = (MUTATION, MUTATION)  # T(0 -> 1) and T(N -> N-1)
 
+    def mapped(self, change: Callable[[sp.Expr], sp.Expr]) -> "Scheme":
+        """The scheme with each of its expressions changed."""
+        return Scheme(
+            up=change(self.up),
+            down=change(self.down),
+            functions=tuple((name, change(body)) for name, body in self.functions),
+            constants=tuple((name, change(body)) for name, body in self.constants),
+            constraints=tuple(c._replace(expr=change(c.expr)) for c in self.constraints),
+            ends=(change(self.ends[0]), change(self.ends[1])),
+        )
+
+
+def own_constraints(up: sp.Expr, down: sp.Expr, *, has_walls: bool) -> tuple[Constraint, ...]:
+    """What the user's own rates must obey. Mutation across blocked steps leaves no walls."""
+    direction = int(has_walls)
+    return Constraint("T+", up, direction=direction), Constraint("T-", down, direction=-direction)
+
+
+def payoff_labels(letter: str, players: int) -> list[Label]:
+    """The names of the payoffs of "a" or "b", by the number of A co-players."""
+    return [Label(f"{letter}_meets_{count}") for count in range(players)]
+
 
 @dataclass(frozen=True, repr=False)
 class Chain(Displayable):
     """A birth-death chain. Build one with `moran`, `fermi`, `birth_death` and the like.
 
     `t_plus` and `t_minus` are the probabilities of a step up and down from state i, and `ratio` is
-    T+(i) / T-(i+1). `N`, `mu` and `game` are as given, with a symbol for what was left out.
+    T+(i) / T-(i+1). `N`, `mu` and `game` are as given, with a symbol for what was left out. With
+    `continuous`, the rates are per unit of time.
     """
 
     rule: str
@@ -52,6 +81,7 @@ class Chain(Displayable):
     scheme: Scheme
     options: tuple[tuple[str, object], ...] = ()
     state: sp.Symbol = field(default=i)  # the user's own symbol for i
+    continuous: bool = False
 
     @cached_property
     def t_plus(self) -> sp.Expr:
@@ -97,8 +127,14 @@ class Chain(Displayable):
     @property
     def smallest_size(self) -> int:
         """A group cannot be larger than the population that it is drawn from."""
-        drawn_again = dict(self.options).get("self_interaction")
-        return 2 if self.game is None or drawn_again else self.game.players
+        if self.game is None:
+            return 1
+        return 2 if dict(self.options).get("self_interaction") else self.game.players
+
+    @property
+    def is_bounded(self) -> bool:
+        """Whether the rates must be probabilities, so that mu and the end rates are at most 1."""
+        return self.game is not None or any(c.complement for c in self.scheme.constraints)
 
     @property
     def ends_are_ordinary(self) -> bool:
@@ -125,20 +161,36 @@ class Chain(Displayable):
 
     def substitute(self, values: Mapping[sp.Expr, sp.Expr]) -> "Chain":
         """The same chain with values for some of its symbols, all put in at once."""
-        old = self.scheme
-        scheme = Scheme(
-            up=old.up.xreplace(values),
-            down=old.down.xreplace(values),
-            functions=tuple((name, body.xreplace(values)) for name, body in old.functions),
-            constants=tuple((name, body.xreplace(values)) for name, body in old.constants),
-            constraints=tuple(c._replace(expr=c.expr.xreplace(values)) for c in old.constraints),
-            ends=(old.ends[0].xreplace(values), old.ends[1].xreplace(values)),
+        scheme = self.scheme.mapped(lambda expr: expr.xreplace(values))
+        return replace(self, game=self.game and self.game.substitute(values), scheme=scheme)
+
+    def mirrored(self) -> "Chain":
+        """The same process with the names A and B swapped, so that i counts the other type."""
+        if self.game is not None:
+            game = self.game.mirrored()
+            labels = payoff_labels("a", game.players) + payoff_labels("b", game.players)
+            constants = self.constants | dict(zip(labels, game.A + game.B))
+            scheme = replace(self.scheme, constants=tuple(constants.items()))
+            return replace(self, game=game, scheme=scheme)
+        turned = self.scheme.mapped(lambda expr: at(expr, SIZE - i))
+        scheme = replace(turned, ends=turned.ends[::-1])
+        return replace(self, scheme=scheme).with_rates(up=turned.down, down=turned.up)
+
+    def with_rates(self, up: sp.Expr, down: sp.Expr) -> "Chain":
+        """A chain of the user's own rates, with others in their place."""
+        constraints = own_constraints(up, down, has_walls=self.mutation is None)
+        chain = replace(
+            self, scheme=replace(self.scheme, up=up, down=down, constraints=constraints)
         )
-        game = self.game and Game(
-            A=[payoff.xreplace(values) for payoff in self.game.A],
-            B=[payoff.xreplace(values) for payoff in self.game.B],
-        )
-        return replace(self, game=game, scheme=scheme)
+        return chain.as_probabilities() if self.is_bounded else chain
+
+    def as_probabilities(self) -> "Chain":
+        """The chain for results that count idle steps: in discrete time, T+ + T- is at most 1."""
+        if self.continuous or self.is_bounded:
+            return self
+        idle = Constraint("T+ + T-", 1 - self.scheme.up - self.scheme.down, complement=True)
+        scheme = replace(self.scheme, constraints=(*self.scheme.constraints, idle))
+        return replace(self, scheme=scheme)
 
     def with_constant(self, label: Label, value: sp.Expr) -> "Chain":
         constants = tuple((self.constants | {label: value}).items())
@@ -148,6 +200,11 @@ class Chain(Displayable):
         """Format 1 stored the fields, some under private names, among cached values."""
         for name in ("rule", "mutation", "game", "title", "scheme", "options", "state"):
             object.__setattr__(self, name, stored.get(name, stored.get(f"_{name}")))
+        object.__setattr__(self, "continuous", stored.get("continuous", False))
+        if self.game is None and "continuous" not in stored:
+            old = self.scheme
+            constraints = own_constraints(old.up, old.down, has_walls=self.mutation is None)
+            object.__setattr__(self, "scheme", replace(old, constraints=constraints))
 
     def at(self, expr: sp.Expr, state: sp.Expr | int) -> sp.Expr:
         return at(self.inline(expr), state)

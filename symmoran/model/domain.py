@@ -7,50 +7,90 @@ import sympy as sp
 from symmoran.algebra.symbols import at, i
 from symmoran.errors import SymmoranError
 from symmoran.model.chain import INTENSITY, Chain, Constraint
+from symmoran.model.signs import is_linear, states_that_may_not_be_positive
 
-_ALL_STATES_UP_TO = 200
+__all__ = ["admitted", "check_chain", "is_linear"]
+
 _ALGEBRAIC = sp.Symbol("w")
+_CURE_UP_TO = 200  # states, over which the exact range of w is worked out
+_NEEDS_PROBABILITIES = (
+    "This needs probabilities per step. If the rates are per unit of time, pass continuous=True"
+    " (--continuous)."
+)
+
+
+def admitted(chain: Chain) -> Chain:
+    """The chain, checked, with 0 for a rate that its numbers make negative past a wall."""
+    _check_constants(chain)
+    rates = {+1: chain.scheme.up, -1: chain.scheme.down}
+    past_a_wall = [c.direction for c in chain.scheme.constraints if _check_states(chain, c)]
+    for direction in past_a_wall:
+        rates[direction] = sp.Max(rates[direction], 0, evaluate=False)
+    return chain.with_rates(up=rates[+1], down=rates[-1]) if past_a_wall else chain
 
 
 def check_chain(chain: Chain) -> None:
     """Raise an error that names the cause, if the chain is known to be outside the domain."""
+    admitted(chain)
+
+
+def _check_constants(chain: Chain) -> None:
     if chain.N.is_number and not chain.N.is_Integer:
         raise SymmoranError(f"N must be a whole number, not {chain.N}.")
     if chain.N.is_number and chain.smallest_size > chain.N:
-        reason = "a group is drawn from the population" if chain.N >= 2 else "a game needs two"
-        raise SymmoranError(
-            f"N = {chain.N} is too small: {reason}. Use N >= {chain.smallest_size}."
-        )
+        raise SymmoranError(f"N = {chain.N} is too small. Use N >= {chain.smallest_size}.")
     for _, value in chain.scheme.constants:
         if not _is_real(value):
             raise SymmoranError(f"With these values a parameter is {value}: not a finite real.")
     ends = zip(("T+(0)", "T-(N)"), chain.end_rates)
     for name, rate in ends if chain.mu is None else [("mu", chain.mu)]:
-        if rate.is_number and not (_is_real(rate) and 0 <= rate <= 1):
-            raise SymmoranError(f"{name} = {rate} is outside [0, 1]: it is a probability.")
-    for constraint in chain.scheme.constraints:
-        expr = chain.inline(constraint.expr)
-        if expr.free_symbols <= {i} | chain.N.free_symbols:
-            check_states(chain, constraint, _telling_states(expr, chain.N))
+        if not rate.is_number:
+            continue
+        if not _is_real(rate):
+            raise SymmoranError(f"{name} is not a finite real number.")
+        if chain.is_bounded and not 0 <= rate <= 1:
+            cure = _NEEDS_PROBABILITIES if chain.game is None else "It is a probability."
+            raise SymmoranError(f"{name} = {rate} is outside [0, 1]. {cure}")
+        if rate < 0:
+            raise SymmoranError(f"{name} = {rate} is negative, which a rate cannot be.")
 
 
-def check_states(chain: Chain, constraint: Constraint, states: Iterable[sp.Expr | int]) -> None:
-    expr = chain.inline(constraint.expr)
+def _check_states(chain: Chain, constraint: Constraint) -> bool:
+    """Refuse a negative value, unless it lies past a wall. Return whether there is such a one."""
+    expr, size = chain.inline(constraint.expr), chain.N
+    if size == 1 or not expr.free_symbols <= {i} | size.free_symbols:
+        return False
+    if size.is_Integer:
+        states = states_that_may_not_be_positive(expr, int(size), upward=constraint.direction >= 0)
+    else:
+        # Without N, a wall may lie anywhere past the first state.
+        states = iter({0: [1, size - 1], +1: [1], -1: [size - 1]}[constraint.direction])
+    has_wall = False
     for state in states:
         value = at(expr, state)
         value = value if value.is_number else sp.cancel(value)
-        if not value.is_number or (_is_real(value) and not value.is_negative):
+        if not value.is_number:
             continue
-        what = constraint.what[0].upper() + constraint.what[1:]
         if not _is_real(value):
+            what = constraint.what[0].upper() + constraint.what[1:]
             raise SymmoranError(f"{what} is not a finite real number at state i = {state}.")
-        shown = _short(1 - value if constraint.complement else value)
-        if chain.game is None:
-            raise SymmoranError(
-                f"{what} is {shown} at state i = {state}, outside [0, 1]. The rates are"
-                " probabilities per step; scaling both by one constant changes only the times."
-            )
-        raise SymmoranError(f"{what} is negative at state i = {state}: {shown}. {_cure(chain)}")
+        if value.is_negative:
+            if has_wall:
+                return True
+            raise _negative(chain, constraint, state, value)
+        has_wall |= bool(constraint.direction and value.is_zero)
+    return False
+
+
+def _negative(chain: Chain, constraint: Constraint, state: object, value: sp.Expr) -> SymmoranError:
+    what = constraint.what[0].upper() + constraint.what[1:]
+    if constraint.complement:
+        return SymmoranError(
+            f"{what} is {_short(1 - value)} at state i = {state}, outside [0, 1]."
+            f" {_NEEDS_PROBABILITIES}"
+        )
+    cure = "Write max(0, ...) if the step is blocked there." if chain.game is None else _cure(chain)
+    return SymmoranError(f"{what} is negative at state i = {state}: {_short(value)}. {cure}")
 
 
 def _is_real(value: sp.Expr) -> bool:
@@ -62,36 +102,6 @@ def _short(value: sp.Expr) -> str:
     return str(value if is_short else value.evalf(6))
 
 
-def _telling_states(expr: sp.Expr, size: sp.Expr) -> list[sp.Expr | int]:
-    """Interior states among which a negative value would show; for most rates, certainly."""
-    if not size.is_Integer or is_linear(expr):
-        return [1, size - 1]
-    last = int(size) - 1
-    if last <= _ALL_STATES_UP_TO:
-        return list(range(1, last + 1))
-    states = {1, last}
-    rational = sp.expand_func(expr)
-    if rational.is_rational_function(i) and not rational.atoms(sp.Function):
-        for part in rational.as_numer_denom():
-            polynomial = sp.Poly(part, i)
-            if polynomial.domain.is_Numerical and polynomial.degree() > 0:
-                for (low, _), _ in polynomial.intervals(inf=0, sup=last + 1, eps=1, fast=True):
-                    states.update(range(int(low) - 1, int(low) + 3))
-    else:
-        states.update(range(1, last, last // _ALL_STATES_UP_TO))
-        states.update(range(30), range(last - 30, last))
-    return sorted(state for state in states if 1 <= state <= last)
-
-
-def is_linear(expr: sp.Expr, variable: sp.Symbol = i) -> bool:
-    """Whether the expression is, as written, of degree one or less."""
-    if expr == variable or not expr.has(variable):
-        return True
-    varying = [argument for argument in expr.args if argument.has(variable)]
-    is_sum_or_multiple = expr.is_Add or (expr.is_Mul and len(varying) == 1)
-    return is_sum_or_multiple and all(is_linear(argument, variable) for argument in varying)
-
-
 def _cure(chain: Chain) -> str:
     """The range of w in which no constraint fails."""
     otherwise = "Shift the payoffs, or use exponential fitness."
@@ -101,9 +111,11 @@ def _cure(chain: Chain) -> str:
         expr = general.inline(constraint.expr)
         if not is_linear(expr, _ALGEBRAIC):
             return otherwise
-        states = _telling_states(chain.inline(constraint.expr), chain.N)
-        if chain.N.is_Integer and len(states) < chain.N - 1 and not is_linear(expr):
-            return f"A smaller w would do. {otherwise}"
+        states: Iterable[sp.Expr | int] = [1, chain.N - 1]
+        if chain.N.is_Integer and not is_linear(expr):
+            if chain.N > _CURE_UP_TO:
+                return f"A smaller w would do. {otherwise}"
+            states = range(1, chain.N)
         for state in states:
             offset, slope = (
                 sp.cancel(at(part, state))

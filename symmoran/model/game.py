@@ -6,9 +6,9 @@ from typing import Any
 
 import sympy as sp
 
-from symmoran.errors import ArgumentError, SymmoranError, TooLargeError, limits
+from symmoran.errors import SymmoranError, TooLargeError, limits
 from symmoran.model.game_text import read_game_text, read_list
-from symmoran.model.values import read_value
+from symmoran.model.values import read_entries, read_value
 
 
 @dataclass(frozen=True, init=False)
@@ -24,7 +24,9 @@ class Game:
 
     def __init__(self, A: Iterable[Any], B: Iterable[Any]) -> None:
         for name, payoffs in (("A", A), ("B", B)):
-            entries = read_list(payoffs) if isinstance(payoffs, str) else _entries(payoffs, name)
+            entries = (
+                read_list(payoffs) if isinstance(payoffs, str) else read_entries(payoffs, name)
+            )
             if len(entries) > limits.PLAYERS:
                 raise TooLargeError(
                     f"The game has {len(entries)} players and the limit is {limits.PLAYERS}."
@@ -47,16 +49,13 @@ class Game:
         """Every payoff, in the order that it was written in."""
         return self.A[::-1] + self.B[::-1] if self.players == 2 else self.A + self.B
 
+    def substitute(self, values: Mapping[sp.Expr, sp.Expr]) -> "Game":
+        """The same game with values for some of its symbols."""
+        return Game(*[[payoff.xreplace(values) for payoff in own] for own in (self.A, self.B)])
 
-def _entries(container: Any, what: str) -> list[Any]:
-    if hasattr(container, "to_numpy"):
-        container = container.to_numpy()
-    is_ordered = isinstance(container, Iterable | sp.MatrixBase)
-    if not is_ordered or isinstance(container, Mapping | set | bytes):
-        raise ArgumentError(f"{what} must be a list of payoffs, not a {type(container).__name__}.")
-    if getattr(container, "shape", None) == ():
-        raise ArgumentError(f"{what} must be a list of payoffs, not one number.")
-    return list(container)
+    def mirrored(self) -> "Game":
+        """The same game with the names A and B swapped."""
+        return Game(A=self.B[::-1], B=self.A[::-1])
 
 
 def read_game(payoffs: Any) -> Game:
@@ -77,12 +76,14 @@ def _four_payoffs(payoffs: Any) -> list[Any]:
     shape = getattr(payoffs, "shape", None)
     if shape == (2, 2) and hasattr(payoffs, "flat") and not isinstance(payoffs, sp.MatrixBase):
         return list(payoffs.flat)
-    rows = _entries(payoffs, "A game")
+    rows = read_entries(payoffs, "A game")
     if shape is None or len(shape) == 1 or shape == (2, 2):
         nested = [isinstance(row, Iterable) and not isinstance(row, str) for row in rows]
         if len(rows) == 4 and not any(nested):
             return rows
-        lengths = [len(_entries(row, "A row")) if deep else 1 for row, deep in zip(rows, nested)]
+        lengths = [
+            len(read_entries(row, "A row")) if deep else 1 for row, deep in zip(rows, nested)
+        ]
         if lengths == [2, 2]:
             return [entry for row in rows for entry in row]
         found = f"rows of {lengths[:10]} entries" if any(nested) else f"{len(rows)} entries"

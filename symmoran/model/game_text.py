@@ -69,10 +69,11 @@ def _keyed(text: str) -> tuple[Payoffs, Payoffs]:
     )
 
 
-def read_list(text: str) -> Payoffs:
+def read_list(text: str, what: str = "A payoff") -> Payoffs:
+    """The values of a list such as "[1, 2, b]"."""
     inner = _unwrap(normalise(text))
     cells = next((cells for cells in _cuts(inner) if len(cells) > 1), [inner])
-    return [read_value(cell, "A payoff") for cell in cells]
+    return [read_value(cell, what) for cell in cells]
 
 
 def _matrix(text: str, original: str) -> Payoffs:

@@ -7,8 +7,9 @@ import sympy as sp
 from symmoran.errors import SymmoranError, TooLargeError, limits, quoted
 from symmoran.model.tokens import too_many_digits
 
-_FUNCTIONS = (sp.exp, sp.log, sp.Abs, sp.tanh, sp.Piecewise)
+_FUNCTIONS = (sp.exp, sp.log, sp.Abs, sp.tanh, sp.Piecewise, sp.binomial, sp.factorial)
 _LARGEST_EXPONENT_OF_E = 10**6
+_LARGEST_FACTORIAL = 2_000
 
 
 def _digits(number: sp.Rational) -> float:
@@ -48,6 +49,20 @@ def checked_exp(argument: sp.Expr) -> sp.Expr:
     return sp.exp(argument)
 
 
+def checked_factorial(argument: sp.Expr) -> sp.Expr:
+    """argument!, refused before SymPy starts on a number that would fill the memory."""
+    if argument.is_number and abs(argument) > _LARGEST_FACTORIAL:
+        raise too_many_digits()
+    return sp.factorial(argument)
+
+
+def checked_binomial(top: sp.Expr, count: sp.Expr) -> sp.Expr:
+    """The binomial coefficient, with the same care."""
+    if count.is_number and abs(count) > (_LARGEST_FACTORIAL if top.is_number else limits.EXPONENT):
+        raise too_many_digits() if top.is_number else _exponent_too_large()
+    return sp.binomial(top, count)
+
+
 def _exponent_too_large() -> TooLargeError:
     return TooLargeError(
         f"An exponent is larger than {limits.EXPONENT}, which is the limit. Use a symbol for the"
@@ -65,7 +80,7 @@ def check_expression(expr: sp.Expr, what: str) -> None:
         if isinstance(node, sp.Function) and not isinstance(node, _FUNCTIONS):
             raise SymmoranError(
                 f"{what} uses {quoted(node.func.__name__)}, which symmoran cannot evaluate. It"
-                " knows powers, exp, log, tanh, Abs, Min, Max and Piecewise."
+                " knows powers, exp, log, tanh, Abs, Min, Max, binomial, factorial and Piecewise."
             )
         if isinstance(node, sp.Sum | sp.Product | sp.Integral | sp.Derivative | sp.Indexed):
             raise SymmoranError(f"{what} holds a {type(node).__name__}; write it out.")

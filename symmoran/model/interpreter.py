@@ -8,6 +8,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
+import mpmath
 import sympy as sp
 
 from symmoran.algebra.symbols import Spread
@@ -43,7 +44,18 @@ def _add(*terms: Decimal) -> Decimal:
     return total if lost < decimal.getcontext().prec - 10 else Decimal(0)
 
 
+def _factorial(value: Decimal) -> Decimal:
+    if not value.is_finite() or (value < 0 and not value % 1):
+        return Decimal("Infinity")
+    with mpmath.workdps(decimal.getcontext().prec + 10):
+        return +Decimal(str(mpmath.factorial(mpmath.mpf(str(value)))))
+
+
 def _binomial(top: Decimal, count: Decimal) -> Decimal:
+    if count % 1:
+        return _factorial(top) / (_factorial(count) * _factorial(top - count))
+    if count < 0:
+        return Decimal(0)
     if top >= 0 and not top % 1:
         return +Decimal(math.comb(int(top), int(count)))
     falling = math.prod((top - m for m in range(int(count))), start=Decimal(1))
@@ -64,6 +76,7 @@ _FUNCTIONS: Mapping[type, Callable[..., Any]] = {
     sp.Or: lambda *tests: any(tests),
     sp.Not: operator.not_,
     sp.binomial: _binomial,
+    sp.factorial: _factorial,
     sp.harmonic: lambda n: sum((1 / Decimal(m + 1) for m in range(int(n))), Decimal(0)),
     Spread: lambda *values: max(values) - min(values) or Decimal(1),
 }

@@ -39,23 +39,46 @@ class NumericChain:
         self._rates = [compiled(rate, known) for rate in (scheme.up, scheme.down)]
         self._constraints = [compiled(c.expr, known) for c in scheme.constraints]
         self.ends = [compiled(rate)(self.scope) for rate in scheme.ends]
+        self._walls: dict[int, int | None] = {}
         self._known: dict[int | Decimal, tuple[Decimal, Decimal]] = {
             0: (self.ends[0], ZERO),
             self.size: (ZERO, self.ends[1]),
         }
 
     def rates(self, state: int | Decimal) -> tuple[Decimal, Decimal]:
+        """T+ and T-, with 0 for a blocked step."""
         if state not in self._known:
-            self.scope[i] = Decimal(state)
-            for name, function in self._functions:
-                self.scope[name] = function(self.scope)
+            self._move_to(state)
             margins = [constraint(self.scope) for constraint in self._constraints]
-            if not all(margin >= 0 for margin in margins):
-                raise Inadmissible
             up, down = (rate(self.scope) for rate in self._rates)
+            for index, margin in enumerate(margins):
+                if not margin >= 0 and not (margin < 0 and self._is_past_a_wall(index, state)):
+                    raise Inadmissible
             if not (up.is_finite() and down.is_finite()):
                 if not margins or any(margins):
                     raise Inadmissible
                 up = down = ZERO  # with both fitnesses zero the rates read 0/0
-            self._known[state] = up, down
+            self._known[state] = max(up, ZERO), max(down, ZERO)
         return self._known[state]
+
+    def _move_to(self, state: int | Decimal) -> None:
+        self.scope[i] = Decimal(state)
+        for name, function in self._functions:
+            self.scope[name] = function(self.scope)
+
+    def _is_past_a_wall(self, index: int, state: int | Decimal) -> bool:
+        """Whether the constraint with this index is a rate that is 0 somewhere before the state."""
+        direction = self.chain.scheme.constraints[index].direction
+        if not direction:
+            return False
+        if index not in self._walls:
+            self._walls[index] = self._first_wall(index, direction)
+        wall = self._walls[index]
+        return wall is not None and (state - wall) * direction > 0
+
+    def _first_wall(self, index: int, direction: int) -> int | None:
+        for state in range(1, self.size)[::direction]:
+            self._move_to(state)
+            if not (value := self._constraints[index](self.scope)) > 0:
+                return state if value == 0 else None
+        return None

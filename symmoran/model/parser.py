@@ -10,7 +10,7 @@ import sympy as sp
 from sympy.printing.latex import greek_letters_set
 
 from symmoran.errors import SymmoranError, TooLargeError, limits, quoted, suggestion
-from symmoran.model.guards import checked_exp, checked_power
+from symmoran.model.guards import checked_binomial, checked_exp, checked_factorial, checked_power
 from symmoran.model.tokens import Token, decimal_value, normalise, tokenise
 
 _FUNCTIONS: dict[str, Callable[..., sp.Expr]] = {
@@ -22,6 +22,8 @@ _FUNCTIONS: dict[str, Callable[..., sp.Expr]] = {
     "tanh": sp.tanh,
     "min": sp.Min,
     "max": sp.Max,
+    "factorial": checked_factorial,
+    **dict.fromkeys(("binomial", "binom", "choose", "comb"), checked_binomial),
 }
 _RELATIONS = {"<": sp.Lt, "<=": sp.Le, ">": sp.Gt, ">=": sp.Ge, "==": sp.Eq, "!=": sp.Ne}
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
@@ -108,6 +110,8 @@ class _Parser:
     def power(self) -> sp.Expr:
         self.descend()
         value = self.atom()
+        if self.take("!"):
+            value = checked_factorial(value)
         if self.take("^", "**"):
             value = checked_power(value, self.signed())
         self.depth -= 1
@@ -137,6 +141,8 @@ class _Parser:
     def command(self, name: str) -> sp.Expr:
         if name == "frac":
             return self.group() * checked_power(self.group(), sp.Integer(-1))
+        if name == "binom":
+            return checked_binomial(self.group(), self.group())
         if name == "sqrt":
             return sp.sqrt(self.group())
         if name not in _FUNCTIONS and name.partition("_")[0].lower() not in greek_letters_set:
@@ -162,8 +168,9 @@ class _Parser:
                 f" {', '.join(_FUNCTIONS)} and Piecewise; for a product, write a *"
             )
         arguments = self.listed(self.sum)
-        if len(arguments) != 1 and name.lower() not in ("min", "max"):
-            raise SymmoranError(f"{name} takes one argument")
+        count = 2 if _FUNCTIONS[name.lower()] is checked_binomial else 1
+        if len(arguments) != count and name.lower() not in ("min", "max"):
+            raise SymmoranError(f"{name} takes {'one argument' if count == 1 else 'two arguments'}")
         return _FUNCTIONS[name.lower()](*arguments)
 
     def listed(self, item: Callable[[], sp.Basic]) -> list[sp.Basic]:

@@ -1,9 +1,13 @@
 """Single values as people give them: text, Python and NumPy numbers, SymPy expressions."""
 
 import decimal
+import math
 import numbers
 import re
+import sys
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
+from typing import Any
 
 import sympy as sp
 
@@ -14,6 +18,7 @@ from symmoran.model.tokens import normalise
 
 _DECIMAL_COMMA = re.compile(r"[+-]?[0-9]+,[0-9]+(?:[eE][+-]?[0-9]+)?")
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}([, '.])[0-9]{3}(?:\1[0-9]{3})*")
+_SIMPLE_DENOMINATOR = 1000
 
 
 def read_value(value: object, what: str) -> sp.Expr:
@@ -26,6 +31,8 @@ def read_value(value: object, what: str) -> sp.Expr:
         expr = value.xreplace({number: _decimal(number) for number in value.atoms(sp.Float)})
     elif isinstance(value, numbers.Rational):
         expr = sp.Rational(int(value.numerator), int(value.denominator))
+    elif isinstance(value, float) and math.isfinite(value):
+        expr = sp.Rational(_meant_by(float(value)))
     elif isinstance(value, numbers.Real | decimal.Decimal):
         expr = parse(str(value))  # str gives the shortest decimal for float32 too
     elif type(value).__module__ == "numpy" and type(value).__name__ == "bool":
@@ -41,7 +48,25 @@ def read_value(value: object, what: str) -> sp.Expr:
 
 def _decimal(number: sp.Float) -> sp.Rational:
     is_double = number._prec <= 53 and sp.Float(float(number)) == number
-    return sp.Rational(Fraction(repr(float(number)))) if is_double else parse(str(number))
+    return sp.Rational(_meant_by(float(number))) if is_double else parse(str(number))
+
+
+def _meant_by(number: float) -> Fraction:
+    """A float's shortest decimal, unless that is a simple number spoilt by rounding.
+
+    Nobody types the 16 or 17 digits of 1 - 0.7 = 0.30000000000000004.
+    """
+    written = decimal.Decimal(repr(number))
+    literal = Fraction(written)
+    if number.is_integer() or len(written.as_tuple().digits) < 16:
+        return literal
+    # A difference such as 1 - 0.999 carries the rounding of the 1.
+    rounding = min(4 * sys.float_info.epsilon * max(1, abs(number)), 1e-12 * abs(number))
+    for simple in (Fraction(f"{number:.6g}"), literal.limit_denominator(_SIMPLE_DENOMINATOR)):
+        is_short = abs(simple) < 10**6 or simple.denominator == 1
+        if is_short and abs(simple - literal) <= rounding:
+            return simple
+    return literal
 
 
 def _read_text(text: str, what: str) -> sp.Expr:
@@ -83,3 +108,22 @@ def read_integer(value: object, what: str, least: int) -> int:
     if not count.is_Integer or count < least:
         raise SymmoranError(f"{what} must be a whole number from {least} on, not {quoted(value)}.")
     return int(count)
+
+
+def read_switch(value: object, what: str) -> bool:
+    """True or False, and nothing that merely counts as one, such as the text "no"."""
+    if getattr(value, "shape", ()) != () or value not in (True, False):
+        raise ArgumentError(f"{what} must be True or False.")
+    return bool(value)
+
+
+def read_entries(container: Any, what: str) -> list[Any]:
+    """The entries of a list, an array, a matrix or a pandas object, as they are."""
+    if hasattr(container, "to_numpy"):
+        container = container.to_numpy()
+    is_ordered = isinstance(container, Iterable | sp.MatrixBase)
+    if not is_ordered or isinstance(container, Mapping | set | bytes):
+        raise ArgumentError(f"{what} must be a list, not a {type(container).__name__}.")
+    if getattr(container, "shape", None) == ():
+        raise ArgumentError(f"{what} must be a list, not one number.")
+    return list(container)

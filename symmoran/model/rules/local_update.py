@@ -1,0 +1,47 @@
+"""Pairwise imitation, linear in the payoff difference."""
+
+from typing import Any
+
+import sympy as sp
+
+from symmoran.algebra.symbols import Label, Spread, named
+from symmoran.errors import SymmoranError, checks_keywords
+from symmoran.model.builder import PAYOFF_A, PAYOFF_B, Builder
+from symmoran.model.chain import INTENSITY, Chain, Constraint
+
+
+@checks_keywords
+def local_update(
+    payoffs: Any = None,
+    *,
+    N: Any = None,
+    w: Any = 1,
+    max_difference: Any = None,
+    mu: Any = None,
+    mutation: str = "boundary",
+    self_interaction: bool = False,
+    role_model: str = "anyone",
+) -> Chain:
+    """Imitation with probability 1/2 + w (role model's payoff - own payoff)/(2 max_difference).
+
+    max_difference: by default the game's largest payoff minus its smallest.
+    The other arguments are those of `moran` and `fermi`.
+    """
+    model = Builder(payoffs, N, mu, mutation, self_interaction)
+    model.add_constant(INTENSITY, w, "w")
+    spread = Label("max_difference")
+    if max_difference is None:
+        model.constants[spread] = Spread(*model.game.payoffs)
+    else:
+        model.add_constant(spread, max_difference, "max_difference")
+        if model.constants[spread].is_nonpositive:
+            raise SymmoranError(f"max_difference must be positive, not {max_difference}.")
+    bias = INTENSITY * (PAYOFF_A - PAYOFF_B) / (2 * spread)
+    adopt_a, adopt_b = named("adopt_a"), named("adopt_b")
+    model.functions |= {adopt_a: sp.S.Half + bias, adopt_b: sp.S.Half - bias}
+    model.constraints += [
+        Constraint("the probability to adopt A", adopt_a),
+        Constraint("the probability to adopt B", adopt_b),
+    ]
+    rates = model.imitation(role_model, adopt_a, adopt_b)
+    return model.chain("local_update", "local update process", *rates)
