@@ -6,15 +6,19 @@ from typing import TYPE_CHECKING, Any
 from symmoran.errors import SymmoranError, SymmoranWarning, suggestion
 from symmoran.storage.format_1 import install_stand_ins
 from symmoran.text.display import Displayable
+from symmoran.text.recipe import Storable
 
 __version__ = "0.1.0"
 
 install_stand_ins()
 Displayable.typesetter = lambda: import_module("symmoran.typeset")
+Storable.keeper = lambda: import_module("symmoran.storage.recipes")
 
 if TYPE_CHECKING:
     from symmoran.check import Report, verify
     from symmoran.codegen import export, lambdify
+    from symmoran.formulas.evaluation import evaluate
+    from symmoran.formulas.formula import Formula
     from symmoran.model.chain import Chain
     from symmoran.model.game import Game
     from symmoran.model.own_rates import birth_death
@@ -23,17 +27,13 @@ if TYPE_CHECKING:
     from symmoran.model.rules.moran import moran
     from symmoran.model.rules.pairwise import pairwise
     from symmoran.plotting import plot
-    from symmoran.quantities import (
-        Formula,
-        evaluate,
-        fixation_probability,
-        fixation_time,
-        stationary_distribution,
-        stationary_mean,
-        stationary_ratio,
-        stationary_variance,
-        weak_selection,
-    )
+    from symmoran.quantities.distribution import stationary_distribution
+    from symmoran.quantities.fixation import fixation_probability
+    from symmoran.quantities.mean import stationary_mean
+    from symmoran.quantities.ratio import stationary_ratio
+    from symmoran.quantities.time import fixation_time
+    from symmoran.quantities.variance import stationary_variance
+    from symmoran.quantities.wrappers.series import weak_selection
     from symmoran.simulation import simulate
     from symmoran.typeset import latex
 
@@ -68,8 +68,15 @@ __all__ = [
 # Loaded on first use, so that `symmoran --help` and unpickled evaluators do not wait for SymPy.
 _EXPORTS = {
     "model": "Chain Game birth_death fermi local_update moran pairwise",
-    "quantities": "Formula evaluate fixation_probability fixation_time stationary_distribution"
-    " stationary_mean stationary_ratio stationary_variance weak_selection",
+    "formulas.formula": "Formula",
+    "formulas.evaluation": "evaluate",
+    "quantities.ratio": "stationary_ratio",
+    "quantities.distribution": "stationary_distribution",
+    "quantities.mean": "stationary_mean",
+    "quantities.variance": "stationary_variance",
+    "quantities.fixation": "fixation_probability",
+    "quantities.time": "fixation_time",
+    "quantities.wrappers.series": "weak_selection",
     "typeset": "latex",
     "codegen": "export lambdify",
     "check": "Report verify",

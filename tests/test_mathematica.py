@@ -37,7 +37,7 @@ def _check(folder, cases):
         )
         expected = float(mpmath.exp(float(point.log)))
         assert found == pytest.approx(expected, rel=1e-12, nan_ok=True), (
-            point.formula.request,
+            point.formula.quantity,
             str(point),
         )
 

@@ -45,7 +45,7 @@ def test_every_module_is_in_a_layer():
 def test_no_import_runs_back_up():
     for index, layer in enumerate(LAYERS):
         for path in (PACKAGE / layer).rglob("*.py"):
-            assert _layers(path) <= {"__version__", *LAYERS[: index + 1]}, path
+            assert not _layers(path) & set(LAYERS[index + 1 :]), path
 
 
 def test_no_object_reads_anothers_private_attribute():

@@ -63,7 +63,7 @@ def _in_every_way(
 
 
 def _is_ratio(point: Point) -> bool:
-    return point.formula.request.quantity == "ratio"
+    return point.formula.quantity.name == "ratio"
 
 
 def _states_visited(point: Point) -> float:

@@ -34,7 +34,7 @@ def exact_checks(formula: Formula, sampler: Sampler) -> Iterator[Check]:
             yield _compare(f"the form for: {case.name}", found, _by_substitution(case.expr))
         points += found[:1] or sampler.points(replace(_GENERIC, case=case), 1)
     points += sampler.points(_GENERIC, 6 - len(points)) if len(points) < 6 else []
-    if formula.request.form != "paper":
+    if formula.quantity.has_poles is False:
         yield _compare("formula.expr", points, _by_substitution(formula.expr))
     yield _compare("evaluate", points, lambda x: evaluate(formula, **_by_name(x)))
 
@@ -49,9 +49,9 @@ def _is_covered_by(case: Case) -> Callable[[Point], bool]:
     def accepts(point: Point) -> bool:
         if not point.log.is_finite() or (point.log == 0 and case.expr != 1):
             return False
-        states = [state.xreplace(point.numbers) for state in point.formula.request.states]
+        states = [state.xreplace(point.numbers) for state in point.formula.states]
         is_interior = all(0 < state < point.size for state in states)
-        is_anywhere = point.formula.request.quantity == "distribution"
+        is_anywhere = point.formula.quantity.name == "distribution"
         return (is_interior or is_anywhere) and case.condition.xreplace(point.numbers) == sp.true
 
     return accepts
@@ -83,7 +83,7 @@ def _compare(name: str, points: list[Point], value: Callable[[Point], sp.Expr]) 
 def _agrees(value: sp.Expr | None, point: Point) -> bool:
     """None is a refusal, which is right where there is no value."""
     if point.log.is_nan():
-        return value is None or (point.formula.request.quantity == "ratio" and value in (0, sp.oo))
+        return value is None or (point.formula.quantity.name == "ratio" and value in (0, sp.oo))
     if value is None or not point.log.is_finite():
         return value == (sp.oo if point.log > 0 else 0)
     with mpmath.workdps(2 * _DIGITS):
@@ -105,13 +105,13 @@ def _numeric(expr: sp.Expr, known: dict[sp.Expr, Any]) -> Any:
 
 def series_check(formula: Formula, sampler: Sampler) -> Check:
     """At an intensity of 1e-30, what the series leaves out must be of the next order."""
-    order, small = formula.request.order or 0, Decimal("1e-30")
+    order, small = formula.quantity.order or 0, Decimal("1e-30")
     points = sampler.points(replace(_GENERIC, intensities=(1e-4,), sizes=(2, 3, 5, 8, 13)), 6)
     name = f"the series up to order {order}"
     for point in points:
         with long_decimals(100 + 30 * order):
             values = {symbol: to_decimal(value) for symbol, value in point.values.items()}
-            exact = Formula(formula.chain, formula.request._replace(order=None))
+            exact = Formula(formula.chain, formula.quantity.inner)
             truth = true_value(exact, Numbers(values | {formula.chain.intensity: small}, {})).value
             numbers = _by_name(point) | {formula.chain.intensity.name: Fraction(small)}  # type: ignore[union-attr]
             series = compiled(evaluate(formula, **numbers))({})

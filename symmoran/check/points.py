@@ -85,7 +85,7 @@ class Point:
             return max(self.size * math.log(self.size), 1)
         rule = chain.rule, chain.mutation, dict(chain.options).get("fitness"), chain.game.players
         is_papers_chain = rule == ("moran", "boundary", "linear", 2)
-        is_ratio = self.formula.request.quantity == "ratio"
+        is_ratio = self.formula.quantity.name == "ratio"
         return 1 if is_papers_chain and is_ratio else math.sqrt(self.size)
 
     def error(self, result: Decimal | float, *, conditioned: bool = True) -> float:

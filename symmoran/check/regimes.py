@@ -33,8 +33,8 @@ class Regime:
 
 
 def regimes(formula: Formula) -> Iterator[Regime]:
-    request = formula.request
-    if request.order is not None:
+    quantity = formula.quantity
+    if not quantity.is_exact:
         yield Regime("weak selection", intensities=(1e-4, 1e-6, 1e-10), sizes=(2, 3, 10, 31, 100))
         return
     weak = tuple(10.0**-n for n in (3, 6, 9, 12, 14))
@@ -53,10 +53,10 @@ def regimes(formula: Formula) -> Iterator[Regime]:
         yield Regime("strong selection", "intensity", intensities=(5, 50), sizes=(5, 30))
     yield Regime("rare mutation", "mutation", mutations=(1e-8, 1e-12, 1e-14))
     yield Regime("N = 2 and 3", "size", sizes=(2, 3))
-    if request.quantity == "ratio":
+    if quantity.name == "ratio":
         yield from _long_distances(formula, weak)
     else:  # past the sizes at which evaluators change their method
-        is_slow = request.quantity == "time" or formula.chain.smallest_size > 5
+        is_slow = quantity.name == "time" or formula.chain.smallest_size > 5
         sizes = (1100,) if is_slow else (1100, 20500)
         for size in sizes:
             intensities = (0.5, 0.05, 10 / size)

@@ -1,6 +1,7 @@
 """`verify`: every check of one formula."""
 
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 
 from symmoran.algebra.symbols import fresh
 from symmoran.check.evaluators import evaluator_checks
@@ -42,7 +43,7 @@ def run_checks(
     checks = list(proofs(formula))
     announce("comparing exact values")
     small, remark = _within_reach(formula, _LARGEST_EXACT)
-    if formula.request.order is None:
+    if formula.quantity.is_exact:
         exact = list(exact_checks(small, Sampler(small, seed)))
     else:
         exact = [series_check(small, Sampler(small, seed))]
@@ -56,7 +57,7 @@ def _against_direct_products(
     formula: Formula, targets: list[str], seed: int, announce: Callable[[str], None]
 ) -> Iterator[Check]:
     announce("taking direct products")
-    is_ratio = formula.request.quantity == "ratio"
+    is_ratio = formula.quantity.name == "ratio"
     reachable, remark = (formula, "") if is_ratio else _within_reach(formula, _LARGEST_DIRECT)
     points = {name + remark: found for name, found in regime_points(reachable, seed).items()}
     for target in targets:
@@ -78,21 +79,19 @@ def _within_reach(formula: Formula, largest: int) -> tuple[Formula, str]:
     chain = formula.chain
     if not chain.N.is_Integer or largest >= chain.N:
         return formula, ""
-    size, start = fresh("N M", formula.arguments), formula.request.start
-    if start.is_Integer and start > 3:
-        start = fresh("start", formula.arguments)
-    start = start.xreplace({chain.N: size})
-    request = formula.request._replace(start=start)
-    return Formula(chain.with_constant(SIZE, size), request), ", at smaller N"
+    size = fresh("N M", formula.arguments)
+    far = [state for state in formula.states if state.is_Integer and state > 3]
+    quantity = formula.quantity.substitute(dict.fromkeys(far, fresh("start", formula.arguments)))
+    return Formula(chain.with_constant(SIZE, size), quantity), ", at smaller N"
 
 
 def proofs(formula: Formula) -> Iterator[Check]:
     for case in formula.cases:
         yield from _proof(case.name, case)
-    if formula.request.quantity == "ratio":
+    if formula.quantity.name == "ratio":
         # Forms that start alike and take the same step are equal.
-        for form in sorted({"gamma", "pochhammer", "paper"} - {formula.request.form}):
-            other = Formula(formula.chain, formula.request._replace(form=form))
+        for form in sorted({"gamma", "pochhammer", "paper"} - {formula.quantity.form}):
+            other = Formula(formula.chain, replace(formula.quantity, form=form))
             yield from _proof(f"equal to the {form} form", other.cases[0])
 
 

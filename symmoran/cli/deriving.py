@@ -17,6 +17,6 @@ def derived_text(
     blocks = outline(formula, steps=steps, cases=cases)
     if values:
         value = evaluate(formula, **{symbol.name: x for symbol, x in values.items()})
-        result = Equation(formula.request.symbol.xreplace(values), value)
+        result = Equation(formula.quantity.symbol.xreplace(values), value)
         blocks += [Heading("At the given values"), Step("", (), (result,))]
     return as_latex(blocks, formula, document) if latex or document else as_plain(blocks, formula)

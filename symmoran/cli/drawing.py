@@ -33,11 +33,9 @@ def draw(
     values = {symbol.name: value for symbol, value in given.items()}
     if name:
         points = (np.geomspace if log_x else np.linspace)(ends[0], ends[1], _POINTS)
-        counts = formula.chain.N.free_symbols.union(
-            *(s.free_symbols for s in formula.request.states)
-        )
+        counts = formula.chain.N.free_symbols.union(*(s.free_symbols for s in formula.states))
         values[name] = np.unique(points.round()) if name in map(str, counts) else points
-    elif formula.request.quantity != "distribution":
+    elif formula.quantity.name != "distribution":
         raise SymmoranError("Name the symbol to plot against with --vary, as in --vary w=0:1.")
     figure = new_figure()
     ax = plot(formula, figure.add_subplot(), log=log, gaussian=gaussian, **values)

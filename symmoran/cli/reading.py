@@ -6,14 +6,15 @@ from typing import Any
 
 import sympy as sp
 
-from symmoran import model, quantities
+import symmoran
+from symmoran import model
 from symmoran.algebra.symbols import j, k
 from symmoran.cli.options import QUANTITIES, RULES, Options
 from symmoran.errors import SymmoranError, choose, quoted
 from symmoran.formulas.evaluation import bind, read_values
 from symmoran.formulas.formula import Formula
-from symmoran.formulas.records import constructor_name
 from symmoran.model.tokens import normalise
+from symmoran.quantities import find_quantity
 
 _FOR_CHAIN = ("N", "w", "mu", "fitness", "beta", "mutation", "role_model", "max_difference")
 _FOR_QUANTITY: dict[str, tuple[str, ...]] = {
@@ -35,7 +36,7 @@ def flag(name: str) -> str:
 def option_for(symbol: sp.Symbol, formula: Formula) -> str:
     """How a value for this symbol is given."""
     chain = formula.chain
-    is_own = symbol in (chain.N, chain.intensity, chain.mu) or symbol in formula.request.states
+    is_own = symbol in (chain.N, chain.intensity, chain.mu) or symbol in formula.states
     has_flag = is_own and symbol.name in ("N", "w", "mu", "beta", "j", "k")
     return flag(symbol.name) if has_flag else f"--set {symbol.name}=..."
 
@@ -54,15 +55,15 @@ def read_formula(options: Options, keep: str = "") -> tuple[Formula, Values]:
     arguments = {name: value for name, value in arguments.items() if value is not None}
     arguments |= {"conditional": False} if options.unconditional else {}
     arguments |= {"start": keep} if keep == "start" and "start" in _FOR_QUANTITY[quantity] else {}
-    constructor = getattr(quantities, constructor_name(quantity))
+    constructor = getattr(symmoran, find_quantity(quantity).constructor)
     formula = constructor(_read_chain(options, values, keep), **arguments)
     given = read_values(formula, values)
     expanded_in = {s for s in given if options.weak is not None and s.name in ("w", "beta")}
     later = {symbol: x for symbol, x in given.items() if symbol in {j, k, *expanded_in}}
     if given:
         bound, _ = bind(formula, {s: x for s, x in given.items() if s not in expanded_in})
-        formula = Formula(bound.chain, bound.request._replace(form=formula.request.form))
-    return formula if options.weak is None else quantities.weak_selection(
+        formula = Formula(bound.chain, formula.quantity.substitute(given))
+    return formula if options.weak is None else symmoran.weak_selection(
         formula, options.weak
     ), later
 

@@ -15,7 +15,7 @@ from symmoran.cli.reading import Values, option_for, read_formula
 from symmoran.cli.tables import Table
 from symmoran.codegen import make_evaluator
 from symmoran.errors import SymmoranError, TooLargeError, limits
-from symmoran.formulas.evaluation import evaluate, exact_distribution
+from symmoran.formulas.evaluation import evaluate, exact_table
 from symmoran.formulas.formula import Formula
 from symmoran.model.values import read_integer
 from symmoran.typeset.plain_printer import PlainPrinter
@@ -26,7 +26,7 @@ _PRECISE_UP_TO = 20_000  # states; past them doubles are far quicker
 
 def compute(options: Options, *, exact: bool, digits: str | None, log: bool) -> Table:
     formula, values = read_formula(options)
-    is_whole = formula.request.quantity == "distribution" and k not in values
+    is_whole = formula.quantity.name == "distribution" and k not in values
     needed = [s for s in formula.arguments if s not in values and not (is_whole and s == k)]
     needed += sorted(sp.Tuple(*values.values()).free_symbols, key=str)
     if exact:
@@ -44,11 +44,11 @@ def compute(options: Options, *, exact: bool, digits: str | None, log: bool) -> 
             f"A table is limited to N = {limits.PRINTED_STATES:,}. Give -k for one entry."
         )
     if exact:
-        entries = exact_distribution(formula) if is_whole else [_exact(formula, values)]
+        entries = exact_table(formula) if is_whole else [_exact(formula, values)]
         texts = [_exact_text(sp.log(x, evaluate=x in (0, 1)) if log else x) for x in entries]
     else:
         texts = _numeric(formula, values, digits, log)
-    return Table(formula.request.quantity, texts, is_whole, exact, log)
+    return Table(formula.quantity.name, texts, is_whole, exact, log)
 
 
 def _exact(formula: Formula, values: Values) -> sp.Expr:
@@ -66,7 +66,7 @@ def _numeric(formula: Formula, values: Values, digits: str | None, log: bool) ->
         raise TooLargeError(f"--digits is limited to {limits.PRECISION_DIGITS:,}. Use --exact.")
     arguments = [values[symbol] for symbol in formula.arguments if symbol in values]
     precise = make_evaluator(formula, "mpmath", log=log)
-    is_ratio = formula.request.quantity == "ratio"
+    is_ratio = formula.quantity.name == "ratio"
     states = abs(arguments[-1] - arguments[-2]) if is_ratio else formula.chain.N
     is_quick = precise.program.is_pointwise or states <= _PRECISE_UP_TO
     if is_quick or (digits is not None and (states <= limits.MPMATH_STATES or count > 10)):

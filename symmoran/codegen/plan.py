@@ -37,17 +37,18 @@ class Plan:
 
     def __init__(self, formula: Formula, log: bool) -> None:
         self.formula, self.log = formula, log
-        self.request, self.chain = formula.request, formula.chain
-        self.quantity, self.conditional = self.request.quantity, self.request.conditional
+        asked, self.chain = formula.quantity, formula.chain
+        asked = getattr(asked, "inner", asked)
+        self.quantity, self.conditional = asked.name, getattr(asked, "conditional", True)
         self.arguments = formula.arguments
         self.parameters = formula.parameters
         self.state_names = _STATE_NAMES.get(self.quantity, ("start",))
         first, last = formula.state_range
         self.margins = int(first), int(self.chain.N - last)
-        self.is_series = self.request.order is not None
+        self.is_series = not formula.quantity.is_exact
         self._code = Lowering(self.chain)
-        self.states = tuple(map(self._code.of_arguments, self.request.states))
-        self.from_one = self.state_names == ("start",) and self.request.start == 1
+        self.states = tuple(map(self._code.of_arguments, formula.states))
+        self.from_one = self.state_names == ("start",) and formula.states[0] == 1
 
     @cached_property
     def _rates(self) -> StateRates:
@@ -130,9 +131,9 @@ class Plan:
     def _series(self, states: list[Label]) -> sp.Expr:
         expr = self.formula.expr.replace(Held, lambda number: Group(number))
         own = set(self.arguments) - set(self.parameters)
-        if own and not self.request.start.is_Symbol:  # a start such as N - m, solved for m
+        if own and not self.formula.states[0].is_Symbol:  # a start such as N - m, solved for m
             (symbol,) = own
-            expr = expr.xreplace({symbol: sp.solve(self.request.start - states[0], symbol)[0]})
+            expr = expr.xreplace({symbol: sp.solve(self.formula.states[0] - states[0], symbol)[0]})
         value = self._code.value(expr.xreplace(dict(zip(own, states))))
         return Log(value) if self.log else value
 

@@ -11,7 +11,6 @@ from symmoran import __version__
 from symmoran.codegen.plan import Plan
 from symmoran.codegen.target import Target
 from symmoran.errors import SymmoranError, TooLargeError, limits, quoted
-from symmoran.formulas.records import constructor_name
 from symmoran.text.spelling import ascii_name
 from symmoran.text.templates import render
 from symmoran.typeset.outline import outline, title
@@ -65,8 +64,8 @@ def _render(
 
 def _function_name(plan: Plan, target: Target, name: str | None, draft: str) -> str:
     if name is None:
-        usual = constructor_name(plan.quantity)
-        return target.spell("log_" * plan.log + usual + "_series" * plan.is_series)
+        usual = plan.formula.quantity.function_name
+        return target.spell("log_" * plan.log + usual)
     is_plain = isinstance(name, str) and name == target.spell(ascii_name(name))[:_LONGEST_NAME]
     if not is_plain or name in target.reserved or name in _IDENTIFIER.findall(draft):
         raise SymmoranError(

@@ -11,8 +11,10 @@ from symmoran.algebra.roots import Names
 from symmoran.algebra.signs import never_zero
 from symmoran.algebra.split import Split, factors_of, split_rates
 from symmoran.algebra.symbols import at, i, inline, j, k, named
-from symmoran.formulas.records import Form, Request
-from symmoran.formulas.stepwise import Rates, Stepwise
+from symmoran.formulas.exact_rates import Rates
+from symmoran.formulas.quantity import Quantity
+from symmoran.formulas.records import Form
+from symmoran.formulas.stepwise import Stepwise
 from symmoran.model.chain import Chain
 from symmoran.model.domain import is_linear
 
@@ -24,9 +26,9 @@ class Context:
     """One chain in one case. `is_special` marks a case below the generic one."""
 
     def __init__(
-        self, chain: Chain, request: Request, *, closing: bool = True, is_special: bool = False
+        self, chain: Chain, quantity: Quantity, *, closing: bool = True, is_special: bool = False
     ) -> None:
-        self.chain, self.request = chain, request
+        self.chain, self.quantity = chain, quantity
         self.closing, self.is_special = closing, is_special
         self.size = chain.N
         self.labelled = split_rates(chain.scheme.up, chain.scheme.down)
@@ -39,7 +41,7 @@ class Context:
 
     @cached_property
     def names(self) -> Names:
-        return Names({i, j, k, *self.chain.parameters(), *self.request.start.free_symbols})
+        return Names({i, j, k, *self.chain.parameters(), *self.quantity.free_symbols})
 
     @cached_property
     def factored(self) -> FactoredRates:
@@ -48,7 +50,7 @@ class Context:
             self.functions,
             self.size,
             self.names,
-            variables=(self.request.start,),
+            variables=tuple(self.quantity.free_symbols),
             first_number=5 if self.chain.rule == "moran" else 1,  # as in the paper, in every case
             closing=self.closing,
         )
@@ -64,23 +66,15 @@ class Context:
 
     @cached_property
     def rates(self) -> Rates:
-        is_paper = self.chain.mutation == "boundary"
-        unblocked = self.chain.mu if is_paper else sp.S.Zero
-        ends = self.chain.end_rates
-        if self.request.quantity in ("fixation", "time") or (
-            is_paper and self.request.quantity == "ratio"
-        ):
-            unblocked, ends = sp.S.Zero, (sp.S.Zero, sp.S.Zero)
+        """As the quantity sees them: with or without the ends, and mu across blocked steps."""
+        chain, zero = self.chain, sp.S.Zero
+        uses_ends = self.quantity.uses_ends(chain)
+        ends = chain.end_rates if uses_ends else (zero, zero)
+        unblocked = chain.mu if uses_ends and chain.mutation == "boundary" else zero
         return Rates._make([*map(self.inline, self.split), self.size, *ends, unblocked])
 
-    @property
-    def kind(self) -> str:
-        if self.request.quantity == "time":
-            return "conditional" if self.request.conditional else "unconditional"
-        return self.request.quantity
-
     def stepwise(self) -> Stepwise:
-        return Stepwise.of(self.kind, self.rates, self.request.states)
+        return Stepwise.of(self.quantity, self.rates)
 
     def form(self, shown: sp.Expr, definitions: dict | None = None, **fields: object) -> Form:
         """A Form that carries the roots and helper functions named so far."""
@@ -125,7 +119,7 @@ class Context:
 
     def has_whole_harmonics(self, expr: sp.Basic) -> bool:
         """SymPy leaves other harmonic numbers unevaluated, so they give no exact fraction."""
-        counts = dict.fromkeys({j, *self.size.free_symbols, *self.request.start.free_symbols}, 1009)
+        counts = dict.fromkeys({j, *self.size.free_symbols, *self.quantity.free_symbols}, 1009)
         return all(
             sp.sympify(h.args[0].xreplace(counts)).is_Integer for h in expr.atoms(sp.harmonic)
         )
@@ -168,7 +162,7 @@ class Context:
     @cached_property
     def has_regular_ends(self) -> bool:
         """Whether the rates' own formulas hold at 0 and N, so that one product covers all."""
-        if not self.chain.ends_are_ordinary or self.request.quantity in ("fixation", "time"):
+        if not self.chain.ends_are_ordinary or self.quantity.is_absorbing:
             return False
         common = [self.inline(base) for base, _ in factors_of(self.split.common)]
         if not all(self.never_zero(factor, (0, 0)) for factor in common if factor.has(i)):

@@ -2,24 +2,21 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from types import ModuleType
 
 import sympy as sp
 
 from symmoran.algebra.cases import Branch, CaseSplit, Values, sides
 from symmoran.algebra.factors import NoProduct
 from symmoran.algebra.nodes import Held, multiplied_out, with_plain_gammas
-from symmoran.algebra.symbols import Label, by_name, fresh, i, inline, j, k
+from symmoran.algebra.symbols import Label, fresh, i, inline, j, k
 from symmoran.errors import SymmoranError, TooLargeError
 from symmoran.formulas.context import Context, model_functions
-from symmoran.formulas.equations import defining_equations
 from symmoran.formulas.naming import case_name
-from symmoran.formulas.records import Form, Request
+from symmoran.formulas.quantity import Quantity
+from symmoran.formulas.records import Form
 from symmoran.model.chain import SIZE, Chain
 from symmoran.model.domain import check_chain
-from symmoran.quantities import distribution, fixation, ratio, times, weak
 
-_MODULES = {"ratio": ratio, "fixation": fixation, "time": times}
 _SMALL_POPULATION = 12
 
 
@@ -86,11 +83,11 @@ def put_size(expr: sp.Basic, size: Values) -> sp.Basic:
     return expr.xreplace(size)
 
 
-def _renames(chain: Chain, start: sp.Expr) -> Values:
-    """If the start is called i, j or k, another name stands in for it, and the two swap last."""
-    taken = {*chain.parameters(), *start.free_symbols}
+def _renames(chain: Chain, quantity: Quantity) -> Values:
+    """If a chosen state is called i, j or k, another name stands in, and the two swap last."""
+    taken = {*chain.parameters(), *quantity.free_symbols}
     renames: Values = {}
-    for symbol in by_name(start.free_symbols):
+    for symbol in quantity.free_symbols:
         if symbol.name in ("i", "j", "k"):
             other = fresh("m l n", taken)
             renames |= {other: symbol, sp.Symbol(symbol.name): other}
@@ -99,35 +96,29 @@ def _renames(chain: Chain, start: sp.Expr) -> Values:
 
 
 class Derivation:
-    def __init__(self, chain: Chain, request: Request) -> None:
-        self.renames = _renames(chain, request.start)
+    def __init__(self, chain: Chain, quantity: Quantity) -> None:
+        self.renames = _renames(chain, quantity)
         inner = {user: own for own, user in self.renames.items() if own not in (i, j, k)}
-        self.request = request = request._replace(start=request.start.xreplace(inner))
+        self.quantity = quantity = quantity.substitute(inner)
         self.size: Values = {}
         is_small = (
             chain.N.is_Integer and (1000 if chain.game is None else _SMALL_POPULATION) >= chain.N
         )
-        if chain.N.is_Integer and request.quantity != "ratio" and not is_small:
+        if chain.N.is_Integer and quantity.sums_over_states and not is_small:
             # Sums close more readably, and without huge powers, while N is a symbol.
             self.size = {sp.Symbol("N"): chain.N}
             chain = chain.with_constant(SIZE, sp.Symbol("N"))
         self.chain = chain
-        self.context = Context(chain, request)
+        self.context = Context(chain, quantity)
         last_resort = chain.N.free_symbols | (chain.mu.free_symbols if chain.mu else set())
         split = CaseSplit(self._derive_case, self.context.never_zero, last_resort)
         self.branches = self._at_size(split.branches)
 
-    @property
-    def _module(self) -> ModuleType:
-        if self.request.order is not None:
-            return weak
-        return _MODULES.get(self.request.quantity, distribution)
-
     def _derive(self, context: Context) -> Form:
         try:
-            return self._module.derive(context)
+            return context.quantity.derive(context)
         except NoProduct:
-            return Form(context.stepwise(), remarks=[defining_equations(context.request)])
+            return Form(context.stepwise(), remarks=[context.quantity.defining_equations()])
 
     def _derive_case(self, values: Values) -> tuple[tuple[Chain, Form], list[sp.Expr], bool] | None:
         context = self.context
@@ -139,10 +130,10 @@ class Derivation:
                 raise
             except SymmoranError:
                 return None
-            request = self.request._replace(start=self.request.start.xreplace(values))
-            if (chain.N - request.start).is_negative:
+            quantity = self.quantity.substitute(values)
+            if any((chain.N - state.value).is_negative for state in quantity.states):
                 return None
-            context = Context(chain, request, is_special=True)
+            context = Context(chain, quantity, is_special=True)
         form = self._derive(context)
         return (context.chain, form), form.assumed, form.deeper
 
@@ -178,13 +169,13 @@ class Derivation:
 
     @cached_property
     def expr(self) -> sp.Expr:
-        if self.request.form == "paper":
+        if self.quantity.has_poles:
             return self.cases[0].expr
         return self._total().xreplace(self.renames)
 
     def _total(self) -> sp.Expr:
         try:
-            exceptions = self._module.exceptions(self.context)
+            exceptions = self.quantity.exceptions(self.context)
         except NoProduct:
             return put_size(self.context.stepwise(), self.size)
         pieces = [put_size(sp.Tuple(*piece), self.size) for piece in exceptions]
@@ -192,8 +183,8 @@ class Derivation:
         for branch in self.branches if is_covered else self.branches[-1:]:
             chain, form = branch.result
             if not self._is_total(branch):
-                request = self.request._replace(start=self.request.start.xreplace(branch.values))
-                form = self._derive(Context(chain, request._replace(form="gamma"), closing=False))
+                quantity = self.quantity.substitute(branch.values).in_usual_form()
+                form = self._derive(Context(chain, quantity, closing=False))
             pieces.append((resolve(form.shown, form, chain, self.size), self._equations(branch)))
         return sp.Piecewise(*map(tuple, pieces))
 

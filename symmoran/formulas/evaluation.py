@@ -10,12 +10,10 @@ from symmoran.algebra.nodes import FiniteProduct, FiniteSum, GammaQuotient, Held
 from symmoran.algebra.symbols import j, k
 from symmoran.errors import SymmoranError, TooLargeError, expect, limits, unknown_keyword
 from symmoran.formulas.context import Context
-from symmoran.formulas.formula import Formula
-from symmoran.formulas.records import STATIONARY
-from symmoran.formulas.stepwise import Stepwise, Walk, exact_value
-from symmoran.model.domain import check_chain
+from symmoran.formulas.exact import ExactRun, exact_value
+from symmoran.formulas.formula import Formula, make_formula
+from symmoran.formulas.stepwise import Stepwise
 from symmoran.model.values import read_count, read_value
-from symmoran.quantities.constructors import check_state, make
 
 _STATES = ("i", "j", "k")
 
@@ -27,32 +25,41 @@ def evaluate(formula: Formula, /, **values: Any) -> sp.Expr:
     """
     expect(formula, Formula, "pass a quantity, such as stationary_ratio(chain)")
     given = read_values(formula, values)
-    if formula.request.order is not None:
+    if not formula.quantity.is_exact:
         bind(formula, {s: v for s, v in given.items() if s != formula.chain.intensity})
         return _substituted(formula.expr, given)
     formula, states = bind(formula, given)
-    is_ratio = formula.request.quantity == "ratio"
-    if all(state.is_Integer for state in states) and (is_ratio or formula.chain.N.is_Integer):
-        context = Context(formula.chain, formula.request)
-        try:
-            return exact_value(context.kind, context.rates, tuple(map(int, states)))
-        except TooLargeError as refusal:
-            value = _closed(formula, states)
-            if value.has(FiniteSum, FiniteProduct, GammaQuotient, Held, Stepwise):
-                raise refusal from None
-            return value
-    return _closed(formula, states)
+    quantity, size = formula.quantity, formula.chain.N
+    if not all(x.is_Integer for x in states) or not (size.is_Integer or _is_local(formula, states)):
+        return _closed(formula, states)
+    try:
+        return exact_value(quantity, Context(formula.chain, quantity).rates, states)
+    except TooLargeError as refusal:
+        value = _closed(formula, states)
+        if value.has(FiniteSum, FiniteProduct, GammaQuotient, Held, Stepwise):
+            raise refusal from None
+        return value
 
 
-def exact_distribution(formula: Formula) -> list[sp.Expr]:
-    """Every entry of a distribution whose N is a number."""
-    rates, size = Context(formula.chain, formula.request).rates, int(formula.chain.N)
-    return Walk(rates, 0, size, limit=limits.EXACT_TIME_STATES).distribution(range(size + 1))
+def _is_local(formula: Formula, states: tuple[sp.Expr, ...]) -> bool:
+    """Whether the value depends on a known range of states, whatever N is."""
+    return all(end.is_Integer for end in formula.quantity.span(states, formula.chain.N))
+
+
+def exact_table(formula: Formula) -> list[sp.Expr]:
+    """The values at all states of its axis, for a formula whose N and other states are numbers."""
+    quantity, size = formula.quantity, formula.chain.N
+    rates = Context(formula.chain, quantity).rates
+    run = ExactRun(quantity, rates, (sp.S.Zero, size), limits.EXACT_TIME_STATES)
+    return [
+        run.value({own.label: own.value.xreplace({k: state}) for own in quantity.states})
+        for state in map(sp.Integer, range(size + 1))
+    ]
 
 
 def read_values(formula: Formula, values: Mapping[str, Any]) -> dict[sp.Symbol, sp.Expr]:
     symbols = {s.name: s for s in (*formula.chain.parameters(), *formula.arguments)}
-    counts = {formula.chain.N, *formula.request.states}
+    counts = {formula.chain.N, *formula.states}
     given = {}
     for name, value in values.items():
         if name not in symbols:
@@ -75,25 +82,18 @@ def bind(
     formula: Formula, given: Mapping[sp.Symbol, sp.Expr]
 ) -> tuple[Formula, tuple[sp.Expr, ...]]:
     """The formula of the chain with these values put in, and the values of its own arguments."""
-    request = formula.request
     chain = formula.chain.substitute({s: v for s, v in given.items() if s.name not in _STATES})
-    if request.order is None:
-        check_chain(chain)
-    else:
-        check_chain(chain.substitute({formula.chain.intensity: sp.S.Zero}))
-    states = tuple(state.xreplace(given) for state in request.states)
-    form = "gamma" if request.form in ("paper", "hypergeometric") else request.form
-    bound = make(chain, request._replace(form=form, start=request.start.xreplace(given)))
-    for own, state in zip(request.states, states):
+    formula.quantity.check_domain(chain)
+    bound = make_formula(chain, formula.quantity.substitute(given).in_usual_form())
+    states = tuple(state.xreplace(given) for state in formula.states)
+    for own, state in zip(bound.quantity.states, states):
         if not (formula.state_range[0] == 0 and state in (0, chain.N)):  # an end rate may now be 0
-            check_state(bound, own.name if request.quantity in STATIONARY else "start", state)
+            bound.quantity.check_state(chain, own._replace(value=state))
     return bound, states
 
 
 def _closed(formula: Formula, states: tuple[sp.Expr, ...]) -> sp.Expr:
-    own = {
-        symbol: state for symbol, state in zip(formula.request.states, states) if symbol in (j, k)
-    }
+    own = {symbol: state for symbol, state in zip(formula.states, states) if symbol in (j, k)}
     expr = formula.expr
     span = sp.Tuple(*own.values()).atoms(sp.Integer)
     if any(abs(number) > limits.EXACT_STATES for number in span):

@@ -8,20 +8,24 @@ import sympy as sp
 from symmoran.algebra.field import tidy
 from symmoran.algebra.nodes import FiniteSum
 from symmoran.algebra.symbols import at, by_name, i, j, k
+from symmoran.errors import expect
 from symmoran.formulas.context import T_MINUS, T_PLUS, model_functions
 from symmoran.formulas.derivation import Case, Derivation, Roots
-from symmoran.formulas.records import STATIONARY, Equation, Request, Step
+from symmoran.formulas.quantity import Quantity
+from symmoran.formulas.records import Equation, Step
+from symmoran.formulas.recurrences import Numerics
 from symmoran.model.chain import Chain
 from symmoran.model.domain import is_linear
 from symmoran.text.display import Displayable
+from symmoran.text.recipe import Recipe, Storable
 
 
 @dataclass(frozen=True, repr=False)
-class Formula(Displayable):
+class Formula(Displayable, Storable):
     """A quantity of a chain in closed form. `stationary_ratio` and its kin return these."""
 
     chain: Chain
-    request: Request
+    quantity: Quantity
 
     @property
     def expr(self) -> sp.Expr:
@@ -48,22 +52,22 @@ class Formula(Displayable):
     def domain(self) -> sp.Basic:
         """Everything that is assumed, as one SymPy condition."""
         chain, size = self.chain, self.chain.N
-        whole = (size, *self.request.states)
+        whole = (size, *self.states)
         conditions = [sp.Contains(count, sp.S.Integers) for count in whole]
         conditions.append(size >= chain.smallest_size)
         first, last = self.state_range
-        for state in self.request.states:
+        for state in self.states:
             conditions += [state >= first, state <= last]
         if chain.mu is not None and self.uses_mutation:
             conditions += [chain.mu > 0, chain.mu <= 1]
-        for constraint in chain.scheme.constraints if self.request.order is None else ():
+        for constraint in chain.scheme.constraints if self.quantity.is_exact else ():
             expr = chain.inline(constraint.expr)
             if is_linear(expr):
                 conditions += [tidy(at(expr, state)) >= 0 for state in (1, size - 1)]
             else:
                 shortfall = FiniteSum(sp.Min(expr, 0, evaluate=False), (i, 1, size - 1))
                 conditions.append(sp.Eq(shortfall, 0, evaluate=False))
-        if self.request.form == "paper":
+        if self.quantity.has_poles:
             roots = [root for root in self.roots.values() if isinstance(root, sp.Expr)]
             poles = [
                 sp.Contains(root - state, sp.S.Naturals0) for root in roots for state in (j, k)
@@ -71,47 +75,68 @@ class Formula(Displayable):
             conditions += [self.cases[0].condition, *map(sp.Not, poles)]
         return sp.And(*conditions)
 
+    # The rest is for symmoran's own stages.
+
     @cached_property
     def derivation(self) -> Derivation:
-        return Derivation(self.chain, self.request)
+        """The closed form in all of its cases."""
+        return Derivation(self.chain, self.quantity)
+
+    @cached_property
+    def numerics(self) -> Numerics:
+        """What evaluators compute."""
+        return self.quantity.numerics(self)
 
     @property
     def needs_end_rates(self) -> bool:
-        quantity = self.request.quantity
-        return quantity in STATIONARY and (quantity != "ratio" or self.chain.ends_are_ordinary)
+        """Whether the rates out of 0 and N count, and with them mu across blocked steps."""
+        return self.quantity.uses_ends(self.chain)
 
     @property
     def uses_mutation(self) -> bool:
         return self.chain.mu is not None and self.needs_end_rates
 
     @property
+    def states(self) -> tuple[sp.Expr, ...]:
+        """The quantity's own arguments, such as k or the start."""
+        return tuple(state.value for state in self.quantity.states)
+
+    @property
     def state_range(self) -> tuple[sp.Expr, sp.Expr]:
-        request, size = self.request, self.chain.N
-        if request.quantity == "ratio" and not self.chain.ends_are_ordinary:
-            return sp.S.One, size - 1
-        return sp.Integer(int(request.quantity == "time" and request.conditional)), size
+        """The first and the last value of each of the `states`."""
+        margins = self.quantity.margins(self.chain)
+        return sp.Integer(margins.low), self.chain.N - margins.high
 
     @cached_property
     def arguments(self) -> tuple[sp.Symbol, ...]:
         """The free symbols, in the order of an evaluator's signature."""
-        states = [s for state in self.request.states for s in by_name(state.free_symbols)]
-        return tuple(dict.fromkeys([*self.parameters, *states]))
+        own = [symbol for state in self.states for symbol in by_name(state.free_symbols)]
+        return tuple(dict.fromkeys([*self.parameters, *own]))
 
     @cached_property
     def parameters(self) -> tuple[sp.Symbol, ...]:
-        """Those of the chain that the quantity sees: without selection, no payoff is."""
-        chain = self.chain
-        symbols = chain.parameters(with_ends=self.needs_end_rates)
-        if chain.intensity != 0:
-            return symbols
-        seen = sp.Tuple(chain.t_plus, chain.t_minus, chain.N, *chain.end_rates).free_symbols
-        return tuple(symbol for symbol in symbols if symbol in seen)
+        """The free symbols that belong to the model."""
+        return self.quantity.parameters(self.chain)
+
+    def recipe(self) -> Recipe:
+        return self.quantity.recipe_for(self.chain)
 
     def _sympy_(self) -> sp.Expr:
         return self.expr
 
-    def __reduce__(self) -> tuple:
-        return Formula, (self.chain, self.request)
+
+def expect_chain(chain: Chain) -> None:
+    """Refuse anything else, with the cure."""
+    expect(chain, Chain, "make one with symmoran.moran(...) or another rule")
+
+
+def make_formula(chain: Chain, quantity: Quantity) -> Formula:
+    """The formula, unless the quantity is known not to exist for this chain."""
+    expect_chain(chain)
+    for state in quantity.states:
+        quantity.check_state(chain, state)
+    quantity.check(chain)
+    return Formula(chain, quantity)
 
 
 def model_steps(chain: Chain) -> list[Step]:

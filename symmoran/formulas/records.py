@@ -5,56 +5,6 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from symmoran.algebra.symbols import Label, j, k, named
-
-STATIONARY = ("ratio", "distribution", "mean", "variance")
-
-
-def constructor_name(quantity: str) -> str:
-    """The public function that derives the quantity."""
-    others = {"fixation": "fixation_probability", "time": "fixation_time"}
-    return others.get(quantity, f"stationary_{quantity}")
-
-
-class Request(NamedTuple):
-    """Which quantity of a chain is meant."""
-
-    quantity: str  # one of STATIONARY, "fixation" or "time"
-    form: str = "gamma"
-    start: sp.Expr = sp.S.One
-    conditional: bool = True
-    order: int | None = None  # of the weak-selection series; None for the exact value
-
-    @property
-    def states(self) -> tuple[sp.Expr, ...]:
-        """The quantity's own arguments."""
-        own = {"ratio": (j, k), "distribution": (k,), "mean": (), "variance": ()}
-        return own.get(self.quantity, (self.start,))
-
-    @property
-    def title(self) -> str:
-        title = {
-            "ratio": "ratio of stationary probabilities",
-            "distribution": "stationary distribution",
-            "mean": "stationary mean",
-            "variance": "stationary variance",
-            "fixation": "fixation probability",
-            "time": f"{'' if self.conditional else 'un'}conditional fixation time",
-        }[self.quantity]
-        return title if self.order is None else f"{title} under weak selection"
-
-    @property
-    def symbol(self) -> sp.Expr:
-        """The left-hand side of the formula."""
-        return {
-            "ratio": named("@P", k) / named("@P", j),
-            "distribution": named("@P", k),
-            "mean": Label("@mean"),
-            "variance": Label("@variance"),
-            "fixation": named("@rho", self.start),
-            "time": named("@tau_A" if self.conditional else "@tau", self.start),
-        }[self.quantity]
-
 
 class Equation(NamedTuple):
     lhs: sp.Expr

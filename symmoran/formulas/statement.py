@@ -23,7 +23,7 @@ class Statement:
 
     Any object whose `statement()` returns one can be printed and typeset. `definitions` may hold
     more names than are used: each is shown once, after the first step that needs it. `derivation`
-    is shown only on request.
+    is shown only on quantity.
     """
 
     title: str

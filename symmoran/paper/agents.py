@@ -10,7 +10,8 @@ from symmoran.codegen import make_evaluator
 from symmoran.model import moran, pairwise
 from symmoran.paper.findings import Finding, are_equal
 from symmoran.plotting import new_figure
-from symmoran.quantities import stationary_distribution, stationary_ratio
+from symmoran.quantities.distribution import stationary_distribution
+from symmoran.quantities.ratio import stationary_ratio
 from symmoran.simulation import simulate
 
 if TYPE_CHECKING:

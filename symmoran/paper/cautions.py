@@ -4,12 +4,14 @@ from collections.abc import Iterator
 
 import sympy as sp
 
+from symmoran.formulas.evaluation import evaluate
 from symmoran.model import moran
 from symmoran.paper import printed
 from symmoran.paper.figures import Scaling
 from symmoran.paper.findings import Finding, are_equal, examples
 from symmoran.paper.printed import N, a, b, c, d, i, j, k, mu
-from symmoran.quantities import evaluate, stationary_distribution, stationary_ratio
+from symmoran.quantities.distribution import stationary_distribution
+from symmoran.quantities.ratio import stationary_ratio
 
 
 def cautions(scaling: Scaling) -> Iterator[Finding]:

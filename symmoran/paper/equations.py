@@ -7,13 +7,15 @@ import sympy as sp
 from symmoran.algebra.nodes import multiplied_out, with_plain_gammas
 from symmoran.algebra.symbols import Label
 from symmoran.check.verification import proofs
+from symmoran.formulas.equations import STEP_RATIO
+from symmoran.formulas.formula import Formula
 from symmoran.model import Chain, moran
 from symmoran.model.builder import FITNESS_A, FITNESS_B
 from symmoran.paper import printed
 from symmoran.paper.findings import Finding, are_equal, examples
 from symmoran.paper.printed import N, a, b, c, d, i, j, k, r, w
-from symmoran.quantities import Formula, stationary_distribution, stationary_ratio
-from symmoran.quantities.ratio import STEP_RATIO
+from symmoran.quantities.distribution import stationary_distribution
+from symmoran.quantities.ratio import stationary_ratio
 
 
 def _rates(chain: Chain) -> list[sp.Expr]:

@@ -9,7 +9,8 @@ from symmoran.codegen import make_evaluator
 from symmoran.paper import printed
 from symmoran.paper.findings import Finding, examples
 from symmoran.plotting import new_figure
-from symmoran.quantities import stationary_ratio, stationary_variance
+from symmoran.quantities.ratio import stationary_ratio
+from symmoran.quantities.variance import stationary_variance
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from symmoran.model import moran, pairwise
-from symmoran.quantities import stationary_distribution, stationary_ratio
+from symmoran.quantities.distribution import stationary_distribution
+from symmoran.quantities.ratio import stationary_ratio
 from symmoran.text.files import write_whole
 from symmoran.text.templates import render
 from symmoran.typeset import latex

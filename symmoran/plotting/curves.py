@@ -12,7 +12,8 @@ from symmoran.codegen import make_evaluator
 from symmoran.errors import SymmoranError, choose, expect, unknown_keyword
 from symmoran.formulas.evaluation import bind, read_values
 from symmoran.formulas.formula import Formula
-from symmoran.formulas.records import Request
+from symmoran.quantities.mean import Mean
+from symmoran.quantities.variance import Variance
 from symmoran.text.files import write_whole
 from symmoran.typeset.latex_printer import PaperPrinter, latex_name
 
@@ -45,7 +46,7 @@ def plot(
     varied = {name: value for name, value in values.items() if _is_sequence(value)}
     fixed = read_values(formula, {n: x for n, x in values.items() if n not in varied})
     symbol, x, logs, bound = _curve(formula, fixed, varied)
-    if gaussian and (formula.request.quantity, symbol) != ("distribution", k):
+    if gaussian and (formula.quantity.name, symbol) != ("distribution", k):
         raise SymmoranError("The Gaussian goes only with a distribution over its states.")
     if ax is None:
         from matplotlib import pyplot
@@ -86,14 +87,14 @@ def _curve(
     symbols = {symbol.name: symbol for symbol in formula.arguments}
     for name in varied.keys() - symbols.keys():
         raise unknown_keyword("This formula", name, symbols)
-    is_over_states = not varied and formula.request.quantity == "distribution" and k not in fixed
+    is_over_states = not varied and formula.quantity.name == "distribution" and k not in fixed
     if len(varied) != 1 and not is_over_states:
         raise SymmoranError(
             "Give a sequence of values for exactly one symbol, to plot against. This formula has:"
             f" {', '.join(symbols) or 'none'}."
         )
     symbol = k if is_over_states else symbols[next(iter(varied))]
-    is_series = formula.request.order is not None  # whose intensity must stay a symbol
+    is_series = not formula.quantity.is_exact  # whose intensity must stay a symbol
     bound = formula if is_series else bind(formula, fixed)[0]
     later = {s: fixed[s] for s in bound.arguments if s in fixed}
     missing = {s for s in bound.arguments if s not in later} | sp.Tuple(
@@ -125,7 +126,7 @@ def _numbers(values: Any, name: str) -> np.ndarray:
 
 def _moments(distribution: Formula) -> tuple[float, float]:
     """The mean and the log of the variance."""
-    mean, variance = (Formula(distribution.chain, Request(q)) for q in ("mean", "variance"))
+    mean, variance = (Formula(distribution.chain, q) for q in (Mean(), Variance()))
     return make_evaluator(mean, "numpy", log=False)(), make_evaluator(variance, "numpy", log=True)()
 
 
@@ -148,10 +149,10 @@ def _log_gaussian(distribution: Formula, x: np.ndarray) -> np.ndarray:
 
 
 def _dress(ax: "Axes", formula: Formula, symbol: sp.Symbol, is_deep: bool) -> None:
-    request = formula.request
-    what = "probability" if request.quantity == "distribution" else request.title
-    own = "P_k/P_j" if request.quantity == "ratio" else PaperPrinter().doprint(request.symbol)
-    what = "ratio" if request.quantity == "ratio" else what.removesuffix(" under weak selection")
+    quantity = formula.quantity
+    what = "probability" if quantity.name == "distribution" else quantity.title
+    own = "P_k/P_j" if quantity.name == "ratio" else PaperPrinter().doprint(quantity.symbol)
+    what = "ratio" if quantity.name == "ratio" else what.removesuffix(" under weak selection")
     ax.set_ylabel(f"{what} ${own}$")
     roles = {formula.chain.N: "population size", formula.chain.intensity: "selection intensity"}
     roles |= {formula.chain.mu: "mutation rate", k: "number of A players"}

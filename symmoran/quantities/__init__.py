@@ -1,25 +1,24 @@
-"""A Chain in, a Formula out."""
+"""One module for each quantity. The folder is the registry: a module is found by its name.
 
-from symmoran.formulas.evaluation import evaluate
-from symmoran.formulas.formula import Formula
-from symmoran.quantities.constructors import (
-    fixation_probability,
-    fixation_time,
-    stationary_distribution,
-    stationary_mean,
-    stationary_ratio,
-    stationary_variance,
-    weak_selection,
-)
+`shared/` holds what several quantities use, and `wrappers/` those made from other formulas.
+Nothing here imports SymPy, so the command line can list the names at once.
+"""
 
-__all__ = [
-    "Formula",
-    "evaluate",
-    "fixation_probability",
-    "fixation_time",
-    "stationary_distribution",
-    "stationary_mean",
-    "stationary_ratio",
-    "stationary_variance",
-    "weak_selection",
-]
+import pkgutil
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from symmoran.errors import choose
+
+if TYPE_CHECKING:
+    from symmoran.formulas.quantity import Quantity
+
+
+def quantity_names() -> list[str]:
+    """The name of every quantity."""
+    return [module.name for module in pkgutil.iter_modules(__path__) if not module.ispkg]
+
+
+def find_quantity(name: str) -> "type[Quantity]":
+    """The class of this name, which is its module's `QUANTITY`. A miss raises."""
+    return import_module(f"{__name__}.{choose('quantity', name, quantity_names())}").QUANTITY

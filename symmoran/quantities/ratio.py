@@ -1,49 +1,169 @@
 """P_k/P_j, the product of T+(i)/T-(i+1) from j to k - 1."""
 
+from dataclasses import dataclass, replace
+from typing import Self
+
 import sympy as sp
 
-from symmoran.algebra.nodes import FiniteProduct, GammaQuotient, Row, with_rising_factorials
+from symmoran.algebra.nodes import (
+    GammaQuotient,
+    Row,
+    with_rising_factorials,
+)
 from symmoran.algebra.products import by_named_roots, stationary_product
-from symmoran.algebra.symbols import at, i, j, k, named
+from symmoran.algebra.symbols import Label, at, j, k, named
+from symmoran.errors import (
+    checks_keywords,
+    choose,
+)
 from symmoran.formulas.context import T_MINUS, T_PLUS, Context
+from symmoran.formulas.equations import (
+    BALANCE,
+    PROBABILITY,
+    found_stepwise,
+)
+from symmoran.formulas.formula import Formula, make_formula
+from symmoran.formulas.quantity import Exceptions, Margins, Quantity, State
 from symmoran.formulas.records import Claim, Equation, Form, Step
+from symmoran.formulas.recurrences import (
+    DOWN,
+    UP,
+    HighestWall,
+    LowestWall,
+    Numerics,
+    Outcome,
+    Read,
+    Sweep,
+    otherwise,
+)
+from symmoran.model.chain import Chain
+from symmoran.quantities.shared.balance import (
+    WEIGHT,
+    WEIGHTS,
+)
+from symmoran.quantities.shared.weights import NO_CLOSED_FORM, product_steps
 
-_P = named("@P")
-STEP_RATIO = T_PLUS / at(T_MINUS, i + 1)
-NO_CLOSED_FORM = Step(
-    "The factors under the product sign are neither rational nor exponential in $i$, so no closed"
-    " form is known for them: this is a finite product."
+_J, _K, _LOW, _HIGH = map(Label, ("j", "k", "low", "high"))
+_BLOCKED_BOTH_WAYS = (
+    "Steps are blocked in both directions between states {low} and {high}, so their ratio is 0/0."
+    " stationary_distribution gives blocked steps the rate mu."
 )
 
 
-def derive(context: Context) -> Form:
-    product = stationary_product(context.factored, context.typical)
-    shown = product.between(j, k)
-    remarks = [NO_CLOSED_FORM] if product.other != 1 else []
-    if context.request.form == "pochhammer":
-        shown = with_rising_factorials(shown)
-    if context.request.form == "paper" and context.factored.table.powers:
-        rest, powers = by_named_roots(context.factored)
-        gammas = [GammaQuotient.of(k - root, j - root) ** power for root, power in powers.items()]
-        shown = Row.of(rest.between(j, k), sp.Mul(*gammas))
-        remarks.append(
-            Step(
-                "This form has poles wherever a root is a whole number that is not below both $j$"
-                " and $k$. The Gamma and Pochhammer forms hold there too."
-            )
+@checks_keywords
+def stationary_ratio(chain: Chain, form: str = "gamma") -> Formula:
+    """P_k/P_j, the ratio of two stationary probabilities. Its own arguments are `j` and `k`.
+
+    form: "gamma", "pochhammer", or "paper" for Eq. (15) of Claussen and Traulsen with its poles.
+    """
+    return make_formula(chain, Ratio(choose("form", form, ["gamma", "pochhammer", "paper"])))
+
+
+@dataclass(frozen=True)
+class Ratio(Quantity):
+    """It needs no normaliser, so mu plays no part unless the rates themselves hold it."""
+
+    form: str = "gamma"
+
+    name = "ratio"
+    constructor = "stationary_ratio"
+    title = "ratio of stationary probabilities"
+    symbol = named("@P", k) / named("@P", j)
+    states = (State(_J, j), State(_K, k))
+    sums_over_states = False
+
+    @property
+    def has_poles(self) -> bool:
+        return self.form == "paper"
+
+    def in_usual_form(self) -> Self:
+        return replace(self, form="gamma") if self.has_poles else self
+
+    def uses_ends(self, chain: Chain) -> bool:
+        return chain.ends_are_ordinary
+
+    def margins(self, chain: Chain) -> Margins:
+        return Margins() if chain.ends_are_ordinary else Margins(1, 1)
+
+    def range_hint(self, chain: Chain, value: sp.Expr) -> str:
+        is_end = value in (0, chain.N)
+        return " For the states 0 and N use the stationary distribution." if is_end else ""
+
+    def span(self, states: tuple[sp.Expr, ...], size: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+        return min(states), max(states)
+
+    def recurrences(self) -> Numerics:
+        top, bottom = Label("top"), Label("bottom")
+        no_way_up, no_way_down = top < _HIGH, bottom > _LOW
+        rise = Read(WEIGHT, _HIGH)
+        return Numerics(
+            landmarks={
+                _LOW: sp.Min(_J, _K),
+                _HIGH: sp.Max(_J, _K),
+                top: LowestWall(UP, _LOW, _HIGH - 1),
+                bottom: HighestWall(DOWN, _LOW + 1, _HIGH),
+            },
+            sweeps=(Sweep("balance", _LOW, True, WEIGHTS),),
+            outcomes=(
+                Outcome(no_way_up & no_way_down, sp.nan, _BLOCKED_BOTH_WAYS),
+                Outcome((no_way_up & (_J < _K)) | (no_way_down & (_K < _J)), sp.S.Zero),
+                Outcome(no_way_up | no_way_down, sp.oo),
+                Outcome(_J <= _K, rise),
+                otherwise(1 / rise),
+            ),
         )
-    if context.chain.ends_are_ordinary and not context.has_regular_ends:
-        steps = [Equation(at(_P, s + 1) / at(_P, s), _end_step(context, s)) for s in _ends(context)]
-        remarks.append(Step("This holds between interior states. At the ends,", (), tuple(steps)))
-    return context.form(
-        shown,
-        assumed=product.leading_coefficients(of_shell=not context.is_special),
-        deeper=product.degree <= 1 or (product.degree == 2 and not context.is_special),
-        is_total=product.degree <= 1,
-        claims=[Claim("ratio", shown)],
-        steps=product_steps(context),
-        remarks=remarks,
-    )
+
+    def defining_equations(self) -> Step:
+        return found_stepwise(BALANCE)
+
+    def derive(self, context: Context) -> Form:
+        product = stationary_product(context.factored, context.typical)
+        shown = product.between(j, k)
+        remarks = [NO_CLOSED_FORM] if product.other != 1 else []
+        if self.form == "pochhammer":
+            shown = with_rising_factorials(shown)
+        if self.form == "paper" and context.factored.table.powers:
+            rest, powers = by_named_roots(context.factored)
+            gammas = [
+                GammaQuotient.of(k - root, j - root) ** power for root, power in powers.items()
+            ]
+            shown = Row.of(rest.between(j, k), sp.Mul(*gammas))
+            remarks.append(
+                Step(
+                    "This form has poles wherever a root is a whole number that is not below both"
+                    " $j$ and $k$. The Gamma and Pochhammer forms hold there too."
+                )
+            )
+        if context.chain.ends_are_ordinary and not context.has_regular_ends:
+            steps = [
+                Equation(at(PROBABILITY, s + 1) / at(PROBABILITY, s), _end_step(context, s))
+                for s in _ends(context)
+            ]
+            remarks.append(
+                Step("This holds between interior states. At the ends,", (), tuple(steps))
+            )
+        return context.form(
+            shown,
+            assumed=product.leading_coefficients(of_shell=not context.is_special),
+            deeper=product.degree <= 1 or (product.degree == 2 and not context.is_special),
+            is_total=product.degree <= 1,
+            claims=[Claim("ratio", shown)],
+            steps=product_steps(context),
+            remarks=remarks,
+        )
+
+    def exceptions(self, context: Context) -> Exceptions:
+        up_ahead, down_ahead = context.blocked(True, j, k - 1), context.blocked(False, j + 1, k)
+        swap = {j: k, k: j}
+        found = [
+            (sp.S.Zero, sp.Or(up_ahead & (j < k), down_ahead.xreplace(swap) & (k < j))),
+            (sp.oo, sp.Or(down_ahead & (j < k), up_ahead.xreplace(swap) & (k < j))),
+        ]
+        if context.chain.ends_are_ordinary and not context.has_regular_ends:
+            at_an_end = sp.Or(*[sp.Eq(state, end) for state in (j, k) for end in (0, context.size)])
+            found.insert(0, (context.stepwise(), at_an_end))
+        found = [(value, condition) for value, condition in found if condition != sp.false]
+        return [(sp.S.One, sp.Eq(j, k)), *found] if found else []
 
 
 def _ends(context: Context) -> tuple[sp.Expr, sp.Expr]:
@@ -55,41 +175,4 @@ def _end_step(context: Context, state: sp.Expr) -> sp.Expr:
     return leave_zero / at(T_MINUS, 1) if state == 0 else at(T_PLUS, state) / leave_full
 
 
-def product_steps(context: Context) -> list[Step]:
-    """From detailed balance to the factored ratio."""
-    balance = Equation(at(_P, k) / at(_P, j), FiniteProduct(STEP_RATIO, (i, j, k - 1)))
-    steps = [
-        Step("In the stationary state each step is balanced by its reverse, so", (), (balance,))
-    ]
-    rest, powers = by_named_roots(context.factored)
-    if powers:
-        roots = sp.Mul(*[(i - root) ** power for root, power in powers.items()])
-        factored = Equation(STEP_RATIO, Row.of(rest.one_step(), roots))
-        steps.append(Step("The ratio of the rates factors as", (), (factored,)))
-    definitions = context.factored.table.definitions
-    paired = [root for root in powers if definitions[root].has(*powers)]
-    if paired:
-        steps.append(
-            Step(
-                "Each root gives one quotient of Gamma functions. Roots that differ by one"
-                " telescope instead, and leave only the polynomial that they come from, at $j$ and"
-                " at $k$. That removes {} of the {} Gamma functions.",
-                (sp.Integer(4 * len(paired)), sp.Integer(2 * len(powers))),
-            )
-        )
-    return steps
-
-
-def exceptions(context: Context) -> list[tuple[sp.Expr, sp.Basic]]:
-    """The values that the closed form does not give, each with its condition."""
-    up_ahead, down_ahead = context.blocked(True, j, k - 1), context.blocked(False, j + 1, k)
-    swap = {j: k, k: j}
-    found = [
-        (sp.S.Zero, sp.Or(up_ahead & (j < k), down_ahead.xreplace(swap) & (k < j))),
-        (sp.oo, sp.Or(down_ahead & (j < k), up_ahead.xreplace(swap) & (k < j))),
-    ]
-    if context.chain.ends_are_ordinary and not context.has_regular_ends:
-        at_an_end = sp.Or(*[sp.Eq(state, end) for state in (j, k) for end in (0, context.size)])
-        found.insert(0, (context.stepwise(), at_an_end))
-    found = [(value, condition) for value, condition in found if condition != sp.false]
-    return [(sp.S.One, sp.Eq(j, k)), *found] if found else []
+QUANTITY = Ratio

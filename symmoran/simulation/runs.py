@@ -11,13 +11,13 @@ import numpy as np
 from symmoran.errors import SymmoranError, TooLargeError, expect, limits
 from symmoran.formulas.evaluation import read_values
 from symmoran.formulas.formula import Formula
-from symmoran.formulas.records import Request
 from symmoran.model.builder import FITNESS_A, PAYOFF_A
 from symmoran.model.chain import MUTATION, Chain
 from symmoran.model.domain import check_chain
 from symmoran.model.interpreter import compiled, long_decimals
 from symmoran.model.numeric import Inadmissible, NumericChain
 from symmoran.model.values import read_integer
+from symmoran.quantities.mean import Mean
 
 _BATCHES, _DRAWS = 32, 2**14
 Step = Callable[[int], int]
@@ -63,8 +63,8 @@ def simulate(
     values: numbers for the chain's symbols.
     """
     expect(chain, Chain, "make one with symmoran.pairwise(...) or another rule")
-    chain = chain.substitute(read_values(Formula(chain, Request("mean")), values))
-    if missing := Formula(chain, Request("mean")).parameters:
+    chain = chain.substitute(read_values(Formula(chain, Mean()), values))
+    if missing := Formula(chain, Mean()).parameters:
         raise SymmoranError(f"A simulation needs a number for {', '.join(map(str, missing))}.")
     check_chain(chain)
     count, size = read_integer(steps, "steps", _BATCHES), int(chain.N)

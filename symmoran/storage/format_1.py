@@ -12,8 +12,8 @@ MOVED = {
     "symmoran.symbols": "symmoran.algebra.symbols",
     "symmoran.digits": "symmoran.text.digits",
     "symmoran.quantities.formula": "symmoran.formulas.formula",
-    "symmoran.quantities.records": "symmoran.formulas.records",
-    "symmoran.quantities.stepwise": "symmoran.formulas.stepwise",
+    "symmoran.quantities.records": "symmoran.storage.format_1_classes",
+    "symmoran.quantities.stepwise": "symmoran.storage.format_1_classes",
 }
 
 

@@ -33,7 +33,7 @@ def title(subject: Formula | Chain) -> str:
         return subject.statement().title
     if isinstance(subject, Chain):
         return subject.title[0].upper() + subject.title[1:]
-    return f"{subject.request.title.capitalize()}: {subject.chain.title}"
+    return f"{subject.quantity.title.capitalize()}: {subject.chain.title}"
 
 
 def outline(subject: Formula | Chain, *, steps: bool = False, cases: bool = False) -> list[Block]:
@@ -70,7 +70,7 @@ def _definitions(case: Case) -> dict[sp.Expr, sp.Expr]:
 
 def _case(formula: Formula, case: Case, shown: set[sp.Expr], domain: list) -> list[Block]:
     form, definitions = case.form, _definitions(case)
-    result = Equation(formula.derivation.request.symbol, form.shown)
+    result = Equation(formula.derivation.quantity.symbol, form.shown)
     steps = [] if isinstance(form.shown, Stepwise) else [Step("", (), (result,))]
     blocks = _explained(steps, definitions, shown)
     for letter, polynomial in form.unsolved.items():
@@ -84,19 +84,18 @@ def _case(formula: Formula, case: Case, shown: set[sp.Expr], domain: list) -> li
 
 
 def _domain(formula: Formula, case: Case) -> list:
-    chain, request = case.chain, formula.derivation.request
+    chain, quantity = case.chain, formula.derivation.quantity
     size = chain.N
     items: list = [sp.Eq(symbol, value) for symbol, value in case.size.items()]
     if not size.is_number and not items:
         items.append(sp.Ge(size, chain.smallest_size, evaluate=False))
-    states = tuple(state for state in request.states if state.free_symbols - size.free_symbols)
+    states = tuple(s.value for s in quantity.states if s.value.free_symbols - size.free_symbols)
     if states:
         first, last = formula.state_range
         inside = (
-            request.quantity in ("fixation", "time")
-            or not formula.derivation.context.has_regular_ends
+            quantity.name in ("fixation", "time") or not formula.derivation.context.has_regular_ends
         )
-        if inside and request.quantity != "distribution":
+        if inside and quantity.name != "distribution":
             first, last = sp.S.One, size - 1
         items.append((first, states, size if last == formula.chain.N else last))
     if formula.uses_mutation and chain.mu is not None and not chain.mu.is_number:
@@ -147,7 +146,7 @@ def _meaning(key: sp.Expr, definitions: Mapping[sp.Expr, sp.Expr]) -> sp.Expr:
 def _assumptions(formula: Formula) -> list[Block]:
     """The part of the domain that is easier said than written."""
     constraints = formula.chain.scheme.constraints
-    if not constraints or formula.request.order is not None:
+    if not constraints or not formula.quantity.is_exact:
         return []
     if formula.chain.game is None:
         return [Step("The rates are taken to be probabilities.")]

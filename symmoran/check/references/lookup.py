@@ -35,8 +35,8 @@ REFERENCES: Registry[Callable[["Formula", Numbers], Truth]] = Registry("direct r
 
 def true_value(formula: "Formula", numbers: Numbers) -> Truth:
     """The value of any formula, by the reference of its quantity."""
-    request = formula.request
-    return REFERENCES[request.quantity if request.order is None else "series"](formula, numbers)
+    quantity = formula.quantity
+    return REFERENCES[quantity.name if quantity.is_exact else "series"](formula, numbers)
 
 
 def reference_for(name: str) -> Callable[[Callable], Callable]:
@@ -53,7 +53,7 @@ def reference_for(name: str) -> Callable[[Callable], Callable]:
             if not numbers.nudges:
                 chain.check_domain(formula.needs_end_rates)
             defaults = (function.__kwdefaults__ or {}).items()
-            options = {key: getattr(formula.request, key, default) for key, default in defaults}
+            options = {key: getattr(formula.quantity, key, default) for key, default in defaults}
             result = function(chain, *states, **options)
             return result if isinstance(result, Truth) else Truth(result)
 
@@ -64,7 +64,7 @@ def reference_for(name: str) -> Callable[[Callable], Callable]:
 
 def states_of(formula: "Formula", chain: Direct) -> list[int]:
     """The quantity's own arguments, which must be whole and in range."""
-    states = [compiled(state)(chain.scope) for state in formula.request.states]
+    states = [compiled(state)(chain.scope) for state in formula.states]
     first, last = (compiled(end)(chain.scope) for end in formula.state_range)
     if any(state % 1 or not first <= state <= last for state in states):
         raise Inadmissible

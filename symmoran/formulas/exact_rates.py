@@ -1,0 +1,105 @@
+"""A chain's rates at each state of a range, as exact numbers."""
+
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import sympy as sp
+
+from symmoran.algebra.field import Field, is_rational_in_state
+from symmoran.algebra.symbols import at
+from symmoran.errors import SymmoranError, TooLargeError, limits
+from symmoran.text.digits import exact_number
+
+Number = Any  # a Fraction, or a Factored value when symbols or exponentials are left
+
+
+class Rates(NamedTuple):
+    """T+ = up * common and T- = down * common inside, and the rates out of the two ends."""
+
+    up: sp.Expr
+    down: sp.Expr
+    common: sp.Expr
+    size: sp.Expr
+    leave_zero: sp.Expr
+    leave_full: sp.Expr
+    unblocked: sp.Expr  # the rate that a blocked step is given, or 0
+
+
+class ExactRates:
+    """`up` and `down` hold T+ and T- by state, in a number system that has them all."""
+
+    def __init__(self, rates: Rates, first: int, last: int, limit: int) -> None:
+        _refuse_beyond(last - first, limit, "An exact value")
+        inside = [state for state in range(first, last + 1) if state not in (0, rates.size)]
+        parts = [_at_state(part) for part in (rates.up, rates.down, rates.common)]
+        if any(not isinstance(part(state), Fraction) for part in parts for state in inside[:1]):
+            _refuse_beyond(last - first, limits.SYMBOLIC_STATES, "An exact expression")
+        table = {state: _rates_at(parts, state) for state in inside}
+        extras = [_plain(x) for x in (rates.leave_zero, rates.leave_full, rates.unblocked)]
+        values = [*extras, *[value for row in table.values() for value in row]]
+        symbolic = [value for value in values if not isinstance(value, Fraction)]
+        self._field = Field(*symbolic) if symbolic else None
+        leave_zero, leave_full, unblocked = map(self.number, extras)
+        zero = self.number(Fraction(0))
+        self.up, self.down = {0: leave_zero, last: zero}, {0: zero, last: leave_full}
+        for state, (up, down, common) in table.items():
+            self.up[state] = self.number(up) * self.number(common) or unblocked
+            self.down[state] = self.number(down) * self.number(common) or unblocked
+
+    def number(self, value: Fraction | sp.Expr) -> Number:
+        """The value in this table's number system."""
+        if self._field is None:
+            return value
+        is_fraction = isinstance(value, Fraction)
+        return self._field.arithmetic.number(value) if is_fraction else self._field.read(value)
+
+    def written(self, value: Number) -> sp.Expr:
+        """The number as SymPy's."""
+        if self._field is None:
+            return exact_number(value.numerator, value.denominator)
+        # A short sum of exponentials has long factors.
+        return self._field.write(value, factor=not self._field.has_exponentials)
+
+
+def _refuse_beyond(count: int, limit: int, what: str) -> None:
+    if count > limit:
+        raise TooLargeError(
+            f"{what} over {count:,} states is past the limit of {limit:,}. Use lambdify for a"
+            " number (on the command line, leave out --exact)."
+        )
+
+
+def _is_plain(expr: sp.Expr) -> bool:
+    return is_rational_in_state(expr) and len(Field(expr).arithmetic.ring.gens) == 1
+
+
+def _plain(value: sp.Expr) -> Fraction | sp.Expr:
+    return Fraction(value.p, value.q) if value.is_Rational else value
+
+
+def _at_state(expr: sp.Expr) -> Callable[[int], Fraction | sp.Expr]:
+    if not _is_plain(expr):
+        return lambda state: _plain(at(expr, state))
+    value = Field(expr).read(expr)
+    factors = [(polynomial.to_dense(), power) for polynomial, power in value.factors.items()]
+
+    def by_horner(state: int) -> Fraction | sp.Expr:
+        sides = [value.coefficient.numerator, value.coefficient.denominator]
+        for coefficients, power in factors:
+            total = 0
+            for coefficient in coefficients:
+                total = total * state + int(coefficient)
+            sides[power < 0] *= total ** abs(power)
+        return Fraction(*sides) if sides[1] else sp.zoo
+
+    return by_horner
+
+
+def _rates_at(parts: list[Callable[[int], Any]], state: int) -> list[Fraction | sp.Expr]:
+    up, down, common = (part(state) for part in parts)
+    if up == 0 == down:
+        return [Fraction(0)] * 3  # both steps are blocked, even though the rates read 0/0
+    if any(isinstance(x, sp.Expr) and x.has(sp.zoo, sp.nan) for x in (up, down, common)):
+        raise SymmoranError(f"The rates divide by zero at state i = {state}.")
+    return [up, down, common]

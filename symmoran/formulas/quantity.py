@@ -1,0 +1,190 @@
+"""The Quantity: all that is known of one question about a chain, in one object."""
+
+import dataclasses
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
+
+import sympy as sp
+
+from symmoran.algebra.series import Series
+from symmoran.algebra.symbols import Label, by_name, named
+from symmoran.errors import SymmoranError, limits
+from symmoran.formulas.records import Form, Step
+from symmoran.formulas.recurrences import Numerics
+from symmoran.model.chain import Chain
+from symmoran.model.domain import check_chain
+from symmoran.text.recipe import Recipe, Storable
+
+if TYPE_CHECKING:
+    from symmoran.formulas.context import Context
+    from symmoran.formulas.expansion import Expansion
+    from symmoran.formulas.formula import Formula
+
+Exceptions = list[tuple[sp.Expr, sp.Basic]]
+
+
+class State(NamedTuple):
+    """A state that a quantity takes: `label` in its numerics, `value` in the user's symbols."""
+
+    label: Label
+    value: sp.Expr
+
+
+class Margins(NamedTuple):
+    """A quantity's states run from `low` to N - `high`."""
+
+    low: int = 0
+    high: int = 0
+
+
+@dataclass(frozen=True)
+class Quantity(Storable):
+    """A subclass's fields are the keyword arguments of its public `constructor`."""
+
+    name: ClassVar[str]  # of its module, and its word on the command line
+    constructor: ClassVar[str]  # the public function that asks for it
+    axis: ClassVar[sp.Symbol | None] = None  # a state that may be left out, to get all of 0..N
+    is_absorbing: ClassVar[bool] = False  # whether the chain stops at 0 and N
+    sums_over_states: ClassVar[bool] = True  # and is not just a product
+    is_signed: ClassVar[bool] = False
+    is_exact: ClassVar[bool] = True  # and not a series or a limit
+    exact_limit: ClassVar[int] = limits.EXACT_STATES  # of the states in an exact value
+
+    @property
+    def title(self) -> str:
+        """In lower case, as within a sentence."""
+        raise NotImplementedError
+
+    @property
+    def symbol(self) -> sp.Expr:
+        """The left-hand side of the formula."""
+        raise NotImplementedError
+
+    @property
+    def function_name(self) -> str:
+        """Of generated code."""
+        return self.constructor
+
+    @property
+    def states(self) -> tuple[State, ...]:
+        """Its own arguments, in the order of an evaluator's signature."""
+        return ()
+
+    def margins(self, chain: Chain) -> Margins:
+        """How far its states keep from the ends."""
+        return Margins()
+
+    def uses_ends(self, chain: Chain) -> bool:
+        """Whether the rates out of 0 and N count, and with them mu across blocked steps."""
+        return not self.is_absorbing
+
+    def check(self, chain: Chain) -> None:
+        """Refuse a chain for which the quantity is known not to exist."""
+
+    def check_domain(self, chain: Chain) -> None:
+        """Refuse a chain that the values put into it have taken out of the domain."""
+        check_chain(chain)
+
+    def check_state(self, chain: Chain, state: State) -> None:
+        """Refuse a state that is known to be out of range."""
+        name, value = state.label.name, state.value
+        if value.is_number and not value.is_Integer:
+            raise SymmoranError(f"{name} = {value} must be a whole number.")
+        margins = self.margins(chain)
+        first, last = margins.low, chain.N - margins.high
+        if (value - first).is_negative or (last - value).is_negative:
+            raise SymmoranError(
+                f"{name} = {value} is out of range: use {first} <= {name} <= {last}."
+                + self.range_hint(chain, value)
+            )
+
+    def range_hint(self, chain: Chain, value: sp.Expr) -> str:
+        """What to ask for instead of a state that is out of range."""
+        return ""
+
+    def recurrences(self) -> Numerics:
+        """Its numerics, for any chain."""
+        raise NotImplementedError
+
+    def span(self, states: tuple[sp.Expr, ...], size: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+        """The first and the last state whose rates the value at these states depends on."""
+        return sp.S.Zero, size
+
+    def defining_equations(self) -> Step:
+        """What is shown where blocked steps leave no closed form."""
+        raise NotImplementedError
+
+    def derive(self, context: "Context") -> Form:
+        """Its closed form in one case. Raises NoProduct if there is none."""
+        raise NotImplementedError
+
+    def exceptions(self, context: "Context") -> Exceptions:
+        """The values that the closed form does not give, each with its condition."""
+        return []
+
+    def series(self, expansion: "Expansion") -> Series:
+        """Its series in the selection intensity."""
+        raise NotImplementedError
+
+    def series_exceptions(self, size: sp.Expr) -> Exceptions:
+        """The values that the series does not give, each with its condition."""
+        return []
+
+    def series_rates(self, chain: Chain) -> tuple[sp.Expr, ...]:
+        """The rates that `series` expands, besides T-/T+."""
+        rates = named("@T_plus"), named("@T_minus")
+        return rates if self.is_absorbing else (*rates, *chain.end_rates)
+
+    @property
+    def has_series(self) -> bool:
+        """Whether the subclass has written `series`."""
+        return type(self).series is not Quantity.series
+
+    @property
+    def has_poles(self) -> bool:
+        """Whether the user asked for a form that holds in the generic case alone."""
+        return False
+
+    def in_usual_form(self) -> Self:
+        """The same quantity, without a wish for how its formula is written."""
+        return self
+
+    # What follows serves every quantity of the registry. One that wraps others overrides it.
+
+    def numerics(self, formula: "Formula") -> Numerics:
+        """What evaluators compute for this formula."""
+        return self.recurrences()
+
+    def parameters(self, chain: Chain) -> tuple[sp.Symbol, ...]:
+        """The symbols of the chain that the quantity sees: without selection, no payoff is."""
+        symbols = chain.parameters(with_ends=self.uses_ends(chain))
+        if chain.intensity != 0:
+            return symbols
+        seen = sp.Tuple(chain.t_plus, chain.t_minus, chain.N, *chain.end_rates).free_symbols
+        return tuple(symbol for symbol in symbols if symbol in seen)
+
+    @property
+    def keywords(self) -> dict[str, Any]:
+        """The arguments that its constructor was given, besides the chain."""
+        return {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
+
+    @property
+    def free_symbols(self) -> list[sp.Symbol]:
+        """Those of the states that the user chose, such as the m of start="m"."""
+        chosen = [value for value in self.keywords.values() if isinstance(value, sp.Expr)]
+        return by_name(sp.Tuple(*chosen).free_symbols)
+
+    def substitute(self, values: Mapping[sp.Expr, sp.Expr]) -> Self:
+        """The same quantity with values put into the states that the user chose."""
+        changed = {
+            n: x.xreplace(values) for n, x in self.keywords.items() if isinstance(x, sp.Expr)
+        }
+        return dataclasses.replace(self, **changed)
+
+    def recipe_for(self, chain: Chain) -> Recipe:
+        """The public call that makes its formula for this chain."""
+        return Recipe(self.constructor, (chain,), self.keywords)
+
+    def recipe(self) -> Recipe:
+        return Recipe("quantity", (self.name,), self.keywords)

@@ -1,0 +1,59 @@
+"""The stationary mean of the number of A players."""
+
+from dataclasses import dataclass
+
+import sympy as sp
+
+from symmoran.algebra.field import tidy
+from symmoran.algebra.nodes import Row
+from symmoran.algebra.series import Series
+from symmoran.algebra.symbols import Label, i, j
+from symmoran.errors import checks_keywords
+from symmoran.formulas.expansion import Expansion
+from symmoran.formulas.formula import Formula, make_formula
+from symmoran.formulas.recurrences import Numerics, total
+from symmoran.model.chain import Chain
+from symmoran.quantities.shared.balance import (
+    MASS,
+    WEIGHT,
+    overall,
+    stationary_numerics,
+)
+from symmoran.quantities.shared.moment_series import moment_series
+from symmoran.quantities.shared.stationary import MEAN, Stationary
+from symmoran.quantities.shared.weights import Weights
+
+_MOMENT = Label("moment")
+
+
+@checks_keywords
+def stationary_mean(chain: Chain) -> Formula:
+    """The stationary mean of the number of A players. Divide by N for their share."""
+    return make_formula(chain, Mean())
+
+
+@dataclass(frozen=True)
+class Mean(Stationary):
+    """The sum of k P_k."""
+
+    name = "mean"
+    constructor = "stationary_mean"
+    title = "stationary mean"
+    symbol = MEAN
+    moments_needed = 1
+
+    def recurrences(self) -> Numerics:
+        moment = total(_MOMENT, i * WEIGHT, i, "the sum of the states times their weights")
+        return stationary_numerics(overall(_MOMENT) / overall(MASS), moment)
+
+    def shown(self, weights: Weights, normaliser: Label, sums: list[sp.Expr | None]) -> sp.Expr:
+        mass, first = sums
+        if mass is None or first is None:
+            return Row.of(1 / normaliser, weights.open_sum(j))
+        return tidy(first / mass)
+
+    def series(self, expansion: Expansion) -> Series:
+        return moment_series(expansion, 1)
+
+
+QUANTITY = Mean

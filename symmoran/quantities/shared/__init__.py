@@ -1,0 +1,1 @@
+"""What several quantities have in common."""

@@ -1,0 +1,1 @@
+"""Quantities that are made from other formulas."""
