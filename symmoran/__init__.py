@@ -22,6 +22,9 @@ if TYPE_CHECKING:
     from symmoran.model.chain import Chain
     from symmoran.model.game import Game
     from symmoran.model.own_rates import birth_death
+    from symmoran.model.rules.aspiration import aspiration
+    from symmoran.model.rules.best_response import best_response
+    from symmoran.model.rules.cycle import cycle
     from symmoran.model.rules.fermi import fermi
     from symmoran.model.rules.local_update import local_update
     from symmoran.model.rules.moran import moran
@@ -44,7 +47,10 @@ __all__ = [
     "Report",
     "SymmoranError",
     "SymmoranWarning",
+    "aspiration",
+    "best_response",
     "birth_death",
+    "cycle",
     "evaluate",
     "export",
     "fermi",
@@ -67,7 +73,8 @@ __all__ = [
 
 # Loaded on first use, so that `symmoran --help` and unpickled evaluators do not wait for SymPy.
 _EXPORTS = {
-    "model": "Chain Game birth_death fermi local_update moran pairwise",
+    "model": "Chain Game aspiration best_response birth_death cycle fermi local_update moran"
+    " pairwise",
     "formulas.formula": "Formula",
     "formulas.evaluation": "evaluate",
     "quantities.ratio": "stationary_ratio",

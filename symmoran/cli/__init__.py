@@ -2,9 +2,12 @@
 
 import os
 import sys
+import warnings
+from typing import Any
 
 from symmoran.cli.commands import app
-from symmoran.errors import SymmoranError
+from symmoran.cli.terminal import tell
+from symmoran.errors import SymmoranError, SymmoranWarning
 
 BAD_INPUT, INTERRUPTED = 2, 130
 
@@ -14,13 +17,30 @@ def main() -> None:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
     try:
-        app(prog_name="symmoran")
+        with warnings.catch_warnings():
+            _show_warnings_plainly()
+            app(prog_name="symmoran")
     except SymmoranError as error:
         _refuse(str(error))
     except (MemoryError, RecursionError):
         _refuse("This is too large to work out. Give numbers for more symbols, or a smaller N.")
     except KeyboardInterrupt:
         os._exit(INTERRUPTED)
+
+
+def _show_warnings_plainly() -> None:
+    """Each of our warnings as one line, once, without a place in the source."""
+    usual, shown = warnings.showwarning, set()
+
+    def show(message: Warning | str, category: type[Warning], *place: Any) -> None:
+        if not issubclass(category, SymmoranWarning):
+            usual(message, category, *place)
+        elif str(message) not in shown:
+            shown.add(str(message))
+            tell(f"Warning: {message}")
+
+    warnings.simplefilter("always", SymmoranWarning)
+    warnings.showwarning = show  # type: ignore[assignment]
 
 
 def _refuse(message: str) -> None:

@@ -21,6 +21,12 @@ def option(*flags: str, help: str, metavar: str | None = None) -> Any:
     return typer.Option(*flags, help=help, metavar=metavar, show_default=False)
 
 
+def flag(name: str) -> str:
+    """The option that stands for an argument of the Python functions."""
+    special = {"payoffs": "--game"}
+    return special.get(name) or (f"-{name}" if len(name) == 1 else f"--{name.replace('_', '-')}")
+
+
 def _value(*flags: str, help: str, metavar: str = "VALUE") -> Any:
     return option(*flags, help=help, metavar=metavar)
 
@@ -71,7 +77,13 @@ class Options:
         Text,
         _value("--fitness", help="linear, exponential, or such as '1 + w*payoff'.", metavar="MAP"),
     ] = None
-    beta: Annotated[Text, _value("--beta", help="The selection intensity of fermi.")] = None
+    beta: Annotated[Text, _value("--beta", help="The intensity of fermi, aspiration or logit.")] = (
+        None
+    )
+    level: Annotated[Text, _value("--level", help="The payoff that players aspire to.")] = None
+    update: Annotated[
+        Text, _value("--update", help="On a cycle: death-birth or birth-death.", metavar="ORDER")
+    ] = None
     mutation: Annotated[
         Text, _value("--mutation", help="boundary (the default) or everywhere.", metavar="WHERE")
     ] = None
@@ -86,6 +98,13 @@ class Options:
     ] = None
     t_plus: Annotated[Text, _value("--t-plus", help="Your own T+(i).", metavar="RATE")] = None
     t_minus: Annotated[Text, _value("--t-minus", help="Your own T-(i).", metavar="RATE")] = None
+    state: Annotated[
+        Text,
+        _value("--state", help="The state's name in your rates; by default i.", metavar="NAME"),
+    ] = None
+    continuous: Annotated[bool, option("--continuous", help="Your rates are per unit of time.")] = (
+        False
+    )
     assignments: Annotated[
         list[str] | None,
         _value("--set", help="A value for any symbol. Repeat it for more.", metavar="NAME=VALUE"),

@@ -1,22 +1,19 @@
 """From options to a formula."""
 
-import inspect
 from collections.abc import Iterable
-from typing import Any
 
 import sympy as sp
 
 import symmoran
-from symmoran import model
 from symmoran.algebra.symbols import j, k
-from symmoran.cli.options import QUANTITIES, RULES, Options
+from symmoran.cli.chains import read_chain
+from symmoran.cli.options import QUANTITIES, Options, flag
 from symmoran.errors import SymmoranError, choose, quoted
 from symmoran.formulas.evaluation import bind, read_values
 from symmoran.formulas.formula import Formula
 from symmoran.model.tokens import normalise
 from symmoran.quantities import find_quantity
 
-_FOR_CHAIN = ("N", "w", "mu", "fitness", "beta", "mutation", "role_model", "max_difference")
 _FOR_QUANTITY: dict[str, tuple[str, ...]] = {
     "ratio": ("j", "k", "form"),
     "distribution": ("k",),
@@ -26,11 +23,6 @@ _FOR_QUANTITY: dict[str, tuple[str, ...]] = {
     "time": ("start", "unconditional"),
 }
 Values = dict[sp.Symbol, sp.Expr]
-
-
-def flag(name: str) -> str:
-    special = {"payoffs": "--game"}
-    return special.get(name) or (f"-{name}" if len(name) == 1 else f"--{name.replace('_', '-')}")
 
 
 def option_for(symbol: sp.Symbol, formula: Formula) -> str:
@@ -56,7 +48,7 @@ def read_formula(options: Options, keep: str = "") -> tuple[Formula, Values]:
     arguments |= {"conditional": False} if options.unconditional else {}
     arguments |= {"start": keep} if keep == "start" and "start" in _FOR_QUANTITY[quantity] else {}
     constructor = getattr(symmoran, find_quantity(quantity).constructor)
-    formula = constructor(_read_chain(options, values, keep), **arguments)
+    formula = constructor(read_chain(options, values, keep), **arguments)
     given = read_values(formula, values)
     expanded_in = {s for s in given if options.weak is not None and s.name in ("w", "beta")}
     later = {symbol: x for symbol, x in given.items() if symbol in {j, k, *expanded_in}}
@@ -66,34 +58,6 @@ def read_formula(options: Options, keep: str = "") -> tuple[Formula, Values]:
     return formula if options.weak is None else symmoran.weak_selection(
         formula, options.weak
     ), later
-
-
-def _read_chain(options: Options, values: dict[str, str], keep: str) -> model.Chain:
-    given: dict[str, Any] = {name: getattr(options, name) for name in _FOR_CHAIN}
-    given |= {"payoffs": options.game, "self_interaction": options.self_interaction or None}
-    given = {name: value for name, value in given.items() if value is not None}
-    if options.t_plus is None and options.t_minus is None:
-        name = choose("rule", options.rule or "moran", RULES)
-        rule, owner = getattr(model, name.replace("-", "_")), f"the rule {name}"
-    elif options.t_plus is None or options.t_minus is None:
-        raise SymmoranError("Your own rates need both --t-plus and --t-minus.")
-    else:
-        rule, owner = model.birth_death, "--t-plus and --t-minus"
-        _refuse(options, ["rule"], owner)
-        values |= {name: given.pop(name) for name in ("w", "beta") if name in given}
-        if options.mu is not None and "mu" in f"{options.t_plus} {options.t_minus}":
-            values["mu"] = given.pop("mu")  # a symbol of the rates, and not the boundary rate
-        given |= {"t_plus": options.t_plus, "t_minus": options.t_minus}
-    accepted = inspect.signature(rule).parameters
-    for name in given.keys() - accepted.keys():
-        other = {"w": " Use --beta.", "beta": " Use -w, or --rule fermi."}.get(name, "")
-        raise SymmoranError(f"{flag(name)} does not go with {owner}.{other}")
-    for name in accepted.keys() & {"w", "beta"}:
-        if options.weak is not None and name in given and not given[name].isidentifier():
-            values[name] = given.pop(name)
-        if options.weak is not None or name in (keep, *values):
-            given.setdefault(name, name)
-    return rule(**given)
 
 
 def _assignments(texts: Iterable[str]) -> dict[str, str]:

@@ -1,5 +1,6 @@
 """Results to standard output or a file; progress to a terminal, and only there."""
 
+import errno
 import os
 import sys
 from collections.abc import Callable, Iterator
@@ -23,8 +24,19 @@ def emit(text: str, path: Path | None = None) -> None:
     except OSError as error:
         # Or Python would try the same write again as it exits, and complain.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        if not isinstance(error, BrokenPipeError):
+        if not _is_closed_pipe(error):
             raise SymmoranError(f"Cannot write the output: {error.strerror}.") from None
+
+
+def _is_closed_pipe(error: OSError) -> bool:
+    """Windows reports a reader that has gone as an invalid argument."""
+    is_windows = sys.platform == "win32"
+    return isinstance(error, BrokenPipeError) or (is_windows and error.errno == errno.EINVAL)
+
+
+def tell(message: str) -> None:
+    """A line for the user that is no part of the result. It replaces any line of progress."""
+    print(_CLEAR * sys.stderr.isatty() + message, file=sys.stderr, flush=True)
 
 
 @contextmanager

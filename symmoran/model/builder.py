@@ -5,7 +5,7 @@ from typing import Any
 
 import sympy as sp
 
-from symmoran.algebra.symbols import Label, by_name, i, named
+from symmoran.algebra.symbols import Label, at, by_name, i, inline, named
 from symmoran.errors import SymmoranError, choose, quoted, suggestion, warn
 from symmoran.model.chain import (
     BACKGROUND,
@@ -35,6 +35,7 @@ class Parts:
         self.constants: dict[sp.Expr, sp.Expr] = {}
         self.constraints: list[Constraint] = []
         self.options: dict[str, object] = {}
+        self.arguments: dict[str, object] = {}  # as they were read
         self.ends = (MUTATION, MUTATION)
         self.state = i
         self.continuous = False
@@ -45,11 +46,17 @@ class Parts:
         """Read the argument `name`; if it was left out, it stays a symbol of that name."""
         expr = sp.Symbol(name) if value is None else read_value(value, name)
         self.note_symbols(expr, name)
-        self.constants[label] = expr
+        self.constants[label] = self.arguments[name] = expr
+
+    def add_mutation(self, mu: Any, where: str) -> None:
+        """Read the mutation rate, and whether it acts at the "boundary" or "everywhere"."""
+        self.mutation = choose("mutation", where, ["boundary", "everywhere"])
+        self.arguments["mutation"] = self.mutation
+        self.add_constant(MUTATION, mu, "mu")
 
     def add_option(self, name: str, value: Any, choices: list[str]) -> str:
         """Read an argument that is one of a few words."""
-        self.options[name] = word = choose(name, value, choices)
+        self.options[name] = self.arguments[name] = word = choose(name, value, choices)
         return word
 
     def note_symbols(self, expr: sp.Expr, what: str) -> None:
@@ -97,33 +104,42 @@ class Parts:
 
 
 class Builder(Parts):
-    """The parts of a chain that is made of a game, beginning with the two mean payoffs."""
+    """The parts of a chain that is made of a game."""
 
     game: Game
 
-    def __init__(
-        self, payoffs: Any, N: Any, mu: Any, mutation: str, self_interaction: bool
-    ) -> None:
-        super().__init__(N)
-        self.mutation = choose("mutation", mutation, ["boundary", "everywhere"])
-        self.add_constant(MUTATION, mu, "mu")
-        self.options["self_interaction"] = read_switch(self_interaction, "self_interaction")
-        self.game = game = read_game(payoffs)
+    def add_game(self, payoffs: Any) -> tuple[list[Label], list[Label]]:
+        """Read the game. Return the names of A's and of B's payoffs, by the A co-players."""
+        self.game = self.arguments["payoffs"] = game = read_game(payoffs)
         for payoff in game.payoffs:
             self.note_symbols(payoff, "A payoff")
+        of_a, of_b = payoff_labels("a", game.players), payoff_labels("b", game.players)
+        self.constants.update(zip(of_a + of_b, game.A + game.B))
+        return of_a, of_b
+
+    def add_mean_payoffs(self, payoffs: Any, self_interaction: bool = False) -> None:
+        """Read the game, and define PAYOFF_A and PAYOFF_B for a well-mixed population."""
+        switch = read_switch(self_interaction, "self_interaction")
+        self.options["self_interaction"] = self.arguments["self_interaction"] = switch
+        self.add_game(payoffs)
         own = 0 if self_interaction else 1
-        pools = {PAYOFF_A: (i - own, SIZE - i), PAYOFF_B: (i, SIZE - i - own)}
-        for (function, pool), letter, values in zip(pools.items(), "ab", (game.A, game.B)):
-            labels = payoff_labels(letter, game.players)
-            self.constants.update(zip(labels, values))
-            labels = [labels[0], labels[-1]] if is_affine(values) else labels
-            self.functions[function] = average_payoff(labels, *pool, replacement=self_interaction)
+        self.functions[PAYOFF_A] = self.mean_payoff("a", i - own, SIZE - i)
+        self.functions[PAYOFF_B] = self.mean_payoff("b", i, SIZE - i - own)
+
+    def mean_payoff(self, letter: str, type_a: sp.Expr, type_b: sp.Expr) -> sp.Expr:
+        """What "a" or "b" earns with co-players drawn from so many of each type."""
+        labels = payoff_labels(letter, self.game.players)
+        if is_affine([self.constants[label] for label in labels]):
+            labels = [labels[0], labels[-1]]
+        replacement = bool(self.options["self_interaction"])
+        return average_payoff(labels, type_a, type_b, replacement=replacement)
 
     def add_fitness(self, fitness: Any, w: Any) -> None:
-        """Define FITNESS_A and FITNESS_B from the mean payoffs."""
+        """Define a fitness for each payoff so far: FITNESS_A for PAYOFF_A, and so on."""
         self.add_constant(INTENSITY, w, "w")
         payoff = Label("payoff")
         kind = fitness.strip().lower() if isinstance(fitness, str) else None
+        self.arguments["fitness"] = kind
         if kind == "linear":
             self.constants[BACKGROUND] = 1 - INTENSITY
             rule = BACKGROUND + INTENSITY * payoff
@@ -132,13 +148,16 @@ class Builder(Parts):
         else:
             rule, kind = self._read_fitness(fitness, payoff), "custom"
         self.options["fitness"] = kind
-        for name, function, own in (("A", FITNESS_A, PAYOFF_A), ("B", FITNESS_B, PAYOFF_B)):
-            self.functions[function] = rule.xreplace({payoff: own})
+        for earned in list(self.functions):
+            name = earned.label.name.replace("payoff", "fitness")
+            self.functions[named(name)] = rule.xreplace({payoff: earned})
             if not isinstance(rule, sp.exp):
-                self.constraints.append(Constraint(f"the fitness of {name}", function))
+                self.constraints.append(
+                    Constraint(f"the fitness of {name[-1].upper()}", named(name))
+                )
 
     def _read_fitness(self, fitness: Any, payoff: Label) -> sp.Expr:
-        rule = read_value(fitness, "fitness")
+        rule = self.arguments["fitness"] = read_value(fitness, "fitness")
         names = {symbol.name: symbol for symbol in rule.free_symbols}
         if "payoff" not in names:
             near = suggestion(str(fitness), ["linear", "exponential", "payoff"])
@@ -149,6 +168,10 @@ class Builder(Parts):
         self.note_symbols(rule.xreplace({names["payoff"]: payoff}), "A symbol of fitness")
         roles = {"payoff": payoff, "w": INTENSITY, "N": SIZE}
         return rule.xreplace({names[name]: roles[name] for name in roles if name in names})
+
+    def use_rates_at_the_ends(self, up: sp.Expr, down: sp.Expr) -> None:
+        """Let the rule's own rates lead out of 0 and N."""
+        self.ends = at(inline(up, self.functions), 0), at(inline(down, self.functions), SIZE)
 
     def imitation(
         self, role_model: str, adopt_a: sp.Expr, adopt_b: sp.Expr

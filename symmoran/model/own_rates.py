@@ -10,7 +10,7 @@ import sympy as sp
 from symmoran.algebra.symbols import Label, at, by_name, i
 from symmoran.errors import SymmoranError, TooLargeError, checks_keywords, limits, quoted, warn
 from symmoran.model.builder import Parts
-from symmoran.model.chain import MUTATION, SIZE, Chain, own_constraints
+from symmoran.model.chain import SIZE, Chain, own_constraints
 from symmoran.model.game_text import read_list
 from symmoran.model.values import read_count, read_entries, read_switch, read_value
 
@@ -41,8 +41,7 @@ def birth_death(
     model = Parts(size)
     model.continuous = read_switch(continuous, "continuous")
     if mu is not None:
-        model.mutation = "boundary"
-        model.add_constant(MUTATION, mu, "mu")
+        model.add_mutation(mu, "boundary")
     model.state = _state_symbol(state, sp.Tuple(up, down), model)
     up, down = _in_our_symbols(up, "t_plus", model), _in_our_symbols(down, "t_minus", model)
     _warn_of_slips(sp.Tuple(up, down), model)
@@ -50,6 +49,12 @@ def birth_death(
     if mu is None:
         model.ends = (_at_end(up, 0, "T+(0)"), _at_end(down, SIZE, "T-(N)"))
     return model.chain("birth_death", "birth-death chain", up, down)
+
+
+def names_in_rates(*rates: Any) -> set[str]:
+    """The names of the symbols in rates as the user gives them."""
+    read = sp.flatten([_read_rate(rate, "A rate") for rate in rates])
+    return {symbol.name for symbol in sp.Tuple(*read).free_symbols}
 
 
 def _read_rates(t_plus: Any, t_minus: Any, N: Any) -> tuple[sp.Expr, sp.Expr, Any]:

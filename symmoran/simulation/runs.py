@@ -13,7 +13,7 @@ from symmoran.formulas.evaluation import read_values
 from symmoran.formulas.formula import Formula
 from symmoran.model.builder import FITNESS_A, PAYOFF_A
 from symmoran.model.chain import MUTATION, Chain
-from symmoran.model.domain import check_chain
+from symmoran.model.domain import admitted
 from symmoran.model.interpreter import compiled, long_decimals
 from symmoran.model.numeric import Inadmissible, NumericChain
 from symmoran.model.values import read_integer
@@ -25,24 +25,43 @@ Step = Callable[[int], int]
 
 @dataclass(frozen=True, eq=False)
 class Simulation:
-    """`states` is the number of A players at the start and after each step."""
+    """`states` is the number of A players at the start and after each step.
+
+    `waits` is the time between the steps of a run in continuous time, and otherwise None.
+    """
 
     states: np.ndarray
     N: int
+    waits: np.ndarray | None = None
+
+    @cached_property
+    def times(self) -> np.ndarray:
+        """When each entry of `states` was reached."""
+        if self.waits is None:
+            return np.arange(len(self.states))
+        return np.concatenate([[0], np.cumsum(self.waits)])
 
     @cached_property
     def histogram(self) -> np.ndarray:
         """The share of the time that was spent in each state from 0 to N."""
-        return self._shares(self.states[1:])
+        return self._shares(slice(None))
 
     @cached_property
     def error(self) -> np.ndarray:
         """The standard error of each share, from the scatter between 32 parts of the run."""
-        shares = [self._shares(part) for part in np.array_split(self.states[1:], _BATCHES)]
-        return np.std(shares, axis=0, ddof=1) / np.sqrt(_BATCHES)
+        length, longer = divmod(len(self.states) - 1, _BATCHES)
+        edges = [part * length + min(part, longer) for part in range(_BATCHES + 1)]
+        parts = map(slice, edges, edges[1:])
+        return np.std(list(map(self._shares, parts)), axis=0, ddof=1) / np.sqrt(_BATCHES)
 
-    def _shares(self, states: np.ndarray) -> np.ndarray:
-        return np.bincount(states, minlength=self.N + 1) / len(states)
+    def _shares(self, steps: slice) -> np.ndarray:
+        if self.waits is None:
+            spent = np.bincount(self.states[1:][steps], minlength=self.N + 1)
+        elif np.isinf(self.waits[-1]):  # absorbed, for all time to come
+            spent = np.bincount(self.states[-1:], minlength=self.N + 1)
+        else:
+            spent = np.bincount(self.states[:-1][steps], self.waits[steps], minlength=self.N + 1)
+        return spent / spent.sum()
 
 
 def simulate(
@@ -57,6 +76,7 @@ def simulate(
 ) -> Simulation:
     """One run, with its `states`, their `histogram` and that histogram's sampling `error`.
 
+    steps: in continuous time, the number of births and deaths. After absorption, `times` is inf.
     partners: for a `pairwise` chain, run the agent model of Claussen and Traulsen, Eq. (2). The
         two agents that are compared each get their payoff from this many random others.
     start: by default N // 2.
@@ -66,7 +86,7 @@ def simulate(
     chain = chain.substitute(read_values(Formula(chain, Mean()), values))
     if missing := Formula(chain, Mean()).parameters:
         raise SymmoranError(f"A simulation needs a number for {', '.join(map(str, missing))}.")
-    check_chain(chain)
+    chain = admitted(chain.as_probabilities())
     count, size = read_integer(steps, "steps", _BATCHES), int(chain.N)
     if count > limits.SIMULATION_STEPS or size > limits.PRINTED_STATES:
         raise TooLargeError(
@@ -81,10 +101,12 @@ def simulate(
     states[0] = state
     with long_decimals(40):
         run = _Run(chain, random)
-        step = run.by_rates if partners is None else run.by_agents(partners)
+        step = run.by_jumps if chain.continuous else run.by_rates
+        step = step if partners is None else run.by_agents(partners)
         for index in range(1, count + 1):
             states[index] = state = state + step(state)
-    return Simulation(states, size)
+        waits = run.waits(states[:-1]) if chain.continuous else None
+    return Simulation(states, size, waits)
 
 
 class _Run:
@@ -103,20 +125,36 @@ class _Run:
         try:
             up, down = map(float, self.numeric.rates(state))
         except Inadmissible:
-            raise SymmoranError(f"The rates are no probabilities at state i = {state}.") from None
+            raise SymmoranError(f"The rates are not admissible at state i = {state}.") from None
         is_blocked = not (up and down)
         if self.chain.mutation == "boundary" and 0 < state < self.size:
             up, down = up or self.mutation, down or self.mutation
-        if up + down > 1 + 1e-12:
+        if up + down > 1 + 1e-12 and not self.chain.continuous:
             raise SymmoranError(f"T+ + T- is above 1 at the blocked state i = {state}. Lower mu.")
         return up, down, is_blocked
 
+    def by_jumps(self, state: int) -> int:
+        """The next change of state, however long it takes to come."""
+        up, down, _ = self.rates(state)
+        if not up + down:
+            return 0
+        return 1 if self.uniform() * (up + down) < up else -1
+
+    def waits(self, states: np.ndarray) -> np.ndarray:
+        """How long each of these states is held: an exponential time, or for ever."""
+        visited, positions = np.unique(states, return_inverse=True)
+        leaving = np.array([sum(self.rates(int(state))[:2]) for state in visited])
+        with np.errstate(divide="ignore"):
+            return self.random.standard_exponential(len(states)) / leaving[positions]
+
     def by_rates(self, state: int) -> int:
+        """One step in discrete time: up, down or none."""
         up, down, _ = self.rates(state)
         draw = self.uniform()
         return 1 if draw < up else -1 if draw < up + down else 0
 
     def by_agents(self, partners: Any) -> Step:
+        """The step of the agent model, in which each agent meets so many partners."""
         count, size = read_integer(partners, "partners", 1), self.size
         options, game = dict(self.chain.options), self.chain.game
         if self.chain.rule != "pairwise" or not game or game.players > 2:

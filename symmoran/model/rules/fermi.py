@@ -26,7 +26,9 @@ def fermi(
     With mutation="everywhere" the updater switches with probability mu, and otherwise imitates.
     The other arguments are those of `moran`.
     """
-    model = Builder(payoffs, N, mu, mutation, self_interaction)
+    model = Builder(N)
+    model.add_mutation(mu, mutation)
+    model.add_mean_payoffs(payoffs, self_interaction)
     model.add_constant(INTENSITY, beta, "beta")
     advantage = INTENSITY * (PAYOFF_A - PAYOFF_B)
     adopt_a, adopt_b = 1 / (1 + sp.exp(-advantage)), 1 / (1 + sp.exp(advantage))

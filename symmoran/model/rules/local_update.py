@@ -27,7 +27,9 @@ def local_update(
     max_difference: by default the game's largest payoff minus its smallest.
     The other arguments are those of `moran` and `fermi`.
     """
-    model = Builder(payoffs, N, mu, mutation, self_interaction)
+    model = Builder(N)
+    model.add_mutation(mu, mutation)
+    model.add_mean_payoffs(payoffs, self_interaction)
     model.add_constant(INTENSITY, w, "w")
     spread = Label("max_difference")
     if max_difference is None:

@@ -30,7 +30,9 @@ def moran(
 
     Any value may be a number, a name or an expression. What is left out stays a symbol.
     """
-    model = Builder(payoffs, N, mu, mutation, self_interaction)
+    model = Builder(N)
+    model.add_mutation(mu, mutation)
+    model.add_mean_payoffs(payoffs, self_interaction)
     model.add_fitness(fitness, w)
     parents_a, parents_b = i * FITNESS_A, (SIZE - i) * FITNESS_B
     births_a, births_b = parents_a, parents_b

@@ -24,7 +24,9 @@ def pairwise(
     This is the mean field of the agent model of Claussen and Traulsen (2005), Eq. (2).
     The arguments are those of `moran` and `fermi`.
     """
-    model = Builder(payoffs, N, mu, mutation, self_interaction)
+    model = Builder(N)
+    model.add_mutation(mu, mutation)
+    model.add_mean_payoffs(payoffs, self_interaction)
     model.add_fitness(fitness, w)
     both = FITNESS_A + FITNESS_B
     rates = model.imitation(role_model, FITNESS_A / both, FITNESS_B / both)

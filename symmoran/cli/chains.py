@@ -1,0 +1,66 @@
+"""From options to a chain."""
+
+import inspect
+from collections.abc import Callable
+from typing import Any
+
+from symmoran.cli.options import RULES, Options, flag
+from symmoran.errors import SymmoranError, choose, warn
+from symmoran.model import registry
+from symmoran.model.chain import Chain
+from symmoran.model.own_rates import birth_death, names_in_rates
+
+_INTENSITIES = ("w", "beta")
+
+
+def read_chain(options: Options, values: dict[str, str], keep: str) -> Chain:
+    """The chain. What turns out to be the value of a symbol is moved into `values`.
+
+    `keep` names a symbol that must stay one.
+    """
+    given = _arguments(options)
+    rule: Callable[..., Chain]
+    if options.t_plus is None and options.t_minus is None:
+        name = choose("rule", options.rule or "moran", RULES)
+        rule, owner = registry.find_rule(name), f"the rule {name}"
+    else:
+        rule, owner = birth_death, "--t-plus and --t-minus"
+        _move_symbols_of_own_rates(options, given, values)
+    accepted = inspect.signature(rule).parameters
+    for name in sorted(given.keys() - accepted.keys()):
+        others = [flag(x) for x in _INTENSITIES if name in _INTENSITIES and x in accepted]
+        cure = "".join(f" Use {other}." for other in others)
+        raise SymmoranError(f"{flag(name)} does not go with {owner}.{cure}")
+    if rule is not birth_death:  # so a rule needs no flag for an argument of its own
+        for name in (accepted.keys() - vars(options).keys()) & values.keys():
+            given[name] = values.pop(name)
+    for name in accepted.keys() & _INTENSITIES:
+        if options.weak is not None and name in given and not given[name].isidentifier():
+            values[name] = given.pop(name)
+        if options.weak is not None or name in (keep, *values):
+            given.setdefault(name, name)
+    return rule(**given)
+
+
+def _arguments(options: Options) -> dict[str, Any]:
+    """The options that were given and that some kind of chain takes."""
+    makers = [birth_death, *map(registry.find_rule, registry.RULES)]
+    names = {name for maker in makers for name in inspect.signature(maker).parameters}
+    every = vars(options) | {"payoffs": options.game}
+    return {name: x for name, x in every.items() if name in names and x not in (None, False)}
+
+
+def _move_symbols_of_own_rates(
+    options: Options, given: dict[str, Any], values: dict[str, str]
+) -> None:
+    if options.t_plus is None or options.t_minus is None:
+        raise SymmoranError("Your own rates need both --t-plus and --t-minus.")
+    if options.rule is not None:
+        raise SymmoranError("--rule does not go with --t-plus and --t-minus.")
+    values |= {name: given.pop(name) for name in (*_INTENSITIES, "level") if name in given}
+    if "mu" in given and "mu" in names_in_rates(options.t_plus, options.t_minus):
+        values["mu"] = given.pop("mu")
+        warn(
+            "--mu is taken as the value of the symbol mu in your rates, and does not replace T+(0)"
+            " and T-(N) as mu= does in Python. Write --set mu=... for the symbol, or rename it."
+        )
