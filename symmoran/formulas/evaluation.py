@@ -50,7 +50,7 @@ def exact_table(formula: Formula) -> list[sp.Expr]:
     """The values at all states of its axis, for a formula whose N and other states are numbers."""
     quantity, size = formula.quantity, formula.chain.N
     rates = Context(formula.chain, quantity).rates
-    run = ExactRun(quantity, rates, (sp.S.Zero, size), limits.EXACT_TIME_STATES)
+    run = ExactRun(quantity, rates, (sp.S.Zero, size), is_table=True)
     return [
         run.value({own.label: own.value.xreplace({k: state}) for own in quantity.states})
         for state in map(sp.Integer, range(size + 1))

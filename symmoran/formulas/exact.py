@@ -8,7 +8,7 @@ from fractions import Fraction
 import sympy as sp
 
 from symmoran.algebra.symbols import Label, i
-from symmoran.errors import SymmoranError
+from symmoran.errors import SymmoranError, limits
 from symmoran.formulas.exact_rates import ExactRates, Number, Rates
 from symmoran.formulas.quantity import Quantity
 from symmoran.formulas.recurrences import (
@@ -20,23 +20,29 @@ from symmoran.formulas.recurrences import (
     Previous,
     Read,
     Recurrence,
+    Sweep,
     Wall,
 )
+from symmoran.formulas.whole_numbers import run_in_whole_numbers
 from symmoran.model.chain import SIZE
 
 States = Mapping[Label, sp.Expr]
+Span = tuple[sp.Expr, sp.Expr]
+_LONG_SWEEP = 100  # steps, from which whole numbers are quicker than fractions
 
 
 class ExactRun:
-    """One quantity of one chain. Sequences are kept, so a second set of states costs little."""
+    """One quantity of one chain. With `is_table`, sequences are kept for further states."""
 
     def __init__(
-        self, quantity: Quantity, rates: Rates, span: tuple[sp.Expr, sp.Expr], limit: int
+        self, quantity: Quantity, rates: Rates, span: Span, *, is_table: bool = False
     ) -> None:
-        self.numerics, self.size = quantity.recurrences(), rates.size
-        self.rates = ExactRates(rates, int(span[0]), int(span[1]), limit)
+        self.numerics, self.size = quantity.exact_recurrences(), rates.size
+        limit = limits.EXACT_TIME_STATES if is_table else quantity.exact_limit
+        self.rates, self.is_table = ExactRates(rates, int(span[0]), int(span[1]), limit), is_table
         self._sequences: dict[tuple[Label, int], dict[int, Number]] = {}
         self._wall = functools.cache(self._find_wall)
+        self._far_end = functools.cache(self._run_to)
 
     def outcome(self, states: States) -> tuple[Outcome, States]:
         """The outcome that applies, with the states and landmarks. Refuses one that is NaN."""
@@ -74,8 +80,20 @@ class ExactRun:
         return sp.Integer(blocked[-1] if isinstance(wall, HighestWall) else blocked[0])
 
     def _read(self, read: Read, known: States) -> Number:
-        origin = int(self._resolved(self.numerics.sweep_of(read.sequence).origin, known))
-        return self._at(read.sequence, origin, int(read.state))
+        sweep, state = self.numerics.sweep_of(read.sequence), int(read.state)
+        origin = int(self._resolved(sweep.origin, known))
+        if self.rates.are_fractions and abs(state - origin) > _LONG_SWEEP and not self.is_table:
+            return self._far_end(sweep, origin, state)(read.sequence)
+        return self._at(read.sequence, origin, state)
+
+    def _run_to(self, sweep: Sweep, origin: int, last: int) -> Callable[[Label], Fraction]:
+        def coefficient_at(expr: sp.Expr, state: int) -> Fraction:
+            return self._computed(_in_rates(expr), lambda node: self._of_state(node, state))
+
+        step = 1 if sweep.upward else -1
+        initial = {r.name: self._at(r.name, origin, origin) for r in sweep.recurrences}
+        states = range(origin + step, last + step, step)
+        return run_in_whole_numbers(sweep, initial, states, coefficient_at)
 
     def _at(self, name: Label, origin: int, state: int) -> Number:
         """The sequence at a state, carried on from as far as it is known."""
@@ -89,16 +107,20 @@ class ExactRun:
         return values[state]
 
     def _step(self, recurrence: Recurrence, origin: int, state: int, before: int) -> Number:
-        up, down = self.rates.up[state], self.rates.down[state]
-
         def leaf(node: sp.Expr) -> Number:
             if isinstance(node, Previous):
                 return self._at(node.sequence, origin, before)
-            if node in (i, SIZE):
-                return self.rates.number(Fraction(state if node == i else int(self.size)))
-            return up if node == UP else down if node == DOWN else self._at(node, origin, state)
+            if node in (UP, DOWN, i, SIZE):
+                return self._of_state(node, state)
+            return self._at(node, origin, state)
 
-        return self._computed(_right_side(recurrence, state == origin), leaf)
+        right_side = recurrence.initial if state == origin else _later(recurrence)
+        return self._computed(_in_rates(right_side), leaf)
+
+    def _of_state(self, symbol: sp.Symbol, state: int) -> Number:
+        if symbol in (UP, DOWN):
+            return (self.rates.up if symbol == UP else self.rates.down)[state]
+        return self.rates.number(Fraction(state if symbol == i else int(self.size)))
 
     def _computed(self, expr: sp.Expr, leaf: Callable[[sp.Expr], Number]) -> Number:
         if expr.is_Rational:
@@ -112,9 +134,13 @@ class ExactRun:
 
 
 @functools.cache
-def _right_side(recurrence: Recurrence, is_origin: bool) -> sp.Expr:
-    later = recurrence.gain * Previous(recurrence.name) + recurrence.forcing
-    return (recurrence.initial if is_origin else later).xreplace({INVERSE_ODDS: DOWN / UP})
+def _later(recurrence: Recurrence) -> sp.Expr:
+    return recurrence.gain * Previous(recurrence.name) + recurrence.forcing
+
+
+@functools.cache
+def _in_rates(expr: sp.Expr) -> sp.Expr:
+    return expr.xreplace({INVERSE_ODDS: DOWN / UP})
 
 
 def _is_rational(expr: sp.Expr) -> bool:
@@ -125,5 +151,5 @@ def _is_rational(expr: sp.Expr) -> bool:
 
 def exact_value(quantity: Quantity, rates: Rates, states: tuple[sp.Expr, ...]) -> sp.Expr:
     """The quantity at whole-number states."""
-    run = ExactRun(quantity, rates, quantity.span(states, rates.size), quantity.exact_limit)
+    run = ExactRun(quantity, rates, quantity.span(states, rates.size))
     return run.value({own.label: state for own, state in zip(quantity.states, states)})

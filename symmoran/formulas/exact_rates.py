@@ -40,6 +40,7 @@ class ExactRates:
         values = [*extras, *[value for row in table.values() for value in row]]
         symbolic = [value for value in values if not isinstance(value, Fraction)]
         self._field = Field(*symbolic) if symbolic else None
+        self.are_fractions = not symbolic
         leave_zero, leave_full, unblocked = map(self.number, extras)
         zero = self.number(Fraction(0))
         self.up, self.down = {0: leave_zero, last: zero}, {0: zero, last: leave_full}

@@ -107,6 +107,10 @@ class Quantity(Storable):
         """Its numerics, for any chain."""
         raise NotImplementedError
 
+    def exact_recurrences(self) -> Numerics:
+        """The same, unless exact arithmetic, which may subtract, has a much quicker way."""
+        return self.recurrences()
+
     def span(self, states: tuple[sp.Expr, ...], size: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
         """The first and the last state whose rates the value at these states depends on."""
         return sp.S.Zero, size

@@ -7,23 +7,19 @@ import sympy as sp
 from symmoran.algebra.field import tidy
 from symmoran.algebra.nodes import Row
 from symmoran.algebra.series import Series
-from symmoran.algebra.symbols import Label, i, j
+from symmoran.algebra.symbols import Label, j
 from symmoran.errors import checks_keywords
 from symmoran.formulas.expansion import Expansion
 from symmoran.formulas.formula import Formula, make_formula
-from symmoran.formulas.recurrences import Numerics, total
+from symmoran.formulas.recurrences import Numerics
 from symmoran.model.chain import Chain
 from symmoran.quantities.shared.balance import (
-    MASS,
-    WEIGHT,
-    overall,
+    raw_moments,
     stationary_numerics,
 )
 from symmoran.quantities.shared.moment_series import moment_series
 from symmoran.quantities.shared.stationary import MEAN, Stationary
 from symmoran.quantities.shared.weights import Weights
-
-_MOMENT = Label("moment")
 
 
 @checks_keywords
@@ -43,8 +39,8 @@ class Mean(Stationary):
     moments_needed = 1
 
     def recurrences(self) -> Numerics:
-        moment = total(_MOMENT, i * WEIGHT, i, "the sum of the states times their weights")
-        return stationary_numerics(overall(_MOMENT) / overall(MASS), moment)
+        (mean,), sums = raw_moments(1)
+        return stationary_numerics(mean, *sums)
 
     def shown(self, weights: Weights, normaliser: Label, sums: list[sp.Expr | None]) -> sp.Expr:
         mass, first = sums

@@ -17,6 +17,7 @@ from symmoran.quantities.shared.balance import (
     MASS,
     WEIGHT,
     overall,
+    raw_moments,
     stationary_numerics,
 )
 from symmoran.quantities.shared.moment_series import moment_series
@@ -50,6 +51,10 @@ class Variance(Stationary):
             total(_SQUARE, 2 * distance + below, 0, "the same with the distance squared"),
             total(_PAIRS, WEIGHT * _SQUARE, 0, "the squared distance, summed over pairs of states"),
         )
+
+    def exact_recurrences(self) -> Numerics:
+        (mean, mean_square), sums = raw_moments(2)
+        return stationary_numerics(mean_square - mean**2, *sums)
 
     def shown(self, weights: Weights, normaliser: Label, sums: list[sp.Expr | None]) -> sp.Expr:
         mass, first, second = sums

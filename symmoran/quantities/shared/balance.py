@@ -2,7 +2,7 @@
 
 import sympy as sp
 
-from symmoran.algebra.symbols import Label
+from symmoran.algebra.symbols import Label, i
 from symmoran.formulas.recurrences import (
     DOWN,
     INVERSE_ODDS,
@@ -39,6 +39,15 @@ _FALLS_APART = (
 def overall(sequence: Label) -> sp.Expr:
     """A running sum once it has passed every state."""
     return Read(sequence, HIGHEST)
+
+
+def raw_moments(count: int) -> tuple[list[sp.Expr], list[Recurrence]]:
+    """The means of i, i**2 and so on, and the sums that they read."""
+    sums = [
+        total(Label(f"moment_{n}"), i**n * WEIGHT, i**n, f"the sum of {i**n} times the weight")
+        for n in range(1, count + 1)
+    ]
+    return [overall(recurrence.name) / overall(MASS) for recurrence in sums], sums
 
 
 def stationary_numerics(

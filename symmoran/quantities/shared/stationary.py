@@ -43,7 +43,7 @@ class Stationary(Quantity):
             )
         is_known = not chain.parameters() and chain.N <= _SUPPORT_CHECKED_UP_TO
         if is_known and chain.mutation != "boundary":
-            run = ExactRun(self, Context(chain, self).rates, (sp.S.Zero, chain.N), self.exact_limit)
+            run = ExactRun(self, Context(chain, self).rates, (sp.S.Zero, chain.N))
             run.outcome({state.label: sp.S.Zero for state in self.states})
 
     def defining_equations(self) -> Step:
