@@ -43,5 +43,5 @@ def test_xarray_over_a_local_dask_cluster(evaluators):
 
 
 def test_chains_and_formulas_render_in_jupyter():
-    assert r"T^{+}(i) &=" in sm.moran()._repr_latex_()
+    assert r"T^{+}(i) =" in sm.moran()._repr_latex_()
     assert r"\Gamma(k - N_{5})" in formula("paper", "ratio")._repr_latex_()

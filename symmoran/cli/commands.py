@@ -48,6 +48,14 @@ def derive(
         bool | None,
         option("--cases/--no-cases", help="List the special cases. Bare LaTeX leaves them out."),
     ] = None,
+    width: Annotated[
+        Text,
+        option(
+            "--width",
+            help="LaTeX that fits an article (the default), twocolumn, beamer, or so many points.",
+            metavar="PAGE",
+        ),
+    ] = None,
     output: Output = None,
 ) -> None:
     """Derive a closed form, with its special cases.
@@ -63,7 +71,9 @@ def derive(
         from symmoran.cli.deriving import derived_text
 
         is_tex_file = output is not None and output.suffix == ".tex"
-        text = derived_text(options, latex or is_tex_file, document, steps, cases)
+        is_latex = latex or is_tex_file or width is not None
+        page = "article" if width is None else width
+        text = derived_text(options, is_latex, document, steps, cases, page)
     emit(text, output)
 
 

@@ -4,13 +4,16 @@ from symmoran.cli.options import Options
 from symmoran.cli.reading import read_formula
 from symmoran.formulas.evaluation import evaluate
 from symmoran.formulas.records import Equation, Step
-from symmoran.typeset.outline import Heading, outline
+from symmoran.typeset.blocks import Heading
+from symmoran.typeset.outline import outline
+from symmoran.typeset.pages import read_page
 from symmoran.typeset.render import as_latex, as_plain
 
 
 def derived_text(
-    options: Options, latex: bool, document: bool, steps: bool, cases: bool | None
+    options: Options, latex: bool, document: bool, steps: bool, cases: bool | None, width: str
 ) -> str:
+    page = read_page(width)
     formula, values = read_formula(options)
     if cases is None:
         cases = steps or document or not latex
@@ -19,4 +22,6 @@ def derived_text(
         value = evaluate(formula, **{symbol.name: x for symbol, x in values.items()})
         result = Equation(formula.quantity.symbol.xreplace(values), value)
         blocks += [Heading("At the given values"), Step("", (), (result,))]
-    return as_latex(blocks, formula, document) if latex or document else as_plain(blocks, formula)
+    if latex or document:
+        return as_latex(blocks, formula, document, page)
+    return as_plain(blocks, formula)

@@ -15,7 +15,7 @@ from symmoran.text.spelling import ascii_name
 from symmoran.text.templates import render
 from symmoran.typeset.outline import outline, title
 from symmoran.typeset.plain_printer import PlainPrinter
-from symmoran.typeset.render import plain_lines
+from symmoran.typeset.terminal import plain_lines
 
 _IDENTIFIER = re.compile(r"(?<![\w])[A-Za-z_]\w*", re.ASCII)
 _STAND_IN = "standin"

@@ -15,7 +15,8 @@ from symmoran.formulas.formula import Formula
 from symmoran.quantities.mean import Mean
 from symmoran.quantities.variance import Variance
 from symmoran.text.files import write_whole
-from symmoran.typeset.latex_printer import PaperPrinter, latex_name
+from symmoran.typeset.latex_printer import PaperPrinter
+from symmoran.typeset.notation import latex_name
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -22,3 +22,8 @@ def ascii_name(name: str) -> str:
             pieces.append(f"u{ord(character):04x}")
     plain = re.sub(r"[^A-Za-z0-9]+", "_", "".join(pieces)).strip("_")
     return plain if plain[:1].isalpha() else f"x{plain}"
+
+
+def listed(items: list[str]) -> str:
+    """As in a sentence: "a, b and c"."""
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))

@@ -7,130 +7,159 @@ from typing import Any
 import sympy as sp
 from sympy.printing.latex import LatexPrinter
 
-from symmoran.algebra.nodes import GammaQuotient, RootProduct, Row, Terms
+from symmoran.algebra.nodes import GammaQuotient, RootProduct, Row
 from symmoran.algebra.symbols import Label, Named, Spread
 from symmoran.text.digits import digits
-from symmoran.text.spelling import GREEK, ascii_name
-from symmoran.typeset.ordering import as_fraction, is_inverse_over_roots, is_negative, ordered_terms
+from symmoran.typeset.notation import LATEX_NOTATION, latex_name
+from symmoran.typeset.ordering import (
+    ROOT_OF_MINUS_ONE,
+    as_fraction,
+    is_inverse_over_roots,
+    is_sum,
+    signed_terms,
+    split_sign,
+    with_state_first,
+)
+from symmoran.typeset.widths import is_tall, width
 
-_NOTATION = {
-    "payoff_a": r"\pi_A(%s)",
-    "payoff_b": r"\pi_B(%s)",
-    "fitness_a": "f_A(%s)",
-    "fitness_b": "f_B(%s)",
-    "payoff_inner_a": r"\pi_A^{\mathrm{in}}(%s)",
-    "payoff_inner_b": r"\pi_B^{\mathrm{in}}(%s)",
-    "fitness_inner_a": r"f_A^{\mathrm{in}}(%s)",
-    "fitness_inner_b": r"f_B^{\mathrm{in}}(%s)",
-    "payoff_b_as_a": r"\pi_{B \to A}(%s)",
-    "payoff_a_as_b": r"\pi_{A \to B}(%s)",
-    "adopt_a": "p_A(%s)",
-    "adopt_b": "p_B(%s)",
-    "@T_plus": "T^{+}(%s)",
-    "@T_minus": "T^{-}(%s)",
-    "@P": "P_{%s}",
-    "@rho": r"\rho_{%s}",
-    "@theta": r"\theta_{%s}",
-    "@tau": r"\tau_{%s}",
-    "@tau_A": r"\tau^{A}_{%s}",
-    "@mean": r"\langle k \rangle",
-    "@variance": r"\operatorname{Var}(k)",
-}
-_TALL = re.compile(r"\\(frac|sum|prod|binom|begin|left)")
+_WIDEST_SLASH = 62.0  # points; a longer fraction keeps its bar even where space is low
+_WIDEST_EXPONENT = 62.0  # a longer one is written with exp
 
 
-def latex_name(name: str) -> str:
-    """beta, b_1, x0 and cost as an author would write them. Nothing else becomes a command."""
-    stem, *subscripts = ascii_name(name).split("_")
-    if numbered := re.fullmatch(r"([A-Za-z]+)([0-9]+)", stem):
-        stem, subscripts = numbered[1], [numbered[2], *subscripts]
-    marks = {"prime": "'", "star": "^{*}"}
-    mark = marks[subscripts.pop()] if subscripts and subscripts[-1] in marks else ""
-
-    def word(text: str, font: str) -> str:
-        if text in GREEK:
-            return f"\\{text}"
-        return text if len(text) == 1 or text.isdigit() else rf"\{font}{{{text}}}"
-
-    below = ",".join(word(subscript, "mathrm") for subscript in subscripts)
-    return word(stem, "mathit") + (f"_{{{below}}}" if below else "") + mark
+def delimiters(tex: str) -> tuple[str, str]:
+    """Brackets that stand out from those inside. They are of fixed size, so lines can part them."""
+    if is_tall(tex):
+        return r"\biggl[", r"\biggr]"
+    if r"\bigl" in tex:
+        return r"\Bigl\{", r"\Bigr\}"
+    return (r"\bigl[", r"\bigr]") if "(" in tex else ("(", ")")
 
 
 def bracketed(tex: str) -> str:
-    if _TALL.search(tex):
+    if is_tall(tex):
+        opening, closing = "[]" if r"\left(" in tex else "()"
+        return rf"\left{opening}{tex}\right{closing}"
+    return tex.join(delimiters(tex))
+
+
+def _arguments(tex: str) -> str:
+    """Round brackets, as after the name of a function."""
+    if is_tall(tex):
         return rf"\left({tex}\right)"
-    return rf"\bigl[{tex}\bigr]" if "(" in tex and r"\bigl" not in tex else f"({tex})"
+    return rf"\bigl({tex}\bigr)" if "(" in tex else f"({tex})"
+
+
+def between_factors(following: str, space: str = r"\, ") -> str:
+    """A number must not run into the factor before it."""
+    return r" \cdot " if following[0].isdigit() else space
 
 
 class PaperPrinter(LatexPrinter):
+    """`doprint` gives math for a display, and `flat` for a line of text."""
+
     printmethod = None  # the nodes' own methods are for SymPy's printer
 
     def __init__(self, renames: Mapping[sp.Symbol, sp.Symbol] | None = None) -> None:
         super().__init__()
         self.renames = renames or {}
+        self._is_flat = False
+        self._printed: dict[tuple[sp.Basic, bool], str] = {}
+
+    def _print(self, expr: Any, **options: Any) -> str:
+        """Breaking lines asks for the same parts many times."""
+        if options or not isinstance(expr, sp.Expr):
+            return super()._print(expr, **options)
+        if (expr, self._is_flat) not in self._printed:
+            self._printed[expr, self._is_flat] = super()._print(expr)
+        return self._printed[expr, self._is_flat]
+
+    def flat(self, expr: sp.Basic) -> str:
+        """With a slash in short fractions, as in a sentence, an exponent or another fraction."""
+        return self._print_with(expr, flat=True)
+
+    def _print_with(self, expr: sp.Basic, *, flat: bool, as_factor: bool = False) -> str:
+        outside, self._is_flat = self._is_flat, flat
+        text = self.factor(expr) if as_factor else self._print(expr)
+        self._is_flat = outside
+        return text
+
+    def factor(self, expr: sp.Expr) -> str:
+        """In brackets, if it needs them beside another factor or after a minus sign."""
+        text = self._print(expr)
+        return bracketed(text) if is_sum(expr) or text[0] == "-" else text
 
     def _print_Symbol(self, symbol: sp.Symbol, style: str = "plain") -> str:
-        if isinstance(symbol, Label) and symbol.name in _NOTATION:
-            return _NOTATION[symbol.name]
+        if isinstance(symbol, Label) and symbol.name in LATEX_NOTATION:
+            return LATEX_NOTATION[symbol.name]
         return latex_name(self.renames.get(symbol, symbol).name)
 
-    def _print_Named(self, node: Named) -> str:
+    def _print_Dummy(self, symbol: sp.Dummy) -> str:
+        return latex_name(symbol.name)
+
+    def _print_Named(self, node: Named, exp: Any = None) -> str:
         name = node.label.name
-        return _NOTATION.get(name, latex_name(name) + "(%s)") % self._print(node.state)
+        return LATEX_NOTATION.get(name, latex_name(name) + "(%s)") % self.flat(node.state)
 
     def _print_Rational(self, number: sp.Rational) -> str:
         return digits(number.p) if number.q == 1 else self._print_Mul(number)
 
+    def _print_ImaginaryUnit(self, unit: sp.Expr) -> str:
+        return self._print_Pow(ROOT_OF_MINUS_ONE)
+
+    def _print_Exp1(self, number: sp.Expr) -> str:
+        return r"\mathrm{e}"
+
     def _print_Add(self, expr: sp.Expr, order: Any = None) -> str:
-        return " ".join(self.signed_terms(expr))
+        (is_negative, first), *rest = signed_terms(expr)
+        later = [f" {'-' if negative else '+'} {self.factor(term)}" for negative, term in rest]
+        return "-" * is_negative + self.factor(first) + "".join(later)
 
     _print_Terms = _print_Add
-
-    def signed_terms(self, expr: sp.Expr) -> list[str]:
-        texts = []
-        for term in ordered_terms(expr):
-            is_nested = is_negative(term) and (-term).is_Add
-            text = self._print(term) if not is_nested else f"-{self.factor(-term)}"
-            texts.append(f"- {text[1:]}" if text.startswith("-") else f"+ {text}")
-        return [
-            texts[0].replace("+ ", "", 1) if texts[0][0] == "+" else "-" + texts[0][2:],
-            *texts[1:],
-        ]
 
     def _print_Mul(self, expr: sp.Expr) -> str:
         negative, above, below = as_fraction(expr)
         sign = "-" if negative else ""
         if not below:
-            return sign + self._side_by_side(above, alone=False)
-        top, bottom = (self._side_by_side(side, alone=True) for side in (above, below))
+            return sign + self._side_by_side(above)
+        if self._is_flat and (slashed := self._slashed(above, below)):
+            return sign + slashed
+        top, bottom = (
+            self.flat(side[0]) if len(side) == 1 else self._side_by_side(side, flat=True)
+            for side in (above, below)
+        )
         return rf"{sign}\frac{{{top}}}{{{bottom}}}"
 
     _print_GammaQuotient = _print_Mul
 
-    def _side_by_side(self, factors: list[sp.Expr], *, alone: bool) -> str:
-        if len(factors) == 1 and alone:
-            return self._print(factors[0])
+    def _slashed(self, above: list[sp.Expr], below: list[sp.Expr]) -> str | None:
+        top, bottom = self._side_by_side(above), self._side_by_side(below)
+        text = f"{top}/{bracketed(bottom) if len(below) > 1 else bottom}"
+        is_clear = text.count("/") == 1 and not is_tall(text)
+        return text if is_clear and width(text) <= _WIDEST_SLASH else None
+
+    def _side_by_side(self, factors: list[sp.Expr], *, flat: bool = False) -> str:
         text = ""
-        for factor in factors:
-            piece = self.factor(factor)
+        for place, factor in enumerate(factors, 1):
+            piece = self._print_with(factor, flat=flat or self._is_flat, as_factor=True)
+            if isinstance(factor, sp.Sum | sp.Product) and place < len(factors):
+                piece = bracketed(piece)  # or the factors after it would seem to belong to it
             is_wordy = isinstance(factor, sp.Function) or "\\mathit" in piece + text[-12:]
-            glue = r" \cdot " if piece[0].isdigit() else r"\, " if is_wordy else " "
-            text += (glue if text else "") + piece
+            text += between_factors(piece, r"\, " if is_wordy else " ") if text else ""
+            text += piece
         return text or "1"
 
-    def factor(self, expr: sp.Expr) -> str:
-        text = self._print(expr)
-        return bracketed(text) if expr.is_Add or isinstance(expr, Terms) or text[0] == "-" else text
-
     def _print_Row(self, row: Row) -> str:
-        first, *rest = self.row_factors(row)
-        return first + "".join((r" \cdot " if f[0].isdigit() else r"\, ") + f for f in rest)
+        negative, size = split_sign(row)
+        *leading, last = size.args if isinstance(size, Row) else [size]
+        parts = [self.row_factor(part, is_last=False) for part in leading]
+        first, *rest = [*parts, self.row_factor(last, is_last=True)]
+        return "-" * negative + first + "".join(between_factors(part) + part for part in rest)
 
-    def row_factors(self, row: Row) -> list[str]:
-        negative = [not part.is_Add and is_negative(part) for part in row.args]
-        parts = [-part if flip else part for part, flip in zip(row.args, negative)]
-        first, *rest = (self.factor(part) for part in parts if part != 1)
-        return ["-" * (sum(negative) % 2) + first, *rest]
+    def row_factor(self, part: sp.Expr, *, is_last: bool) -> str:
+        """One of the factors that stand side by side, each with its own fraction bar."""
+        text = self._print_with(part, flat=False, as_factor=True)
+        is_open = any(isinstance(f, sp.Sum | sp.Product) for f in sp.Mul.make_args(part))
+        return bracketed(text) if is_open and not is_last else text
 
     def _print_Pow(self, expr: sp.Pow) -> str:
         base, power = expr.args
@@ -141,43 +170,69 @@ class PaperPrinter(LatexPrinter):
         if power == sp.S.Half:
             return rf"\sqrt{{{self._print(base)}}}"
         text = self._print(base)
-        is_simple = base.is_Symbol or isinstance(base, Named | sp.gamma) or text.isdigit()
-        text = text if is_simple and "^" not in text and "'" not in text else bracketed(text)
-        return f"{text}^{{{self._print(power)}}}"
+        is_simple = base.is_Symbol or text.isdigit() or isinstance(base, Named | sp.gamma)
+        is_bare = isinstance(base, sp.binomial) or (is_simple and not re.search(r"[\^']", text))
+        return f"{text if is_bare else bracketed(text)}^{{{self.flat(power)}}}"
 
     def _print_exp(self, expr: sp.exp, exp: Any = None) -> str:
-        text = self._print(expr.exp)
-        return (
-            rf"\exp{bracketed(text)}" if _TALL.search(text) or len(text) > 25 else f"e^{{{text}}}"
-        )
+        text = self.flat(expr.exp)
+        if is_tall(text) or width(text) > _WIDEST_EXPONENT:
+            return r"\exp" + bracketed(self._print(expr.exp))
+        return rf"\mathrm{{e}}^{{{text}}}"
 
-    def _print_Gamma(self, expr: sp.gamma, exp: Any = None) -> str:
-        text = self._print(expr.args[0])
-        return r"\Gamma" + (bracketed(text) if _TALL.search(text) else f"({text})")
+    def _call(self, name: str, *arguments: sp.Expr) -> str:
+        return name + _arguments(", ".join(map(self.flat, arguments)))
 
-    _print_gamma = _print_Gamma
+    def _print_log(self, expr: sp.log, exp: Any = None) -> str:
+        (argument,) = expr.args
+        is_bare = argument.is_Symbol or argument.is_Integer
+        return self._call(r"\ln", argument) if not is_bare else rf"\ln({self._print(argument)})"
+
+    def _print_Min(self, expr: sp.Min, exp: Any = None) -> str:
+        return self._call(rf"\{type(expr).__name__.lower()}", *sp.ordered(expr.args))
+
+    _print_Max = _print_Min
+
+    def _print_gamma(self, expr: sp.gamma, exp: Any = None) -> str:
+        return self._call(r"\Gamma", *expr.args)
+
+    _print_Gamma = _print_gamma
+
+    def _print_beta(self, expr: sp.beta, exp: Any = None) -> str:
+        return self._call(r"\mathrm{B}", *expr.args)
+
+    def _print_binomial(self, expr: sp.binomial, exp: Any = None) -> str:
+        top, bottom = map(self.flat, expr.args)
+        return rf"\binom{{{top}}}{{{bottom}}}"
+
+    def _print_factorial(self, expr: sp.factorial, exp: Any = None) -> str:
+        text = self.flat(expr.args[0])
+        return f"{text if expr.args[0].is_Symbol or text.isdigit() else bracketed(text)}!"
 
     def _print_RisingFactorial(self, expr: sp.rf, exp: Any = None) -> str:
-        return f"{bracketed(self._print(expr.args[0]))}_{{{self._print(expr.args[1])}}}"
+        first, count = expr.args
+        return f"{self._call('', first)}_{{{self.flat(count)}}}"
 
     def _print_harmonic(self, expr: sp.harmonic, exp: Any = None) -> str:
-        text = self._print(expr.args[0])
-        return f"H{bracketed(text)}" if _TALL.search(text) else f"H_{{{text}}}"
+        count, *order = map(self.flat, expr.args)
+        above = f"^{{({order[0]})}}" if order else ""
+        return f"H{above}{bracketed(count)}" if is_tall(count) else f"H{above}_{{{count}}}"
 
     def _print_hyper(self, expr: sp.hyper, exp: Any = None) -> str:
-        upper, lower = (", ".join(map(self._print, side)) or "-" for side in (expr.ap, expr.bq))
-        arguments = rf"\left({upper}; {lower}; {self._print(expr.argument)}\right)"
+        upper, lower = (", ".join(map(self.flat, side)) or "-" for side in (expr.ap, expr.bq))
+        arguments = _arguments(f"{upper}; {lower}; {self.flat(expr.argument)}")
         return f"{{}}_{{{len(expr.ap)}}}F_{{{len(expr.bq)}}}{arguments}"
 
-    def _big_operator(self, name: str, expr: sp.Sum | sp.Product) -> str:
-        index, first, last = map(self._print, expr.limits[0])
-        return rf"\{name}_{{{index}={first}}}^{{{last}}} {self.factor(expr.function)}"
+    def operator_sign(self, expr: sp.Sum | sp.Product) -> str:
+        """The sign of a sum or a product, with its limits."""
+        index, first, last = map(self.flat, expr.limits[0])
+        name = "sum" if isinstance(expr, sp.Sum) else "prod"
+        return rf"\{name}_{{{index}={first}}}^{{{last}}}"
 
-    def _print_Sum(self, expr: sp.Sum) -> str:
-        return self._big_operator("sum", expr)
+    def _print_Sum(self, expr: sp.Sum | sp.Product) -> str:
+        return f"{self.operator_sign(expr)} {self.factor(expr.function)}"
 
-    def _print_Product(self, expr: sp.Product) -> str:
-        return self._big_operator("prod", expr)
+    _print_Product = _print_Sum
 
     def _print_RootProduct(self, node: RootProduct, inverted: bool = False) -> str:
         letter, degree, product = node.args
@@ -190,13 +245,30 @@ class PaperPrinter(LatexPrinter):
     def _print_Spread(self, node: Spread) -> str:
         return r"\Delta\pi_{\max}"
 
+    def _print_Held(self, node: sp.Expr) -> str:
+        return self._print(node.args[0])
+
     def _print_Piecewise(self, expr: sp.Piecewise) -> str:
         rows = []
         for value, condition in expr.args:
-            when = r"\text{otherwise}" if condition == sp.true else self._print(condition)
-            rows.append(rf"\displaystyle {self._print(value)} & {when}")
-        return r"\begin{cases} " + r" \\[1.5ex] ".join(rows) + r" \end{cases}"
+            when = r"\text{otherwise}" if condition == sp.true else self.flat(condition)
+            shown = self._print_with(value, flat=True)
+            shown = (
+                rf"\displaystyle {self._print_with(value, flat=False)}" if is_tall(shown) else shown
+            )
+            rows.append(f"{shown} & {when}")
+        gap = r" \\[2ex] " if any(map(is_tall, rows)) else r" \\ "
+        return rf"\begin{{cases}} {gap.join(rows)} \end{{cases}}"
 
     def _print_Relational(self, expr: sp.Rel) -> str:
-        is_state = expr.rhs.is_Symbol and expr.rhs.name in ("j", "k") and isinstance(expr, sp.Eq)
-        return super()._print_Relational(expr.reversed if is_state else expr)
+        return super()._print_Relational(with_state_first(expr))
+
+    def _print_Or(self, expr: sp.Or | sp.And) -> str:
+        word = "or" if isinstance(expr, sp.Or) else "and"
+        parts = [
+            bracketed(self._print(part)) if isinstance(part, sp.Or | sp.And) else self._print(part)
+            for part in sp.ordered(expr.args)
+        ]
+        return rf"\ \text{{{word}}}\ ".join(parts)
+
+    _print_And = _print_Or

@@ -1,158 +1,187 @@
-"""Equations broken into lines that fit the page. What cannot be broken gets a name of its own."""
+"""An outline set for one page: paragraphs of sentences and displays, in LaTeX math."""
 
-import textwrap
-from collections.abc import Iterable
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import sympy as sp
 
-from symmoran.algebra.nodes import Gamma, GammaQuotient, Row, Terms
 from symmoran.algebra.roots import Names
-from symmoran.algebra.symbols import Label, Named, i, j, k
-from symmoran.formulas.records import Equation
-from symmoran.text.digits import digits
+from symmoran.formulas.records import Equation, Step
+from symmoran.formulas.statement import Between
+from symmoran.text.spelling import listed
+from symmoran.typeset.blocks import Block, Conditions, Definitions, Heading, symbols_in
 from symmoran.typeset.latex_printer import PaperPrinter
-from symmoran.typeset.ordering import as_fraction
-from symmoran.typeset.widths import width
+from symmoran.typeset.lines import LineBreaker
+from symmoran.typeset.pages import Page
+from symmoran.typeset.widths import is_tall, width
 
-PAGE = 345.0  # the text width of LaTeX's article class, in points
-_INLINE = 110.0
-_JOINTS = 40.0  # an equals sign or an indent and an operator, and the closing comma
+_EQUALS_AND_COMMA = width("=,")
+_SIDE_BY_SIDE = r", \qquad "
+_WIDEST_IN_TEXT = 135.0  # points
+_WIDEST_DEFINITION_IN_TEXT = 90.0
+_MOST_DEFINITIONS_IN_TEXT = 2
+# Heights in points, on the tall side.
+_TEXT_LINE, _FLAT_LINE, _TALL_LINE, _AROUND_A_DISPLAY = 12, 16, 34, 22
+_LETTER = 4.8
 
 
-class Layout:
-    def __init__(self, printer: PaperPrinter, names: Names) -> None:
-        self.printer = printer
-        self._stem = names.stem("C D E")
-        self._abbreviations: dict[sp.Expr, sp.Expr] = {}
-        self._pending: list[Equation] = []
-        self._widths: dict[sp.Basic, float] = {}
+class Display(NamedTuple):
+    """Lines of math: aligned at their `&`, or else centred."""
 
-    def _width(self, expr: sp.Basic) -> float:
-        if expr not in self._widths:
-            self._widths[expr] = width(self.printer.doprint(expr))
-        return self._widths[expr]
+    lines: tuple[str, ...]
+    is_aligned: bool = False
 
-    def equations(self, equations: Iterable[Equation]) -> list[str]:
-        """The lines of an align environment, followed by those that define any new names."""
-        queue = list(equations)
-        room = PAGE - _JOINTS - max([35.0, *[self._width(equation.lhs) for equation in queue]])
-        rows: list[list[str]] = []
-        while queue or self._pending:
-            lhs, rhs = (queue or self._pending).pop(0)
-            first, *more = self._lines(rhs, room)
-            rows.append(
-                [f"{self.printer.doprint(lhs)} &= {first}", *[rf"&\quad {x}" for x in more]]
-            )
-        for row in rows[:-1]:
-            row[-1] += ","
-        return [line for row in rows for line in row]
+    def ending_in(self, stop: str) -> "Display":
+        return self._replace(lines=(*self.lines[:-1], self.lines[-1] + stop))
 
-    def inline(self, expr: sp.Basic, room: float = _INLINE) -> str:
-        """Short enough for running text. Any new names wait for the next equations."""
-        return self.printer.doprint(self._shortened(expr, room))
+
+@dataclass
+class Paragraph:
+    """Text, with its math between dollars, and displays. It stays on one page if it can."""
+
+    heading: str = ""
+    parts: list[str | Display] = field(default_factory=list)
 
     @property
-    def has_pending(self) -> bool:
-        return bool(self._pending)
+    def has_display(self) -> bool:
+        return any(isinstance(part, Display) for part in self.parts)
 
-    def _lines(self, expr: sp.Expr, room: float) -> list[str]:
-        if self._width(expr) <= room:
-            return [self.printer.doprint(expr)]
-        if expr.is_Integer:
-            return textwrap.wrap(digits(expr.p), int(room / 5) - 3)
-        if expr.is_Add or isinstance(expr, Terms):
-            terms = [self._shortened(term, room) for term in expr.args]
-            whole = Terms(*terms) if isinstance(expr, Terms) else sp.Add(*terms, evaluate=False)
-            return pack(self.printer.signed_terms(whole), " ", "", room)
-        parts = [
-            self._shortened(piece, room - 20)
-            for part in (expr.args if isinstance(expr, Row) else [expr])
-            for piece in self._smaller_fractions(part, room - 20)
-        ]
-        if len(parts) == 1:
-            return [self.printer.doprint(parts[0])]
-        return pack(self.printer.row_factors(Row(*parts)), r"\, ", r"\times ", room)
-
-    def _smaller_fractions(self, expr: sp.Expr, room: float) -> list[sp.Expr]:
-        """A long product as a row of fractions that each fit, if its factors do."""
-        if not expr.is_Mul or self._width(expr) <= room:
-            return [expr]
-        gammas = [f for f in expr.args if isinstance(f.as_base_exp()[0], GammaQuotient)]
-        negative, above, below = as_fraction(sp.Mul(*[f for f in expr.args if f not in gammas]))
-        above, below = ([self._shortened(f, room - 20) for f in side] for side in (above, below))
-        pairs = zip(above + [sp.S.One] * len(below), below + [sp.S.One] * len(above))
-        pieces = [_quotient(top, bottom) for top, bottom in pairs if (top, bottom) != (1, 1)]
-        pieces += sorted(
-            gammas, key=lambda f: sorted((len(s.name), s.name) for s in f.atoms(Label))
-        )
-        groups = [[pieces[0]]]
-        for piece in pieces[1:]:
-            if self._width(_joined([*groups[-1], piece])) <= room:
-                groups[-1].append(piece)
-            else:
-                groups.append([piece])
-        share = -(-len(pieces) // len(groups))
-        even = [pieces[first : first + share] for first in range(0, len(pieces), share)]
-        if all(self._width(_joined(group)) <= room for group in even):
-            groups = even
-        return [sp.S.NegativeOne] * negative + [_joined(group) for group in groups]
-
-    def _shortened(self, expr: sp.Basic, room: float) -> sp.Basic:
-        while self._width(expr) > room:
-            inner = [node for node in _parts(expr) if self._width(node) > 45]
-            sums = [n for n in inner if n.is_Add or n.is_Integer or isinstance(n, Terms)]
-            if expr.is_Add or isinstance(expr, Terms) or expr.is_Integer:
-                return self._name(expr)
-            if expr.is_Rational:
-                return self._name(sp.Integer(expr.p)) / self._name(sp.Integer(expr.q))
-            if not inner:
-                return self._name(expr) if expr.is_Mul and len(expr.args) > 3 else expr
-            widest = max(sums or inner, key=lambda n: (self._width(n), sp.default_sort_key(n)))
-            is_number = widest.is_Rational and not widest.is_Integer
-            expr = expr.xreplace(
-                {widest: self._shortened(widest, 45) if is_number else self._name(widest)}
-            )
-        return expr
-
-    def _name(self, expr: sp.Expr) -> sp.Expr:
-        if expr not in self._abbreviations:
-            label = Label(f"{self._stem}{len(self._abbreviations) + 1}")
-            states = expr.free_symbols & {i, j, k}
-            self._abbreviations[expr] = Named(label, *states) if len(states) == 1 else label
-            self._pending.append(Equation(self._abbreviations[expr], expr))
-        return self._abbreviations[expr]
+    def height(self, page: Page) -> float:
+        total = 0.0
+        for part in self.parts:
+            if isinstance(part, str):
+                total += _TEXT_LINE * (1 + len(part) * _LETTER // page.width)
+                continue
+            rows = [row for line in part.lines for row in line.split(r"\\")]
+            total += _AROUND_A_DISPLAY + sum(_TALL_LINE if is_tall(r) else _FLAT_LINE for r in rows)
+        return total
 
 
-def _quotient(top: sp.Expr, bottom: sp.Expr) -> sp.Expr:
-    return top if bottom == 1 else _joined([top, sp.Pow(bottom, -1)])
+def paragraphs(blocks: Sequence[Block], printer: PaperPrinter, page: Page) -> list[Paragraph]:
+    """A heading begins a paragraph, and so does each new sentence that leads to a display."""
+    layout = _Layout(printer, Names(symbols_in(blocks)), page)
+    found = [Paragraph()]
+    for block, following in zip(blocks, [*blocks[1:], None]):
+        if isinstance(block, Heading):
+            found.append(Paragraph(block.template))
+            continue
+        if isinstance(block, Step) and block.equations and not _goes_on(block):
+            found += [Paragraph()] if found[-1].has_display else []
+        found[-1].parts += layout.parts(block, following)
+    return [paragraph for paragraph in found if paragraph.parts or paragraph.heading]
 
 
-def _joined(factors: list[sp.Expr]) -> sp.Expr:
-    """Their product, with no number multiplied into a sum."""
-    flat = [part for factor in factors for part in sp.Mul.make_args(factor)]
-    number = sp.Mul(*[part for part in flat if part.is_Rational])
-    rest = [part for part in flat if not part.is_Rational]
-    return sp.Mul._from_args([number] * (number != 1) + rest)
+def _goes_on(block: Block | None) -> bool:
+    """Whether the block continues the sentence before it."""
+    return isinstance(block, Step | Definitions) and block.template[:1].islower()
 
 
-def _parts(expr: sp.Basic) -> list[sp.Expr]:
-    """The expressions inside that could stand under a name."""
-    inside = list(sp.preorder_traversal(expr))[1:]
-    kept_whole = (Gamma, Named, sp.Symbol)
-    return [
-        node for node in inside if isinstance(node, sp.Expr) and not isinstance(node, kept_whole)
-    ]
+class _Layout:
+    def __init__(self, printer: PaperPrinter, names: Names, page: Page) -> None:
+        self.printer, self.page = printer, page
+        self.breaker = LineBreaker(printer, names)
 
-
-def pack(pieces: list[str], glue: str, opening: str, room: float) -> list[str]:
-    """As many pieces on each line as fit."""
-    lines, used = [pieces[0]], width(pieces[0])
-    for piece in pieces[1:]:
-        joint = r" \cdot " if opening and piece[0].isdigit() else glue
-        needed = width(joint + piece)
-        if used + needed <= room:
-            lines[-1], used = lines[-1] + joint + piece, used + needed
+    def parts(self, block: Block, following: Block | None) -> list[str | Display]:
+        """One block, with the definitions of any names that were needed to make it fit."""
+        if isinstance(block, Conditions):
+            parts = self._conditions(block)
+        elif isinstance(block, Definitions):
+            parts = self._definitions(block.template, self.breaker.new_definitions(), block)
         else:
-            lines.append(opening + piece)
-            used = width(piece)
-    return lines
+            parts = self._step(block)
+        is_open = not isinstance(block, Step) or bool(block.equations)
+        while not isinstance(following, Definitions) and (new := self.breaker.new_definitions()):
+            parts = _stopped(parts, ",") if is_open else parts
+            parts += self._definitions("with" if is_open else "Here", new)
+            is_open = True
+        return _stopped(parts, "," if _goes_on(following) else ".") if is_open else parts
+
+    def _step(self, step: Step) -> list[str | Display]:
+        room = min(_WIDEST_IN_TEXT, self.page.width / 2)
+        values = [f"${self.printer.flat(self.breaker.shortened(v, room))}$" for v in step.values]
+        text = [step.template.format(*values)] if step.template else []
+        return [*text, self._display(step.equations)] if step.equations else [*text]
+
+    def _definitions(
+        self, word: str, new: list[Equation], block: Definitions | None = None
+    ) -> list[str | Display]:
+        equations = [*new, *(block.equations if block else ())]
+        flat = [f"{self.printer.flat(lhs)} = {self.printer.flat(rhs)}" for lhs, rhs in equations]
+        is_short = all(width(x) <= _WIDEST_DEFINITION_IN_TEXT and not is_tall(x) for x in flat)
+        if is_short and len(flat) <= _MOST_DEFINITIONS_IN_TEXT:
+            return [f"{word} {listed([f'${text}$' for text in flat])}"]
+        return [word, self._display(equations)]
+
+    def _display(self, equations: Sequence[Equation]) -> Display:
+        """Short equations share a line. They are aligned only if one of them has to be broken."""
+        sides = [[self.printer.doprint(side) for side in equation] for equation in equations]
+        whole = [" = ".join(pair) for pair in sides]
+        room = self.page.width - width(",")
+        if all(width(text) <= room for text in whole):
+            rows = _shared(whole, [width(text) for text in whole], room)
+            if len(rows) == 1 or len(rows) < len(whole):
+                return Display(_with_commas([[row] for row in rows]))
+        margin = max(width(lhs) for lhs, _ in sides)
+        room = self.page.width - margin - _EQUALS_AND_COMMA
+        rows_of_lines: list[list[str]] = []
+        used = room  # of the last row, if another equation may join it
+        for (lhs, _), text, equation in zip(sides, whole, equations):
+            if used + width(_SIDE_BY_SIDE + text) <= room:
+                rows_of_lines[-1][0] += _SIDE_BY_SIDE + text
+                used += width(_SIDE_BY_SIDE + text)
+                continue
+            first, *more = self.breaker.lines(equation.rhs, room)
+            rows_of_lines.append([f"{lhs} &= {first}", *[rf"&\quad {line}" for line in more]])
+            used = room if more else width(first)
+        return Display(_with_commas(rows_of_lines), is_aligned=True)
+
+    def _conditions(self, block: Conditions) -> list[str | Display]:
+        """The short ones stand in the sentence, and any others below it."""
+        short, long = [], []
+        for item in block.items:
+            text = self._condition(item)
+            if width(text) <= min(_WIDEST_IN_TEXT, 0.6 * self.page.width) and not is_tall(text):
+                short.append(f"${text}$")
+            else:
+                long.append(text)
+        if not long:
+            return [f"{block.template} {listed(short)}"]
+        opening = f"{block.template} {', '.join(short)} and" if short else block.template
+        rows = _shared(long, [width(text) for text in long], self.page.width - width(","))
+        return [opening, Display(_with_commas([[row] for row in rows]))]
+
+    def _condition(self, item: sp.Basic | Between) -> str:
+        if not isinstance(item, Between):
+            return self.printer.flat(self.breaker.shortened(item, 0.85 * self.page.width))
+        low, *what, high = (
+            self.printer.flat(self.breaker.shortened(part, 0.3 * self.page.width))
+            for part in (item.low, *item.what, item.high)
+        )
+        return rf"{low} \leq {', '.join(what)} \leq {high}"
+
+
+def _shared(texts: list[str], widths: list[float], room: float) -> list[str]:
+    """As many on each line as fit."""
+    rows: list[str] = []
+    used = room
+    for text, needed in zip(texts, widths):
+        if used + width(_SIDE_BY_SIDE) + needed <= room:
+            rows[-1] += _SIDE_BY_SIDE + text
+            used += width(_SIDE_BY_SIDE) + needed
+        else:
+            rows.append(text)
+            used = needed
+    return rows
+
+
+def _with_commas(rows: list[list[str]]) -> tuple[str, ...]:
+    """The lines of all rows, with a comma after each row but the last."""
+    for row in rows[:-1]:
+        row[-1] += ","
+    return tuple(line for row in rows for line in row)
+
+
+def _stopped(parts: list[str | Display], stop: str) -> list[str | Display]:
+    *leading, last = parts
+    return [*leading, last + stop if isinstance(last, str) else last.ending_in(stop)]

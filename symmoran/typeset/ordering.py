@@ -4,23 +4,37 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from symmoran.algebra.nodes import GammaQuotient, RootProduct, Terms
+from symmoran.algebra.nodes import GammaQuotient, RootProduct, Row, Terms
 from symmoran.algebra.symbols import Label, Named
 
-_STATES = ("i", "j", "k")
-_SCALES = ("w", "beta", "mu")
+_STATES = {"i", "j", "k"}
+_COUNTS = {"N", *_STATES}
+_SCALES = {"w", "beta", "mu"}
+ROOT_OF_MINUS_ONE = sp.Pow(-1, sp.S.Half, evaluate=False)  # the letter i is taken by the state
 
 
 class Fraction(NamedTuple):
+    """A product as its sign and the factors above and below the bar, in the order of writing."""
+
     negative: bool
     above: list[sp.Expr]
     below: list[sp.Expr]
 
 
+class Signed(NamedTuple):
+    negative: bool
+    size: sp.Expr
+
+
+def is_sum(expr: sp.Basic) -> bool:
+    return isinstance(expr, sp.Add | Terms)
+
+
 def as_fraction(expr: sp.Expr) -> Fraction:
     coefficient, factors = expr.as_coeff_mul()
-    above, below = ([sp.Integer(abs(n))] * (abs(n) != 1) for n in (coefficient.p, coefficient.q))
-    for factor in sorted(factors, key=_factor_key):
+    above = [sp.Integer(abs(coefficient.p))] if abs(coefficient.p) != 1 else []
+    below = [sp.Integer(coefficient.q)] if coefficient.q != 1 else []
+    for factor in sorted(_with_imaginary_root(list(factors)), key=_factor_key):
         base, power = factor.args if factor.is_Pow else (factor, sp.S.One)
         if isinstance(base, GammaQuotient) and power.is_Integer:
             top, bottom = base.args if power > 0 else base.args[::-1]
@@ -33,29 +47,82 @@ def as_fraction(expr: sp.Expr) -> Fraction:
     return Fraction(bool(coefficient < 0), above, below)
 
 
+def _with_imaginary_root(factors: list[sp.Expr]) -> list[sp.Expr]:
+    """sqrt(-3) for SymPy's sqrt(3) I."""
+    roots = [factor for factor in factors if _is_root(factor) and factor.base.is_positive]
+    if sp.I not in factors or not roots:
+        return factors
+    others = [factor for factor in factors if factor not in (sp.I, roots[0])]
+    return [*others, sp.Pow(-roots[0].base, sp.S.Half, evaluate=False)]
+
+
+def product_of(factors: list[sp.Expr]) -> sp.Expr:
+    """Their product, with no number multiplied into a sum."""
+    flat = [part for factor in factors for part in sp.Mul.make_args(factor)]
+    number = sp.Mul(*[part for part in flat if part.is_Rational])
+    rest = [part for part in flat if not part.is_Rational]
+    return sp.Mul._from_args([number] * (number != 1) + rest)
+
+
+def quotient_of(above: list[sp.Expr], below: list[sp.Expr]) -> sp.Expr:
+    return product_of([*above, *[sp.Pow(factor, -1) for factor in below]])
+
+
 def is_inverse_over_roots(expr: sp.Expr) -> bool:
     """It is written as the product of the inverted quotients, and not under a bar."""
     return expr.is_Pow and isinstance(expr.base, RootProduct) and expr.exp == -1
 
 
+def split_sign(term: sp.Expr) -> Signed:
+    """A product's minus sign, taken out in front."""
+    if isinstance(term, Row):
+        parts = [split_sign(part) for part in term.args]
+        return Signed(
+            sum(part.negative for part in parts) % 2 == 1, Row.of(*[p.size for p in parts])
+        )
+    if term.as_coeff_Mul()[0].is_negative:
+        return Signed(True, product_of([sp.S.NegativeOne, term]) if term.is_Mul else -term)
+    return Signed(False, term)
+
+
+def signed_terms(expr: sp.Expr) -> list[Signed]:
+    """The terms of a sum in the order of writing. A sum that is added needs no bracket."""
+    terms = []
+    for term in map(split_sign, ordered_terms(expr)):
+        terms += signed_terms(term.size) if is_sum(term.size) and not term.negative else [term]
+    return terms
+
+
 def ordered_terms(expr: sp.Expr) -> list[sp.Expr]:
+    """By falling powers of the state and of N, but with a positive term in front."""
     if isinstance(expr, Terms):
         return list(expr.args)
-    terms = sorted(expr.args, key=_term_key)
+    terms = by_rank(expr)
     complements = [term for term in terms if (-term).is_Symbol and (-term).name in _SCALES]
     if 1 in terms and complements:
         return [sp.S.One, complements[0], *[t for t in terms if t not in (1, complements[0])]]
-    radicals = [
-        t for t in terms if any(f.is_Pow and f.exp == sp.S.Half for f in sp.Mul.make_args(t))
-    ]
+    if 1 in terms and len(terms) == 2 and any(isinstance(term, sp.exp) for term in terms):
+        return terms[::-1]
+    radicals = [t for t in terms if any(_is_root(f) or f == sp.I for f in sp.Mul.make_args(t))]
     if radicals:  # as in the quadratic formula
         return [term for term in terms if term not in radicals] + radicals
-    first = next((term for term in terms if not is_negative(term)), terms[0])
+    first = next((term for term in terms if not split_sign(term).negative), terms[0])
     return [first, *[term for term in terms if term is not first]]
 
 
-def is_negative(term: sp.Expr) -> bool:
-    return bool(term.as_coeff_Mul()[0].is_negative)
+def by_rank(expr: sp.Add) -> list[sp.Expr]:
+    """The terms in an order that does not depend on their signs."""
+    return sorted(expr.args, key=_term_key)
+
+
+def with_state_first(relation: sp.Rel) -> sp.Rel:
+    """k = N, where SymPy has N = k."""
+    is_state = relation.rhs.is_Symbol and relation.rhs.name in ("j", "k")
+    return relation.reversed if is_state and isinstance(relation, sp.Eq) else relation
+
+
+def _is_root(factor: sp.Expr) -> bool:
+    return factor.is_Pow and factor.exp == sp.S.Half
 
 
 def _names(expr: sp.Expr) -> set[str]:
@@ -63,35 +130,43 @@ def _names(expr: sp.Expr) -> set[str]:
 
 
 def _factor_key(factor: sp.Expr) -> tuple:
+    """Parameters, then N, then the state; after these the functions, and last any sum sign."""
     base = factor.base if factor.is_Pow else factor
     names = _names(factor)
-    level = 2 if names & set(_STATES) else int("N" in names)
+    roots: list[tuple[int, str]] = []
+    rank = 0
     if isinstance(base, sp.Sum | sp.Product):
-        return 5, 0, [], sp.default_sort_key(factor)
-    if not (base.is_Symbol or base.is_Add or base.is_number):
+        group = 5
+    elif base.is_Symbol or base.is_Add or base.is_number:
+        group = 2 if names & _STATES else int("N" in names)
+        rank = 2 if base.is_Add else int(not (base.is_number or names & _SCALES))
+    else:
+        group = 3 if isinstance(base, Named) else 4
         roots = sorted((len(label.name), label.name) for label in base.atoms(Label))
-        return 3 + (not isinstance(base, Named)), 0, roots, sp.default_sort_key(factor)
-    rank = 2 if base.is_Add else int(not (base.is_number or names & set(_SCALES)))
-    return level, rank, [], sp.default_sort_key(factor)
+    length = len(base.args) if base.is_Add else 0
+    shift = abs(base.as_coeff_Add()[0]) if base.is_Add else 0  # (N - 1)(N - 2)
+    return group, rank, roots, len(names), length, shift, sp.default_sort_key(factor)
 
 
 def _term_key(term: sp.Expr) -> tuple:
+    rest = term.as_coeff_Mul()[1]
+    factors = sp.Mul.make_args(rest)
     powers = {
         base.name: power
-        for base, power in (factor.as_base_exp() for factor in sp.Mul.make_args(term))
-        if base.is_Symbol and not isinstance(base, Label) and power.is_Integer
+        for base, power in (factor.as_base_exp() for factor in factors)
+        if base.is_Symbol and power.is_Integer
     }
-    state = sum(powers.get(name, 0) for name in _STATES)
-    functions = [f for f in sp.Mul.make_args(term) if isinstance(f, sp.harmonic)]
-    rest = term.as_coeff_Mul()[1]
+    is_monomial = len(powers) == len(factors)
+    parameter_degree = sum(power for name, power in powers.items() if name not in _COUNTS)
+    is_one_label = isinstance(rest, Label)
     return (
-        -len(functions),
-        -state,
+        -sum(isinstance(factor, sp.harmonic) for factor in factors),
+        -sum(powers.get(name, 0) for name in _STATES),
         -powers.get("N", 0),
         term.is_number,
-        -sum(power for name, power in powers.items() if name not in ("N", *_STATES))
-        if len(powers) == len(sp.Mul.make_args(rest))
-        else -1,
-        sorted(name for name in _names(rest) - {"N", *_STATES}),
+        -parameter_degree if is_monomial else -1,
+        is_one_label,
+        # u^2 + u v + v^2
+        [(name, -powers.get(name, 0)) for name in sorted(_names(rest) - _COUNTS)],
         sp.default_sort_key(rest),
     )

@@ -6,21 +6,25 @@ from typing import Any
 import sympy as sp
 from sympy.printing.str import StrPrinter
 
-from symmoran.algebra.nodes import GammaQuotient, RootProduct, Row, Terms
+from symmoran.algebra.nodes import GammaQuotient, RootProduct, Row
 from symmoran.algebra.symbols import Label, Named, Spread
 from symmoran.text.digits import fraction_text
-from symmoran.text.spelling import ascii_name
-from symmoran.typeset.ordering import as_fraction, is_inverse_over_roots, is_negative, ordered_terms
-
-_NOTATION = {"@T_plus": "T+", "@T_minus": "T-", "@mean": "mean", "@variance": "variance"}
-
-
-def readable_name(symbol: sp.Symbol) -> str:
-    return symbol.name if symbol.name.isidentifier() else ascii_name(symbol.name)
+from symmoran.typeset.notation import PLAIN_NOTATION, readable_name
+from symmoran.typeset.ordering import (
+    ROOT_OF_MINUS_ONE,
+    as_fraction,
+    is_inverse_over_roots,
+    is_sum,
+    signed_terms,
+    split_sign,
+    with_state_first,
+)
 
 
 class PlainPrinter(StrPrinter):
-    printmethod = None
+    """`spell` gives the name under which a user's symbol appears."""
+
+    printmethod = None  # the nodes' own methods are for SymPy's printer
 
     def __init__(
         self,
@@ -32,11 +36,13 @@ class PlainPrinter(StrPrinter):
 
     def _print_Symbol(self, symbol: sp.Symbol) -> str:
         if isinstance(symbol, Label):
-            return _NOTATION.get(symbol.name, symbol.name.removeprefix("@"))
+            return PLAIN_NOTATION.get(symbol.name, symbol.name.removeprefix("@"))
         return self._spell(self.renames.get(symbol, symbol))
 
+    _print_Dummy = _print_Symbol
+
     def _print_Named(self, node: Named) -> str:
-        return f"{self._print(node.label)}({self._print(node.state)})"
+        return self._call(self._print(node.label), node.state)
 
     def _print_Rational(self, number: sp.Rational) -> str:
         return fraction_text(number)
@@ -46,15 +52,19 @@ class PlainPrinter(StrPrinter):
     def _print_Exp1(self, number: sp.Expr) -> str:
         return "exp(1)"
 
+    def _print_ImaginaryUnit(self, unit: sp.Expr) -> str:
+        return self._print_Pow(ROOT_OF_MINUS_ONE)
+
     def _print_Add(self, expr: sp.Expr, order: Any = None) -> str:
-        first, *rest = map(self._print, ordered_terms(expr))
-        return first + "".join(f" - {t[1:]}" if t[0] == "-" else f" + {t}" for t in rest)
+        (is_negative, first), *rest = signed_terms(expr)
+        later = [f" {'-' if negative else '+'} {self._factor(term)}" for negative, term in rest]
+        return "-" * is_negative + self._factor(first) + "".join(later)
 
     _print_Terms = _print_Add
 
     def _factor(self, expr: sp.Expr) -> str:
         text = self._print(expr)
-        return f"({text})" if expr.is_Add or isinstance(expr, Terms) or text[0] == "-" else text
+        return f"({text})" if is_sum(expr) or text[0] == "-" else text
 
     def _print_Mul(self, expr: sp.Expr) -> str:
         negative, above, below = as_fraction(expr)
@@ -66,9 +76,9 @@ class PlainPrinter(StrPrinter):
     _print_GammaQuotient = _print_Mul
 
     def _print_Row(self, row: Row) -> str:
-        negative = [not part.is_Add and is_negative(part) for part in row.args]
-        parts = [-part if flip else part for part, flip in zip(row.args, negative)]
-        return "-" * (sum(negative) % 2) + " * ".join(self._factor(p) for p in parts if p != 1)
+        negative, size = split_sign(row)
+        parts = size.args if isinstance(size, Row) else [size]
+        return "-" * negative + " * ".join(map(self._factor, parts))
 
     def _print_Pow(self, expr: sp.Pow, rational: bool = False) -> str:
         base, power = expr.args
@@ -77,27 +87,49 @@ class PlainPrinter(StrPrinter):
         if (power.is_Rational and power < 0) or isinstance(base, GammaQuotient):
             return self._print_Mul(expr)
         if power == sp.S.Half:
-            return f"sqrt({self._print(base)})"
-        texts = [self._print(part) for part in expr.args]
-        simple = [p.is_Symbol or p.is_Function or t.isdigit() for p, t in zip(expr.args, texts)]
-        return "^".join(text if bare else f"({text})" for text, bare in zip(texts, simple))
+            return self._call("sqrt", base)
+        return f"{self._tight(base)}^{self._tight(power)}"
+
+    def _tight(self, expr: sp.Expr) -> str:
+        """In brackets, unless it is one name, one number or one call."""
+        text = self._print(expr)
+        is_call = expr.is_Function and text.endswith(")")
+        return text if expr.is_Symbol or is_call or text.isdigit() else f"({text})"
+
+    def _call(self, name: str, *arguments: sp.Basic) -> str:
+        return f"{name}({self.stringify(arguments, ', ')})"
+
+    def _print_Min(self, expr: sp.Min) -> str:
+        return self._call(type(expr).__name__.lower(), *sp.ordered(expr.args))
+
+    _print_Max = _print_Min
+
+    def _print_gamma(self, expr: sp.gamma) -> str:
+        return self._call("Gamma", *expr.args)
+
+    def _print_beta(self, expr: sp.beta) -> str:
+        return self._call("Beta", *expr.args)
+
+    def _print_binomial(self, expr: sp.binomial) -> str:
+        return self._call("binomial", *expr.args)
+
+    def _print_factorial(self, expr: sp.factorial) -> str:
+        return f"{self._tight(expr.args[0])}!"
 
     def _print_RisingFactorial(self, expr: sp.rf) -> str:
-        return f"rising({self.stringify(expr.args, ', ')})"
+        return self._call("rising", *expr.args)
 
     def _print_hyper(self, expr: sp.hyper) -> str:
         parts = (self.stringify(part, ", ") for part in (expr.ap, expr.bq, [expr.argument]))
         return f"{len(expr.ap)}F{len(expr.bq)}({'; '.join(parts)})"
 
-    def _over(self, name: str, expr: sp.Sum | sp.Product) -> str:
+    def _print_Sum(self, expr: sp.Sum | sp.Product | sp.Integral) -> str:
         index, first, last = map(self._print, expr.limits[0])
+        kinds = {sp.Sum: "sum", sp.Product: "product", sp.Integral: "integral"}
+        name = next(name for kind, name in kinds.items() if isinstance(expr, kind))
         return f"{name}({self._print(expr.function)}, {index} = {first} .. {last})"
 
-    def _print_Sum(self, expr: sp.Sum) -> str:
-        return self._over("sum", expr)
-
-    def _print_Product(self, expr: sp.Product) -> str:
-        return self._over("product", expr)
+    _print_Product = _print_Integral = _print_Sum
 
     def _print_RootProduct(self, node: RootProduct, inverted: bool = False) -> str:
         letter, (_, first, last) = node.args[0], node.args[2].limits[0]
@@ -119,7 +151,15 @@ class PlainPrinter(StrPrinter):
         return "{" + "; ".join(pieces) + "}"
 
     def _print_Relational(self, expr: sp.Rel) -> str:
-        if isinstance(expr, sp.Eq) and expr.rhs.is_Symbol and expr.rhs.name in ("j", "k"):
-            expr = expr.reversed
+        expr = with_state_first(expr)
         relation = "=" if isinstance(expr, sp.Eq) else expr.rel_op
         return f"{self._print(expr.lhs)} {relation} {self._print(expr.rhs)}"
+
+    def _print_Or(self, expr: sp.Or | sp.And) -> str:
+        parts = [
+            f"({self._print(part)})" if isinstance(part, sp.Or | sp.And) else self._print(part)
+            for part in sp.ordered(expr.args)
+        ]
+        return (" or " if isinstance(expr, sp.Or) else " and ").join(parts)
+
+    _print_And = _print_Or

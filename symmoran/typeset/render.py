@@ -1,159 +1,119 @@
-"""An outline as LaTeX, as terminal text, or as a notebook's math."""
+"""An outline as LaTeX, as terminal text, as Markdown, or as a notebook's math."""
 
+import re
 import textwrap
-from collections.abc import Iterable
-from typing import NamedTuple
+from collections.abc import Sequence
 
-import sympy as sp
-
-from symmoran.algebra.roots import Names
 from symmoran.errors import ArgumentError, checks_keywords
-from symmoran.formulas.formula import Formula
-from symmoran.formulas.records import Step
-from symmoran.model.chain import Chain
 from symmoran.text.templates import render
+from symmoran.typeset.blocks import Block
 from symmoran.typeset.latex_printer import PaperPrinter
-from symmoran.typeset.layout import PAGE, Layout, pack
-from symmoran.typeset.outline import Block, Conditions, Heading, outline, title
+from symmoran.typeset.layout import Display, Paragraph, paragraphs
+from symmoran.typeset.outline import Subject, is_subject, outline, renames, title
+from symmoran.typeset.pages import PAGES, Page, read_page
 from symmoran.typeset.plain_printer import PlainPrinter
+from symmoran.typeset.terminal import plain_lines
 
-_COLUMNS = 96
-
-
-class Typeset(NamedTuple):
-    heading: str = ""
-    text: str = ""
-    environment: str = "align*"
-    lines: tuple[str, ...] = ()
+_SCREEN = Page("screen", 440, 0)
+_SCREEN_COLUMNS = 100
+_SPECIAL_IN_TEXT = re.compile(r"[\\{}$&#^_%~]")
 
 
 @checks_keywords
 def latex(
-    formula: Formula | Chain,
+    formula: Subject,
     *,
     steps: bool = False,
     document: bool = False,
     cases: bool | None = None,
+    width: float | str = "article",
 ) -> str:
     """LaTeX to paste into the body of a document that loads amsmath.
 
-    By default the formula, the definitions of its roots, and its conditions.
+    By default the formula, the definitions of its names, and its conditions.
     steps: begin with the derivation. document: a whole file.
     cases: go on with the special cases; by default only with `steps` or `document`.
+    width: what no line may pass: "article", "twocolumn" for a column of RevTeX, "beamer" for a
+        slide, or a number of points at 10 pt type. A whole file is of the matching class.
     """
-    if not isinstance(formula, Formula | Chain) and not hasattr(formula, "statement"):
+    if not is_subject(formula):
         raise ArgumentError(
             f"latex takes a formula or a chain, not a {type(formula).__name__}. For a SymPy"
             " expression use sympy.latex."
         )
+    page = read_page(width)
     blocks = outline(formula, steps=steps, cases=steps or document if cases is None else cases)
-    return as_latex(blocks, formula, document)
+    return as_latex(blocks, formula, document, page)
 
 
-def as_latex(blocks: list[Block], subject: Formula | Chain, document: bool = False) -> str:
-    layout = _layout(subject)
-    parts = []
-    for block, following in zip(blocks, [*blocks[1:], None]):
-        goes_on = isinstance(following, Step) and following.template[:1].islower()
-        parts += _typeset(block, layout, "," if goes_on else ".")
-    body = render(__package__, "body.tex.jinja", parts=parts).strip() + "\n"
-    if not document:
-        return body
-    return render(__package__, "document.tex.jinja", title=title(subject), body=body)
+def as_latex(
+    blocks: Sequence[Block], subject: Subject, document: bool = False, page: Page = PAGES["article"]
+) -> str:
+    set_for_page = _paragraphs(blocks, subject, page)
+    body = render(__package__, "body.tex.jinja", paragraphs=set_for_page, page=page).strip() + "\n"
+    return as_document([(title(subject), body)], page) if document else body
 
 
-def _renames(subject: Formula | Chain) -> dict[sp.Symbol, sp.Symbol]:
-    return subject.derivation.renames if isinstance(subject, Formula) else {}
+def as_document(sections: Sequence[tuple[str, str]], page: Page) -> str:
+    """A whole file for the page, from titles in plain text and bodies in LaTeX."""
+    safe = [(_SPECIAL_IN_TEXT.sub(" ", heading), body.strip()) for heading, body in sections]
+    return render(__package__, "document.tex.jinja", sections=safe, page=page)
 
 
-def _layout(subject: Formula | Chain) -> Layout:
-    if hasattr(subject, "statement"):
-        return Layout(PaperPrinter(), Names(()))
-    symbols = subject.arguments if isinstance(subject, Formula) else subject.parameters()
-    return Layout(PaperPrinter(_renames(subject)), Names(symbols))
+def _paragraphs(blocks: Sequence[Block], subject: Subject, page: Page) -> list[Paragraph]:
+    return paragraphs(blocks, PaperPrinter(renames(subject)), page)
 
 
-def _typeset(block: Block, layout: Layout, stop: str) -> list[Typeset]:
-    if isinstance(block, Heading):
-        return [Typeset(heading=block.template)]
-    if isinstance(block, Conditions):
-        items = [_latex_condition(item, layout) for item in block.items]
-        lines = pack([item + "," for item in items[:-1]] + [items[-1] + stop], r" \quad ", "", PAGE)
-        parts = [Typeset(text=block.template, environment="gather*", lines=tuple(lines))]
-    else:
-        text = block.template.format(*[f"${layout.inline(value)}$" for value in block.values])
-        lines = layout.equations(block.equations) if block.equations else []
-        parts = [Typeset(text=text, lines=_stopped(lines, stop))]
-    if layout.has_pending:
-        parts.append(Typeset(text="Here", lines=_stopped(layout.equations([]), ".")))
-    return parts
+def _as_one_formula(display: Display) -> str:
+    if len(display.lines) == 1 and not display.is_aligned:
+        return display.lines[0]
+    environment = "aligned" if display.is_aligned else "gathered"
+    lines = " \\\\\n".join(display.lines)
+    return f"\\begin{{{environment}}}\n{lines}\n\\end{{{environment}}}"
 
 
-def _stopped(lines: list[str], stop: str) -> tuple[str, ...]:
-    return (*lines[:-1], lines[-1] + stop) if lines else ()
+def markdown(subject: Subject) -> str:
+    """With math in the form that GitHub and GitLab both show."""
+    chunks: list[str] = []
+    for paragraph in _paragraphs(outline(subject), subject, _SCREEN):
+        for before, part in zip([None, *paragraph.parts], paragraph.parts):
+            if isinstance(part, Display):
+                chunks.append(f"```math\n{_as_one_formula(part)}\n```")
+                continue
+            text = re.sub(r"\$(.+?)\$", r"$`\1`$", part)
+            chunks.append(f"{chunks.pop()}\n{text}" if isinstance(before, str) else text)
+    return "\n\n".join(chunks) + "\n"
 
 
-def _latex_condition(item: sp.Basic | tuple, layout: Layout) -> str:
-    if isinstance(item, tuple):
-        low, states, high = item
-        sides = [layout.inline(low), ", ".join(map(layout.inline, states)), layout.inline(high)]
-        return r" \leq ".join(sides)
-    return layout.inline(item, PAGE - 20)
-
-
-def notebook(subject: Formula | Chain) -> str:
+def notebook(subject: Subject) -> str:
     """One piece of display math, which is what every Jupyter front end renders."""
-    layout = _layout(subject)
-    blocks = outline(subject)
-    equations = [e for block in blocks if isinstance(block, Step) for e in block.equations]
-    conditions = [
-        _latex_condition(item, layout)
-        for block in blocks
-        if isinstance(block, Conditions)
-        for item in block.items
+    rows = []
+    for paragraph in _paragraphs(outline(subject), subject, _SCREEN):
+        for part in paragraph.parts:
+            if isinstance(part, Display):
+                rows.append(r"\quad " + _as_one_formula(part).replace("\n", " "))
+            else:
+                rows += _text_as_math(part)
+    return r"$\displaystyle \begin{aligned} &" + r" \\[1ex] &".join(rows) + r" \end{aligned}$"
+
+
+def _text_as_math(text: str) -> list[str]:
+    """Lines of math that read as the text, which has its own math between dollars."""
+    unbroken = re.sub(r"\$.+?\$", lambda math: math[0].replace(" ", "\0"), text)
+    lines = textwrap.wrap(unbroken, _SCREEN_COLUMNS, break_long_words=False, break_on_hyphens=False)
+    return [
+        "".join(
+            piece.replace("\0", " ") if place % 2 else rf"\text{{{piece}}}"
+            for place, piece in enumerate(line.split("$"))
+            if piece
+        )
+        for line in lines
     ]
-    lines = layout.equations(equations)
-    lines += [r"&\text{for } " + r",\; ".join(conditions)] if conditions else []
-    return r"$\displaystyle \begin{aligned} " + r" \\ ".join(lines) + r" \end{aligned}$"
 
 
-def plain(subject: Formula | Chain) -> str:
+def plain(subject: Subject) -> str:
     return as_plain(outline(subject), subject)
 
 
-def as_plain(blocks: list[Block], subject: Formula | Chain) -> str:
-    return "\n".join([title(subject), *plain_lines(blocks, PlainPrinter(_renames(subject)))])
-
-
-def plain_lines(
-    blocks: Iterable[Block], printer: PlainPrinter, columns: int = _COLUMNS
-) -> list[str]:
-    def wrapped(text: str, indent: int, hang: int) -> list[str]:
-        margins = {"initial_indent": " " * indent, "subsequent_indent": " " * hang}
-        return textwrap.wrap(text, columns, break_on_hyphens=False, **margins)  # type: ignore[arg-type]
-
-    lines = []
-    for block in blocks:
-        if isinstance(block, Heading):
-            lines += ["", block.template.replace("$", "")]
-        elif isinstance(block, Conditions):
-            items = [_plain_condition(item, printer) for item in block.items]
-            lines += wrapped(f"{block.template} {', '.join(items)}.", 2, 2)
-        else:
-            values = map(printer.doprint, block.values)
-            lines += wrapped(block.template.replace("$", "").format(*values), 2, 2)
-            for lhs, rhs in block.equations:
-                # Lines break between the factors of a row if they can, and else at any space.
-                text = f"{printer.doprint(lhs)} = {printer.doprint(rhs)}"
-                pieces = text.split(" * ")
-                if max(map(len, pieces)) < columns - 12:
-                    text = " *\0".join(piece.replace(" ", "\0") for piece in pieces)
-                lines += [line.replace("\0", " ") for line in wrapped(text, 4, 8)]
-    return lines
-
-
-def _plain_condition(item: sp.Basic | tuple, printer: PlainPrinter) -> str:
-    if not isinstance(item, tuple):
-        return printer.doprint(item)
-    low, states, high = item
-    return f"{printer.doprint(low)} <= {printer.stringify(states, ', ')} <= {printer.doprint(high)}"
+def as_plain(blocks: Sequence[Block], subject: Subject) -> str:
+    return "\n".join([title(subject), *plain_lines(blocks, PlainPrinter(renames(subject)))])

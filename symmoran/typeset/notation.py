@@ -1,0 +1,55 @@
+"""How names are written: the user's symbols, and the names that the field has for our labels."""
+
+import re
+
+import sympy as sp
+
+from symmoran.text.spelling import GREEK, ascii_name
+
+# A function's state goes in place of %s.
+LATEX_NOTATION = {
+    "payoff_a": r"\pi_A(%s)",
+    "payoff_b": r"\pi_B(%s)",
+    "payoff_inner_a": r"\pi_A^{\mathrm{in}}(%s)",
+    "payoff_inner_b": r"\pi_B^{\mathrm{in}}(%s)",
+    "payoff_b_as_a": r"\pi_{B \to A}(%s)",
+    "payoff_a_as_b": r"\pi_{A \to B}(%s)",
+    "fitness_inner_a": r"f_A^{\mathrm{in}}(%s)",
+    "fitness_inner_b": r"f_B^{\mathrm{in}}(%s)",
+    "fitness_a": "f_A(%s)",
+    "fitness_b": "f_B(%s)",
+    "adopt_a": "p_A(%s)",
+    "adopt_b": "p_B(%s)",
+    "@T_plus": "T^{+}(%s)",
+    "@T_minus": "T^{-}(%s)",
+    "@P": "P_{%s}",
+    "@rho": r"\rho_{%s}",
+    "@theta": r"\theta_{%s}",
+    "@tau": r"\tau_{%s}",
+    "@tau_A": r"\tau^{A}_{%s}",
+    "@mean": r"\langle k \rangle",
+    "@variance": r"\mathrm{Var}(k)",
+}
+PLAIN_NOTATION = {"@T_plus": "T+", "@T_minus": "T-"}
+_MARKS = {"prime": "'", "star": "^{*}"}
+
+
+def latex_name(name: str) -> str:
+    """beta, b_1, x0 and cost as an author would write them. Nothing else becomes a command."""
+    stem, *subscripts = ascii_name(name).split("_")
+    if numbered := re.fullmatch(r"([A-Za-z]+)([0-9]+)", stem):
+        stem, subscripts = numbered[1], [numbered[2], *subscripts]
+    mark = _MARKS[subscripts.pop()] if subscripts and subscripts[-1] in _MARKS else ""
+    below = ",".join(_word(subscript, "mathrm") for subscript in subscripts)
+    return _word(stem, "mathit") + (f"_{{{below}}}" if below else "") + mark
+
+
+def _word(text: str, font: str) -> str:
+    if text in GREEK:
+        return f"\\{text}"
+    return text if len(text) == 1 or text.isdigit() else rf"\{font}{{{text}}}"
+
+
+def readable_name(symbol: sp.Symbol) -> str:
+    """The symbol's own name, unless that would not read as one word."""
+    return symbol.name if symbol.name.isidentifier() else ascii_name(symbol.name)

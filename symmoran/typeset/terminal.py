@@ -1,0 +1,83 @@
+"""An outline as lines of plain text."""
+
+import re
+import textwrap
+from collections.abc import Iterable
+
+import sympy as sp
+
+from symmoran.formulas.statement import Between
+from symmoran.text.spelling import listed
+from symmoran.typeset.blocks import Block, Conditions, Definitions, Heading
+from symmoran.typeset.breaking import Piece, break_lines
+from symmoran.typeset.plain_printer import PlainPrinter
+
+COLUMNS = 96
+_TEXT, _EQUATION, _CONTINUED = " " * 2, " " * 4, " " * 8
+_UNBROKEN = "\0"  # stands for a space inside math, while a sentence is wrapped
+# Where a line may end, and by how much less a break is welcome there than between two terms.
+_BREAKS = {" + ": 0.0, " - ": 0.0, "; ": -1.0, " * ": 0.3, "/": 0.6, "*": 0.8, ", ": 0.8}
+_BREAK_OR_BRACKET = re.compile(f"({'|'.join(map(re.escape, _BREAKS))}|[(){{}}])")
+
+
+def plain_lines(
+    blocks: Iterable[Block], printer: PlainPrinter, columns: int = COLUMNS
+) -> list[str]:
+    lines = []
+    for block in blocks:
+        if isinstance(block, Heading):
+            lines += ["", block.template.replace("$", "")]
+        elif isinstance(block, Conditions):
+            items = [_kept_whole(_condition(item, printer), columns) for item in block.items]
+            lines += _sentence(f"{block.template} {listed(items)}.", columns)
+        else:
+            values = () if isinstance(block, Definitions) else block.values
+            texts = [_kept_whole(printer.doprint(value), columns) for value in values]
+            lines += _sentence(block.template.replace("$", "").format(*texts), columns)
+            for lhs, rhs in block.equations:
+                lines += _equation(printer.doprint(lhs), printer.doprint(rhs), columns)
+    return lines
+
+
+def _kept_whole(math: str, columns: int) -> str:
+    return math.replace(" ", _UNBROKEN) if len(math) < columns / 2 else math
+
+
+def _sentence(text: str, columns: int) -> list[str]:
+    lines = textwrap.wrap(text, columns - len(_TEXT), break_on_hyphens=False)
+    return [_TEXT + line.replace(_UNBROKEN, " ") for line in lines]
+
+
+def _equation(lhs: str, rhs: str, columns: int) -> list[str]:
+    if len(whole := f"{_EQUATION}{lhs} = {rhs}") <= columns:
+        return [whole]
+    first, *rest = _pieces(rhs, columns - len(_CONTINUED))
+    lines = break_lines([first.wrapped(f"{_EQUATION}{lhs} = "), *rest], columns, len)
+    return [line.rstrip() for line in lines]
+
+
+def _pieces(text: str, room: int) -> list[Piece]:
+    """The text cut before each operator, after each comma, and inside numbers that fill a line."""
+    pieces, brackets = [Piece("")], 0
+    for token in _BREAK_OR_BRACKET.split(text):
+        if token in _BREAKS:
+            depth = max(brackets + _BREAKS[token], 0)
+            if token[0] in ",;":
+                pieces[-1] = pieces[-1].wrapped(after=token[0])
+                pieces.append(Piece("", " ", _CONTINUED, depth))
+            else:
+                pieces.append(Piece(token.lstrip(), " " * (token[0] == " "), _CONTINUED, depth))
+            continue
+        brackets += (token in ("(", "{")) - (token in (")", "}"))
+        share = room // 2 if len(token) > room // 2 and token.isdigit() else len(token) + 1
+        pieces[-1] = pieces[-1].wrapped(after=token[:share])
+        for start in range(share, len(token), share):
+            pieces.append(Piece(token[start : start + share], "", _CONTINUED, brackets + 1))
+    return pieces
+
+
+def _condition(item: sp.Basic | Between, printer: PlainPrinter) -> str:
+    if not isinstance(item, Between):
+        return printer.doprint(item)
+    low, high = printer.doprint(item.low), printer.doprint(item.high)
+    return f"{low} <= {printer.stringify(item.what, ', ')} <= {high}"
