@@ -67,7 +67,8 @@ def _function_name(plan: Plan, target: Target, name: str | None, draft: str) -> 
         usual = plan.formula.quantity.function_name
         return target.spell("log_" * plan.log + usual)
     is_plain = isinstance(name, str) and name == target.spell(ascii_name(name))[:_LONGEST_NAME]
-    if not is_plain or name in target.reserved or name in _IDENTIFIER.findall(draft):
+    taken = {*target.reserved, *_IDENTIFIER.findall(draft)}
+    if not is_plain or name in taken or target.is_library_name(name):
         raise SymmoranError(
             f"{quoted(name)} cannot name the function in this language. Use a short name of letters"
             " and digits that neither the language nor the generated code uses."

@@ -23,6 +23,7 @@ class Target:
     not_code: str  # a pattern for comments, strings and fields
     load: Callable[["Program", int | None], Callable[..., Any]] | None = None
     spell: Callable[[str], str] = str  # turns letters, digits and underscores into a name
+    is_library_name: Callable[[str], bool] = lambda name: False  # which no function can have
     rename: Callable[[str], str] = "{}_".format
     between_definitions: str = r"\n\n(?=\S)"
     outside_domain: str = "Outside the domain the result is NaN."

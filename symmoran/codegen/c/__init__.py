@@ -1,7 +1,8 @@
 """C99 that also compiles as C++, and whose array loops a compiler can vectorise."""
 
 from symmoran.codegen import python
-from symmoran.codegen.c.printer import RESERVED, CPrinter, GamePrinter, LanePrinter
+from symmoran.codegen.c.names import RESERVED, is_library_name, spell
+from symmoran.codegen.c.printer import CPrinter, GamePrinter, LanePrinter
 from symmoran.codegen.c.runner import Runner
 from symmoran.codegen.target import Target
 
@@ -12,5 +13,6 @@ TARGET = Target(
     reserved=RESERVED | python.RESERVED,  # the names are also those of a Python signature
     not_code=r"/\*.*?\*/|(?<=\w)\.\w+",
     load=Runner,
-    spell=lambda name: f"x{name}" if name.startswith(("M_", "FP_", "INT", "UINT")) else name,
+    spell=spell,
+    is_library_name=is_library_name,
 )

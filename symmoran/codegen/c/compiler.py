@@ -7,6 +7,7 @@ import platform
 import shlex
 import shutil
 import subprocess
+import sys
 import tempfile
 from contextlib import suppress
 from functools import cache
@@ -14,19 +15,33 @@ from pathlib import Path
 
 from symmoran.errors import CompilerError, quoted
 
-# Never -ffast-math: it would break the error bound and the NaNs.
-_SAFE = ["-O3", "-fno-math-errno", "-fno-trapping-math", "-ffp-contract=fast"]
-_FLAG_SETS = (
-    [*_SAFE, "-march=native", "-mprefer-vector-width=512", "-fno-semantic-interposition"],
-    [*_SAFE, "-mcpu=native"],
-    ["-O2"],
-)
+# Fast math would break the error bound and the NaNs, and some compilers have it on by default.
+# These come after the options in CC, and so win.
+_STRICT = ["-fno-fast-math", "-fno-unsafe-math-optimizations"]
+_QUICK = ["-O3", *_STRICT, "-fno-math-errno", "-fno-trapping-math", "-ffp-contract=fast"]
+_PROCESSOR_FILE = Path("/proc/cpuinfo")
+
+
+def flag_sets(system: str = sys.platform) -> list[list[str]]:
+    """The options to try, the fastest first."""
+    if system == "win32":
+        # MinGW does not align wide vectors on the stack (GCC bug 54412), so it gets none.
+        tunings = [["-march=native", "-mprefer-vector-width=128"], []]
+        library = ["-shared"]
+    else:
+        wide = ["-march=native", "-mprefer-vector-width=512", "-fno-semantic-interposition"]
+        tunings = [wide, ["-mcpu=native"], []]
+        library = ["-shared", "-fPIC"]
+    optimisations = [*[_QUICK + tuning for tuning in tunings], ["-O2"]]
+    return [["-x", "c", "-std=c99", *flags, *library] for flags in optimisations]
 
 
 def load_library(source: str) -> ctypes.CDLL:
+    """The compiled source, from the cache if it is there."""
     command = _compiler()
-    identity = [source, command, os.stat(command[0]).st_mtime_ns, _FLAG_SETS, _processor()]
-    name = hashlib.sha256(repr(identity).encode()).hexdigest()[:32] + ".so"
+    identity = [source, command, os.stat(command[0]).st_mtime_ns, flag_sets(), _processor()]
+    suffix = ".dll" if sys.platform == "win32" else ".so"
+    name = hashlib.sha256(repr(identity).encode()).hexdigest()[:32] + suffix
     with suppress(OSError):  # a cache that cannot be written costs only time
         folder = _cache_folder()
         with suppress(OSError):
@@ -42,12 +57,23 @@ def load_library(source: str) -> ctypes.CDLL:
         ) from None
 
 
+def command_words(line: str, system: str = sys.platform) -> list[str]:
+    """A program and its options. On Windows a backslash is part of a path, and escapes nothing."""
+    if shutil.which(line):  # a path with spaces and no quotes
+        return [line]
+    words = shlex.shlex(line, posix=True)
+    words.whitespace_split, words.commenters = True, ""
+    if system == "win32":
+        words.escape, words.quotes = "", '"'
+    return list(words)
+
+
 def _compiler() -> list[str]:
     chosen = os.environ.get("CC", "").strip()
     for candidate in [chosen] if chosen else ["cc", "gcc", "clang"]:
         with suppress(ValueError):
-            program, *options = shlex.split(candidate)
-            if path := shutil.which(program):
+            program, *options = command_words(candidate)
+            if path := shutil.which(os.path.expanduser(program)):
                 return [path, *options]
     reason = f"CC is {quoted(chosen)}, which is no program" if chosen else "no cc, gcc or clang"
     raise CompilerError(
@@ -58,29 +84,45 @@ def _compiler() -> list[str]:
 
 @cache
 def _processor() -> str:
-    """Machines of a cluster share a home folder, but not always an instruction set."""
-    with suppress(OSError), open("/proc/cpuinfo") as lines:
-        return next((line for line in lines if line.startswith(("flags", "Features"))), "")
-    return platform.machine() + platform.node()
+    try:
+        return processor_identity(_PROCESSOR_FILE.read_text(errors="replace"))
+    except OSError:
+        return processor_identity("")
+
+
+def processor_identity(description: str) -> str:
+    """What tells two processors apart, from the text of /proc/cpuinfo.
+
+    The machines of a cluster share a home folder, but not always an instruction set. Where the
+    text does not list the instructions, each machine has its own libraries.
+    """
+    lines = description.splitlines()
+    features = next((line for line in lines if line.startswith(("flags", "Features"))), None)
+    return f"{platform.machine()} {features or platform.node()}"
 
 
 def _cache_folder() -> Path:
-    usual = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")) / "symmoran"
-    folder = Path(os.environ.get("SYMMORAN_CACHE") or usual).absolute()
-    folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-    return folder
+    usual = os.path.join(os.environ.get("XDG_CACHE_HOME") or "~/.cache", "symmoran")
+    folder = os.path.expanduser(os.environ.get("SYMMORAN_CACHE") or usual)
+    if folder.startswith("~"):
+        raise OSError("there is no such home folder")
+    os.makedirs(folder, mode=0o700, exist_ok=True)
+    return Path(folder).absolute()
 
 
 def _build(command: list[str], source: str, library: Path) -> ctypes.CDLL:
     """Another process sees the whole library or none, since it is renamed into place."""
     with tempfile.TemporaryDirectory(dir=library.parent, prefix="build-") as work:
-        text, draft = Path(work) / "evaluator.c", Path(work) / "evaluator.so"
-        text.write_text(source)
-        for flags in _FLAG_SETS:
-            line = [*command, "-std=c99", *flags, "-shared", "-fPIC", text, "-o", draft, "-lm"]
+        text, draft = Path(work) / "evaluator.c", Path(work) / f"evaluator{library.suffix}"
+        text.write_text(source, encoding="utf-8")
+        # Microsoft's library, which clang links on Windows, has its mathematics built in.
+        libraries = [] if sys.platform == "win32" else ["-lm"]
+        for flags in flag_sets():
+            line = [*command, *flags, text, "-o", draft, *libraries]
             run = subprocess.run(list(map(str, line)), capture_output=True, errors="replace")
             if run.returncode == 0 and draft.exists():
-                os.replace(draft, library)
+                with suppress(PermissionError):  # on Windows, another process has loaded its own
+                    os.replace(draft, library)
                 return ctypes.CDLL(str(library))
     raise CompilerError(
         f"The C compiler {command[0]} failed. Set CC to another, or use the numpy target."

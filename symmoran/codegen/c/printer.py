@@ -4,19 +4,9 @@ import copy
 from typing import ClassVar, Self
 
 import sympy as sp
-from sympy.printing.c import reserved_words, reserved_words_c99
-from sympy.printing.cxx import reserved
 
 from symmoran.codegen.blocks import Block, Exit, Line
 from symmoran.codegen.printer import Printer, without_negation
-
-_MACROS = """NAN INFINITY HUGE_VAL HUGE_VALF HUGE_VALL HUGE MAXFLOAT NULL EOF DOMAIN SING OVERFLOW
-    UNDERFLOW TLOSS PLOSS RAND_MAX SIZE_MAX EXIT_SUCCESS EXIT_FAILURE math_errhandling errno unix
-    linux i386 sun asm typeof main complex size_t uint64_t Game BLOCK LANES LEVELS NODES INLINE ZERO
-    INFINITE concept requires char8_t consteval constinit co_await co_return co_yield"""
-RESERVED = frozenset(
-    [*reserved_words, *reserved_words_c99, *sum(reserved.values(), []), *_MACROS.split()]
-)
 
 
 class CPrinter(Printer):

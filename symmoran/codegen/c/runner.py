@@ -1,137 +1,180 @@
 """A compiled evaluator, called on numbers or, in pieces and in threads, on arrays."""
 
 import ctypes
-import os
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+import struct
+from array import array
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from symmoran.codegen.c.compiler import load_library
+from symmoran.codegen.c.threads import spread
 from symmoran.codegen.evaluator import Program
 from symmoran.codegen.inputs import SCALARS, real_arrays
-from symmoran.errors import SymmoranError, TooLargeError, limits
-from symmoran.model.values import read_integer
+from symmoran.errors import CompilerError, SymmoranError, TooLargeError, limits
 from symmoran.text.templates import render
 
-# Pieces are cut the same way for any number of threads, so the results are the same too.
-_POINTS_PER_TASK, _SUMS_PER_TASK, _STATES_PER_TASK = 2**17, 2**12, 2**20
-_DOUBLE, _COUNT, _ARRAY = ctypes.c_double, ctypes.c_size_t, ctypes.c_void_p
+# The types that the driver reads in place, by their names in C.
+_C_TYPES = {"f8": "double", "i8": "int64_t", "f4": "float", "i4": "int32_t"}
+_KINDS = {np.dtype(code): kind for kind, code in enumerate(_C_TYPES, 1)}  # 0 is one number
+_NO_MEMORY, _MIXED_SIZES = -1, -2  # what the driver returns; a positive number is too large an N
+_STATES_PER_GRAIN = 2**21
+_LANES = 32  # games that the generated code takes side by side
+# The first release left its tables unfilled at N = 49, and its pickles hold that source.
+_RELEASED_FAULT = "if (game.size <= 96.0)", "if (game.size <= 24.0)"
+
+
+def driver_source(program: Program) -> str:
+    """What is appended to a program's source, so that Python can call it."""
+    return render(
+        __package__,
+        "driver.jinja",
+        function=program.function,
+        count=len(program.arguments),
+        types=list(_C_TYPES.values()),
+        has_axis=program.required < len(program.arguments),
+        has_rows=f" {program.function}_rows(" in program.source,
+        largest_size=program.largest_size,
+        limits=limits,
+    )
 
 
 class Runner:
+    """Calls the entry points of a program's source, through the driver in templates/."""
+
     def __init__(self, program: Program, threads: int | None) -> None:
         self.program, self.threads = program, threads
-        count = len(program.arguments)
-        driver = render(__package__, "driver.jinja", function=program.function, count=count)
-        self.library = load_library(program.source + driver)
-        self.point = self._function("", _DOUBLE, [_DOUBLE] * count)
-        self.driver = self.library.symmoran_driver
-        self.driver.restype, self.driver.argtypes = None, [_COUNT, _ARRAY, ctypes.c_char_p, _ARRAY]
-        if program.largest_size or program.quantity == "distribution":
-            self.size = self._function("_size", _DOUBLE, [_DOUBLE] * count)
-        if program.quantity == "distribution":
-            self.range = self._function("_range", None, [*[_DOUBLE] * count, _COUNT, _ARRAY])
-
-    def _function(self, suffix: str, result: Any, arguments: list) -> Callable[..., Any]:
-        function = self.library[self.program.function + suffix]
-        function.restype, function.argtypes = result, arguments
-        return function
+        self.count = len(program.arguments)
+        self.has_axis = program.required < self.count
+        self._pack = struct.Struct(f"{self.count}d").pack
+        library = load_library(program.source.replace(*_RELEASED_FAULT) + driver_source(program))
+        text, whole, address = ctypes.c_char_p, ctypes.c_int64, ctypes.c_void_p
+        self._point = _function(library, "symmoran_point")
+        self._points = _function(library, "symmoran_points", text, text, *[whole] * 3, address)
+        if self.has_axis:
+            self._size = _function(library, "symmoran_size", text, text)
+            self._rows = _function(library, "symmoran_rows", text, text, *[whole] * 3, address)
 
     def __call__(self, *values: Any) -> Any:
-        if self.program.largest_size is None and SCALARS.issuperset(map(type, values)):
-            return self.point(*values)
-        arrays = real_arrays(self.program, values)
-        if arrays and arrays[-1] is None:
-            return self._whole(arrays[:-1])
-        shape = np.broadcast_shapes(*[array.shape for array in arrays])
-        result = self._elementwise(arrays, shape) if shape else self.point(*map(float, arrays))
-        if self.program.largest_size:
-            self._check_sizes(arrays, np.isnan(result))
-        return result
+        if SCALARS.issuperset(map(type, values)):
+            try:
+                result = self._point(self._pack(*values))
+            except struct.error:
+                raise OverflowError from None
+            if result == result:  # for a NaN, the longer way looks for a cause
+                return result
+        if self.has_axis and values[-1] is None:
+            return self._whole(self._columns(values, self.count - 1))
+        return self._elementwise(self._columns(values, self.count))
 
-    def _check_sizes(self, arrays: list[np.ndarray], failed: np.ndarray) -> None:
-        """C can only answer NaN where NumPy would name the limit."""
-        limit = self.program.largest_size
-        points = [np.broadcast_to(array, failed.shape)[failed] for array in arrays]
-        for point in zip(*points) if points else [()]:
-            if limit < (size := self.size(*map(float, point))) < limits.LARGEST_POPULATION:
-                raise TooLargeError(
-                    f"N = {size:,.0f} is past the limit of {limit:,}: this visits every state."
+    def _columns(self, values: Sequence[Any], count: int) -> "_Columns":
+        """The first `count` values. Only unusual ones need the slower checks and conversions."""
+        if all(map(_is_plain, values[:count])):
+            try:
+                return _Columns(values[:count], self.count)
+            except ValueError:  # shapes that do not broadcast, for which the checks have words
+                pass
+        arrays = real_arrays(self.program, tuple(values))[:count]
+        return _Columns([x if _is_plain(x) else x.astype(float) for x in arrays], self.count)
+
+    def _elementwise(self, columns: "_Columns") -> Any:
+        result = np.empty(columns.shape)
+        address = _address(result)
+        # The grain depends on the work alone, so the results do not depend on the threads.
+        grain = _LANES * min(max(result.size // (32 * _LANES), 1), 256)
+        block = 4 * _LANES if self.program.is_pointwise else grain
+        grain *= 4 if self.program.is_pointwise else 1
+
+        def task(first: int, last: int) -> None:
+            self._check(self._points(columns.numbers, columns.layout, first, last, block, address))
+
+        spread(task, result.size, grain, self.threads)
+        return result if columns.shape else float(result)
+
+    def _whole(self, columns: "_Columns") -> np.ndarray:
+        """All states, on a further axis."""
+        size = 0 if 0 in columns.shape else self._size(columns.numbers, columns.layout)
+        if not 1 <= size <= self._longest_axis or size % 1:
+            self._check(_MIXED_SIZES)
+        states = int(size) + 1
+        result = np.empty((*columns.shape, states))
+        address = _address(result)
+        rows = min(_LANES * max(result.size // (32 * _LANES * states), 1), 256 * _LANES)
+        grain = min(rows, _STATES_PER_GRAIN // states) * states or _STATES_PER_GRAIN
+
+        def task(first: int, last: int) -> None:
+            for start in range(first, last, grain):
+                end = min(start + grain, last)
+                self._check(
+                    self._rows(columns.numbers, columns.layout, start, end, states, address)
                 )
 
-    def _elementwise(self, arrays: list[np.ndarray], shape: tuple[int, ...]) -> np.ndarray:
-        result = np.empty(shape)
-        step = _POINTS_PER_TASK if self.program.is_pointwise else _SUMS_PER_TASK
-
-        columns, address = [_Column(array, shape) for array in arrays], result.ctypes.data
-        kinds = "".join(column.kind for column in columns).encode()
-
-        def task(first: int) -> None:
-            last = min(first + step, result.size)
-            parts = [column.part(first, last) for column in columns]
-            pointers = (_ARRAY * len(parts))(*[part.ctypes.data for part in parts])
-            self.driver(last - first, pointers, kinds, address + 8 * first)
-
-        self._spread(task, range(0, result.size, step))
+        spread(task, result.size, grain, self.threads)
         return result
 
-    def _whole(self, parameters: list[np.ndarray]) -> np.ndarray:
-        shape = np.broadcast_shapes(*[array.shape for array in parameters])
-        columns = [np.broadcast_to(array, shape).astype(float).ravel() for array in parameters]
-        games = list(zip(*[column.tolist() for column in columns])) if columns else [()]
-        size, *others = {self.size(*game, 0) for game in games} or {0}
-        limit = self.program.largest_size or limits.ARRAY_STATES
-        if others or not 2 <= size <= limit or size % 1:
+    @property
+    def _longest_axis(self) -> int:
+        return min(self.program.largest_size or limits.ARRAY_STATES, limits.ARRAY_STATES)
+
+    def _check(self, status: float) -> None:
+        """C can only answer NaN where Python can name the cause."""
+        if status == _NO_MEMORY:
+            raise TooLargeError("The C evaluator ran out of memory. Free some, or use a smaller N.")
+        if status == _MIXED_SIZES:
+            axis = self.program.originals[-1]
             raise SymmoranError(
-                f"Without k, N must be one whole number from 2 to {limit:,}."
-                " Pass k for single entries."
+                f"Without {axis}, N must be one whole number from 2 to {self._longest_axis:,}."
+                f" Pass {axis} for single entries."
             )
-        states = int(size) + 1
-        result = np.empty((*shape, states))
-        address = result.ctypes.data
-        step = result.size if self.program.largest_size else _STATES_PER_TASK
-
-        def task(first: int) -> None:
-            last = min(first + step, result.size)
-            while first < last:
-                game, k = divmod(first, states)
-                count = min(states - k, last - first)
-                self.range(*games[game], k, count, address + 8 * first)
-                first += count
-
-        self._spread(task, range(0, result.size, step))
-        return result
-
-    def _spread(self, task: Callable[[int], None], starts: range) -> None:
-        """The threads end with the call, so a later fork inherits no pool."""
-        count = min(len(starts), self.threads or default_threads())
-        if count <= 1:
-            for first in starts:
-                task(first)
-            return
-        pool = ThreadPoolExecutor(count)
-        try:
-            list(pool.map(task, starts))
-        finally:
-            pool.shutdown(cancel_futures=True)
+        if status:
+            raise TooLargeError(
+                f"N = {status:,.0f} is past the limit of {self.program.largest_size:,}: this"
+                " visits every state."
+            )
 
 
-class _Column:
-    """An argument as the driver reads it: "f" for doubles, "i" for int64, "s" for one double."""
+class _Columns:
+    """Arguments as the driver reads them, without a copy. See templates/driver.jinja."""
 
-    def __init__(self, array: np.ndarray, shape: tuple[int, ...]) -> None:
-        is_flat = array.shape == shape and array.flags.c_contiguous
-        self.kind = "s" if array.size == 1 else "i" if array.dtype == np.int64 else "f"
-        self.source = array.reshape(-1) if is_flat else np.broadcast_to(array, shape).flat
+    def __init__(self, values: Sequence[Any], count: int) -> None:
+        self._arrays = [value for value in values if type(value) is np.ndarray]  # kept alive
+        shapes = {x.shape for x in self._arrays}
+        self.shape = np.broadcast_shapes(*shapes) if len(shapes) > 1 else next(iter(shapes), ())
+        numbers, layout = [0.0] * count, [len(self.shape), *self.shape]
+        for position, value in enumerate(values):
+            if type(value) is np.ndarray:
+                layout += _KINDS[value.dtype], _address(value), value.ndim
+                layout += value.shape + value.strides
+            else:
+                numbers[position] = value
+                layout.append(0)
+        layout += [0] * (count - len(values))
+        self.numbers, self.layout = array("d", numbers).tobytes(), array("q", layout).tobytes()
 
-    def part(self, first: int, last: int) -> np.ndarray:
-        values = self.source[:1] if self.kind == "s" else self.source[first:last]
-        return np.require(values, np.int64 if self.kind == "i" else float, "A")
+
+def _is_plain(value: Any) -> bool:
+    if type(value) is np.ndarray:
+        return value.dtype in _KINDS and value.flags.aligned
+    return type(value) in SCALARS
 
 
-def default_threads() -> int:
-    if chosen := os.environ.get("SYMMORAN_THREADS"):
-        return read_integer(chosen, "SYMMORAN_THREADS", 1)
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+def _address(values: np.ndarray) -> int:
+    try:
+        return ctypes.addressof(ctypes.c_char.from_buffer(values.data))  # the quicker way
+    except (TypeError, ValueError):  # read-only, strided or empty
+        return values.ctypes.data
+
+
+def _function(library: ctypes.CDLL, name: str, *arguments: Any) -> Any:
+    try:
+        function = library[name]
+    except AttributeError:
+        raise CompilerError(
+            f"The compiler hid the function {name}. Set CC to plain gcc or clang, or use the numpy"
+            " target."
+        ) from None
+    function.restype = ctypes.c_double
+    if arguments:  # without a list, bytes are passed sooner
+        function.argtypes = arguments
+    return function
