@@ -21,7 +21,7 @@ def best_times(*works: Work, rounds: int = 20, budget: float = 8.0) -> list[floa
     for turn in range(rounds):
         for index, work in enumerate(works):
             if turn < 2 or spent[index] < budget:
-                repeats = max(1, int(0.02 / best[index]))
+                repeats = max(1, int(0.004 / best[index]))
                 begun = time.perf_counter()
                 for _ in range(repeats):
                     work()
