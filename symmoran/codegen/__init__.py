@@ -1,7 +1,9 @@
 """A Formula in; a plan, then source text, then a callable out."""
 
 from symmoran.codegen.evaluator import Evaluator, Program
+from symmoran.codegen.old_plan import OldPlan
 from symmoran.codegen.plan import Plan
+from symmoran.codegen.pointwise import Output
 from symmoran.codegen.source import write_source
 from symmoran.codegen.target import find_target, target_names
 from symmoran.errors import ArgumentError, SymmoranError, checks_keywords, choose, expect
@@ -52,9 +54,12 @@ def make_evaluator(
         arguments=tuple(source.names.values()),
         originals=tuple(symbol.name for symbol in source.names),
         description=source.description,
-        quantity=plan.quantity,
-        largest_size=plan.largest_size,
+        quantity=formula.quantity.name,
+        largest_size=OldPlan(formula, log).largest_size
+        if find_target(target).takes_old_plan
+        else None,
         is_pointwise=plan.is_pointwise,
+        has_axis=plan.has_axis,
     )
     return Evaluator(program, threads)
 
@@ -63,4 +68,4 @@ def _plan(formula: Formula, log: bool) -> Plan:
     expect(formula, Formula, "pass a quantity, such as stationary_ratio(chain)")
     if log not in (True, False):
         raise ArgumentError("log must be True or False.")
-    return Plan(formula, bool(log))
+    return Plan(formula, Output.LOG if log else Output.VALUE)

@@ -2,15 +2,18 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import sympy as sp
 
 from symmoran.algebra.symbols import Label, by_name
-from symmoran.codegen.nodes import Operation
+from symmoran.codegen.nodes import SPECIAL_FUNCTIONS, Operation
 
 
 class Line(NamedTuple):
+    """name = value."""
+
     name: Label
     value: sp.Basic
     comment: str = ""
@@ -26,6 +29,8 @@ class Exit(NamedTuple):
 
 @dataclass(frozen=True)
 class Block:
+    """Steps in order, which leave their results under these names."""
+
     steps: tuple[Line | Exit, ...]
     results: tuple[Label, ...]
 
@@ -70,17 +75,22 @@ class Block:
         for step in self.steps:
             yield from [step.value] if isinstance(step, Line) else [step.condition, *step.values]
 
-    @property
+    @cached_property
     def inputs(self) -> list[sp.Symbol]:
         """What the block reads and does not define."""
         read = {symbol for expr in self._expressions() for symbol in expr.atoms(sp.Symbol)}
         return by_name(read - {line.name for line in self.lines})
 
     def reads(self, name: str) -> bool:
+        """Whether the label of this name is among the inputs."""
         return Label(name) in self.inputs
 
     def calls(self, name: str) -> bool:
+        """Whether the block needs the operation or special function of this name."""
+        return name in self._called
+
+    @cached_property
+    def _called(self) -> set[str]:
         every = sp.Tuple(*self._expressions())
-        if name == "harmonic":
-            return every.has(sp.harmonic)
-        return any(node.name == name for node in every.atoms(Operation))
+        special = {name for function, name in SPECIAL_FUNCTIONS.items() if every.has(function)}
+        return special | {node.name for node in every.atoms(Operation)}

@@ -2,7 +2,6 @@
 
 import sympy as sp
 
-from symmoran.algebra.symbols import i
 from symmoran.codegen.blocks import Exit
 from symmoran.codegen.linear import linear_form
 from symmoran.codegen.lowering import POPULATION, scale_of
@@ -17,6 +16,22 @@ from symmoran.codegen.nodes import (
     compare,
 )
 from symmoran.codegen.rates import StateRates
+from symmoran.formulas.formula import Formula
+from symmoran.formulas.recurrences import DOWN, INVERSE_ODDS, UP, Previous, Read
+
+
+def is_weight_ratio(formula: Formula) -> bool:
+    """Whether the numerics are the product of T+(i - 1)/T-(i) from one state to another."""
+    numerics, states = formula.numerics, [state.label for state in formula.quantity.states]
+    if len(states) != 2 or [len(sweep.recurrences) for sweep in numerics.sweeps] != [2]:
+        return False
+    (sweep,) = numerics.sweeps
+    flow, weight = sweep.recurrences
+    is_product = flow[1:4] == (1 / INVERSE_ODDS, 0, UP)
+    is_weight = weight[1:4] == (0, Previous(flow.name) / DOWN, 1)
+    origin, last = sp.Tuple(sweep.origin, numerics.outcomes[-1].value).xreplace(numerics.landmarks)
+    is_between = origin == sp.Min(*states) and last == 1 / Read(weight.name, sp.Max(*states))
+    return sweep.upward and is_product and is_weight and is_between
 
 
 def has_closed_ratio(rates: StateRates) -> bool:
@@ -24,8 +39,10 @@ def has_closed_ratio(rates: StateRates) -> bool:
     code = rates.code
     if rates.has_ends or rates.chain.game is None or rates.admissible != sp.true:
         return False
+    if rates.constraints.checks_rates if hasattr(rates, "constraints") else False:
+        return False
     if rates.exponent != 0:
-        return code.is_linear(rates.exponent) and not (rates.top * rates.bottom).has(i)
+        return code.is_linear(rates.exponent) and not code.varies(rates.top * rates.bottom)
     return code.is_linear(rates.top) and code.is_linear(rates.bottom)
 
 

@@ -21,11 +21,13 @@ class Program(NamedTuple):
     quantity: str
     largest_size: int | None
     is_pointwise: bool
+    has_axis: bool | None = None  # None in the pickles of format 1
 
     @property
     def required(self) -> int:
-        """A distribution can be called without its last argument, k."""
-        return len(self.arguments) - (self.quantity == "distribution")
+        """How many arguments a call needs: a result with an axis can do without the last, k."""
+        has_axis = self.quantity == "distribution" if self.has_axis is None else self.has_axis
+        return len(self.arguments) - has_axis
 
 
 class Evaluator:

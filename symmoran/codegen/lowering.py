@@ -6,8 +6,8 @@ other between whole numbers.
 
 import sympy as sp
 
-from symmoran.algebra.split import exponent_of, factors_of
-from symmoran.algebra.symbols import Label, Named, Spread, i, inline, named
+from symmoran.algebra.split import factors_of
+from symmoran.algebra.symbols import Label, Named, Spread, i, inline
 from symmoran.codegen.blocks import Line
 from symmoran.codegen.linear import LinearForm, linear_form
 from symmoran.codegen.nodes import Exp, Greatest, Group, Least, Log, Magnitude, Where, compare
@@ -16,11 +16,16 @@ from symmoran.model.domain import is_linear
 
 STATE, REST, POPULATION = Label("i"), Label("rest"), Label("size")
 _LONGEST_INLINED = 20
+_LARGEST_CLEARED = 10**9  # of a denominator that is multiplied out
+_HIGHEST_CLEARED_POWER = 8  # of N: a higher one could overflow
 _OPERATIONS = {sp.exp: Exp, sp.log: Log, sp.Abs: Magnitude}
 
 
 class Lowering:
+    """Collects lines: the `fixed` ones of the game, and the `varying` ones of a state."""
+
     def __init__(self, chain: Chain) -> None:
+        self.size, self._has_own_rates = chain.N, chain.game is None
         self.fixed: dict[Label, Line] = {}
         self.varying: dict[Label, Line] = {}
         self.functions: dict[sp.Expr, sp.Expr] = {}
@@ -38,13 +43,26 @@ class Lowering:
         self.functions = {f: self.with_constants(body) for f, body in chain.scheme.functions}
 
     def with_constants(self, expr: sp.Expr) -> sp.Expr:
+        """With the short constants written out. The others are lines of the game."""
         return expr.xreplace(self._inlined)
 
     def whole(self, expr: sp.Expr) -> sp.Expr:
+        """With the named functions written out."""
         return inline(expr, self.functions)
 
     def is_linear(self, expr: sp.Expr) -> bool:
-        return is_linear(self.whole(expr))
+        """In the state."""
+        return not expr.atoms(Label) & self.varying.keys() and is_linear(self.whole(expr))
+
+    def varies(self, expr: sp.Basic) -> bool:
+        """Whether an expression, lowered or not, depends on the state."""
+        return expr.has(i) or bool(expr.atoms(Label) & {STATE, REST, *self.varying})
+
+    def is_never_zero(self, factor: sp.Expr) -> bool:
+        """Whether a lowered factor plainly cannot vanish at an interior state."""
+        base, power = factor.as_base_exp()
+        is_count = base in (STATE, REST, POPULATION)
+        return is_count or bool(power.is_negative) or (base.is_number and base != 0)
 
     def define(self, name: str, value: sp.Basic, comment: str = "") -> Label:
         """A new line, among the game's if it does not depend on the state."""
@@ -79,19 +97,21 @@ class Lowering:
     def _lower(self, expr: sp.Basic, hint: str) -> sp.Basic:
         if expr.is_Atom:
             return expr
-        is_varying = expr.has(i)
+        is_varying = self.varies(expr)
         if isinstance(expr, Named):
             body, name = self.functions[expr], expr.label.name
             if self.is_linear(body):
                 return self._linear(linear_form(self.whole(body)), name)
             return self.name(name, self.value(body, f"{name}_sum"))
         if expr.is_Add and is_varying:
+            if self._has_own_rates and (fraction := _over_one_denominator(expr)):
+                return self.value(fraction[0], hint) / self.value(fraction[1])
             if self.is_linear(expr):
                 return self._linear(linear_form(self.whole(expr)), hint)
             terms = [self.value(term) for term in expr.args]
             scale = scale_of(terms[0]) if len(set(map(scale_of, terms))) == 1 else sp.S.One
             return self.name(hint, sp.Add(*[term / scale for term in terms])) * scale
-        if expr.is_Mul and is_varying and dict(factors_of(expr)).get(SIZE, 0) < -3:
+        if expr.is_Mul and expr.has(i) and dict(factors_of(expr)).get(SIZE, 0) < -3:
             return self._in_shares(expr)
         if isinstance(expr, sp.binomial):
             return self._ways(self.value(expr.args[0]), int(expr.args[1]))
@@ -116,6 +136,11 @@ class Lowering:
         return _OPERATIONS.get(expr.func, expr.func)(*arguments)
 
     def _linear(self, form: LinearForm, name: str) -> sp.Expr:
+        parts = form[:3]
+        if all(part.is_Rational for part in parts) and min(parts) < 0:
+            common = sp.ilcm(*[part.q for part in parts])
+            if common < _LARGEST_CLEARED:  # in whole numbers a zero is exact
+                form = LinearForm(*[common * part for part in form[:4]], form.scale / common)
         per_a = self.name(f"{name}_per_a", self.value(form.per_a))
         per_b = self.name(f"{name}_per_b", self.value(form.per_b))
         if form.offset != 0 and form.offset == -form.per_a:
@@ -126,7 +151,8 @@ class Lowering:
             offset = self.name(f"{name}_offset", self.value(form.offset))
             total = per_a * STATE + per_b * REST + offset
         comment = "" if form.scale == 1 else f"times {1 / form.scale}"
-        return self.name(name, total, comment) * self.value(form.scale)
+        number, pools = form.scale.as_coeff_Mul()
+        return self.name(name, total, comment) * self.value(pools) * number
 
     def _ways(self, pool: sp.Expr, count: int) -> sp.Expr:
         """binomial(pool, count), from running products that cannot overflow."""
@@ -154,36 +180,6 @@ class Lowering:
             result *= value**power
         return result
 
-    def without_exponentials(self, expr: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
-        """(mantissa, exponent), not yet lowered, such that no exponential in it can overflow."""
-        if (exponent := exponent_of(expr)) is not None:
-            return sp.S.One, exponent
-        if isinstance(expr, Named):
-            mantissa, exponent = self.without_exponentials(self.functions[expr])
-            return (expr, sp.S.Zero) if exponent == 0 else (mantissa, exponent)
-        if expr.is_Pow and expr.exp.is_Integer:
-            mantissa, exponent = self.without_exponentials(expr.base)
-            return mantissa**expr.exp, exponent * expr.exp
-        if not (expr.is_Add or expr.is_Mul):
-            return expr, sp.S.Zero
-        mantissas, exponents = zip(*map(self.without_exponentials, expr.args))
-        if expr.is_Mul:
-            return sp.Mul(*mantissas), sp.Add(*exponents)
-        distinct = sorted(set(exponents), key=sp.default_sort_key)
-        if len(distinct) == 1:
-            return sp.Add(*mantissas), distinct[0]
-        peak = self.function("peak", folded(Greatest, distinct))
-        return sp.Add(*[m * Exp(Group(x) - peak) for m, x in zip(mantissas, exponents)]), peak
-
-    def function(self, name: str, body: sp.Expr) -> sp.Expr:
-        for function, known in self.functions.items():
-            if known == body:
-                return function
-        count = sum(function.label.name.startswith(name) for function in self.functions)
-        function = named(f"{name}_{count + 1}" if count else name)
-        self.functions[function] = body
-        return function
-
     def at(self, expr: sp.Basic, suffix: str, state: sp.Expr, rest: sp.Expr) -> sp.Basic:
         """A lowered expression at another state, with copies of the lines that it needs."""
         rule: dict[sp.Basic, sp.Basic] = {STATE: state, REST: rest}
@@ -193,6 +189,17 @@ class Lowering:
             rule[label] = self.name(f"{label}_{suffix}", value, line.comment)
         moved = expr.xreplace(rule)
         return moved.replace(lambda x: isinstance(x, Group) and x.args[0].is_Atom, _ungrouped)
+
+
+def _over_one_denominator(total: sp.Add) -> tuple[sp.Expr, sp.Expr] | None:
+    """1 - i/49 as (49 - i, 49), whose zero is exact in doubles. None if that does not apply."""
+    if not any(term.could_extract_minus_sign() for term in total.args) or total.has(sp.exp):
+        return None
+    top, bottom = total.as_numer_denom()
+    number, rest = bottom.as_coeff_Mul()
+    powers = [power for _, power in factors_of(rest)]
+    is_small = abs(number) < _LARGEST_CLEARED and sum(powers) <= _HIGHEST_CLEARED_POWER
+    return (top, bottom) if bottom != 1 and is_small else None
 
 
 def _ungrouped(group: Group) -> sp.Expr:
@@ -206,4 +213,5 @@ def scale_of(value: sp.Expr) -> sp.Expr:
 
 
 def folded(operation: type, values: list[sp.Expr]) -> sp.Expr:
+    """An operation of two arguments, applied to any number."""
     return values[0] if len(values) == 1 else operation(values[0], folded(operation, values[1:]))

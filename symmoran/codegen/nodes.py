@@ -4,6 +4,8 @@ import sympy as sp
 
 
 class Operation(sp.Expr):
+    """A call of the function `name`, which a printer may spell in its own way."""
+
     is_commutative = True
     name = ""
 
@@ -49,6 +51,57 @@ class Log(Operation):
 
 class Exp(Operation):
     name = "exp"
+
+
+class Expm1(Operation):
+    """exp(x) - 1."""
+
+    name = "expm1"
+
+
+class LogFactorial(Operation):
+    """log Gamma(x + 1), for x > -1."""
+
+    name = "log_factorial"
+
+
+class HarmonicGap(Operation):
+    """From (m, n): the sum of 1/k over m < k <= n, or its negative if n < m."""
+
+    name = "harmonic_gap"
+
+
+class Blocked(Operation):
+    """From (first, last): a state of this range at which a rate is zero. See recurrences.Wall."""
+
+    is_highest: bool
+    is_up: bool  # whether the rate is T+
+
+    @property
+    def if_none(self) -> sp.Expr:
+        """The value where no step of the range is blocked."""
+        return self.args[0] - 1 if self.is_highest else self.args[1] + 1
+
+
+class HighestBlockedUp(Blocked):
+    name, is_highest, is_up = "highest_blocked_up", True, True
+
+
+class HighestBlockedDown(Blocked):
+    name, is_highest, is_up = "highest_blocked_down", True, False
+
+
+class LowestBlockedUp(Blocked):
+    name, is_highest, is_up = "lowest_blocked_up", False, True
+
+
+class LowestBlockedDown(Blocked):
+    name, is_highest, is_up = "lowest_blocked_down", False, False
+
+
+# SymPy's functions that generated code calls as they are. To add one, name it here and give each
+# target a kernel of that name.
+SPECIAL_FUNCTIONS: dict[type, str] = {sp.tanh: "tanh", sp.harmonic: "harmonic"}
 
 
 class LogQuotient(Operation):

@@ -1,145 +1,174 @@
 """The numeric plan of a formula: all that a target needs to know, in no particular language."""
 
+from collections.abc import Iterator, Mapping
 from functools import cached_property
 
 import sympy as sp
 
-from symmoran.algebra.nodes import Held
 from symmoran.algebra.symbols import Label
 from symmoran.codegen.blocks import Block, Exit, Line
-from symmoran.codegen.closed import ClosedRatio, has_closed_ratio
+from symmoran.codegen.closed import has_closed_ratio, is_weight_ratio
+from symmoran.codegen.course import RATES, Course
 from symmoran.codegen.lowering import POPULATION, Lowering
-from symmoran.codegen.nodes import (
-    INFINITY,
-    NAN,
-    AllOf,
-    Exp,
-    Floor,
-    Greatest,
-    Group,
-    Least,
-    Log,
-    Magnitude,
-    Where,
-    compare,
-)
-from symmoran.codegen.rates import StateRates
+from symmoran.codegen.nodes import INFINITY, NAN, AllOf, Floor, Magnitude, compare
+from symmoran.codegen.pointwise import Output, closed_ratio, part_labels, stated_values
+from symmoran.codegen.rates import IS_OPEN, StateRates
+from symmoran.codegen.watched import Watched, watched_parts
 from symmoran.errors import TooLargeError, limits
 from symmoran.formulas.formula import Formula
 from symmoran.model.chain import MUTATION
 
-VALID, RESULT = Label("valid"), Label("result")
-_STATE_NAMES = {"ratio": ("j", "k"), "distribution": ("k",), "mean": (), "variance": ()}
+VALID = Label("valid")
+LEAVE_ZERO, LEAVE_FULL = Label("leave_zero"), Label("leave_full")
+_SMALLEST_PLAIN_RATE = sp.Rational(1, 10**290)
 
 
 class Plan:
-    """A "pointwise" plan is one block, `value`. The others sum over states, from the rates."""
+    """A pointwise plan is one block, `value`. Any other runs its `course` over the states.
 
-    def __init__(self, formula: Formula, log: bool) -> None:
-        self.formula, self.log = formula, log
-        asked, self.chain = formula.quantity, formula.chain
-        asked = getattr(asked, "inner", asked)
-        self.quantity, self.conditional = asked.name, getattr(asked, "conditional", True)
+    A target has two ways to do that. The quick one takes `plain_rates` in doubles. It holds if the
+    game and every interior state are `is_open`, and no number leaves the range of a double. The
+    careful one takes `careful_rates`, finds the walls, and uses `watched` to skip states.
+    Blocks at a state read `i` and `rest` = N - i. Make `game` last, from the blocks in use.
+    """
+
+    def __init__(self, formula: Formula, output: Output, name: str = "") -> None:
+        self.formula, self.chain, self.output = formula, formula.chain, output
+        self.name = name  # of a part, unique in the whole; empty for the formula that was asked for
+        self.log = output is Output.LOG
         self.arguments = formula.arguments
-        self.parameters = formula.parameters
-        self.state_names = _STATE_NAMES.get(self.quantity, ("start",))
-        first, last = formula.state_range
-        self.margins = int(first), int(self.chain.N - last)
-        self.is_series = not formula.quantity.is_exact
-        self._code = Lowering(self.chain)
-        self.states = tuple(map(self._code.of_arguments, formula.states))
-        self.from_one = self.state_names == ("start",) and formula.states[0] == 1
+        self.margins = formula.quantity.margins(self.chain)
+        self.has_axis = formula.quantity.axis is not None
+        self.code = Lowering(self.chain)
+        self.state_names = tuple(state.label.name for state in formula.quantity.states)
+        self.states = tuple(map(self.code.of_arguments, formula.states))  # from the arguments
 
     @cached_property
-    def _rates(self) -> StateRates:
-        return StateRates(self.formula, self._code)
+    def parts(self) -> dict[Label, "Plan"]:
+        """Each takes its own `arguments`, and `value` reads its result under `part_labels`."""
+        return {
+            label: Plan(part, Output.SCALED, f"{self.name}_{n}" if self.name else f"part_{n}")
+            for n, (label, part) in enumerate(self.formula.numerics.parts.items(), 1)
+        }
+
+    def with_parts(self) -> Iterator["Plan"]:
+        """Every plan in this one, each after its own parts."""
+        for part in self.parts.values():
+            yield from part.with_parts()
+        yield self
 
     @cached_property
+    def parameters(self) -> tuple[sp.Symbol, ...]:
+        """The arguments of `game`."""
+        if self.formula.numerics.sweeps:
+            return self.formula.parameters
+        # A stated value holds the m of a start N - m, and not the start.
+        return tuple(symbol for symbol in self.arguments if symbol not in self._state_labels)
+
+    @cached_property
+    def _state_labels(self) -> dict[sp.Expr, Label]:
+        """The arguments that are states and nothing else."""
+        own = set(self.arguments) - set(self.formula.parameters)
+        return {
+            state.value: state.label for state in self.formula.quantity.states if state.value in own
+        }
+
+    @cached_property
+    def rates(self) -> StateRates:
+        """The rates, in every form."""
+        return StateRates(self.formula, self.code)
+
+    @cached_property
+    def is_closed_ratio(self) -> bool:
+        """Whether `value` is a product over many states, done by the kernels of closed.py."""
+        return is_weight_ratio(self.formula) and has_closed_ratio(self.rates)
+
+    @property
     def is_pointwise(self) -> bool:
-        return self.is_series or (self.quantity == "ratio" and has_closed_ratio(self._rates))
+        """Whether `value` is all."""
+        return not self.formula.numerics.sweeps or self.is_closed_ratio
 
     @property
-    def is_smooth(self) -> bool:
-        return self.chain.is_smooth
-
-    @property
-    def largest_size(self) -> int | None:
-        """For evaluators that must visit every state."""
-        if self.is_pointwise:
-            return None
-        if self.quantity == "time":
-            return limits.ARRAY_STATES
-        return None if self.is_smooth else limits.PIECEWISE_STATES
-
-    @property
-    def has_quick_path(self) -> bool:
-        """Whether small populations can do without logarithms. Raw rates might underflow."""
-        return self.quantity in ("fixation", "time") and self.chain.game is not None
-
-    @property
-    def has_horner(self) -> bool:
-        """Whether the quick path is Horner's rule on the odds."""
-        return self.quantity == "fixation" and self.has_quick_path and not self.is_series
-
-    @property
-    def blocks(self) -> list[Block]:
-        """What the evaluator computes at a state, its main block first."""
-        if self.is_pointwise:
-            return [self.value]
-        return [self.log_rates, self.inverse_odds] if self.has_horner else [self.log_rates]
+    def has_ends(self) -> bool:
+        """Whether there are rates at 0 and N. If not, they run from 1 to N - 1."""
+        return self.formula.needs_end_rates
 
     @cached_property
-    def log_rates(self) -> Block:
-        return self._rates.odds_block() if self.quantity == "fixation" else self._rates.log_block()
+    def course(self) -> Course:
+        """The landmarks, sweeps and outcomes."""
+        labels = map(Label, self.state_names)
+        return Course(self.formula.numerics, labels, self.margins.low)
+
+    def plain_rates(
+        self, wanted: Mapping[Label, sp.Expr] | None = None, *, checks: bool = True
+    ) -> Block:
+        """At an interior state: by default, those of T+, T- and T-/T+ that the sweeps need.
+
+        wanted: other expressions in these three, by name.
+        checks: end with the result `is_open`, if `checks_states`.
+        """
+        if wanted is None:
+            wanted = {x: x for x in RATES if any(x in leg.rates for leg in self.course.legs)}
+        return self.rates.plain_block(wanted, checks=checks)
+
+    @property
+    def checks_states(self) -> bool:
+        """Whether the quick way must see that each interior state is open, besides the game."""
+        return self.rates.open_at_state != sp.true
 
     @cached_property
-    def plain_rates(self) -> Block:
-        return self._rates.plain_block()
+    def careful_rates(self) -> Block:
+        """See StateRates.careful_block."""
+        return self.rates.careful_block()
+
+    @property
+    def has_negative_rates(self) -> bool:
+        """Whether `careful_rates` says where T+ and T- were negative.
+
+        The chain is invalid if the lowest interior wall of T+ is such a state, or the highest of T-.
+        """
+        return self.rates.constraints.has_walls
 
     @cached_property
-    def inverse_odds(self) -> Block:
-        return self._rates.inverse_odds_block()
+    def watched(self) -> Watched:
+        """What shows where the rates are not smooth."""
+        return watched_parts(self.rates)
+
+    @cached_property
+    def inside(self) -> sp.Basic:
+        """The condition that the game is valid, and that each state is whole and in its range."""
+        tests = []
+        for state in map(Label, self.state_names):
+            tests += [
+                compare(state, "==", Floor(state)),
+                compare(state, ">=", self.margins.low),
+                compare(state, "<=", POPULATION - self.margins.high),
+            ]
+        return AllOf.of(VALID, *tests)
 
     @cached_property
     def value(self) -> Block:
-        code, states = self._code, [Label(name) for name in self.state_names]
-        code.varying |= {state: Line(state, state) for state in states}
-        inside = AllOf.of(VALID, *[test for state in states for test in self._in_range(state)])
-        exits = [Exit(sp.Not(code.name("inside", inside)), (NAN,))]
-        result = self._series(states) if self.is_series else self._ratio(exits, *states)
-        lines = {name: line for name, line in code.varying.items() if name not in states}
-        return Block.of(lines | {RESULT: Line(RESULT, result)}, [RESULT], exits)
+        """From the game, the states and the parts to the results that `output` names."""
+        code, states = self.code, [Label(name) for name in self.state_names]
+        given = [*states, *[label for part in self.parts for label in part_labels(part)]]
+        code.varying |= {label: Line(label, label) for label in given}
+        outside = Exit(sp.Not(code.name("inside", self.inside)), self.output.of(NAN))
+        if self.is_closed_ratio:
+            exits, results = closed_ratio(self.rates, self.output, *states)
+        else:
+            exits, results = stated_values(
+                code, self.formula.numerics, self.output, dict(self._state_labels)
+            )
+        lines = {name: line for name, line in code.varying.items() if name not in given}
+        lines |= {name: Line(name, value) for name, value in zip(self.output.names, results)}
+        return Block.of(lines, self.output.names, [outside, *exits])
 
-    def _in_range(self, state: Label) -> list[sp.Basic]:
-        below, above = self.margins
-        ends = compare(state, ">=", below), compare(state, "<=", POPULATION - above)
-        return [compare(state, "==", Floor(state)), *ends]
+    def game(self, *users: Block, in_doubles: bool = True, quick: bool = False) -> Block:
+        """What these blocks need of the parameters: a record from `size` to `valid`.
 
-    def _ratio(self, exits: list[Exit], j: Label, k: Label) -> sp.Expr:
-        def finished(logarithm: sp.Expr) -> sp.Expr:
-            return direction * logarithm if self.log else Exp(direction * logarithm)
-
-        code = self._code
-        exits.append(Exit(compare(j, "==", k), (sp.S.Zero if self.log else sp.S.One,)))
-        direction = code.name("direction", Where(compare(j, "<", k), 1, -1))
-        low, high = code.name("low", Least(j, k)), code.name("high", Greatest(j, k))
-        closed = ClosedRatio(self._rates, low, high)
-        if closed.blocked:
-            exits.append(closed.blocked._replace(values=(finished(*closed.blocked.values),)))
-        return finished(code.name("log_ratio", closed.value))
-
-    def _series(self, states: list[Label]) -> sp.Expr:
-        expr = self.formula.expr.replace(Held, lambda number: Group(number))
-        own = set(self.arguments) - set(self.parameters)
-        if own and not self.formula.states[0].is_Symbol:  # a start such as N - m, solved for m
-            (symbol,) = own
-            expr = expr.xreplace({symbol: sp.solve(self.formula.states[0] - states[0], symbol)[0]})
-        value = self._code.value(expr.xreplace(dict(zip(own, states))))
-        return Log(value) if self.log else value
-
-    def game(self, *users: Block, in_doubles: bool = True) -> Block:
-        """What these blocks need of the parameters. Its results are the fields of a record."""
-        code = self._code
+        quick: add the fields of the quick way: `is_open`, and `leave_zero` and `leave_full`, which
+            are T+(0) and T-(N), if it `has_ends`.
+        """
         size, limit = self.chain.N, limits.LARGEST_POPULATION if in_doubles else limits.MPMATH_SIZE
         if size.is_Integer and size >= limit:
             raise TooLargeError(
@@ -147,27 +176,41 @@ class Plan:
                 " tell neighbouring states apart. Use a smaller N, or the closed form."
             )
         is_countable = sp.true if size.is_Integer else compare(POPULATION, "<", limit)
-        valid = Line(VALID, AllOf.of(is_countable, *self._conditions))
+        own = self._quick_fields if quick else {}
+        own = own | {VALID: Line(VALID, AllOf.of(is_countable, *self._conditions))}
         wanted = {symbol for block in users for symbol in block.inputs}
-        fields = [symbol for symbol in (*self.parameters, *code.fixed) if symbol in wanted]
-        fields = list(dict.fromkeys([POPULATION, *fields, VALID]))
-        return Block.of(code.fixed | {VALID: valid}, fields)
+        fields = [symbol for symbol in (*self.parameters, *self.code.fixed) if symbol in wanted]
+        return Block.of(self.code.fixed | own, list(dict.fromkeys([POPULATION, *fields, *own])))
+
+    @cached_property
+    def _quick_fields(self) -> dict[Label, Line]:
+        ends = [mantissa * self.rates.plain.growth(x) for mantissa, x in self.rates.ends]
+        values: dict[Label, sp.Basic] = dict(zip((LEAVE_ZERO, LEAVE_FULL), ends))
+        tests = [compare(end, ">", _SMALLEST_PLAIN_RATE) for end in ends]
+        values[IS_OPEN] = AllOf.of(*tests, *self.rates.constraints.open_game())
+        return {name: Line(name, value) for name, value in values.items()}
 
     @cached_property
     def _conditions(self) -> list[sp.Basic]:
-        code, chain = self._code, self.chain
-        tests = []
+        chain, tests = self.chain, []
         if not chain.N.is_Integer:
             tests += [
                 compare(POPULATION, "==", Floor(POPULATION)),
                 compare(POPULATION, ">=", chain.smallest_size),
             ]
-        if reals := [symbol for symbol in self.parameters if symbol != chain.N]:
+        reals = [x for x in self.parameters if x != chain.N and x in self.formula.parameters]
+        if reals:
             tests.append(compare(Magnitude(sp.Add(*reals)), "<", INFINITY))
+        if self.parts:  # they check their own chains
+            return tests
         if self.formula.uses_mutation:
-            rate = code.value(code.with_constants(MUTATION))
-            tests += [compare(rate, ">", 0), compare(rate, "<=", 1)]
-        elif not self.is_series:
-            for rate in self._rates.ends:
-                tests += [compare(rate, ">=", 0), compare(rate, "<=", 1)]
-        return tests + ([] if self.is_series else self._rates.conditions_on_game())
+            rate = self.code.value(self.code.with_constants(MUTATION))
+            is_needed = chain.mutation == "boundary" or MUTATION in chain.scheme.ends
+            tests.append(compare(rate, ">" if is_needed else ">=", 0))
+            tests += [compare(rate, "<=", 1)] if chain.is_bounded else []
+        if not self.formula.quantity.is_exact:
+            return tests
+        for mantissa, exponent in self.rates.ends if chain.mu is None else ():
+            tests.append(compare(mantissa, ">=", 0))
+            tests += [compare(mantissa, "<=", 1)] if chain.is_bounded and exponent == 0 else []
+        return tests + self.rates.constraints.admissible_game()

@@ -15,7 +15,15 @@ import sympy as sp
 from symmoran.algebra.split import factors_of
 from symmoran.algebra.symbols import Label
 from symmoran.codegen.blocks import Block, Exit, Line
-from symmoran.codegen.nodes import NAN, AllOf, Constant, Group, Operation, Where
+from symmoran.codegen.nodes import (
+    NAN,
+    SPECIAL_FUNCTIONS,
+    AllOf,
+    Constant,
+    Group,
+    Operation,
+    Where,
+)
 from symmoran.errors import SymmoranError
 
 WIDTH = 92
@@ -104,8 +112,8 @@ class Printer:
             return self.call("sqrt", expr.base) if is_root else self.call("power", *expr.args)
         if expr in (sp.E, sp.pi):
             return self.call("exp", sp.S.One) if expr == sp.E else self.pi
-        if isinstance(expr, sp.tanh | sp.harmonic):
-            return self.call(type(expr).__name__, expr.args[0])
+        if expr.func in SPECIAL_FUNCTIONS:
+            return self.call(SPECIAL_FUNCTIONS[expr.func], *expr.args)
         if expr.is_NumberSymbol:
             return self.number(sp.Rational(expr.evalf(40)))
         raise SymmoranError(f"Evaluators cannot compute {type(expr).__name__}; write it out.")
@@ -116,7 +124,7 @@ class Printer:
 
     def operand(self, expr: sp.Basic) -> str:
         text = self.text(expr)
-        is_call = isinstance(expr, Operation | sp.tanh | sp.harmonic)
+        is_call = isinstance(expr, Operation) or expr.func in SPECIAL_FUNCTIONS
         is_tight = is_call or (expr.is_Atom and text[0] != "-" and "/" not in text)
         return text if is_tight else f"({text})"
 

@@ -1,5 +1,6 @@
 """The rates of a chain at one state, lowered in the forms that evaluators need."""
 
+from collections.abc import Mapping
 from functools import cached_property
 
 import sympy as sp
@@ -7,12 +8,15 @@ import sympy as sp
 from symmoran.algebra.split import factors_of, split_rates
 from symmoran.algebra.symbols import Label, Named, i, inline
 from symmoran.codegen.blocks import Block, Exit, Line
+from symmoran.codegen.constraints import Constraints
+from symmoran.codegen.exponentials import Exponentials, Scaled
 from symmoran.codegen.lowering import POPULATION, REST, STATE, Lowering, scale_of
 from symmoran.codegen.nodes import (
     INFINITY,
     NAN,
-    AllOf,
     Exp,
+    Expm1,
+    Group,
     Log,
     LogQuotient,
     Magnitude,
@@ -21,172 +25,218 @@ from symmoran.codegen.nodes import (
     compare,
 )
 from symmoran.formulas.formula import Formula
-from symmoran.model.chain import MUTATION, SIZE, Constraint
+from symmoran.formulas.recurrences import DOWN, INVERSE_ODDS, UP
+from symmoran.model.chain import MUTATION, SIZE
 
-_ROUNDING = sp.Rational(1, 10**12)  # by which T+ + T- may pass 1
+IS_OPEN, LOG_ODDS = Label("is_open"), Label("log_odds")
+UP_EXPONENT, DOWN_EXPONENT = Label("t_plus_exponent"), Label("t_minus_exponent")
+UP_IS_NEGATIVE, DOWN_IS_NEGATIVE = Label("t_plus_is_negative"), Label("t_minus_is_negative")
 
 
 class StateRates:
-    """T+ = up * common and T- = down * common, each part as a mantissa and an exponent."""
+    """T+ = up * common and T- = down * common, and T+/T- = top/bottom * exp(exponent)."""
 
     def __init__(self, formula: Formula, code: Lowering) -> None:
         self.chain, self.code = formula.chain, code
         self.has_ends = formula.needs_end_rates
         self.unblocks = self.has_ends and self.chain.mutation == "boundary"
         scheme = self.chain.scheme
-        self.split = split_rates(*map(code.with_constants, (scheme.up, scheme.down)))
-        self.up, self.down, self.common = map(code.without_exponentials, self.split)
-        self.ends = [code.value(code.with_constants(rate)) for rate in scheme.ends if self.has_ends]
-        (up, under_up), (down, under_down) = _fraction(self.up[0]), _fraction(self.down[0])
-        self.top, self.bottom = up * under_down, down * under_up  # T+/T-, but for the exponents
-        self.exponent = self.up[1] - self.down[1]
+        self._split = split_rates(*map(code.with_constants, (scheme.up, scheme.down)))
+        self.scaled, self.plain = Exponentials(code), Exponentials(code, is_plain=True)
+        self.constraints = Constraints(self.chain, self.scaled)
+        up, down = self.plain.split(self._split.up), self.plain.split(self._split.down)
+        (above, under_up), (below, under_down) = _fraction(up.mantissa), _fraction(down.mantissa)
+        self.top, self.bottom = above * under_down, below * under_up
+        self._growth = Scaled(sp.S.One, up.level - down.level, up.shift - down.shift)
+        self.exponent = self._growth.level + self._growth.shift
 
-    def _holds(self, constraint: Constraint) -> sp.Basic:
-        mantissa, _ = self.code.without_exponentials(self.code.with_constants(constraint.expr))
-        value = self.code.value(mantissa, "margin")
-        if constraint.complement:
-            return compare(value, ">=", -_ROUNDING)
-        return compare(value / scale_of(value), ">=", 0)
-
-    def _is_linear(self, constraint: Constraint) -> bool:
-        return self.code.is_linear(self.code.with_constants(constraint.expr))
-
-    def conditions_on_game(self) -> list[sp.Basic]:
-        """A linear constraint holds at every interior state if it does at the outer two."""
-        ends = (("first", sp.S.One, POPULATION - 1), ("last", POPULATION - 1, sp.S.One))
-        holds = [self._holds(c) for c in self.chain.scheme.constraints if self._is_linear(c)]
-        return [
-            compare(self.code.at(condition.lhs, *end), ">=", condition.rhs)
-            if condition.is_Relational
-            else condition
-            for condition in holds
-            for end in ends
-        ]
-
-    @cached_property
+    @property
     def admissible(self) -> sp.Basic:
         """The constraints that can only be checked state by state."""
-        holds = [self._holds(c) for c in self.chain.scheme.constraints if not self._is_linear(c)]
-        return self.code.name("admissible", AllOf.of(*holds))
+        return self.constraints.admissible
+
+    @cached_property
+    def ends(self) -> list[tuple[sp.Expr, sp.Expr]]:
+        """T+(0) and T-(N), each as a lowered mantissa and exponent; none if they do not count."""
+        code, exponentials = self.code, Exponentials(self.code, is_thorough=True)
+        rates = self.chain.scheme.ends if self.has_ends else ()
+        ends = [exponentials.split(code.whole(code.with_constants(rate))) for rate in rates]
+        return [(code.value(end.mantissa), exponentials.exponent(end)) for end in ends]
 
     @cached_property
     def quotient(self) -> tuple[sp.Expr, sp.Expr, sp.Expr | None]:
         """`top` and `bottom` on one scale, and their difference if it is known symbolically."""
-        code = self.code
-        top, bottom = code.value(self.top, "gain"), code.value(self.bottom, "loss")
+        return self._on_one_scale(self.top, self.bottom)
+
+    def _on_one_scale(
+        self, top: sp.Expr, bottom: sp.Expr
+    ) -> tuple[sp.Expr, sp.Expr, sp.Expr | None]:
+        code, gap = self.code, self._difference(top - bottom)
+        top, bottom = code.value(top, "gain"), code.value(bottom, "loss")
         unit = scale_of(top)
         top, bottom = code.name("gain", top / unit), code.name("loss", bottom / unit)
-        gap = self._difference()
         return top, bottom, None if gap is None else code.name("gap", code.value(gap, "gap") / unit)
 
-    def _difference(self) -> sp.Expr | None:
-        gap = self.top - self.bottom
+    def _difference(self, gap: sp.Expr) -> sp.Expr | None:
         if self.code.is_linear(gap):
             return gap
-        if self.chain.game is None or gap.has(Operation):
+        if self.chain.game is None or gap.has(Operation, sp.Piecewise):
             return None
         # Terms with the same powers of i and N - i pair off, as in i (N - i) (f_A - f_B).
         rest = sp.Dummy()
-        pairs = sp.collect(sp.expand(gap.xreplace({SIZE - i: rest})), [i, rest], evaluate=False)
+        opaque = {x: sp.Dummy() for x in gap.atoms(sp.Pow) if x.exp.is_negative and x.base.is_Add}
+        gap = sp.expand(gap.xreplace({SIZE - i: rest} | opaque))
+        back = {stand_in: x for x, stand_in in opaque.items()}
         terms = []
-        for power, coefficient in pairs.items():
+        for power, coefficient in sp.collect(gap, [i, rest], evaluate=False).items():
             for inner, part in sp.collect(coefficient, rest, evaluate=False).items():
-                factors = map(self._cancelled, sp.Mul.make_args(sp.factor(part)))
+                factors = map(self._cancelled, sp.Mul.make_args(sp.factor(part.xreplace(back))))
                 terms.append(sp.Mul(power * inner, *factors).xreplace({rest: SIZE - i}))
         return sp.Add(*terms)
 
     def _cancelled(self, factor: sp.Expr) -> sp.Expr:
-        """f_A - f_B without the background fitness that both have."""
+        """f_A - f_B without the background fitness that both have, and exp(x) - 1 as one call."""
+        if not factor.is_Add:
+            return factor
+        for sign in (1, -1):
+            line = self.code.varying.get(sign * factor + 1)
+            if line and isinstance(line.value, Exp):
+                return sign * self.code.name("excess", Expm1(*line.value.args))
         outer = {f: body for f, body in self.code.functions.items() if body.has(Named)}
-        return sp.factor_terms(inline(factor, outer)) if factor.is_Add else factor
+        return sp.factor_terms(inline(factor, outer))
 
     @cached_property
     def log_odds(self) -> sp.Expr:
-        """log(T+/T-) where neither step is blocked."""
-        top, bottom, gap = self.quotient
-        exponent = self.code.value(self.exponent, "advantage")
-        if 0 in (top, bottom):
-            return INFINITY if top else -INFINITY
-        if top == bottom:
+        """log(T+/T-) where neither step is blocked, accurate however near it is to zero."""
+        code, exponent = self.code, self.plain.exponent(self._growth)
+        if 0 in (self.top, self.bottom):
+            return INFINITY if self.top else -INFINITY
+        if self.top == self.bottom:
             return exponent
+        up, down = self.scaled.split(self._split.up), self.scaled.split(self._split.down)
+        if (up, down) == (self.plain.split(self._split.up), self.plain.split(self._split.down)):
+            return self._log_quotient(*self.quotient) + exponent
+        # Exponentials are left in `top` and `bottom`, which serve only near neutrality.
+        odds = up.times(down.raised(sp.S.NegativeOne))
+        rough = code.name("rough_odds", Log(code.value(odds.mantissa)) + self.scaled.exponent(odds))
+        if self.chain.game is None:
+            return rough
+        top, bottom, gap = self._on_one_scale(self.top * self.plain.growth(exponent), self.bottom)
         if gap is None:
-            return Log(top / bottom) + exponent
+            return rough
+        return Where(compare(Magnitude(gap), "<", bottom / 2), LogQuotient(top, bottom, gap), rough)
+
+    def _log_quotient(self, top: sp.Expr, bottom: sp.Expr, gap: sp.Expr | None) -> sp.Expr:
+        if gap is None:
+            return Log(top / bottom)
         if self.chain.game is None:  # the user's factors may both be negative
             gap = Where.of(compare(top + bottom, "<", 0), -gap, gap)
             top, bottom = (abs(x) if x.is_Rational else Magnitude(x) for x in (top, bottom))
-        return LogQuotient(top, bottom, gap) + exponent
-
-    def _part(self, upward: bool) -> tuple[sp.Expr, sp.Expr, sp.Basic]:
-        """A rate's mantissa and exponent, and the condition that it is zero."""
-        code, (own, exponent) = self.code, self.up if upward else self.down
-        own, shared = code.value(own, "gain" if upward else "loss"), self.shared
-        zero = _fraction(own * shared if self.chain.game is None else own)[0]
-        zero = sp.Mul(*[f for f in sp.Mul.make_args(zero / scale_of(zero)) if not f.is_positive])
-        is_zero = sp.false
-        if self.chain.scheme.constraints or self.chain.mutation == "everywhere":
-            is_zero = code.name(f"blocked_{'up' if upward else 'down'}", compare(zero, "==", 0))
-        return own * shared, code.value(exponent + self.common[1], "exponent"), is_zero
+        return LogQuotient(top, bottom, gap)
 
     @cached_property
     def shared(self) -> sp.Expr:
-        return self.code.value(self.common[0], "total")
+        """The mantissa of what both rates have."""
+        return self.code.value(self.scaled.split(self._split.common).mantissa, "total")
+
+    def _own(self, upward: bool) -> sp.Expr:
+        return self._split.up if upward else self._split.down
+
+    def scaled_rate(self, upward: bool) -> Scaled:
+        """A rate at an interior state, as the rule gives it."""
+        return self.scaled.split(self._own(upward)).times(self.scaled.split(self._split.common))
+
+    def _part(self, upward: bool) -> tuple[sp.Expr, sp.Expr, sp.Basic]:
+        """A rate's mantissa and exponent, and the condition that it is zero."""
+        code, own = self.code, self.scaled.split(self._own(upward))
+        own = code.value(own.mantissa, "gain" if upward else "loss")
+        mantissa, is_zero = own * self.shared, sp.false
+        if self.constraints.may_block(self._own(upward) * self._split.common):
+            # Where no one has any fitness a rule gives 0/0, and the step is blocked.
+            is_rule = self.chain.game is not None and not self.constraints.checks_rates
+            factors = sp.Mul.make_args(own if is_rule else mantissa)
+            zero = sp.Mul(*[x for x in factors if not code.is_never_zero(x)])
+            is_zero = code.name(f"blocked_{'up' if upward else 'down'}", compare(zero, "==", 0))
+        return mantissa, self.scaled.exponent(self.scaled_rate(upward)), is_zero
 
     def log_rate(self, upward: bool) -> sp.Expr:
+        """The logarithm of T+ or of T- at an interior state."""
         mantissa, exponent, is_zero = self._part(upward)
         blocked = Log(self._mutation) if self.unblocks else -INFINITY
         return Where.of(is_zero, blocked, Log(mantissa) + exponent)
 
     @property
     def _mutation(self) -> sp.Expr:
-        return self.code.with_constants(MUTATION)
+        return self.code.value(self.code.with_constants(MUTATION))
 
-    def _block(self, results: dict[str, sp.Expr], exits: list[Exit]) -> Block:
-        own = {Label(name): Line(Label(name), value) for name, value in results.items()}
-        outside = Exit(sp.Not(self.admissible), (NAN,) * len(results))
-        return Block.of(self.code.varying | own, list(own), [*exits, outside])
+    def _block(self, results: Mapping[Label, sp.Basic], exits: list[Exit]) -> Block:
+        own = {name: Line(name, value) for name, value in results.items()}
+        return Block.of(self.code.varying | own, list(own), exits)
 
-    def _at_ends(self, at_zero: tuple, at_full: tuple) -> list[Exit]:
-        return [Exit(compare(STATE, "==", 0), at_zero), Exit(compare(REST, "==", 0), at_full)]
+    def careful_values(self) -> dict[Label, sp.Basic]:
+        """The results of `careful_block` at an admissible interior state, each from those before."""
+        values: dict[Label, sp.Basic] = {}
+        exponents, flags, stops = {}, {}, []
+        sides = (UP, UP_EXPONENT, UP_IS_NEGATIVE), (DOWN, DOWN_EXPONENT, DOWN_IS_NEGATIVE)
+        for upward, (rate, rate_exponent, is_negative) in zip((True, False), sides):
+            mantissa, exponent, is_stopped = self._part(upward)
+            if self.constraints.has_walls:
+                mantissa = self.code.name(f"written_{'up' if upward else 'down'}", mantissa)
+                flags[is_negative] = self.code.name("is_negative", compare(mantissa, "<", 0))
+                is_stopped = sp.Or(is_stopped, flags[is_negative])
+            values[rate] = Where.of(is_stopped, self._mutation if self.unblocks else 0, mantissa)
+            exponents[rate_exponent] = Where.of(is_stopped, 0, exponent) if exponent else exponent
+            stops.append(is_stopped)
+        of_rates = Log(UP / DOWN) + exponents[UP_EXPONENT] - exponents[DOWN_EXPONENT]
+        odds = Where.of(sp.Or(*stops), of_rates, self.log_odds)
+        return values | exponents | {LOG_ODDS: odds} | flags
 
-    def _odds_if_blocked(self) -> sp.Expr:
-        """Nothing leads up from a state with both steps blocked, so its odds count as zero."""
-        return Where.of(self._part(True)[2], -INFINITY, self.log_odds)
+    def careful_block(self) -> Block:
+        """T+ and T- at any state as mantissas and exponents, and log(T+/T-); NaN if inadmissible.
 
-    def odds_block(self) -> Block:
-        return self._block({"log_odds": self._odds_if_blocked()}, [])
-
-    def log_block(self) -> Block:
-        """log T+, log T- and log(T+/T-), with the end states and mu where the quantity has them."""
-        odds, exits = self._odds_if_blocked(), []
-        if self.unblocks:
-            blocked = sp.Or(self._part(True)[2], self._part(False)[2])
-            odds = Where.of(blocked, Label("log_up") - Label("log_down"), self.log_odds)
+        Own rates that may turn negative past a wall read as zero, and two more results say where.
+        """
+        values, zero = self.careful_values(), sp.S.Zero
+        flags = (sp.false,) * (2 * self.constraints.has_walls)
+        exits = []
         if self.has_ends:
-            leave_zero, leave_full = map(Log, self.ends)
-            at_zero, at_full = (leave_zero, -INFINITY, INFINITY), (-INFINITY, leave_full, -INFINITY)
-            exits = self._at_ends(at_zero, at_full)
-        logs = {"log_up": self.log_rate(True), "log_down": self.log_rate(False)}
-        return self._block(logs | {"log_odds": odds}, exits)
+            (up, up_exponent), (down, down_exponent) = self.ends
+            exits = [
+                Exit(compare(STATE, "==", 0), (up, zero, up_exponent, zero, INFINITY, *flags)),
+                Exit(compare(REST, "==", 0), (zero, down, zero, down_exponent, -INFINITY, *flags)),
+            ]
+        exits.append(Exit(sp.Not(self.admissible), (NAN, NAN, zero, zero, NAN, *flags)))
+        return self._block(values, exits)
 
-    def plain_block(self) -> Block:
-        """T+ and T- themselves."""
-        rates, zero = {}, sp.S.Zero
-        for name, upward in (("t_plus", True), ("t_minus", False)):
-            mantissa, exponent, is_zero = self._part(upward)
-            blocked = self._mutation if self.unblocks else zero
-            rates[name] = Where.of(is_zero, blocked, mantissa * _exp(exponent))
-        exits = self._at_ends((self.ends[0], zero), (zero, self.ends[1])) if self.has_ends else []
-        return self._block(rates, exits)
+    def plain_value(self, expr: sp.Expr) -> sp.Expr:
+        """An expression in UP, DOWN, INVERSE_ODDS, i and SIZE at an interior state, lowered.
 
-    def inverse_odds_block(self) -> Block:
-        """T-/T+ for a few multiplications. It may overflow, and is then done again in logs."""
-        top, bottom, _ = self.quotient
-        growth = _exp(-self.code.value(self.exponent, "advantage"))
-        return self._block({"inverse_odds": bottom / top * growth if top != 0 else INFINITY}, [])
+        It holds where both rates are positive, and may overflow.
+        """
+        up, down, common = map(self.plain.split, self._split)
+        quotient = self.bottom / self.top if self.top != 0 else INFINITY
+        odds = Scaled(quotient, -self._growth.level, -self._growth.shift)
+        rates = {UP: up.times(common), DOWN: down.times(common), INVERSE_ODDS: odds}
+        for part, name in ((common, "total"), (up, "gain"), (down, "loss")):
+            self.code.value(part.mantissa, name)  # which names its lines
+        values = {name: self.plain.lowered(x) for name, x in rates.items() if expr.has(name)}
+        values = {name: x if x != 0 else Group(x) for name, x in values.items()}
+        return expr.xreplace(values | {i: STATE, SIZE: POPULATION})
 
+    def plain_block(self, wanted: Mapping[Label, sp.Expr], *, checks: bool = True) -> Block:
+        """These `plain_value`s by name, and then `is_open` if the game alone cannot tell it."""
+        results: dict[Label, sp.Basic] = {n: self.plain_value(x) for n, x in wanted.items()}
+        if checks and (is_open := self.open_at_state) != sp.true:
+            results[IS_OPEN] = is_open
+        return self._block(results, [])
 
-def _exp(exponent: sp.Expr) -> sp.Expr:
-    return sp.S.One if exponent == 0 else Exp(exponent)
+    @cached_property
+    def open_at_state(self) -> sp.Basic:
+        """What an interior state must meet, besides the game, for plain values to hold."""
+        rates = (
+            [self.plain_value(UP), self.plain_value(DOWN)] if self.constraints.checks_rates else []
+        )
+        return self.constraints.open_at_state(rates)
 
 
 def _fraction(product: sp.Expr) -> tuple[sp.Expr, sp.Expr]:

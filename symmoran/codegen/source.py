@@ -8,6 +8,7 @@ from typing import NamedTuple
 import sympy as sp
 
 from symmoran import __version__
+from symmoran.codegen.old_plan import OldPlan
 from symmoran.codegen.plan import Plan
 from symmoran.codegen.target import Target
 from symmoran.errors import SymmoranError, TooLargeError, limits, quoted
@@ -50,10 +51,12 @@ def _render(
     text = render(
         target.package,
         "main.jinja",
-        plan=plan,
+        plan=OldPlan(plan.formula, plan.log) if target.takes_old_plan else plan,
         function=function,
         arguments=[names[symbol] for symbol in plan.arguments],
-        parameters=[names[symbol] for symbol in plan.parameters],
+        parameters=[
+            names[symbol] for symbol in (plan.formula if target.takes_old_plan else plan).parameters
+        ],
         banner=banner,
         description=description,
         limits=limits,
@@ -106,7 +109,7 @@ def _description(plan: Plan, target: Target, names: Mapping[sp.Symbol, str]) -> 
     for lines in (result, model):
         parts += ["\n".join(lines)] if 0 < len(lines) <= _LONGEST_FORMULA else []
     notes = [target.outside_domain]
-    if not plan.is_series:
+    if formula.quantity.is_exact:
         notes.append("Degenerate games and blocked steps need no separate formula.")
     for symbol, name in names.items():
         if name != symbol.name:

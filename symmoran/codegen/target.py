@@ -28,6 +28,7 @@ class Target:
     between_definitions: str = r"\n\n(?=\S)"
     outside_domain: str = "Outside the domain the result is NaN."
     named_after_file: bool = False
+    takes_old_plan: bool = False
 
 
 def target_names() -> list[str]:

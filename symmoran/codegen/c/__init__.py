@@ -8,6 +8,7 @@ from symmoran.codegen.target import Target
 
 TARGET = Target(
     package=__name__,
+    takes_old_plan=True,
     suffixes=(".c", ".cpp", ".cc", ".h"),
     printers={"code": CPrinter, "setup": GamePrinter, "lanes": LanePrinter},
     reserved=RESERVED | python.RESERVED,  # the names are also those of a Python signature

@@ -15,6 +15,7 @@ def _spell(name: str) -> str:
 
 TARGET = Target(
     package=__name__,
+    takes_old_plan=True,
     suffixes=(".wl", ".wls"),
     printers={"code": WolframPrinter},
     reserved=frozenset(),

@@ -25,6 +25,7 @@ class MatlabPrinter(Printer):
 
 TARGET = Target(
     package=__name__,
+    takes_old_plan=True,
     suffixes=(".m",),
     printers={"code": MatlabPrinter},
     reserved=frozenset(_RESERVED.split()),

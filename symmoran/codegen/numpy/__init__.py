@@ -65,6 +65,7 @@ def _load(program: Program, threads: int | None) -> Callable[..., Any]:
 
 TARGET = Target(
     package=__name__,
+    takes_old_plan=True,
     suffixes=(".py",),
     printers={"code": ArrayPrinter, "scalar": FloatPrinter},
     reserved=python.RESERVED,

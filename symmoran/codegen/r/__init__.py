@@ -16,6 +16,7 @@ class RPrinter(Printer):
 
 TARGET = Target(
     package=__name__,
+    takes_old_plan=True,
     suffixes=(".r",),
     printers={"code": RPrinter},
     reserved=frozenset(_RESERVED.split()),
