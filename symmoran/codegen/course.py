@@ -1,4 +1,4 @@
-"""A quantity's recurrences, lowered: where each sweep starts, what is read of it, and the result."""
+"""A quantity's recurrences, lowered: where each sweep starts, what is read, and the result."""
 
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -194,7 +194,7 @@ class Course:
         return Where(is_at_origin, self._at_origin(sweep, name), self._reading(name, state) * scale)
 
     def _is_movable(self, sweep: Sweep) -> bool:
-        """Whether the sweep is a product and multiples of it, from a state that the caller picks."""
+        """Whether the sweep is a product and multiples of it, from a state of the caller's."""
         product, *others = sweep.recurrences
         factors = product.name, Previous(product.name)
         sequences = [recurrence.name for recurrence in sweep.recurrences]

@@ -52,7 +52,8 @@ class Lowering:
 
     def is_linear(self, expr: sp.Expr) -> bool:
         """In the state."""
-        return not expr.atoms(Label) & self.varying.keys() and is_linear(self.whole(expr))
+        lines = expr.atoms(Label) - {function.label for function in expr.atoms(Named)}
+        return not lines & self.varying.keys() and is_linear(self.whole(expr))
 
     def varies(self, expr: sp.Basic) -> bool:
         """Whether an expression, lowered or not, depends on the state."""

@@ -125,7 +125,7 @@ class Plan:
     def has_negative_rates(self) -> bool:
         """Whether `careful_rates` says where T+ and T- were negative.
 
-        The chain is invalid if the lowest interior wall of T+ is such a state, or the highest of T-.
+        The chain is invalid if the lowest interior wall of T+ is one, or the highest of T-.
         """
         return self.rates.constraints.has_walls
 

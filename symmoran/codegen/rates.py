@@ -174,7 +174,7 @@ class StateRates:
         return Block.of(self.code.varying | own, list(own), exits)
 
     def careful_values(self) -> dict[Label, sp.Basic]:
-        """The results of `careful_block` at an admissible interior state, each from those before."""
+        """The results of `careful_block` at an admissible interior state, in order."""
         values: dict[Label, sp.Basic] = {}
         exponents, flags, stops = {}, {}, []
         sides = (UP, UP_EXPONENT, UP_IS_NEGATIVE), (DOWN, DOWN_EXPONENT, DOWN_IS_NEGATIVE)
