@@ -5,7 +5,7 @@ from functools import cached_property
 
 import sympy as sp
 
-from symmoran.algebra.symbols import Label
+from symmoran.algebra.symbols import Label, i
 from symmoran.codegen.blocks import Block, Exit, Line
 from symmoran.codegen.closed import has_closed_ratio, is_weight_ratio
 from symmoran.codegen.course import RATES, Course
@@ -156,9 +156,10 @@ class Plan:
         if self.is_closed_ratio:
             exits, results = closed_ratio(self.rates, self.output, *states)
         else:
-            exits, results = stated_values(
-                code, self.formula.numerics, self.output, dict(self._state_labels)
-            )
+            renames: dict[sp.Expr, sp.Expr] = dict(self._state_labels)
+            if i in self.parameters:  # the user's name for a start, and not our state
+                renames[i] = code.define("given_i", i)
+            exits, results = stated_values(code, self.formula.numerics, self.output, renames)
         lines = {name: line for name, line in code.varying.items() if name not in given}
         lines |= {name: Line(name, value) for name, value in zip(self.output.names, results)}
         return Block.of(lines, self.output.names, [outside, *exits])
