@@ -32,9 +32,14 @@ if TYPE_CHECKING:
     from symmoran.plotting import plot
     from symmoran.quantities.distribution import stationary_distribution
     from symmoran.quantities.fixation import fixation_probability
+    from symmoran.quantities.gradient import selection_gradient
+    from symmoran.quantities.hitting_probability import hitting_probability
+    from symmoran.quantities.hitting_time import hitting_time
     from symmoran.quantities.mean import stationary_mean
     from symmoran.quantities.ratio import stationary_ratio
+    from symmoran.quantities.sojourn import sojourn_time
     from symmoran.quantities.time import fixation_time
+    from symmoran.quantities.time_variance import fixation_time_variance
     from symmoran.quantities.variance import stationary_variance
     from symmoran.quantities.wrappers.series import weak_selection
     from symmoran.simulation import simulate
@@ -56,13 +61,18 @@ __all__ = [
     "fermi",
     "fixation_probability",
     "fixation_time",
+    "fixation_time_variance",
+    "hitting_probability",
+    "hitting_time",
     "lambdify",
     "latex",
     "local_update",
     "moran",
     "pairwise",
     "plot",
+    "selection_gradient",
     "simulate",
+    "sojourn_time",
     "stationary_distribution",
     "stationary_mean",
     "stationary_ratio",
@@ -83,6 +93,11 @@ _EXPORTS = {
     "quantities.variance": "stationary_variance",
     "quantities.fixation": "fixation_probability",
     "quantities.time": "fixation_time",
+    "quantities.gradient": "selection_gradient",
+    "quantities.hitting_probability": "hitting_probability",
+    "quantities.hitting_time": "hitting_time",
+    "quantities.sojourn": "sojourn_time",
+    "quantities.time_variance": "fixation_time_variance",
     "quantities.wrappers.series": "weak_selection",
     "typeset": "latex",
     "codegen": "export lambdify",

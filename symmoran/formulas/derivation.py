@@ -13,7 +13,7 @@ from symmoran.errors import SymmoranError, TooLargeError
 from symmoran.formulas.context import Context, model_functions
 from symmoran.formulas.naming import case_name
 from symmoran.formulas.quantity import Quantity
-from symmoran.formulas.records import Form
+from symmoran.formulas.records import Form, Step
 from symmoran.model.chain import SIZE, Chain
 from symmoran.model.domain import check_chain
 
@@ -99,7 +99,9 @@ class Derivation:
     def __init__(self, chain: Chain, quantity: Quantity) -> None:
         self.renames = _renames(chain, quantity)
         inner = {user: own for own, user in self.renames.items() if own not in (i, j, k)}
-        self.quantity = quantity = quantity.substitute(inner)
+        asked = quantity.substitute(inner)
+        chain, quantity = asked.as_derived(chain)
+        self.quantity, self.symbol, self.counts_b = quantity, asked.symbol, quantity != asked
         self.size: Values = {}
         is_small = (
             chain.N.is_Integer and (1000 if chain.game is None else _SMALL_POPULATION) >= chain.N
@@ -135,6 +137,8 @@ class Derivation:
                 return None
             context = Context(chain, quantity, is_special=True)
         form = self._derive(context)
+        if self.counts_b:
+            form.remarks.append(Step("Here $i$ counts the players of type B."))
         return (context.chain, form), form.assumed, form.deeper
 
     def _at_size(self, branches: list[Branch]) -> list[Branch]:
@@ -154,7 +158,9 @@ class Derivation:
         cases: list[Case] = []
         for branch in sorted(self.branches, key=lambda branch: len(branch.zero)):
             chain, form = branch.result
-            title = case_name(chain) + (f", {form.tag}" if form.tag else "")
+            title = case_name(chain.mirrored() if self.counts_b else chain) + (
+                f", {form.tag}" if form.tag else ""
+            )
             if any(title == case.title for case in cases):
                 title = f"special case {1 + sum('special' in case.name for case in cases)}"
             nonzero = [sp.Ne(*sides(factor.xreplace(self.size))) for factor in branch.nonzero]

@@ -43,7 +43,7 @@ class ExactRates:
         self.are_fractions = not symbolic
         leave_zero, leave_full, unblocked = map(self.number, extras)
         zero = self.number(Fraction(0))
-        self.up, self.down = {0: leave_zero, last: zero}, {0: zero, last: leave_full}
+        self.up, self.down = {last: zero, 0: leave_zero}, {last: leave_full, 0: zero}
         for state, (up, down, common) in table.items():
             self.up[state] = self.number(up) * self.number(common) or unblocked
             self.down[state] = self.number(down) * self.number(common) or unblocked

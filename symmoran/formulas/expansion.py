@@ -26,7 +26,7 @@ class Expansion:
         self.inverse_odds = context.split.down / context.split.up
         rates = [self.inverse_odds, *quantity.series_rates(context.chain)]
         self.coefficients = {rate: self._taylor(rate) for rate in rates}
-        states = [state.value for state in quantity.states]
+        states = quantity.series_states
         ends = [self.size - 1, *[end for state in states for end in (state - 1, self.size - state)]]
         harmonics = [sp.harmonic(end) for end in ends if not end.is_negative]
         every = [term for terms in self.coefficients.values() for term in terms]

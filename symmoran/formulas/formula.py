@@ -14,7 +14,7 @@ from symmoran.formulas.derivation import Case, Derivation, Roots
 from symmoran.formulas.quantity import Quantity
 from symmoran.formulas.records import Equation, Step
 from symmoran.formulas.recurrences import Numerics
-from symmoran.model.chain import Chain
+from symmoran.model.chain import MUTATION, Chain
 from symmoran.model.domain import is_linear
 from symmoran.text.display import Displayable
 from symmoran.text.recipe import Recipe, Storable
@@ -94,7 +94,11 @@ class Formula(Displayable, Storable):
 
     @property
     def uses_mutation(self) -> bool:
-        return self.chain.mu is not None and self.needs_end_rates
+        """Whether mu must be positive: it is the only way out of 0 and N, and those count."""
+        chain = self.chain
+        if chain.mu is None or not (self.needs_end_rates and self.quantity.needs_mutation):
+            return False
+        return not any(chain.with_constant(MUTATION, sp.S.Zero).end_rates)
 
     @property
     def states(self) -> tuple[sp.Expr, ...]:
@@ -146,7 +150,10 @@ def model_steps(chain: Chain) -> list[Step]:
     payoffs, rest = tuple(equations[:-2][:2]), tuple(equations[2:-2])
     steps = []
     if payoffs:
-        steps.append(Step("Among $i$ players of type A, the mean payoffs are", (), payoffs))
+        counted = "B" if payoffs[0].lhs.label.name.endswith("_b") else "A"
+        steps.append(
+            Step(f"Among $i$ players of type {counted}, the mean payoffs are", (), payoffs)
+        )
     if rest:
         what = "fitnesses" if "fitness" in rest[0].lhs.label.name else "chances of imitation"
         steps.append(Step(f"and the {what} are", (), rest))

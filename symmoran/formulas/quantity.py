@@ -47,6 +47,7 @@ class Quantity(Storable):
     axis: ClassVar[sp.Symbol | None] = None  # a state that may be left out, to get all of 0..N
     is_absorbing: ClassVar[bool] = False  # whether the chain stops at 0 and N
     sums_over_states: ClassVar[bool] = True  # and is not just a product
+    needs_mutation: ClassVar[bool] = True  # whether mu, if it counts, must be positive
     is_signed: ClassVar[bool] = False
     is_exact: ClassVar[bool] = True  # and not a series or a limit
     exact_limit: ClassVar[int] = limits.EXACT_STATES  # of the states in an exact value
@@ -119,6 +120,10 @@ class Quantity(Storable):
         """What is shown where blocked steps leave no closed form."""
         raise NotImplementedError
 
+    def as_derived(self, chain: Chain) -> tuple[Chain, Self]:
+        """The chain and the quantity that `derive` is given: for B, those in which i counts B."""
+        return chain, self
+
     def derive(self, context: "Context") -> Form:
         """Its closed form in one case. Raises NoProduct if there is none."""
         raise NotImplementedError
@@ -134,6 +139,11 @@ class Quantity(Storable):
     def series_exceptions(self, size: sp.Expr) -> Exceptions:
         """The values that the series does not give, each with its condition."""
         return []
+
+    @property
+    def series_states(self) -> tuple[sp.Expr, ...]:
+        """The states at which `series` reads its functions."""
+        return tuple(state.value for state in self.states)
 
     def series_rates(self, chain: Chain) -> tuple[sp.Expr, ...]:
         """The rates that `series` expands, besides T-/T+."""

@@ -30,6 +30,10 @@ class Wrapper(Quantity):
         return self.inner.is_absorbing
 
     @property
+    def needs_mutation(self) -> bool:  # type: ignore[override]
+        return self.inner.needs_mutation
+
+    @property
     def symbol(self) -> sp.Expr:
         return self.inner.symbol
 
@@ -49,6 +53,10 @@ class Wrapper(Quantity):
 
     def check_state(self, chain: Chain, state: State) -> None:
         self.inner.check_state(chain, state)
+
+    def as_derived(self, chain: Chain) -> tuple[Chain, Self]:
+        chain, inner = self.inner.as_derived(chain)
+        return chain, replace(self, inner=inner)
 
     def substitute(self, values: Mapping[sp.Expr, sp.Expr]) -> Self:
         return replace(self, inner=self.inner.substitute(values))

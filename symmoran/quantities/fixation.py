@@ -33,6 +33,7 @@ from symmoran.formulas.recurrences import (
 from symmoran.model.chain import Chain
 from symmoran.quantities.shared.absorbing import (
     Absorbing,
+    read_mutant,
     read_start,
 )
 from symmoran.quantities.shared.odds import OddsSums, barrier
@@ -42,13 +43,16 @@ from symmoran.quantities.shared.passage import (
 
 
 @checks_keywords
-def fixation_probability(chain: Chain, start: Any = 1, *, form: str = "gamma") -> Formula:
+def fixation_probability(
+    chain: Chain, start: Any = 1, *, form: str = "gamma", mutant: str = "A"
+) -> Formula:
     """The probability that A takes over from `start` players: a number, a name or "N - 1".
 
     form: "gamma", or "hypergeometric" to write a sum that does not close as Gauss functions.
+    mutant: with "B", B takes over, and `start` counts B players.
     """
     form = choose("form", form, ["gamma", "hypergeometric"])
-    return make_formula(chain, Fixation(read_start(chain, start), form))
+    return make_formula(chain, Fixation(read_start(chain, start), form, mutant=read_mutant(mutant)))
 
 
 @dataclass(frozen=True)
@@ -59,17 +63,20 @@ class Fixation(Absorbing):
 
     name = "fixation"
     constructor = "fixation_probability"
-    title = "fixation probability"
+
+    @property
+    def title(self) -> str:
+        return self.titled("fixation probability")
 
     @property
     def symbol(self) -> sp.Expr:
-        return named("@rho", self.start)
+        return named("@rho" if self.mutant == "A" else "@rho_B", self.start)
 
     def in_usual_form(self) -> Self:
         return replace(self, form="gamma")
 
     def recurrences(self) -> Numerics:
-        race = self.race
+        race = self.race(self.mutant)
         chance = chance_to_win(race)
         outcomes = Outcome(race.is_lost, sp.S.Zero), otherwise(chance.value)
         return Numerics(outcomes, chance.sweeps, race.landmarks)

@@ -5,12 +5,10 @@ from typing import Any
 
 import sympy as sp
 
-from symmoran.algebra.factors import NoProduct
-from symmoran.algebra.field import Field, is_rational_in_state, tidy
-from symmoran.algebra.nodes import FiniteSum, Row, Terms, multiplied_out
-from symmoran.algebra.polynomial_sums import rational_sum, written_sum
+from symmoran.algebra.field import tidy
+from symmoran.algebra.nodes import Terms
 from symmoran.algebra.series import Series
-from symmoran.algebra.symbols import Label, at, i, inline, j, k, named
+from symmoran.algebra.symbols import Label, i, named
 from symmoran.errors import checks_keywords
 from symmoran.formulas.context import T_PLUS, Context
 from symmoran.formulas.equations import FIXATION_STEP, RHO, first_step, found_stepwise
@@ -18,36 +16,34 @@ from symmoran.formulas.expansion import Expansion
 from symmoran.formulas.formula import Formula, make_formula
 from symmoran.formulas.quantity import Exceptions
 from symmoran.formulas.records import Equation, Form, Step
-from symmoran.formulas.recurrences import (
-    DOWN,
-    UP,
-    HighestWall,
-    LowestWall,
-    Numerics,
-    Outcome,
-    Previous,
-    Recurrence,
-    otherwise,
-)
+from symmoran.formulas.recurrences import Numerics, Outcome, Previous, Recurrence, otherwise
 from symmoran.model.chain import SIZE, Chain
 from symmoran.quantities.shared.absorbing import (
-    NEVER_FIXES,
     Timed,
     read_conditional,
+    read_mutant,
     read_start,
 )
-from symmoran.quantities.shared.odds import OddsSums, barrier
-from symmoran.quantities.shared.passage import DOWNWARD, Race, Way, arrival_time
+from symmoran.quantities.shared.passage import (
+    Race,
+    Way,
+    arrival_time,
+)
 from symmoran.quantities.shared.passage_times import winning_time
+from symmoran.quantities.shared.scale import Scale, blocked_anywhere, sojourn_sides
 
 
 @checks_keywords
-def fixation_time(chain: Chain, start: Any = 1, conditional: bool = True) -> Formula:
+def fixation_time(
+    chain: Chain, start: Any = 1, conditional: bool = True, *, mutant: str = "A"
+) -> Formula:
     """The mean number of update steps until A has taken over, given that it does.
 
     With conditional=False, until either type has.
+    mutant: with "B", B takes over, and `start` counts B players.
     """
-    return make_formula(chain, Time(read_start(chain, start), read_conditional(conditional)))
+    start, conditional = read_start(chain, start), read_conditional(conditional)
+    return make_formula(chain, Time(start, conditional, mutant=read_mutant(mutant)))
 
 
 @dataclass(frozen=True)
@@ -59,18 +55,18 @@ class Time(Timed):
 
     @property
     def title(self) -> str:
-        return f"{self.kind} fixation time"
+        return self.titled(f"{self.kind} fixation time")
 
     @property
     def symbol(self) -> sp.Expr:
-        return named("@tau_A" if self.conditional else "@tau", self.start)
+        return named(f"@tau_{self.mutant}" if self.conditional else "@tau", self.start)
 
     def recurrences(self) -> Numerics:
-        race = self.race
+        race = self.race(self.mutant)
         if not self.conditional:
             return _either_way(race)
         time = winning_time(race)
-        outcomes = Outcome(race.is_lost, sp.nan, NEVER_FIXES), otherwise(time.value)
+        outcomes = Outcome(race.is_lost, sp.nan, self.never_fixes), otherwise(time.value)
         return Numerics(outcomes, time.sweeps, race.landmarks)
 
     def defining_equations(self) -> Step:
@@ -99,110 +95,56 @@ class Time(Timed):
         return [] if self.start == 1 else [(sp.S.Zero, at_an_end)]
 
     def derive(self, context: Context) -> Form:
-        start, size, conditional = self.start, context.size, self.conditional
-        if start in (0, size):
+        if self.start in (0, context.size):
             return Form(sp.S.Zero)
-        self._check_blocks(context)
-        sums = OddsSums(context)
-        partial = named(context.names.new("S R U"), j)
-        sums.definitions[partial] = sums.closed.value if sums.closed else sums.open_below(j)
-        whole = partial.xreplace({j: size})
-        begun = sp.S.One if start == sums.first else partial.xreplace({j: start})
-        visit = 1 / (at(T_PLUS, j) * sums.term.xreplace({k: j}))
-        weight = partial if conditional else sp.S.One
-        parts = [
-            (
-                (whole - begun) / (begun if conditional else 1),
-                weight * partial * visit,
-                sums.first,
-                start - 1,
-            ),
-            (
-                sp.S.One if conditional else begun,
-                weight * (whole - partial) * visit,
-                start,
-                size - 1,
-            ),
-        ][start == sums.first :]
-        closed = [_close(context, sums, *part[1:]) for part in parts]
-        remarks = []
+        blocked_anywhere(context, above_barrier=self.conditional)
+        scale = Scale(context)
+        sides = sojourn_sides(scale, self.start, self.conditional)
+        closed = [scale.closed_sum(side.term, side.first, side.last) for side in sides]
         if None in closed:
-            rows = [
-                Row.of(factor / whole, FiniteSum(term, (j, a, b))) for factor, term, a, b in parts
-            ]
-            shown = Terms.of(*rows)
+            shown = Terms.of(*[side.summed() for side in sides])
         else:
-            total = sp.Add(*[part[0] * value for part, value in zip(parts, closed)]) / whole
-            shown = tidy(multiplied_out(inline(total, _definitions(context, sums))))
-            remarks = [Step("The sum over the states closes by partial fractions.")]
+            total = sp.Add(*[side.factor * value for side, value in zip(sides, closed)])
+            shown = tidy(scale.spelled_out(total))
         text = "The time is the sum of the mean times spent in each state $j$"
-        text += ", each weighted by the chance of fixation from there." if conditional else "."
-        return sums.form(shown, [*sums.steps(), Step(text)], remarks)
+        text += ", each weighted by the chance of fixation from there." if self.conditional else "."
+        return scale.form(shown, Step(text))
 
     def exceptions(self, context: Context) -> Exceptions:
-        self._check_blocks(context)
-        start, size, first = self.start, context.size, barrier(context) + 1
-        blocked = context.blocked(True, first, size - 1) | context.blocked(False, first, size - 1)
-        at_an_end = sp.Eq(start, size) | sp.Eq(start, 0) if start != 1 else sp.false
-        return [(sp.S.Zero, at_an_end), (context.stepwise(), blocked)]
-
-    def _check_blocks(self, context: Context) -> None:
-        low, high = context.near_ends()
-        lowest = barrier(context)
-        if any(context.is_blocked_at(False, state) for state in low + high):
-            raise NoProduct
-        if lowest and not (self.conditional and lowest.is_Integer):
-            raise NoProduct
+        blocked = blocked_anywhere(context, above_barrier=self.conditional)
+        return [*self.series_exceptions(context.size), (context.stepwise(), blocked)]
 
 
 def _either_way(race: Race) -> Numerics:
-    """The time to N or to the barrier; and from a barrier above 0, the time of the descent."""
-    start, barrier, ahead = race.start, race.barrier, race.direction.ahead
-    ceiling, top, descent_start, trap = map(Label, ("ceiling", "top", "descent_start", "trap"))
-    floor, delay = Label("floor"), Label("delay")
+    """The time to the goal or to the barrier; and from a barrier inside, that of the retreat."""
+    way, start, barrier, loss = race.direction, race.start, race.barrier, race.loss
+    ceiling, floor, top, turn, trap = map(Label, ("ceiling", "floor", "top", "turn", "trap"))
+    earlier = sp.Min if way.is_upward else sp.Max
     landmarks = race.landmarks | {
-        ceiling: LowestWall(UP, start, SIZE - 1),  # the highest state that can be reached
-        floor: HighestWall(DOWN, 1, start),  # and the lowest
-        top: sp.Min(ceiling, barrier),
-        descent_start: sp.Min(start, barrier),
-        trap: HighestWall(DOWN, 1, top),
+        ceiling: way.first_wall(way.ahead, start, race.goal - way.step),  # as far as it can get
+        floor: way.last_wall(way.back, loss + way.step, start),  # and as far back
+        top: earlier(ceiling, barrier),  # as far as it can get once it has lost
+        turn: earlier(start, barrier),  # where the retreat begins
+        trap: way.last_wall(way.back, loss + way.step, top),
     }
-    term = Previous(race.label("scale")) / ahead
-    delays = Recurrence(delay, race.direction.y, term, sp.S.Zero, "the time behind the start")
+    term = Previous(race.label("scale")) / way.ahead
+    delay = Recurrence(race.label("delay"), way.y, term, sp.S.Zero, "the time behind the start")
     remainder, stay = race.ahead("remainder"), race.ahead("stay")
-    if race.is_from_first:  # then a barrier above 0 is at or above the start
-        sweeps, inside, falls = [], stay / (1 + remainder), sp.S.Zero
+    if race.is_from_first:  # then a barrier inside is at the start or ahead of it
+        sweeps, undecided, loses = [], stay / (1 + remainder), sp.S.Zero
     else:
-        sweeps, whole = [race.sweep_behind(delays)], race.whole_scale
-        inside = (remainder * race.behind("delay") + race.behind("scale") * stay) / whole
-        falls = race.behind("slope") * remainder / whole
-    descent = arrival_time(Way(DOWNWARD, descent_start, sp.S.Zero), top)
+        sweeps, whole = [race.sweep_behind(delay)], race.whole_scale
+        undecided = (remainder * race.behind("delay") + race.behind("scale") * stay) / whole
+        loses = race.behind("slope") * remainder / whole
+    retreat = arrival_time(Way(way.opposite, turn, loss), top)
     outcomes = (
         Outcome(sp.Eq(start, 0) | sp.Eq(start, SIZE), sp.S.Zero),
-        Outcome(sp.Eq(barrier, 0) | (floor > barrier), inside),
-        Outcome(trap > 0, sp.oo),
-        Outcome(ceiling < SIZE, descent.value),
-        otherwise(inside + falls * descent.value),
+        Outcome(sp.Eq(barrier, loss) | way.is_before(barrier, floor), undecided),
+        Outcome(sp.Ne(trap, loss), sp.oo),
+        Outcome(sp.Ne(ceiling, race.goal), retreat.value),
+        otherwise(undecided + loses * retreat.value),
     )
-    return Numerics(outcomes, (*sweeps, race.sweep_ahead(race.stay), *descent.sweeps), landmarks)
-
-
-def _definitions(context: Context, sums: OddsSums) -> dict[sp.Expr, sp.Expr]:
-    return context.functions | context.factored.table.definitions | sums.definitions
-
-
-def _close(
-    context: Context, sums: OddsSums, term: sp.Expr, first: sp.Expr, last: sp.Expr
-) -> sp.Expr | None:
-    if sums.closed is None or sums.closed.method != "telescoping" or sums.product.reduced:
-        return None
-    term = multiplied_out(inline(term, _definitions(context, sums))).xreplace({j: i})
-    if not is_rational_in_state(term):
-        return None
-    field = Field(term, first, last)
-    parts = rational_sum(field, field.read(term), first, last, sums.product.lies_above)
-    total = None if parts is None else written_sum(field, parts)
-    return total if total is not None and context.has_whole_harmonics(total) else None
+    return Numerics(outcomes, (*sweeps, race.sweep_ahead(race.stay), *retreat.sweeps), landmarks)
 
 
 QUANTITY = Time

@@ -29,7 +29,7 @@ def case_statement(formula: Formula, case: Case) -> Statement:
     form, is_main = case.form, case is formula.cases[0]
     steps, conditions = [], []
     if not isinstance(form.shown, Stepwise):
-        steps.append(Step("", (), (Equation(formula.derivation.quantity.symbol, form.shown),)))
+        steps.append(Step("", (), (Equation(formula.derivation.symbol, form.shown),)))
         conditions = _domain(formula, case) if is_main else []
         conditions += sorted(set(sp.And.make_args(case.condition)) - {sp.true}, key=_plainest_first)
     steps += [Step("Here {} runs over the roots of {}.", pair) for pair in form.unsolved.items()]

@@ -22,7 +22,7 @@ class Direct(NumericChain):
     @property
     def is_continuous(self) -> bool:
         """Whether the rates are per unit of time, and not probabilities per step."""
-        return bool(dict(self.chain.options).get("continuous"))
+        return self.chain.continuous
 
     @property
     def unblocked(self) -> Decimal:

@@ -6,6 +6,7 @@ states: 1 everywhere for a time, or the rate of the step onto a target for the c
 
 from collections.abc import Callable
 from decimal import Decimal, getcontext
+from typing import NamedTuple
 
 from symmoran.check.references.direct import INFINITY, ONE, ZERO, Direct
 from symmoran.check.references.lookup import Truth, reference_for
@@ -14,7 +15,19 @@ from symmoran.model.numeric import Inadmissible
 ByState = Callable[[int], Decimal]
 
 
-def total_reward(chain: Direct, states: range, reward: ByState) -> ByState:
+class _WithMutation(NamedTuple):
+    """The chain in which a blocked step has the boundary's mutation rate."""
+
+    chain: Direct
+
+    def up(self, i: int) -> Decimal:
+        return self.chain.up(i) or self.chain.unblocked * (i < self.chain.size)
+
+    def down(self, i: int) -> Decimal:
+        return self.chain.down(i) or self.chain.unblocked * (i > 0)
+
+
+def total_reward(chain: Direct | _WithMutation, states: range, reward: ByState) -> ByState:
     """The least x >= 0 with (T+ + T-) x(i) = reward(i) + T+ x(i+1) + T- x(i-1), and 0 elsewhere.
 
     This is Gaussian elimination upwards, to x(i) = offset + onward x(i+1). It carries
@@ -108,9 +121,11 @@ def hitting_probability(chain: Direct, start: int, target: int, before: int) -> 
 @reference_for("hitting_time")
 def hitting_time(chain: Direct, start: int, target: int) -> Decimal:
     side = range(target) if start < target else range(target + 1, chain.size + 1)
-    return total_reward(chain, side, lambda i: ONE)(start)
+    return total_reward(_WithMutation(chain), side, lambda i: ONE)(start)
 
 
 @reference_for("gradient")
 def gradient(chain: Direct, k: int) -> Truth:
+    if chain.chain.mutation == "boundary" and k in (0, chain.size):  # mutation is no selection
+        return Truth(ZERO, scale=ZERO)
     return Truth(chain.up(k) - chain.down(k), scale=chain.up(k) + chain.down(k))

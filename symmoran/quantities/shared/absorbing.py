@@ -1,25 +1,22 @@
 """What the quantities of a walk to 0 or N share."""
 
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
 
 import sympy as sp
 
 from symmoran.algebra.symbols import Label
-from symmoran.errors import ArgumentError, SymmoranError, limits
+from symmoran.errors import ArgumentError, SymmoranError, choose, limits
 from symmoran.formulas.context import Context
 from symmoran.formulas.formula import expect_chain
 from symmoran.formulas.quantity import Margins, Quantity, State
 from symmoran.model.chain import SIZE, Chain
 from symmoran.model.values import read_count
+from symmoran.quantities.shared.mirror import counting_b
 from symmoran.quantities.shared.odds import barrier
-from symmoran.quantities.shared.passage import UPWARD, Race
+from symmoran.quantities.shared.passage import DOWNWARD, UPWARD, Race
 
 START = Label("start")
-NEVER_FIXES = (
-    "From state {start} A never takes over, so there is no conditional time. Ask for the"
-    " unconditional one, start higher, or lower w so that no step is blocked."
-)
 
 
 @dataclass(frozen=True)
@@ -27,6 +24,7 @@ class Absorbing(Quantity):
     """A quantity of the walk from `start` until one type is lost."""
 
     start: sp.Expr = sp.S.One
+    mutant: str = field(default="A", kw_only=True)  # the type that `start` counts
 
     is_absorbing = True
 
@@ -35,15 +33,45 @@ class Absorbing(Quantity):
         return (State(START, self.start),)
 
     @property
-    def race(self) -> Race:
-        """To N before 0."""
-        return Race(UPWARD, sp.S.One if self.start == 1 else START, SIZE, loss=sp.S.Zero)
+    def count(self) -> sp.Expr:
+        """The start in the numerics. A single mutant has simpler recurrences."""
+        return sp.S.One if self.start == 1 else START
+
+    @property
+    def position(self) -> sp.Expr:
+        """The start as a number of A players."""
+        return self.count if self.mutant == "A" else SIZE - self.count
+
+    def race(self, winner: str, suffix: str = "") -> Race:
+        """Until this type has taken over, or the other."""
+        if winner == "A":
+            return Race(UPWARD, self.position, SIZE, suffix, loss=sp.S.Zero)
+        return Race(DOWNWARD, self.position, sp.S.Zero, suffix, loss=SIZE)
+
+    @property
+    def never_fixes(self) -> str:
+        """Why there is no conditional result. It has {start} for the state."""
+        return (
+            f"From {{start}} players of type {self.mutant} that type never takes over, so there"
+            " is no conditional time. Ask for the unconditional one or a hitting_time, start with"
+            " more, or lower w so that no step is blocked."
+        )
+
+    def titled(self, title: str) -> str:
+        """The title, saying whose fixation it is if that is not A's."""
+        return title if self.mutant == "A" else f"{title} of B"
+
+    def as_derived(self, chain: Chain) -> tuple[Chain, Self]:
+        if self.mutant == "A":
+            return chain, self
+        return counting_b(chain), replace(self, mutant="A")
 
     def check(self, chain: Chain) -> None:
         if chain.mutation == "everywhere" and chain.mu != 0:
             raise SymmoranError(
                 "With mutation everywhere, neither type is ever lost for good, so there is no"
-                " fixation. Use mutation='boundary', or ask for the stationary distribution."
+                " fixation. Use mutation='boundary', or ask for the stationary distribution, a"
+                " hitting_probability or a hitting_time."
             )
 
 
@@ -65,17 +93,17 @@ class Timed(Absorbing):
 
     def check_state(self, chain: Chain, state: State) -> None:
         if self.conditional and state == (START, 0):
-            raise SymmoranError(NEVER_FIXES.format(start=0))
+            raise SymmoranError(self.never_fixes.format(start=0))
         super().check_state(chain, state)
 
     def check(self, chain: Chain) -> None:
         super().check(chain)
         if not self.conditional:
             return
-        start, lowest = self.start, barrier(Context(chain, self))
+        start, lowest = self.start, barrier(Context(*self.as_derived(chain)))
         is_walled_off = lowest == chain.N - 1 and start.is_Integer and start != chain.N
         if (start - lowest).is_nonpositive or is_walled_off:
-            raise SymmoranError(NEVER_FIXES.format(start=start))
+            raise SymmoranError(self.never_fixes.format(start=start))
 
 
 def read_conditional(conditional: Any) -> bool:
@@ -93,8 +121,20 @@ def read_start(chain: Chain, start: Any) -> sp.Expr:
     if is_for_ends and any(chain.end_rates):
         raise SymmoranError(
             "These rates lead out of state 0 or state N, so there is no fixation. Make T+(0) and"
-            " T-(N) zero, or ask for the stationary distribution."
+            " T-(N) zero, or ask for the stationary distribution, a hitting_probability or a"
+            " hitting_time."
         )
-    count = read_count(start, "start")
+    return read_state(chain, start, "start")
+
+
+def read_mutant(mutant: Any) -> str:
+    """The argument of that name."""
+    return choose("mutant", mutant, ["a", "b"]).upper()
+
+
+def read_state(chain: Chain, state: Any, name: str) -> sp.Expr:
+    """A number, a name, or an expression such as "N - 1" in the chain's own symbols."""
+    expect_chain(chain)
+    count = read_count(state, name)
     known = {symbol.name: symbol for symbol in chain.parameters()} | {"N": chain.N}
     return count.xreplace({s: known[s.name] for s in count.free_symbols if s.name in known})

@@ -47,7 +47,7 @@ class OddsSums:
             claims.append(Claim("sum", closed.value, self.barrier, self.definitions[self.term]))
             remarks = [Step(f"The sum closes by {closed.method}."), *remarks]
         if self.barrier:
-            text = "No step leads up from state {}, so A is lost once it gets there."
+            text = "No step leads up from state {}, so the mutant is lost once it gets there."
             remarks.append(Step(text, (self.barrier,)))
         is_harmonic = closed is not None and closed.value.has(sp.harmonic)
         return self.context.form(

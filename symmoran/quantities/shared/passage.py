@@ -37,6 +37,10 @@ class Direction(NamedTuple):
     def is_upward(self) -> bool:
         return self.step > 0
 
+    @property
+    def opposite(self) -> "Direction":
+        return Direction(-self.step, self.back, self.ahead, 1 / self.y)
+
     def first_wall(self, rate: Label, first: sp.Expr, last: sp.Expr) -> sp.Expr:
         """The first state on the way at which the rate is zero, or the one after `last`."""
         return LowestWall(rate, first, last) if self.is_upward else HighestWall(rate, last, first)
@@ -55,7 +59,16 @@ class Direction(NamedTuple):
 
 
 UPWARD = Direction(1, UP, DOWN, INVERSE_ODDS)
-DOWNWARD = Direction(-1, DOWN, UP, 1 / INVERSE_ODDS)
+DOWNWARD = UPWARD.opposite
+
+
+def possible_directions(origin: sp.Expr, goal: sp.Expr) -> list[tuple[Direction, str]]:
+    """Those in which one state can lie from another, each with a suffix for its names."""
+    if origin == 0 or (goal - origin).is_positive:
+        return [(UPWARD, "")]
+    if goal == 0 or (goal - origin).is_negative:
+        return [(DOWNWARD, "")]
+    return [(UPWARD, "_up"), (DOWNWARD, "_down")]
 
 
 @dataclass(frozen=True)
@@ -79,6 +92,15 @@ class Way:
         """A sequence that runs back from the goal, as it arrives at the start."""
         return Read(self.label(name), self.start)
 
+    @property
+    def scale_function(self) -> tuple[Recurrence, Recurrence]:
+        """The product of y, and its running sum."""
+        slope, scale = self.label("slope"), self.label("scale")
+        return (
+            product(slope, self.direction.y, 1, "the product of the odds against a step ahead"),
+            total(scale, slope, 1, "the sum of the slopes, which the chance to win follows"),
+        )
+
     def sweep_from(self, name: str, origin: sp.Expr, *recurrences: Recurrence) -> Sweep:
         """A sweep towards the goal."""
         return Sweep(name + self.suffix, origin, self.direction.is_upward, recurrences)
@@ -97,7 +119,7 @@ class Race(Way):
     @property
     def is_from_first(self) -> bool:
         """Whether the start is next to the loss, so that no state lies behind it."""
-        return self.start == self.loss + self.direction.step
+        return sp.expand(self.start - self.loss) == self.direction.step
 
     @property
     def barrier(self) -> Label:
@@ -116,15 +138,8 @@ class Race(Way):
         return self.direction.is_not_before(self.barrier, self.start)
 
     def sweep_behind(self, *further: Recurrence) -> Sweep:
-        """The product of y since the barrier, and its running sum: the scale function."""
-        slope, scale = self.label("slope"), self.label("scale")
-        return self.sweep_from(
-            "behind",
-            self.barrier,
-            product(slope, self.direction.y, 1, "the product of the odds against a step ahead"),
-            total(scale, slope, 1, "the sum of the slopes, which the chance to win follows"),
-            *further,
-        )
+        """The scale function, from the barrier on."""
+        return self.sweep_from("behind", self.barrier, *self.scale_function, *further)
 
     def sweep_ahead(self, *further: Recurrence) -> Sweep:
         """Horner's rule for the rest of the scale function."""

@@ -1,0 +1,43 @@
+"""Sums of polynomials times powers of one ratio."""
+
+import sympy as sp
+
+from symmoran.algebra.symbols import at, i
+
+
+def geometric_sum(term: sp.Expr, first: sp.Expr, last: sp.Expr) -> sp.Expr | None:
+    """The sum over i of a term that is a polynomial in i, r**i and r**-i, for r other than 1.
+
+    None for any other term.
+    """
+    powers = [power for power in term.atoms(sp.Pow, sp.exp) if power.exp.has(i)]
+    slopes = [sp.expand(power.exp).diff(i) for power in powers]
+    if len({power.base for power in powers}) != 1 or any(slope.has(i) for slope in slopes):
+        return None
+    multiples = [sp.cancel(slope / slopes[0]) for slope in slopes]
+    if not all(multiple.is_Integer for multiple in multiples):
+        return None
+    ratio, grown = powers[0].base ** slopes[0], sp.Dummy()
+    term = term.xreplace({x: at(x, 0) * grown**n for x, n in zip(powers, multiples)})
+    if not term.is_polynomial(i):
+        return None
+    total = sp.S.Zero
+    for power, polynomial in sp.collect(sp.expand(term), grown, evaluate=False).items():
+        if polynomial.has(grown):
+            return None
+        total += _with_ratio(sp.factor(polynomial), power.xreplace({grown: ratio}), first, last)
+    return total
+
+
+def _with_ratio(polynomial: sp.Expr, ratio: sp.Expr, first: sp.Expr, last: sp.Expr) -> sp.Expr:
+    """The sum of polynomial * ratio**i, by summation by parts until no difference is left."""
+    if ratio == 1:
+        return sp.summation(polynomial, (i, first, last))
+    factor, share = sp.S.Zero, 1 / (ratio - 1)
+    while polynomial != 0:
+        factor += share * polynomial
+        polynomial, share = (
+            sp.expand(at(polynomial, i + 1) - polynomial),
+            share * ratio / (1 - ratio),
+        )
+    return at(factor, last + 1) * ratio ** (last + 1) - at(factor, first) * ratio**first

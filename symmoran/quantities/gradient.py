@@ -1,0 +1,80 @@
+"""The gradient of selection, T+(k) - T-(k)."""
+
+from dataclasses import dataclass
+
+import sympy as sp
+
+from symmoran.algebra.nodes import (
+    Row,
+    Terms,
+)
+from symmoran.algebra.series import Series
+from symmoran.algebra.symbols import Label, Named, at, k, named
+from symmoran.errors import checks_keywords
+from symmoran.formulas.context import T_MINUS, T_PLUS, Context
+from symmoran.formulas.expansion import Expansion
+from symmoran.formulas.formula import Formula, make_formula
+from symmoran.formulas.quantity import Exceptions, Quantity, State
+from symmoran.formulas.records import Equation, Form, Step
+from symmoran.formulas.recurrences import DOWN, UP, Numerics, Read, Sweep, otherwise, term
+from symmoran.model.chain import Chain
+
+_K, _RISE, _FALL = Label("k"), Label("rise"), Label("fall")
+
+
+@checks_keywords
+def selection_gradient(chain: Chain) -> Formula:
+    """T+(k) - T-(k), the mean change in one step from k players of type A.
+
+    Mutation at the boundary is no selection and is left out; mutation everywhere is in the rates.
+    """
+    return make_formula(chain, Gradient())
+
+
+@dataclass(frozen=True)
+class Gradient(Quantity):
+    """The difference of the two rates at one state."""
+
+    name = "gradient"
+    constructor = "selection_gradient"
+    title = "gradient of selection"
+    symbol = named("@gradient", k)
+    states = (State(_K, k),)
+    axis = k
+    is_signed = True
+    sums_over_states = False
+    needs_mutation = False
+
+    def uses_ends(self, chain: Chain) -> bool:
+        return chain.mutation != "boundary"
+
+    def span(self, states: tuple[sp.Expr, ...], size: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+        return (states[0], states[0]) if size.is_Integer or states[0] == 0 else (sp.S.Zero, size)
+
+    def recurrences(self) -> Numerics:
+        rates = term(_RISE, UP, UP, "T+"), term(_FALL, DOWN, DOWN, "T-")
+        outcomes = (otherwise(Read(_RISE, _K) - Read(_FALL, _K)),)
+        return Numerics(outcomes, (Sweep("here", _K, True, rates),))
+
+    def derive(self, context: Context) -> Form:
+        gap = context.split.up - context.split.down
+        shown = at(Row.of(context.split.common, sp.factor_terms(gap)), k)
+        short = context.simplest(at(T_PLUS - T_MINUS, k))
+        definition = Equation(self.symbol, Terms(at(T_PLUS, k), -at(T_MINUS, k)))
+        steps = [Step("The mean change in one step is", (), (definition,))]
+        return Form(shown if short.has(Named) else short, steps=steps)
+
+    def exceptions(self, context: Context) -> Exceptions:
+        rates = context.rates
+        both_blocked = context.blocked(True, k, k) & context.blocked(False, k, k)
+        ends = [(rates.leave_zero, sp.Eq(k, 0)), (-rates.leave_full, sp.Eq(k, context.size))]
+        return [*ends, (sp.S.Zero, both_blocked)]
+
+    def series_rates(self, chain: Chain) -> tuple[sp.Expr, ...]:
+        return T_PLUS, T_MINUS
+
+    def series(self, expansion: Expansion) -> Series:
+        return expansion.at(expansion.series(T_PLUS) - expansion.series(T_MINUS), k)
+
+
+QUANTITY = Gradient

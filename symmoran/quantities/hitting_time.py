@@ -1,0 +1,132 @@
+"""The mean time to get from one state to another."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import sympy as sp
+
+from symmoran.algebra.field import tidy
+from symmoran.algebra.nodes import FiniteSum, Row, Terms
+from symmoran.algebra.symbols import Label, at, fresh, j, named
+from symmoran.errors import checks_keywords, limits
+from symmoran.formulas.context import Context
+from symmoran.formulas.equations import first_step, found_stepwise
+from symmoran.formulas.formula import Formula, make_formula
+from symmoran.formulas.quantity import Exceptions, Quantity, State
+from symmoran.formulas.records import Equation, Form, Step
+from symmoran.formulas.recurrences import Numerics, Outcome, otherwise
+from symmoran.model.chain import SIZE, Chain
+from symmoran.quantities.shared.absorbing import (
+    START,
+    read_state,
+)
+from symmoran.quantities.shared.passage import (
+    DOWNWARD,
+    UPWARD,
+    Direction,
+    Way,
+    arrival_time,
+    possible_directions,
+)
+from symmoran.quantities.shared.scale import Scale, blocked_anywhere
+
+_TARGET = Label("target")
+
+
+@checks_keywords
+def hitting_time(chain: Chain, start: Any, target: Any) -> Formula:
+    """The mean time until the chain, from `start`, first reaches `target`, above it or below.
+
+    The chain leaves 0 and N at its own rates. The time is infinite if it may never arrive.
+    """
+    states = read_state(chain, start, "start"), read_state(chain, target, "target")
+    return make_formula(chain, HittingTime(*states))
+
+
+@dataclass(frozen=True)
+class HittingTime(Quantity):
+    """The sum of the waits from each state on the way to the next."""
+
+    start: sp.Expr
+    target: sp.Expr
+
+    name = "hitting_time"
+    constructor = "hitting_time"
+    title = "hitting time"
+    needs_mutation = False
+    exact_limit = limits.EXACT_TIME_STATES
+
+    @property
+    def symbol(self) -> sp.Expr:
+        return named("@hit_time", self.start)
+
+    @property
+    def states(self) -> tuple[State, ...]:
+        return State(START, self.start), State(_TARGET, self.target)
+
+    def recurrences(self) -> Numerics:
+        outcomes, sweeps, landmarks = [Outcome(sp.Eq(START, _TARGET), sp.S.Zero)], [], {}
+        for direction, suffix in possible_directions(self.start, self.target):
+            way, step = Way(direction, START, _TARGET, suffix), direction.step
+            end = sp.S.Zero if direction.is_upward else SIZE
+            floor, wall = way.label("floor"), way.label("wall")
+            landmarks[floor] = direction.last_wall(direction.back, end + step, START)
+            landmarks[wall] = direction.first_wall(direction.ahead, floor, _TARGET - step)
+            time, applies = arrival_time(way, floor), direction.is_before(START, _TARGET)
+            outcomes += [
+                Outcome(applies & sp.Ne(wall, _TARGET), sp.oo),
+                Outcome(applies, time.value),
+            ]
+            sweeps += time.sweeps
+        return Numerics((*outcomes[:-1], otherwise(outcomes[-1].value)), tuple(sweeps), landmarks)
+
+    def defining_equations(self) -> Step:
+        time = named("@hit_time")
+        return found_stepwise(
+            first_step(time, sp.S.One), Equation(at(time, self.target), sp.S.Zero)
+        )
+
+    def _directions(self, size: sp.Expr) -> list[Direction]:
+        if size in (self.start, self.target):
+            return [UPWARD if self.target == size else DOWNWARD]
+        return [direction for direction, _ in possible_directions(self.start, self.target)]
+
+    def derive(self, context: Context) -> Form:
+        if self.start == self.target:
+            return Form(sp.S.Zero)
+        blocked_anywhere(context)
+        scale = Scale(context)
+        times = [self._waits(scale, direction) for direction in self._directions(context.size)]
+        shown = sp.Piecewise((times[0], self.start < self.target), (times[-1], True))
+        text = "The time is the sum of the waits for each step towards {}, from $j$ or to $j$."
+        return scale.form(shown, Step(text, (self.target,)))
+
+    def _waits(self, scale: Scale, direction: Direction) -> sp.Expr:
+        """The wait for the step between j and j + 1 is t(j) times the visits on its near side."""
+        context, size = scale.context, scale.context.size
+        leave_zero, leave_full = context.chain.end_rates
+        if (leave_zero if direction.is_upward else leave_full) == 0:
+            return sp.oo
+        other = fresh("l m n", [*context.chain.parameters(), *self.free_symbols])
+        if direction.is_upward:
+            at_end, behind, steps = 1 / leave_zero, (1, other), (self.start, self.target - 1)
+        else:
+            at_end = 1 / (leave_full * scale.slope(size - 1))
+            behind, steps = (other + 1, size - 1), (self.target, self.start - 1)
+        visits = scale.closed_sum(scale.visit(j), *map(sp.sympify, behind))
+        if visits is not None:
+            wait = scale.slope(j) * (at_end + visits.xreplace({other: j}))
+            if (closed := scale.closed_sum(wait, *steps)) is not None:
+                return tidy(closed)
+        first, last = sp.Tuple(*behind).xreplace({other: j})
+        visits = FiniteSum(scale.visit(other), (other, first, last))
+        return FiniteSum(Row.of(scale.slope(j), Terms.of(at_end, visits)), (j, *steps))
+
+    def exceptions(self, context: Context) -> Exceptions:
+        ends = dict(zip((UPWARD, DOWNWARD), context.chain.end_rates))
+        stuck = [context.vanishes(ends[direction]) for direction in self._directions(context.size)]
+        blocked = sp.Or(blocked_anywhere(context), *stuck)
+        return [(sp.S.Zero, sp.Eq(self.start, self.target)), (context.stepwise(), blocked)]
+
+
+QUANTITY = HittingTime

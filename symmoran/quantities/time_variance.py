@@ -1,0 +1,148 @@
+"""The variance of the time until one type has taken over."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import sympy as sp
+
+from symmoran.algebra.nodes import (
+    Terms,
+)
+from symmoran.algebra.symbols import Label, fresh, j, named
+from symmoran.errors import checks_keywords
+from symmoran.formulas.context import Context
+from symmoran.formulas.equations import FIXATION_STEP, RHO, first_step, found_stepwise
+from symmoran.formulas.formula import Formula, make_formula
+from symmoran.formulas.quantity import Exceptions
+from symmoran.formulas.records import Equation, Form, Step
+from symmoran.formulas.recurrences import (
+    DOWN,
+    UP,
+    HighestWall,
+    LowestWall,
+    Numerics,
+    Outcome,
+    otherwise,
+)
+from symmoran.model.chain import SIZE, Chain
+from symmoran.model.domain import check_chain
+from symmoran.quantities.shared.absorbing import Timed, read_conditional, read_mutant, read_start
+from symmoran.quantities.shared.passage_times import Moments, winning_moments
+from symmoran.quantities.shared.scale import Scale, blocked_anywhere, sojourn_sides
+from symmoran.text.recipe import Recipe
+
+
+@checks_keywords
+def fixation_time_variance(
+    chain: Chain, start: Any = 1, conditional: bool = True, *, mutant: str = "A"
+) -> Formula:
+    """The variance of the time whose mean is `fixation_time`, which has the same arguments.
+
+    It counts idle steps, so your own rates must be probabilities, or else `continuous=True`.
+    """
+    start, conditional = read_start(chain, start), read_conditional(conditional)
+    quantity = TimeVariance(start, conditional, chain.continuous, mutant=read_mutant(mutant))
+    chain = chain.as_probabilities()
+    check_chain(chain)
+    return make_formula(chain, quantity)
+
+
+@dataclass(frozen=True)
+class TimeVariance(Timed):
+    """Counting whole steps takes the mean off the variance that continuous time would give."""
+
+    continuous: bool = False  # as the chain is
+
+    name = "time_variance"
+    constructor = "fixation_time_variance"
+
+    @property
+    def title(self) -> str:
+        return self.titled(f"variance of the {self.kind} fixation time")
+
+    @property
+    def symbol(self) -> sp.Expr:
+        return named(f"@var_tau_{self.mutant}" if self.conditional else "@var_tau", self.start)
+
+    def recipe_for(self, chain: Chain) -> Recipe:
+        return Recipe(
+            self.constructor, (chain, self.start, self.conditional), {"mutant": self.mutant}
+        )
+
+    def _variance(self, moments: Moments) -> sp.Expr:
+        return moments.variance if self.continuous else moments.variance - moments.mean
+
+    def recurrences(self) -> Numerics:
+        if not self.conditional:
+            return self._either_way()
+        race = self.race(self.mutant)
+        moments = winning_moments(race)
+        refusal = Outcome(race.is_lost, sp.nan, self.never_fixes)
+        return Numerics(
+            (refusal, otherwise(self._variance(moments))), moments.sweeps, race.landmarks
+        )
+
+    def _either_way(self) -> Numerics:
+        """By the law of total variance, over which type wins."""
+        up, down = self.race("A", "_a"), self.race("B", "_b")
+        a, b = winning_moments(up), winning_moments(down)
+        start = self.position
+        floor, ceiling, trap_low, trap_high = map(
+            Label, ("floor", "ceiling", "trap_low", "trap_high")
+        )
+        reach = sp.Max(floor, 1), sp.Min(ceiling, SIZE - 1)
+        landmarks = {
+            floor: HighestWall(DOWN, 1, sp.Min(start, SIZE - 1)),
+            ceiling: LowestWall(UP, sp.Max(start, 1), SIZE - 1),
+            trap_low: LowestWall(DOWN, *reach),
+            trap_high: HighestWall(UP, *reach),
+        }
+        within = a.chance * self._variance(a) + b.chance * self._variance(b)
+        outcomes = (
+            Outcome(sp.Eq(start, 0) | sp.Eq(start, SIZE), sp.S.Zero),
+            Outcome(trap_low <= trap_high, sp.oo),
+            Outcome(up.is_lost, self._variance(b)),
+            Outcome(down.is_lost, self._variance(a)),
+            otherwise(within + a.chance * b.chance * (a.mean - b.mean) ** 2),
+        )
+        return Numerics(outcomes, a.sweeps + b.sweeps, up.landmarks | down.landmarks | landmarks)
+
+    def defining_equations(self) -> Step:
+        weight = RHO if self.conditional else sp.S.One
+        first, second = named("@theta"), named("@theta_2")
+        gain = 2 * first if self.continuous else 2 * first - weight
+        variance = named("@var_tau_A" if self.conditional else "@var_tau")
+        return found_stepwise(
+            Equation(variance, Terms(second / weight, -((first / weight) ** 2))),
+            first_step(second, gain),
+            first_step(first, weight),
+            *[FIXATION_STEP] * self.conditional,
+        )
+
+    def derive(self, context: Context) -> Form:
+        if self.start in (0, context.size):
+            return Form(sp.S.Zero)
+        blocked_anywhere(context, above_barrier=self.conditional)
+        scale, index = (
+            Scale(context),
+            fresh("l m n", [*context.chain.parameters(), *self.free_symbols]),
+        )
+        time = named("@tau_A" if self.conditional else "@tau", j)
+        from_j = sojourn_sides(scale, j, self.conditional)
+        scale.definitions[time] = Terms.of(*[side.summed(index=index) for side in from_j])
+        weight = 2 * time if self.continuous else 2 * time - 1
+        squares = [
+            side.summed(weight) for side in sojourn_sides(scale, self.start, self.conditional)
+        ]
+        text = "The square of a time is a sum over its moments, of twice the time still to come" + (
+            "." if self.continuous else ", less one."
+        )
+        return scale.form(Terms.of(*squares, -(time.xreplace({j: self.start}) ** 2)), Step(text))
+
+    def exceptions(self, context: Context) -> Exceptions:
+        blocked = blocked_anywhere(context, above_barrier=self.conditional)
+        at_an_end = sp.Eq(self.start, 0) | sp.Eq(self.start, context.size)
+        return [(sp.S.Zero, at_an_end), (context.stepwise(), blocked)]
+
+
+QUANTITY = TimeVariance
