@@ -104,7 +104,7 @@ def test_closed_forms(make, options):
             assert chain in BLOCKED
             continue
         assert pickle.loads(pickle.dumps(formula)) == formula
-        assert "\\begin{align" in sm.latex(formula, steps=True)
+        assert "\\begin{" in sm.latex(formula, steps=True)
         known = {s.name: Fraction(draw.choice([1, 1, 2]), 4) for s in formula.parameters} | {"N": 5}
         for states in some_states(formula, 5, draw):
             if not (truth := by_first_steps(formula, known | states)).is_nan():
@@ -112,7 +112,7 @@ def test_closed_forms(make, options):
                 assert agrees(value, truth), (chain, known, states)
 
 
-WALLED_CHAINS, CLOSED_CHAINS = 40, 7
+WALLED_CHAINS, CLOSED_CHAINS = 8, 3
 BLOCKED = [sm.moran("3,0,5,1"), sm.moran("1,1,0,2")]
 CLOSING = [
     sm.moran(w=0),

@@ -17,6 +17,8 @@ def geometric_sum(term: sp.Expr, first: sp.Expr, last: sp.Expr) -> sp.Expr | Non
     multiples = [sp.cancel(slope / slopes[0]) for slope in slopes]
     if not all(multiple.is_Integer for multiple in multiples):
         return None
+    if slopes[0].could_extract_minus_sign():
+        slopes[0], multiples = -slopes[0], [-multiple for multiple in multiples]
     ratio, grown = powers[0].base ** slopes[0], sp.Dummy()
     term = term.xreplace({x: at(x, 0) * grown**n for x, n in zip(powers, multiples)})
     if not term.is_polynomial(i):
@@ -25,19 +27,22 @@ def geometric_sum(term: sp.Expr, first: sp.Expr, last: sp.Expr) -> sp.Expr | Non
     for power, polynomial in sp.collect(sp.expand(term), grown, evaluate=False).items():
         if polynomial.has(grown):
             return None
-        total += _with_ratio(sp.factor(polynomial), power.xreplace({grown: ratio}), first, last)
+        multiple = 0 if power == 1 else power.as_base_exp()[1]
+        total += _with_ratio(sp.factor(polynomial), ratio, multiple, first, last)
     return total
 
 
-def _with_ratio(polynomial: sp.Expr, ratio: sp.Expr, first: sp.Expr, last: sp.Expr) -> sp.Expr:
-    """The sum of polynomial * ratio**i, by summation by parts until no difference is left."""
-    if ratio == 1:
+def _with_ratio(
+    polynomial: sp.Expr, base: sp.Expr, multiple: int, first: sp.Expr, last: sp.Expr
+) -> sp.Expr:
+    """The sum of polynomial * base**(multiple i), by parts until no difference is left."""
+    if multiple == 0:
         return sp.summation(polynomial, (i, first, last))
+    ratio = base**multiple
     factor, share = sp.S.Zero, 1 / (ratio - 1)
     while polynomial != 0:
         factor += share * polynomial
-        polynomial, share = (
-            sp.expand(at(polynomial, i + 1) - polynomial),
-            share * ratio / (1 - ratio),
-        )
-    return at(factor, last + 1) * ratio ** (last + 1) - at(factor, first) * ratio**first
+        polynomial = sp.expand(at(polynomial, i + 1) - polynomial)
+        share *= ratio / (1 - ratio)
+    antidifference = factor * base ** (multiple * i)  # in one base, so that powers cancel
+    return at(antidifference, last + 1) - at(antidifference, first)

@@ -103,9 +103,10 @@ class HittingProbability(Quantity):
         blocked_anywhere(context)
         scale = Scale(context)
         start, target, before = map(scale.at, (self.start, self.target, self.before))
-        text = "The chance is linear in the sum of these products. It is 0 at {} and 1 at {}."
         shown = scale.simplest((start - before) / (target - before))
-        return scale.form(shown, Step(text, (self.before, self.target)))
+        explanation = Step("The chance is linear in the sum of these products.")
+        meaning = "This is the chance to get from state {} to state {} before state {}."
+        return scale.form(shown, explanation, Step(meaning, (self.start, self.target, self.before)))
 
     def exceptions(self, context: Context) -> Exceptions:
         return [(context.stepwise(), blocked_anywhere(context))]

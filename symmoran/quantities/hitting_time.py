@@ -99,7 +99,10 @@ class HittingTime(Quantity):
         times = [self._waits(scale, direction) for direction in self._directions(context.size)]
         shown = sp.Piecewise((times[0], self.start < self.target), (times[-1], True))
         text = "The time is the sum of the waits for each step towards {}, from $j$ or to $j$."
-        return scale.form(shown, Step(text, (self.target,)))
+        meaning = Step(
+            "This is the mean time from state {} to state {}.", (self.start, self.target)
+        )
+        return scale.form(shown, Step(text, (self.target,)), meaning)
 
     def _waits(self, scale: Scale, direction: Direction) -> sp.Expr:
         """The wait for the step between j and j + 1 is t(j) times the visits on its near side."""
@@ -107,20 +110,22 @@ class HittingTime(Quantity):
         leave_zero, leave_full = context.chain.end_rates
         if (leave_zero if direction.is_upward else leave_full) == 0:
             return sp.oo
-        other = fresh("l m n", [*context.chain.parameters(), *self.free_symbols])
         if direction.is_upward:
-            at_end, behind, steps = 1 / leave_zero, (1, other), (self.start, self.target - 1)
+            at_end, behind, steps = 1 / leave_zero, (sp.S.One, j), (self.start, self.target - 1)
         else:
             at_end = 1 / (leave_full * scale.slope(size - 1))
-            behind, steps = (other + 1, size - 1), (self.target, self.start - 1)
-        visits = scale.closed_sum(scale.visit(j), *map(sp.sympify, behind))
+            behind, steps = (j + 1, size - 1), (self.target, self.start - 1)
+        visits = scale.closed_sum(scale.visit(j), *behind)
         if visits is not None:
-            wait = scale.slope(j) * (at_end + visits.xreplace({other: j}))
+            wait = scale.slope(j) * (at_end + visits)
             if (closed := scale.closed_sum(wait, *steps)) is not None:
                 return tidy(closed)
-        first, last = sp.Tuple(*behind).xreplace({other: j})
-        visits = FiniteSum(scale.visit(other), (other, first, last))
-        return FiniteSum(Row.of(scale.slope(j), Terms.of(at_end, visits)), (j, *steps))
+        other = fresh("l m n", [*context.chain.parameters(), *self.free_symbols])
+        visits = FiniteSum(scale.visit(other), (other, *behind))
+        wait = Row.of(scale.slope(j), Terms.of(at_end, visits))
+        return (
+            wait.xreplace({j: steps[0]}) if steps[0] == steps[1] else FiniteSum(wait, (j, *steps))
+        )
 
     def exceptions(self, context: Context) -> Exceptions:
         ends = dict(zip((UPWARD, DOWNWARD), context.chain.end_rates))

@@ -5,8 +5,6 @@ from typing import Any
 
 import sympy as sp
 
-from symmoran.algebra.field import tidy
-from symmoran.algebra.nodes import Terms
 from symmoran.algebra.series import Series
 from symmoran.algebra.symbols import Label, i, named
 from symmoran.errors import checks_keywords
@@ -30,7 +28,7 @@ from symmoran.quantities.shared.passage import (
     arrival_time,
 )
 from symmoran.quantities.shared.passage_times import winning_time
-from symmoran.quantities.shared.scale import Scale, blocked_anywhere, sojourn_sides
+from symmoran.quantities.shared.scale import Scale, blocked_anywhere, mean_time
 
 
 @checks_keywords
@@ -99,13 +97,7 @@ class Time(Timed):
             return Form(sp.S.Zero)
         blocked_anywhere(context, above_barrier=self.conditional)
         scale = Scale(context)
-        sides = sojourn_sides(scale, self.start, self.conditional)
-        closed = [scale.closed_sum(side.term, side.first, side.last) for side in sides]
-        if None in closed:
-            shown = Terms.of(*[side.summed() for side in sides])
-        else:
-            total = sp.Add(*[side.factor * value for side, value in zip(sides, closed)])
-            shown = tidy(scale.spelled_out(total))
+        shown = mean_time(scale, self.start, self.conditional)
         text = "The time is the sum of the mean times spent in each state $j$"
         text += ", each weighted by the chance of fixation from there." if self.conditional else "."
         return scale.form(shown, Step(text))

@@ -28,7 +28,7 @@ from symmoran.model.chain import SIZE, Chain
 from symmoran.model.domain import check_chain
 from symmoran.quantities.shared.absorbing import Timed, read_conditional, read_mutant, read_start
 from symmoran.quantities.shared.passage_times import Moments, winning_moments
-from symmoran.quantities.shared.scale import Scale, blocked_anywhere, sojourn_sides
+from symmoran.quantities.shared.scale import Scale, blocked_anywhere, mean_time, sojourn_sides
 from symmoran.text.recipe import Recipe
 
 
@@ -128,8 +128,7 @@ class TimeVariance(Timed):
             fresh("l m n", [*context.chain.parameters(), *self.free_symbols]),
         )
         time = named("@tau_A" if self.conditional else "@tau", j)
-        from_j = sojourn_sides(scale, j, self.conditional)
-        scale.definitions[time] = Terms.of(*[side.summed(index=index) for side in from_j])
+        scale.definitions[time] = mean_time(scale, j, self.conditional, index)
         weight = 2 * time if self.continuous else 2 * time - 1
         squares = [
             side.summed(weight) for side in sojourn_sides(scale, self.start, self.conditional)

@@ -7,9 +7,9 @@ import sympy as sp
 from symmoran.algebra.factors import NoProduct
 from symmoran.algebra.field import Field, is_rational_in_state, tidy
 from symmoran.algebra.geometric_sums import geometric_sum
-from symmoran.algebra.nodes import FiniteSum, Row, multiplied_out
+from symmoran.algebra.nodes import FiniteSum, Row, Terms, multiplied_out
 from symmoran.algebra.polynomial_sums import rational_sum, written_sum
-from symmoran.algebra.symbols import at, i, inline, j, k, named
+from symmoran.algebra.symbols import Named, at, i, inline, j, k, named
 from symmoran.formulas.context import T_PLUS, Context
 from symmoran.formulas.records import Form, Step
 from symmoran.quantities.shared.odds import OddsSums, barrier
@@ -61,7 +61,7 @@ class Scale:
     @property
     def _is_elementary(self) -> bool:
         product = self.sums.product
-        return not (product.blocks or product.reduced or product.other != 1)
+        return not (product.blocks or product.other != 1)
 
     def closed_sum(self, term: sp.Expr, first: sp.Expr, last: sp.Expr) -> sp.Expr | None:
         """The sum of a term over j, if it closes."""
@@ -71,14 +71,16 @@ class Scale:
         if not is_rational_in_state(term):
             has_constant_rate = not self.context.inline(T_PLUS).has(i)
             return geometric_sum(term, first, last) if has_constant_rate else None
+        if self.sums.product.reduced:  # its poles depend on the symbols
+            return None
         field = Field(term, first, last)
         parts = rational_sum(field, field.read(term), first, last, self.sums.product.lies_above)
         total = None if parts is None else written_sum(field, parts)
         return total if total is not None and self.context.has_whole_harmonics(total) else None
 
-    def form(self, shown: sp.Expr, explanation: Step) -> Form:
+    def form(self, shown: sp.Expr, explanation: Step, *remarks: Step) -> Form:
         """The Form of a result, whose derivation ends with the explanation."""
-        return self.sums.form(shown, [*self.sums.steps(), explanation], [])
+        return self.sums.form(shown, [*self.sums.steps(), explanation], list(remarks))
 
 
 def blocked_anywhere(context: Context, *, above_barrier: bool = False) -> sp.Basic:
@@ -104,6 +106,14 @@ class Side(NamedTuple):
     first: sp.Expr
     last: sp.Expr
 
+    def simplified(self, scale: Scale) -> "Side":
+        """Written out, if both parts are short."""
+        factor, term = scale.simplest(self.factor), scale.simplest(self.term)
+        if sp.Tuple(factor, term).has(Named):
+            return self
+        constant, varying = term.as_independent(j, as_Add=False)
+        return self._replace(factor=factor * constant, term=varying)
+
     def summed(self, weight: sp.Expr = sp.S.One, index: sp.Symbol = j) -> sp.Expr:
         """The sum of these times, each with a weight."""
         term = Row.of(self.term, weight).xreplace({j: index})
@@ -117,4 +127,14 @@ def sojourn_sides(scale: Scale, start: sp.Expr, conditional: bool) -> list[Side]
     chance = begun if conditional else sp.S.One  # up to a factor, that a run counts
     below = Side((whole - begun) / (chance * whole), weight * here, scale.sums.first, start - 1)
     above = Side(begun / (chance * whole), weight * (whole - here), start, scale.context.size - 1)
-    return [above] if start == scale.sums.first else [below, above]
+    sides = [above] if start == scale.sums.first else [below, above]
+    return [side.simplified(scale) for side in sides]
+
+
+def mean_time(scale: Scale, start: sp.Expr, conditional: bool, index: sp.Symbol = j) -> sp.Expr:
+    """The sum of the sojourn times. Sums that stay open run over `index`."""
+    sides = sojourn_sides(scale, start, conditional)
+    closed = [scale.closed_sum(side.term, side.first, side.last) for side in sides]
+    if None in closed:
+        return Terms.of(*[side.summed(index=index) for side in sides])
+    return tidy(scale.spelled_out(sp.Add(*[side.factor * x for side, x in zip(sides, closed)])))
