@@ -130,6 +130,12 @@ def test_neutral_sojourn_times_close():
     assert sm.sojourn_time(neutral, conditional=False).cases[0].expr == N / k
 
 
+def test_the_gamblers_ruin_closes():
+    walk = sm.birth_death("p", "q")
+    for formula in (sm.fixation_time(walk, "m", False), sm.hitting_time(walk, "m", "N")):
+        assert not formula.cases[0].expr.has(sp.Sum)
+
+
 def test_b_is_not_taken_as_a_difference():
     chain = sm.moran("5,5,1,1", N=100)
     assert sm.evaluate(sm.fixation_probability(chain, mutant="B")) == sp.Rational(4, 5**100 - 1)

@@ -21,15 +21,12 @@ def geometric_sum(term: sp.Expr, first: sp.Expr, last: sp.Expr) -> sp.Expr | Non
         slopes[0], multiples = -slopes[0], [-multiple for multiple in multiples]
     ratio, grown = powers[0].base ** slopes[0], sp.Dummy()
     term = term.xreplace({x: at(x, 0) * grown**n for x, n in zip(powers, multiples)})
-    if not term.is_polynomial(i):
+    lowest = -sum(map(abs, multiples))
+    term = sp.cancel(term / grown**lowest)
+    if not term.is_polynomial(i, grown):
         return None
-    total = sp.S.Zero
-    for power, polynomial in sp.collect(sp.expand(term), grown, evaluate=False).items():
-        if polynomial.has(grown):
-            return None
-        multiple = 0 if power == 1 else power.as_base_exp()[1]
-        total += _with_ratio(sp.factor(polynomial), ratio, multiple, first, last)
-    return total
+    parts = sp.Poly(term, grown).terms()
+    return sp.Add(*[_with_ratio(part, ratio, n + lowest, first, last) for (n,), part in parts])
 
 
 def _with_ratio(
