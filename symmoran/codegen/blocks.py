@@ -71,6 +71,13 @@ class Block:
         usual = [leaving for leaving in self.exits if not leaving.is_rare]
         return Block.of({line.name: line for line in self.lines}, self.results, usual)
 
+    def without(self, result: Label) -> "Block":
+        """The same block with one result fewer."""
+        place = self.results.index(result)
+        exits = [x._replace(values=x.values[:place] + x.values[place + 1 :]) for x in self.exits]
+        results = self.results[:place] + self.results[place + 1 :]
+        return Block.of({line.name: line for line in self.lines}, results, exits)
+
     def _expressions(self) -> Iterator[sp.Basic]:
         for step in self.steps:
             yield from [step.value] if isinstance(step, Line) else [step.condition, *step.values]

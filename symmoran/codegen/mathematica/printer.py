@@ -1,16 +1,23 @@
 """A formula's exact expression in the Wolfram Language."""
 
 import copy
+import re
 import textwrap
 from typing import ClassVar
 
 import sympy as sp
 
 from symmoran.algebra.nodes import Branches, GammaQuotient, Held, RootProduct
-from symmoran.algebra.symbols import Label, Spread
+from symmoran.algebra.symbols import Spread, at
+from symmoran.codegen.lowering import STATE
+from symmoran.codegen.plan import Plan
 from symmoran.codegen.printer import Printer, broken
+from symmoran.codegen.visiting import Entry, Visit, Visiting, last
+from symmoran.formulas.context import Context
+from symmoran.formulas.exact_rates import Rates
 from symmoran.formulas.formula import Formula
-from symmoran.formulas.stepwise import Rates, Stepwise
+from symmoran.formulas.recurrences import DOWN, UP
+from symmoran.formulas.stepwise import Stepwise
 from symmoran.text.digits import fraction_text
 
 _NAMES = {
@@ -24,12 +31,22 @@ _NAMES = {
     sp.factorial: "Factorial",
     sp.binomial: "Binomial",
     sp.harmonic: "HarmonicNumber",
-    sp.rf: "symmoran`rising",
+    sp.rf: "rising",
 }
 
 
+def camel_case(name: str) -> str:
+    """An underscore would start a pattern."""
+    return re.sub(r"_(\w?)", lambda match: match[1].upper(), name)
+
+
 class WolframPrinter(Printer):
-    functions: ClassVar = {"sqrt": "Sqrt", "power": "Power", "exp": "Exp"}
+    """Exact throughout, and without the poles of the built-in functions."""
+
+    functions: ClassVar = {
+        name: name.capitalize() for name in ("sqrt", "power", "exp", "min", "max")
+    } | {name: camel_case(name) for name in ("highest_zero", "lowest_zero")}
+    infinity, nan = "Infinity", "Indeterminate"
     pi, true, false, times, over = "Pi", "True", "False", "*", "/"
     both, either = " && ", " || "
     depth = 0  # of the sums and products around what is being printed
@@ -48,15 +65,57 @@ class WolframPrinter(Printer):
         text = "\n".join(lines)
         return f"Log[{text}]" if log else text
 
-    def walk_of(self, formula: Formula) -> dict[str, str] | None:
-        """The rates for the walk, if the formula needs one for blocked steps."""
-        if not formula.expr.has(Stepwise):
-            return None
-        walk = formula.derivation.context.stepwise().xreplace(formula.derivation.size)
-        rates = Rates(*walk.args[1])
-        return {
-            name: "\n".join(broken(self.text(x), "    ")) for name, x in rates._asdict().items()
-        }
+    def combination(self, plan: Plan, calls: list[str]) -> str:
+        """The right-hand side of a formula with parts, given the call for each."""
+        inner = copy.copy(self)
+        inner.names = {**self.names, **dict(zip(plan.parts, calls))}
+        text = "\n".join(broken(inner.text(plan.formula.numerics.outcomes[-1].value), ""))
+        return f"Log[{text}]" if plan.log else text
+
+    def needs_walk(self, plan: Plan) -> bool:
+        """Whether the value is ever found state by state."""
+        return self.prefers_walk(plan) or (not plan.parts and plan.formula.expr.has(Stepwise))
+
+    def prefers_walk(self, plan: Plan) -> bool:
+        """Whether the closed form holds sums of products, which the walk does in one pass."""
+        return bool(plan.formula.numerics.sweeps) and plan.formula.expr.has(sp.Sum)
+
+    def rates_of(self, plan: Plan) -> Rates:
+        """The rates of the walk, in the iterator."""
+        formula = plan.formula
+        return Rates(*at(sp.Tuple(*Context(formula.chain, formula.quantity).rates), STATE))
+
+    def has_walls(self, plan: Plan) -> bool:
+        """Whether a rate may be written negative past a wall, where it counts as zero."""
+        return any(constraint.direction for constraint in plan.chain.scheme.constraints)
+
+    def visiting(self, plan: Plan) -> Visiting:
+        """The plan's recurrences."""
+        return Visiting(plan.formula.numerics)
+
+    def lines(self, expr: sp.Basic) -> str:
+        """The expression, broken where it is long."""
+        return "\n".join(broken(self.text(expr), "  "))
+
+    def with_states(self, plan: Plan) -> "WolframPrinter":
+        """A printer for the walk, whose states must not hide arguments of the same names."""
+        inner = copy.copy(self)
+        states = plan.formula.quantity.states
+        inner.names = {**self.names, **{x.label: f"{self.name(x.label)}State" for x in states}}
+        return inner
+
+    def at_state(self, visit: Visit) -> "WolframPrinter":
+        """A printer for the steps of a sweep, in which each sequence is a table by state."""
+        here = self.name(STATE)
+        before = f"{here} {'-' if visit.step > 0 else '+'} 1"
+        own = {update.name: f"{self.name(update.name)}[{here}]" for update in visit.updates}
+        own |= {last(x.name): f"{self.name(x.name)}[{before}]" for x in visit.updates}
+        inner = copy.copy(self)
+        inner.names = {**self.names, **own, UP: f"tPlus[{here}]", DOWN: f"tMinus[{here}]"}
+        return inner
+
+    def name(self, symbol: sp.Symbol) -> str:
+        return camel_case(symbol.name) if symbol not in self.names else self.names[symbol]
 
     def text(self, expr: sp.Basic) -> str:
         if isinstance(expr, sp.And):  # j < k must guard the product from j to k - 1
@@ -77,13 +136,15 @@ class WolframPrinter(Printer):
 
     def _operation(self, expr: sp.Basic) -> str:
         if isinstance(expr, Stepwise):
-            return f"{self.stepwise}{''.join(f', {self.text(x)}' for x in expr.args[2])}]"
+            return self.stepwise
+        if isinstance(expr, Entry):
+            return f"{self.text(expr.args[1])}[{self.text(expr.args[2])}]"
         if isinstance(expr, Held | RootProduct):
             return self.operand(expr.args[-1])
         if isinstance(expr, Spread):
             return self.text(expr.spelled_out())
         if isinstance(expr, GammaQuotient):  # which, unlike two Gammas, has no poles
-            return self.call("symmoran`rising", expr.bottom, sp.expand(expr.top - expr.bottom))
+            return self.call("rising", expr.bottom, sp.expand(expr.top - expr.bottom))
         if isinstance(expr, sp.Sum | sp.Product):
             return self._over_range(expr)
         if isinstance(expr, sp.Piecewise | Branches):
@@ -92,7 +153,7 @@ class WolframPrinter(Printer):
         if isinstance(expr, sp.ITE):
             return self.call("If", *expr.args)
         if expr.is_Pow and expr.base.free_symbols and expr.exp.free_symbols:
-            return self.call("symmoran`power", *expr.args)
+            return self.call("power", *expr.args)
         if expr.is_Pow and expr.exp != sp.S.Half:
             return f"{self.operand(expr.base)}^{self.operand(expr.exp)}"
         if expr == sp.oo:
@@ -104,11 +165,11 @@ class WolframPrinter(Printer):
 
     def _over_range(self, expr: sp.Sum | sp.Product) -> str:
         """With an index of its own: the function's arguments may be called j and k too."""
-        variable, first, last = expr.limits[0]
+        variable, *ends = expr.limits[0]
         inner = copy.copy(self)
         inner.depth += 1
-        index = Label(f"index{inner.depth}")
-        inner.names = {**self.names, variable: index.name}
+        index = f"index{inner.depth}"
+        inner.names = {**self.names, variable: index}
         name = "product" if isinstance(expr, sp.Product) else "sum"
-        span = f"{{{index}, {self.listed([first, last])}}}"
-        return f"symmoran`{name}[{inner.text(expr.function)}, {span}]"
+        span = f"{{{index}, {self.listed(ends)}}}"
+        return f"{name}[{inner.text(expr.function)}, {span}]"

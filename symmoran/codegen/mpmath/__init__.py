@@ -2,42 +2,24 @@
 
 from collections.abc import Callable
 from fractions import Fraction
-from typing import Any, ClassVar
+from typing import Any
 
 import mpmath
 import numpy as np
-import sympy as sp
 
 from symmoran.codegen import python
 from symmoran.codegen.evaluator import Program
 from symmoran.codegen.inputs import exact_input
+from symmoran.codegen.mpmath.printer import MpmathPrinter
 from symmoran.codegen.target import Target
 from symmoran.errors import SymmoranError
-from symmoran.text.digits import digits
-
-_PLAIN = ("exp", "tanh", "floor", "harmonic")
-_KERNELS = ("log", "sqrt", "power", "log_quotient", "log_rising")
 
 
-class MpmathPrinter(python.ScalarPrinter):
-    functions: ClassVar = {name: f"mp.{name}" for name in _PLAIN} | {n: f"_{n}" for n in _KERNELS}
-    infinity, nan, pi = "mp.inf", "mp.nan", "mp.pi"
-
-    def number(self, number: sp.Rational) -> str:
-        """Exact at any precision, and never an int that a later division would make a float."""
-        top = f"mp.mpf({_integer(abs(number.p))})"
-        return "-" * bool(number < 0) + top + (f" / {_integer(number.q)}" if number.q > 1 else "")
-
-    def _term(self, term: sp.Expr) -> str:
-        return _integer(term.p) if term.is_Integer else super()._term(term)
-
-    def factor(self, number: sp.Rational) -> str:
-        return _integer(number.p) if number.is_Integer else super().factor(number)
-
-
-def _integer(value: int) -> str:
-    """Python reads no decimal literal of more than 4,300 digits."""
-    return digits(value) if value.bit_length() < 10_000 else hex(value)
+def _as_objects(value: Any) -> np.ndarray:
+    """An array that keeps long numbers as they are. A masked entry is missing, and so NaN."""
+    if np.ma.isMaskedArray(value):
+        return np.where(np.ma.getmaskarray(value), np.nan, np.ma.getdata(value).astype(object))
+    return np.asarray(value, dtype=object)
 
 
 def _load(program: Program, threads: int | None) -> Callable[..., Any]:
@@ -54,7 +36,7 @@ def _load(program: Program, threads: int | None) -> Callable[..., Any]:
 
     def run(*values: Any) -> Any:
         is_whole = len(values) > program.required and values[-1] is None
-        given = [np.asarray(value, dtype=object) for value in values[: len(values) - is_whole]]
+        given = [_as_objects(value) for value in values[: len(values) - is_whole]]
         arrays = np.broadcast_arrays(*given)
         shape = arrays[0].shape if arrays else ()
         results = [
@@ -71,7 +53,6 @@ def _load(program: Program, threads: int | None) -> Callable[..., Any]:
 
 TARGET = Target(
     package=__name__,
-    takes_old_plan=True,
     suffixes=(".py",),
     printers={"code": MpmathPrinter},
     reserved=python.RESERVED,
