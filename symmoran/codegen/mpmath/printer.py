@@ -35,7 +35,7 @@ class MpmathPrinter(python.ScalarPrinter):
     def _operation(self, expr: sp.Basic) -> str:
         if isinstance(expr, Entry):
             sweep, sequence, state = expr.args
-            return f"{sweep}[{self._term(state)}].{sequence}"
+            return f'{sweep}[{self._term(state)}]["{sequence}"]'
         if isinstance(expr, Search):
             rate, *ends = expr.args
             return f'walk.{expr.name}("{rate}", {", ".join(map(self._term, ends))})'
