@@ -35,8 +35,10 @@ if TYPE_CHECKING:
     from symmoran.quantities.gradient import selection_gradient
     from symmoran.quantities.hitting_probability import hitting_probability
     from symmoran.quantities.hitting_time import hitting_time
+    from symmoran.quantities.kurtosis import stationary_kurtosis
     from symmoran.quantities.mean import stationary_mean
     from symmoran.quantities.ratio import stationary_ratio
+    from symmoran.quantities.skewness import stationary_skewness
     from symmoran.quantities.sojourn import sojourn_time
     from symmoran.quantities.time import fixation_time
     from symmoran.quantities.time_variance import fixation_time_variance
@@ -74,8 +76,10 @@ __all__ = [
     "simulate",
     "sojourn_time",
     "stationary_distribution",
+    "stationary_kurtosis",
     "stationary_mean",
     "stationary_ratio",
+    "stationary_skewness",
     "stationary_variance",
     "verify",
     "weak_selection",
@@ -91,6 +95,8 @@ _EXPORTS = {
     "quantities.distribution": "stationary_distribution",
     "quantities.mean": "stationary_mean",
     "quantities.variance": "stationary_variance",
+    "quantities.skewness": "stationary_skewness",
+    "quantities.kurtosis": "stationary_kurtosis",
     "quantities.fixation": "fixation_probability",
     "quantities.time": "fixation_time",
     "quantities.gradient": "selection_gradient",

@@ -40,8 +40,12 @@ LATEX_NOTATION = {
     "@gradient": "G(%s)",
     "@mean": r"\langle k \rangle",
     "@variance": r"\mathrm{Var}(k)",
+    "@skewness": r"\mathrm{Skew}(k)",
+    "@kurtosis": r"\mathrm{Kurt}(k)",
+    "@t_plus": "t^{+}(%s)",
+    "@t_minus": "t^{-}(%s)",
 }
-PLAIN_NOTATION = {"@T_plus": "T+", "@T_minus": "T-"}
+PLAIN_NOTATION = {"@T_plus": "T+", "@T_minus": "T-", "@t_plus": "t+", "@t_minus": "t-"}
 _MARKS = {"prime": "'", "star": "^{*}"}
 
 
