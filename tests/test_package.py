@@ -12,7 +12,15 @@ PACKAGE = ROOT / "symmoran"
 LAYERS = """errors text algebra model formulas quantities typeset codegen check simulation plotting
     storage paper cli""".split()
 OTHERS_PRIVATE = {"_replace", "_make", "_asdict", "_exit", "_fields"}  # documented despite the _
-SYMPY_PRIVATE = {"_print", "_to_mpmath", "_prec", "_evalf", "_from_args"}
+SYMPY_PRIVATE = {
+    "_print",
+    "_print_harmonic",
+    "_module_format",
+    "_to_mpmath",
+    "_prec",
+    "_evalf",
+    "_from_args",
+}
 
 
 def _nodes(path):

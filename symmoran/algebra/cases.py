@@ -8,6 +8,7 @@ import sympy as sp
 
 from symmoran.algebra.field import Field, tidy
 from symmoran.algebra.symbols import by_name, i
+from symmoran.errors import TooLargeError
 
 T = TypeVar("T")
 Values = dict[sp.Symbol, sp.Expr]
@@ -16,7 +17,18 @@ _MOST_CASES = 24
 
 
 @dataclass(frozen=True)
+class Derived(Generic[T]):
+    """What the derivation of one case gives."""
+
+    result: T
+    assumed: Iterable[sp.Expr]  # to be nonzero
+    has_special_cases: bool  # whether it pays to derive those in which an assumption fails
+
+
+@dataclass(frozen=True)
 class Branch(Generic[T]):
+    """One case: the expressions that vanish in it, those that do not, and its result."""
+
     result: T
     values: Values  # what the vanishing expressions were solved for
     zero: tuple[sp.Expr, ...]
@@ -27,13 +39,13 @@ class Branch(Generic[T]):
 class CaseSplit(Generic[T]):
     """Derives the generic case and then, depth first, each case that it had to exclude.
 
-    `derive(values)` returns a result, what it assumed to be nonzero, and whether to look deeper;
-    or None if the values are not admissible. `never_zero` knows the symbols' ranges.
+    `derive(values)` returns None if the values are not admissible. A special case for which it
+    raises a TooLargeError is left out. `never_zero` knows the symbols' ranges.
     """
 
     def __init__(
         self,
-        derive: Callable[[Values], tuple[T, Iterable[sp.Expr], bool] | None],
+        derive: Callable[[Values], Derived[T] | None],
         never_zero: Callable[[sp.Expr], bool],
         last_resort: Iterable[sp.Symbol] = (),
     ) -> None:
@@ -50,21 +62,27 @@ class CaseSplit(Generic[T]):
         self._admissible[key] = derived is not None
         if derived is None:
             return False
-        result, assumed, deeper = derived
         nonzero, covered = [], True
-        factors = dict.fromkeys(f for expr in assumed for f in self._vanishing_factors(expr))
+        factors = dict.fromkeys(
+            f for expr in derived.assumed for f in self._vanishing_factors(expr)
+        )
         for factor in sorted(factors, key=lambda f: (f.count_ops(), sp.default_sort_key(f))):
             solution = self._solve(factor)
             if any(not b.nonzero and set(b.zero) <= {*zero, factor} for b in self.branches):
                 pass  # an earlier case, which assumes nothing, includes this one
-            elif solution is None or not deeper or len(self._admissible) >= _MOST_CASES:
+            elif not (
+                solution and derived.has_special_cases and len(self._admissible) < _MOST_CASES
+            ):
                 covered = False
             else:
                 composed = {old: tidy(value.xreplace(solution)) for old, value in values.items()}
-                if not self._visit(composed | solution, (*zero, factor)):
-                    continue
+                try:
+                    if not self._visit(composed | solution, (*zero, factor)):
+                        continue
+                except TooLargeError:
+                    covered = False
             nonzero.append(factor)
-        self.branches.append(Branch(result, values, zero, tuple(nonzero), covered))
+        self.branches.append(Branch(derived.result, values, zero, tuple(nonzero), covered))
         return True
 
     def _vanishing_factors(self, expr: sp.Expr) -> list[sp.Expr]:

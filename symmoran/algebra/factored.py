@@ -11,7 +11,8 @@ from typing import Union
 
 from sympy.polys.rings import PolyElement, PolyRing
 
-from symmoran.errors import TooLargeError, limits
+from symmoran.algebra.budget import Budget, spend
+from symmoran.errors import limits
 
 Operand = Union["Factored", int, Fraction]
 
@@ -21,15 +22,16 @@ class Arithmetic:
 
     def __init__(self, ring: PolyRing) -> None:
         self.ring = ring
-        self.work = 0
+        self._budget = Budget(limits.ALGEBRA_WORK)
+
+    def charge(self, work: int) -> None:
+        """Count work against this ring's budget, and against that of the derivation it serves."""
+        self._budget.spend(work)
+        spend(work)
 
     def multiply(self, left: PolyElement, right: PolyElement) -> PolyElement:
-        self.work += len(left) * len(right)
-        if self.work > limits.ALGEBRA_WORK:
-            raise TooLargeError(
-                "The exact expression grows past the limit on symbolic work. Give numbers for"
-                " more of the symbols, lower N or the order, or use lambdify for numbers."
-            )
+        """The product of two polynomials, multiplied out."""
+        self.charge(len(left) * len(right))
         return left * right
 
     def number(self, value: int | Fraction) -> "Factored":
@@ -53,6 +55,7 @@ class Arithmetic:
         return Factored(self, Fraction(int(content)), factors)
 
     def total(self, values: Iterable["Factored"]) -> "Factored":
+        """The sum, over a common denominator from which what cancels has been taken out."""
         terms = [value for value in values if value]
         if len(terms) < 2:
             return terms[0] if terms else self.number(0)
@@ -64,9 +67,11 @@ class Arithmetic:
         summed.strip_zero()
         for factor, power in common.factors.items():
             for _ in range(-power):
-                quotient = _exact_quotient(summed, factor)
+                spend(len(summed))
+                quotient = exact_quotient(summed, factor)
                 if quotient is None:
                     break
+                spend(len(summed) * len(quotient) // 4)  # SymPy seeks each leading term anew
                 summed, common = quotient, common * Factored(self, Fraction(1), {factor: 1})
         return common * self.polynomial(summed)
 
@@ -146,7 +151,7 @@ class Factored:
         return product
 
 
-def _exact_quotient(dividend: PolyElement, divisor: PolyElement) -> PolyElement | None:
+def exact_quotient(dividend: PolyElement, divisor: PolyElement) -> PolyElement | None:
     """The quotient if there is no remainder. One evaluation rules out nearly every failure."""
     if not dividend or len(divisor) == 1:
         return None
@@ -157,7 +162,7 @@ def _exact_quotient(dividend: PolyElement, divisor: PolyElement) -> PolyElement 
         if witness and value_at_probe(dividend) % witness:
             return None
     quotient, remainder = dividend.div(divisor)
-    return None if remainder else quotient.copy()
+    return None if remainder else quotient.copy()  # without the stale hash that `div` leaves
 
 
 def probe(index: int) -> int:

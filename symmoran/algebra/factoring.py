@@ -5,7 +5,7 @@ from functools import lru_cache
 import sympy as sp
 from sympy.polys.rings import PolyElement
 
-from symmoran.algebra.factored import probe
+from symmoran.algebra.factored import exact_quotient, probe
 
 _MOST_TERMS = 60
 _MOST_DEGREE = 8
@@ -26,8 +26,8 @@ def irreducible_factors(polynomial: PolyElement) -> list[tuple[PolyElement, int]
         return factors if unit == 1 else [(polynomial.ring(unit), 1), *factors]
     factors = []
     for candidate in _simple_factors(polynomial, used[:2]):
-        while not (division := polynomial.div(candidate))[1]:
-            polynomial = division[0].copy()  # without the stale hash that `div` leaves
+        while (quotient := exact_quotient(polynomial, candidate)) is not None:
+            polynomial = quotient
             factors.append((candidate, 1))
     return [*factors, *irreducible_factors(polynomial)] if factors else [(polynomial, 1)]
 

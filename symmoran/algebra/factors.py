@@ -10,7 +10,7 @@ from symmoran.algebra.factored import Factored
 from symmoran.algebra.field import Field, is_rational_in_state
 from symmoran.algebra.roots import Names, RootTable
 from symmoran.algebra.split import Split, exponent_of, factors_of
-from symmoran.algebra.symbols import Named, at, i, inline, j, k
+from symmoran.algebra.symbols import Named, at, degree_in_state, i, inline, j, k
 
 
 class NoProduct(Exception):
@@ -36,7 +36,7 @@ class Factors:
 class FactoredRates:
     """The three parts of a `Split`, factored in one field, with their roots named.
 
-    With closing=False nothing is factored, and products stay products.
+    With closes=False nothing is factored, and products stay products.
     """
 
     def __init__(
@@ -48,9 +48,9 @@ class FactoredRates:
         *,
         variables: tuple[sp.Expr, ...] = (),
         first_number: int = 1,
-        closing: bool = True,
+        closes: bool = True,
     ) -> None:
-        self.definitions, self.size, self.closing = definitions, size, closing
+        self.definitions, self.size, self.closes = definitions, size, closes
         self.inline: Callable[[sp.Expr], sp.Expr] = lambda expr: inline(expr, definitions)
         pieces = [self._pieces(*part) for part in zip(split, (False, False, True))]
         known = [self.inline(e) for rational, x, _ in pieces for e in (x, *dict(rational))]
@@ -73,12 +73,14 @@ class FactoredRates:
             own_exponent = exponent_of(body)
             if (
                 own_exponent is not None
-                and self.closing
-                and _degree(self.inline(own_exponent)) < 99
+                and self.closes
+                and degree_in_state(self.inline(own_exponent)) < 99
             ):
                 exponent += own_exponent * power
             elif not value.has(i) or (
-                self.closing and is_rational_in_state(value) and (not shared or _degree(value) <= 2)
+                self.closes
+                and is_rational_in_state(value)
+                and (not shared or degree_in_state(value) <= 2)
             ):
                 rational.append((base, power))
             else:
@@ -153,16 +155,3 @@ class FactoredRates:
             self.moved(polynomial, 1)
         rational = self.field.at(factors.rational, i + 1)
         return Factors(rational, at(factors.exponent, i + 1), at(factors.other, i + 1))
-
-
-def _degree(expr: sp.Expr) -> float:
-    """A bound on the degree in the state, as written; infinite if it is no polynomial."""
-    if not expr.has(i):
-        return 0
-    if expr.is_Add:
-        return max(map(_degree, expr.args))
-    if expr.is_Mul:
-        return sum(map(_degree, expr.args))
-    if (expr.is_Pow or isinstance(expr, sp.binomial)) and expr.args[1].is_Integer:
-        return _degree(expr.args[0]) * int(expr.args[1]) if expr.args[1] > 0 else float("inf")
-    return 1 if expr == i else float("inf")

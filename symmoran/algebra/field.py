@@ -9,11 +9,13 @@ import sympy as sp
 from sympy.polys.matrices import DomainMatrix
 from sympy.polys.rings import PolyElement, PolyRing
 
+from symmoran.algebra.budget import spend
 from symmoran.algebra.factored import Arithmetic, Factored
 from symmoran.algebra.factoring import irreducible_factors
 from symmoran.algebra.symbols import i
 
 _GROUPED_UP_TO = 400  # terms; a longer polynomial is written out flat
+_WORK_PER_NODE = 50  # of reading, factoring or writing one term, in the units of `Budget`
 
 
 class Field:
@@ -39,8 +41,10 @@ class Field:
         self._read: dict[sp.Expr, Factored] = {}
 
     def read(self, expr: sp.Expr | int) -> Factored:
+        """The value of an expression that is made of this field's atoms."""
         expr = sp.sympify(expr)
         if expr not in self._read:
+            spend(_WORK_PER_NODE)
             self._read[expr] = self._convert(expr)
         return self._read[expr]
 
@@ -69,11 +73,22 @@ class Field:
         """The same value, factored as far as is quick."""
         result = self.arithmetic.number(value.coefficient)
         for polynomial, power in value.factors.items():
+            spend(_WORK_PER_NODE * len(polynomial))
             for factor, multiplicity in irreducible_factors(polynomial):
                 result *= self.arithmetic.polynomial(factor) ** (power * multiplicity)
         return result
 
+    def is_positive(self, polynomial: PolyElement) -> bool:
+        """Whether, by the atoms' assumptions, no term is negative and one is positive."""
+        terms = [[(x, n) for x, n in zip(self.atoms, monomial) if n] for monomial in polynomial]
+        return (
+            min(polynomial.values()) > 0
+            and all((atom**power).is_nonnegative for term in terms for atom, power in term)
+            and any(all((atom**power).is_positive for atom, power in term) for term in terms)
+        )
+
     def degree(self, polynomial: PolyElement, variable: sp.Symbol = i) -> int:
+        """The highest power of the variable."""
         return polynomial.degree(self._index[variable])
 
     def varying(self, value: Factored, variable: sp.Symbol = i) -> Factored:
@@ -125,6 +140,7 @@ class Field:
         return number * product
 
     def write_polynomial(self, polynomial: PolyElement) -> sp.Expr:
+        """Grouped by the powers of its most telling atom, and within each group again."""
         for atom in self._grouping if 2 < len(polynomial) <= _GROUPED_UP_TO else ():
             if self.degree(polynomial, atom):
                 parts = map(self.arithmetic.polynomial, _by_power(polynomial, self._index[atom]))
@@ -139,6 +155,7 @@ class Field:
         return written * power
 
     def _write_term(self, monomial: tuple[int, ...], coefficient: int) -> sp.Expr:
+        spend(_WORK_PER_NODE)
         powers = [atom**power for atom, power in zip(self.atoms, monomial) if power]
         exponents = zip(self._basis, monomial[len(self.atoms) :])
         exponent = sp.Add(*[unit * power for unit, power in exponents if power])
@@ -146,6 +163,7 @@ class Field:
 
 
 def tidy(expr: sp.Expr) -> sp.Expr:
+    """The expression over one denominator, factored."""
     if expr.is_Atom:
         return expr
     field = Field(expr)
@@ -158,6 +176,7 @@ def is_zero(expr: sp.Expr) -> bool:
 
 
 def is_rational_in_state(expr: sp.Expr) -> bool:
+    """Whether the state stands inside no function, root or exponential."""
     atoms: set[sp.Expr] = set()
     exponents: set[sp.Expr] = set()
     _collect(expr, atoms, exponents, set())

@@ -4,15 +4,20 @@ SymPy's own Product and Sum assume the generic case, and its gamma has poles whe
 two has none.
 """
 
+import math
+from collections.abc import Iterator
+from fractions import Fraction
 from typing import Any
 
+import mpmath
 import sympy as sp
 
+from symmoran.algebra.lambdifying import Lambdifiable, Number, Scope, alike, inexact, numeric
 from symmoran.algebra.symbols import put
 from symmoran.errors import TooLargeError, limits
 
 
-class _Deferred:
+class _Deferred(Lambdifiable):
     """Numeric evaluation by way of `doit`."""
 
     is_number = False  # or SymPy would evaluate the node whenever it wonders about a sign
@@ -49,20 +54,53 @@ class _TermByTerm(_Deferred):
         terms = [put(term, index, start + m).doit() for m in range(abs(count))]
         return terms, 1 if count >= 0 else -1
 
+    def _numeric_terms(self: Any, scope: Scope) -> tuple[Iterator[Number], int]:
+        """As `_terms`, in mpmath numbers."""
+        index, *ends = self.limits[0]
+        first, last = (numeric(end, scope) for end in ends)
+        count = int(last - first + 1)
+        _check_count(sp.Integer(count))
+        start = first if count >= 0 else last + 1
+        inner = [node for node in self.function.atoms(_TermByTerm) if not node.has_free(index)]
+        known = {node: sp.Dummy() for node in inner if node.free_symbols <= scope.keys()}
+        scope = {**scope, **{name: numeric(node, scope) for node, name in known.items()}}
+        term = self.function.xreplace(known)
+        terms = (numeric(term, {**scope, index: start + m}) for m in range(abs(count)))
+        return map(inexact, terms), 1 if count >= 0 else -1
+
     def _eval_simplify(self, **options: Any) -> Any:
         return self
 
 
 class FiniteProduct(_TermByTerm, sp.Product):
+    """A product, taken factor by factor. Limits in reverse give the inverse of what they skip."""
+
     def doit(self, **hints: Any) -> sp.Expr:
         found = self._terms()
         return self if found is None else sp.Mul(*found[0]) ** found[1]
 
+    def numeric(self, scope: Scope) -> Number:
+        factors, direction = self._numeric_terms(scope)
+        return mpmath.fprod(factors) ** direction
+
 
 class FiniteSum(_TermByTerm, sp.Sum):
+    """A sum, taken term by term. Limits in reverse give the negative of what they skip."""
+
     def doit(self, **hints: Any) -> sp.Expr:
         found = self._terms()
         return self if found is None else sp.Add(*found[0]) * found[1]
+
+    def numeric(self, scope: Scope) -> Number:
+        terms, direction = self._numeric_terms(scope)
+        return mpmath.fsum(terms) * direction
+
+
+class Piecewise(Lambdifiable, sp.Piecewise):
+    """SymPy's own, except that `sympy.lambdify` evaluates only the branch that applies.
+
+    It keeps the name, by which SymPy's printers know it.
+    """
 
 
 class Gamma(sp.gamma):
@@ -95,10 +133,24 @@ class GammaQuotient(_Deferred, sp.Expr):
         count = top - bottom
         count = count if count.is_Integer else sp.expand(count)
         _check_count(count)
+        if bottom.is_Rational and count.is_Integer and count > 0:  # SymPy takes a gcd per factor
+            factors = range(bottom.p, bottom.p + int(count) * bottom.q, bottom.q)
+            return sp.Rational(math.prod(factors), bottom.q ** int(count))
         return sp.rf(bottom, count)
+
+    def numeric(self, scope: Scope) -> Number:
+        top, bottom = alike([numeric(self.top, scope), numeric(self.bottom, scope)])
+        count = top - bottom if isinstance(top, Fraction) else mpmath.nint((top - bottom).real)
+        return mpmath.rf(inexact(bottom), inexact(count))
 
     def _eval_simplify(self, **options: Any) -> sp.Expr:
         return self.doit()
+
+    def _eval_expand_func(self, **hints: Any) -> sp.Expr:
+        return self.doit()
+
+    def _eval_rewrite_as_gamma(self, *arguments: Any, **hints: Any) -> sp.Expr:
+        return sp.gamma(self.top) / sp.gamma(self.bottom)
 
     def _sympystr(self, printer: Any) -> str:
         return f"(gamma({printer.doprint(self.top)})/gamma({printer.doprint(self.bottom)}))"
@@ -107,10 +159,9 @@ class GammaQuotient(_Deferred, sp.Expr):
         top, bottom = (rf"\Gamma({printer._print(x)})" for x in (self.top, self.bottom))
         return rf"\frac{{{top}}}{{{bottom}}}"
 
-    def _pythoncode(self, printer: Any) -> str:
-        return f"({printer._print(self.doit())})"
 
-    _mpmathcode = _numpycode = _scipycode = _pythoncode
+class PositiveQuotient(GammaQuotient):
+    """One whose arguments are positive wherever it is used, so that each Gamma exists alone."""
 
 
 class RootProduct(_Deferred, sp.Expr):
@@ -128,6 +179,9 @@ class RootProduct(_Deferred, sp.Expr):
     def doit(self, **hints: Any) -> sp.Expr:
         return self.args[2].doit()
 
+    def numeric(self, scope: Scope) -> Number:
+        return numeric(self.args[2], scope)
+
 
 class Held(_Deferred, sp.Expr):
     """A large whole number where SymPy would act on it at once, as in 2**N or harmonic(N)."""
@@ -136,6 +190,9 @@ class Held(_Deferred, sp.Expr):
 
     def doit(self, **hints: Any) -> sp.Expr:
         return self.args[0]
+
+    def numeric(self, scope: Scope) -> Number:
+        return numeric(self.args[0], scope)
 
     def _sympystr(self, printer: Any) -> str:
         return str(self.args[0])
@@ -154,6 +211,9 @@ class Branches(_Deferred, sp.Expr):
 
     def doit(self, **hints: Any) -> sp.Expr:
         return sp.Piecewise(*map(tuple, self.args)).doit()
+
+    def numeric(self, scope: Scope) -> Number:
+        return next(numeric(value, scope) for value, when in self.args if numeric(when, scope))
 
     def _sympystr(self, printer: Any) -> str:
         return printer._print(self.doit())
@@ -194,6 +254,8 @@ def multiplied_out(expr: sp.Basic) -> sp.Basic:
 
 
 def with_plain_gammas(expr: sp.Basic) -> sp.Basic:
+    """With SymPy's own Gamma functions in place of our quotients. These may have poles."""
+
     def plain(argument: sp.Expr) -> sp.Expr:
         return Gamma(argument) if argument.is_number and abs(argument) > 100 else sp.gamma(argument)
 
@@ -205,4 +267,5 @@ def with_plain_gammas(expr: sp.Basic) -> sp.Basic:
 
 
 def with_rising_factorials(expr: sp.Basic) -> sp.Basic:
+    """With SymPy's rising factorials in place of our Gamma quotients."""
     return expr.replace(lambda node: isinstance(node, GammaQuotient), lambda node: node.doit())

@@ -6,10 +6,10 @@ import sympy as sp
 
 from symmoran.algebra.factored import Factored
 from symmoran.algebra.field import Field, tidy
-from symmoran.algebra.nodes import GammaQuotient, Row
+from symmoran.algebra.nodes import GammaQuotient, PositiveQuotient, Row
 from symmoran.algebra.polynomial_sums import rational_sum, written_sum
 from symmoran.algebra.products import ClosedProduct
-from symmoran.algebra.symbols import at, i
+from symmoran.algebra.symbols import Label, at, i
 
 
 class Summed(NamedTuple):
@@ -46,6 +46,7 @@ class Summand:
             self.shell = self.field.irreducible(self.field.read(shell))
 
     def close(self, first: sp.Expr, last: sp.Expr) -> Summed | None:
+        """The sum from `first` to `last`, if one of the methods closes it."""
         if not self.is_hypergeometric:
             return None
         first, last = sp.sympify(first), sp.sympify(last)
@@ -88,14 +89,19 @@ class Summand:
             return None
         self.special += assumed
         lower = field.at(before * solution / poles, first)
-        if self.product.blocks or field.varying(poles).factors:
+        if self.product.factors or field.varying(poles).factors:
             # Through the last term, since the kernel may have a pole one step further.
             upper, end = field.at(above * field.at(solution, i + 1) / poles, last), last
         else:
             upper, end = field.at(solution * before, last + 1), last + 1
         if not (self.step - 1):
             return Summed(sp.S.One, field.write(upper - lower), "telescoping")
-        method = "Gosper's algorithm" if self.product.blocks else "the geometric series"
+        method = "Gosper's algorithm" if self.product.factors else "the geometric series"
+        if not (self.product.factors or self.product.exponent_value or self.shell.factors):
+            base = self.product.written_base(self.product.base)
+            if isinstance(base, Label):
+                scale = field.write(self.shell) / (1 - base)
+                return Summed(scale, self._kernel(first) - self._kernel(end), method)
         if not lower:
             return Summed(sp.S.One, Row.of(field.write(upper), self._kernel(end)), method)
         share = field.write(upper / lower)
@@ -140,7 +146,7 @@ class Summand:
         else:
             p, q = above[0] / above[1], below[0] / above[1] - count + 1
             both, one = field.write(p + q), field.write(q)
-            whole = GammaQuotient.of(both + size, both) / GammaQuotient.of(one + size, one)
+            whole = self._rising_quotient(both, one, size)
         # Each falling factorial of i has a rational mean.
         mean, moment, falling = field.read(0), field.read(1), field.read(1)
         for order in range(len(field.coefficients(weight))):
@@ -161,6 +167,16 @@ class Summand:
         method = "the binomial theorem" if is_binomial else "the Chu-Vandermonde identity"
         return Summed(sp.S.One, total, method)
 
+    def _rising_quotient(self, above: sp.Expr, below: sp.Expr, count: sp.Expr) -> sp.Expr:
+        """(above)_count/(below)_count, with positive arguments if there is such a form."""
+        states = self.product.states
+        if all(states.sign(base + count - 1) < 0 for base in (above, below)):
+            above, below = (tidy(1 - base - count) for base in (above, below))
+        kinds = {
+            x: PositiveQuotient if states.sign(x) > 0 else GammaQuotient for x in (above, below)
+        }
+        return kinds[above].of(above + count, above) / kinds[below].of(below + count, below)
+
 
 def hypergeometric_tail(product: ClosedProduct, state: sp.Expr) -> sp.Expr | None:
     """The sum of the sequence from `state` on, over its term there, as a hypergeometric series."""
@@ -168,7 +184,7 @@ def hypergeometric_tail(product: ClosedProduct, state: sp.Expr) -> sp.Expr | Non
         return None
     upper: list[sp.Expr] = [sp.S.One]
     lower: list[sp.Expr] = []
-    for polynomial, power in product.blocks.items():
+    for polynomial, power in product.factors.items():
         (root,) = product.roots(polynomial, power)
         (upper if power > 0 else lower).extend([state - root] * abs(power))
     if len(upper) > len(lower) + 1:

@@ -4,6 +4,8 @@ from collections.abc import Iterable, Mapping
 
 import sympy as sp
 
+from symmoran.algebra.lambdifying import Lambdifiable
+
 i, j, k = sp.symbols("i j k")
 
 
@@ -31,7 +33,7 @@ class Named(sp.Function):
         return f"{self.label}({printer.doprint(self.state)})"
 
 
-class Spread(sp.Function):
+class Spread(Lambdifiable, sp.Function):
     """The largest argument minus the smallest, or 1 if they are all equal. So it is positive."""
 
     is_positive = True
@@ -60,6 +62,21 @@ def named(name: str, state: sp.Expr = i) -> Named:
 def at(expr: sp.Expr, state: sp.Expr | int) -> sp.Expr:
     """An expression in i, at another state."""
     return expr.xreplace({i: sp.sympify(state, strict=True)})
+
+
+def degree_in_state(expr: sp.Expr) -> float:
+    """A bound on the degree in the state, as written; infinite if it is no polynomial."""
+    if not expr.has(i):
+        return 0
+    if expr.is_Add:
+        return max(map(degree_in_state, expr.args))
+    if expr.is_Mul:
+        return sum(map(degree_in_state, expr.args))
+    if (expr.is_Pow or isinstance(expr, sp.binomial)) and expr.args[1].is_Integer:
+        return (
+            degree_in_state(expr.args[0]) * int(expr.args[1]) if expr.args[1] > 0 else float("inf")
+        )
+    return 1 if expr == i else float("inf")
 
 
 def put(expr: sp.Basic, variable: sp.Symbol, value: sp.Expr) -> sp.Basic:

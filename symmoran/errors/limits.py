@@ -13,6 +13,7 @@ EXACT_STATES = 20_000  # states that an exact value may run over
 EXACT_TIME_STATES = 2_000  # the same for times, whose fractions grow much faster
 SYMBOLIC_STATES = 300  # the same when the value is not a plain fraction
 ALGEBRA_WORK = 12_000_000  # products of two monomials in one piece of algebra
+CLOSING_WORK = 3_000_000  # the same for one closed form, and again for all its special cases
 
 LARGEST_POPULATION = 2**53  # above it a double cannot tell neighbouring states apart
 ARRAY_STATES = 10**8  # whole distributions, and evaluators that must visit every state

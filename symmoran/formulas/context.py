@@ -1,16 +1,20 @@
 """What every derivation asks about a chain: its factors, its blocked steps, its symbols' ranges."""
 
+from dataclasses import replace
 from functools import cached_property
+from typing import Any, NamedTuple
 
 import sympy as sp
 
-from symmoran.algebra.factors import FactoredRates
+from symmoran.algebra.factors import FactoredRates, NoProduct
 from symmoran.algebra.field import is_rational_in_state, is_zero, tidy
 from symmoran.algebra.nodes import Branches, FiniteProduct
-from symmoran.algebra.roots import Names
-from symmoran.algebra.signs import never_zero
+from symmoran.algebra.pieces import Stretch, cut_into_pieces, has_kink, rank
+from symmoran.algebra.roots import Names, RootTable
+from symmoran.algebra.signs import States
 from symmoran.algebra.split import Split, factors_of, split_rates
 from symmoran.algebra.symbols import at, i, inline, j, k, named
+from symmoran.errors import SymmoranError
 from symmoran.formulas.exact_rates import Rates
 from symmoran.formulas.quantity import Quantity
 from symmoran.formulas.records import Form
@@ -19,24 +23,50 @@ from symmoran.model.chain import Chain
 from symmoran.model.domain import is_linear
 
 T_PLUS, T_MINUS = named("@T_plus"), named("@T_minus")
-_P, _Q, _R = (sp.Dummy(nonnegative=True) for _ in range(3))
+_NOT_NEGATIVE, _POSITIVE = sp.Dummy(nonnegative=True), sp.Dummy(positive=True)
+_SHORTEST_RUN = 3  # fewer states than this are listed one by one
+_LONGEST_WRITTEN_OUT = 40  # operations
+_LONGEST_STEP = 10  # the same, in a formula of several pieces
+
+
+class NeedsNumberForN(SymmoranError):
+    """There is no formula for a general N, but there would be for a given one."""
+
+
+class Run(NamedTuple):
+    """Neighbouring states at which the rates have one formula."""
+
+    states: States
+    rates: FactoredRates
 
 
 class Context:
-    """One chain in one case. `is_special` marks a case below the generic one."""
+    """One chain in one case.
+
+    closes_products: if False, every product over the states stays a finite product.
+    is_special: whether the case lies below the generic one.
+    """
 
     def __init__(
-        self, chain: Chain, quantity: Quantity, *, closing: bool = True, is_special: bool = False
+        self,
+        chain: Chain,
+        quantity: Quantity,
+        *,
+        closes_products: bool = True,
+        is_special: bool = False,
     ) -> None:
         self.chain, self.quantity = chain, quantity
-        self.closing, self.is_special = closing, is_special
+        self.closes_products, self.is_special = closes_products, is_special
         self.size = chain.N
         self.labelled = split_rates(chain.scheme.up, chain.scheme.down)
         self.split = Split(*[inline(part, chain.constants) for part in self.labelled])
         self.functions = model_functions(chain)
         self._blocked_at: dict[tuple[bool, sp.Expr | int], bool] = {}
+        self._tables: list[RootTable] = []
+        self._stretches: list[Stretch] = []
 
     def inline(self, expr: sp.Basic) -> sp.Basic:
+        """With the payoffs, fitnesses and rates written out."""
         return inline(expr, self.functions)
 
     @cached_property
@@ -45,15 +75,82 @@ class Context:
 
     @cached_property
     def factored(self) -> FactoredRates:
-        return FactoredRates(
-            self.split,
+        """The rates over all states."""
+        return self._factored(self.split)
+
+    def _factored(self, split: Split) -> FactoredRates:
+        rates = FactoredRates(
+            split,
             self.functions,
             self.size,
             self.names,
             variables=tuple(self.quantity.free_symbols),
             first_number=5 if self.chain.rule == "moran" else 1,  # as in the paper, in every case
-            closing=self.closing,
+            closes=self.closes_products,
         )
+        self._tables.append(rates.table)
+        return rates
+
+    def runs(self, states: States, *, by_quotient: bool = False) -> list[Run]:
+        """The states as one run; or, for rates in pieces, the runs with single states left out.
+
+        by_quotient: whether only T-/T+ at each state matters.
+        """
+        kinked = {
+            name: body for name, body in self.functions.items() if has_kink(self.inline(name))
+        }
+        rates = inline(sp.Tuple(T_PLUS, T_MINUS), kinked)
+        is_cut = kinked and self.closes_products
+        pieces = cut_into_pieces(rates, states, by_quotient=by_quotient) if is_cut else None
+        if pieces is None or not pieces.stretches:
+            return [Run(states, self.factored)]
+        states = replace(states, smallest_size=pieces.smallest_size)
+        long = [s for s in pieces.stretches if not s.count.is_Integer or s.count >= _SHORTEST_RUN]
+        splits = {
+            stretch: split_rates(*stretch.exprs)
+            for stretch in long or [max(pieces.stretches, key=lambda stretch: stretch.count)]
+        }
+        try:
+            runs = [Run(states.within(s.first, s.last), self._factored(splits[s])) for s in splits]
+        except NoProduct:
+            return [Run(states, self.factored)]
+        self._stretches = pieces.stretches
+        return runs
+
+    def rate_at(self, upward: bool, state: sp.Expr) -> sp.Expr:
+        """T+ or T- at one state: from its piece if `runs` found pieces, and otherwise by name."""
+        for stretch in self._stretches:
+            if rank(stretch.first) <= rank(state) <= rank(stretch.last):
+                return at(stretch.exprs[0 if upward else 1], state)
+        return at(T_PLUS if upward else T_MINUS, state)
+
+    def single_step(self, quotient: sp.Expr, state: sp.Expr) -> sp.Expr:
+        """A quotient of rates from `rate_at`, under a name if it comes from pieces and is long."""
+        if not self._stretches:
+            return quotient
+        quotient = self.simplest(quotient)
+        if quotient.count_ops() <= _LONGEST_STEP // 2:
+            return quotient
+        name = named(self._step_letter, state)
+        self._tables[-1].definitions[name] = quotient
+        return name
+
+    @cached_property
+    def _step_letter(self) -> str:
+        return self.names.new("y g h")
+
+    @property
+    def root_definitions(self) -> dict[sp.Expr, sp.Expr]:
+        """The roots and helper functions that have been given names so far."""
+        return {name: x for table in self._tables for name, x in table.definitions.items()}
+
+    @cached_property
+    def interior(self) -> States:
+        """The states 1 to N - 1, in the smallest population or any larger one."""
+        chain, ranges = self.chain, {}
+        if chain.mu is not None and chain.mu.is_Symbol:
+            ranges[chain.mu] = 1 / (1 + _NOT_NEGATIVE) if chain.is_bounded else _POSITIVE
+        return States(sp.S.One, self.size - 1, self.size, chain.smallest_size, ranges, self.typical)
 
     @cached_property
     def typical(self) -> dict[sp.Expr, sp.Expr]:
@@ -74,48 +171,34 @@ class Context:
         return Rates._make([*map(self.inline, self.split), self.size, *ends, unblocked])
 
     def stepwise(self) -> Stepwise:
+        """The quantity's exact value, found state by state."""
         return Stepwise.of(self.quantity, self.rates)
 
-    def form(self, shown: sp.Expr, definitions: dict | None = None, **fields: object) -> Form:
+    def form(self, shown: sp.Expr, definitions: dict | None = None, **fields: Any) -> Form:
         """A Form that carries the roots and helper functions named so far."""
-        table = self.factored.table
-        every = (definitions or {}) | table.definitions
-        return Form(shown, every, tuple(table.powers), dict(table.unsolved), **fields)  # type: ignore[arg-type]
+        roots = tuple(root for table in self._tables for root in table.powers)
+        unsolved = {x: name for table in self._tables for x, name in table.unsolved.items()}
+        return Form(shown, (definitions or {}) | self.root_definitions, roots, unsolved, **fields)
 
     def simplest(self, expr: sp.Expr, definitions: dict | None = None) -> sp.Expr:
         """Written out if that is short; otherwise as it is, in the named functions."""
+        short = self.written_out(expr, definitions)
+        return expr if short is None else short
+
+    def written_out(self, expr: sp.Expr, definitions: dict | None = None) -> sp.Expr | None:
+        """As a rational function of the user's symbols, if it is a short one."""
         if self.chain.game and self.chain.game.players > 2:
-            return expr
+            return None
         value = inline(expr, self.functions | (definitions or {}))
         if value.has(sp.exp, sp.Piecewise, sp.nan, sp.zoo):
-            return expr
+            return None
         value = tidy(value)
-        return value if value.count_ops() <= 40 else expr
+        longest = _LONGEST_STEP if self._stretches and definitions else _LONGEST_WRITTEN_OUT
+        return value if value.count_ops() <= longest else None
 
-    def never_zero(self, expr: sp.Expr, margins: tuple[int, int] = (1, 1)) -> bool:
-        """For every N, every 0 < mu <= 1, and every state this far or further from the ends."""
-        state, ranges = margins[0] + _P, {}
-        if self.chain.mu is not None and self.chain.mu.is_Symbol:
-            ranges[self.chain.mu] = 1 / (1 + _R)
-        if self.size.is_Symbol:
-            lowest = state + margins[1] if expr.has(i) else self.chain.smallest_size
-            ranges[self.size] = lowest + _Q
-        opaque = {power: sp.Dummy(positive=True) for power in expr.atoms(sp.exp)}
-        expr = expr.xreplace(opaque)
-        unknown = expr.free_symbols - {i, *ranges}
-        if any(not (symbol.is_nonnegative or symbol.is_nonzero) for symbol in unknown):
-            return False
-        if not is_rational_in_state(expr):
-            return False
-        if self.size.is_Integer and expr.has(i):
-            states = range(margins[0], self.size - margins[1] + 1)
-            if is_linear(expr) and states:
-                ends = [at(expr, state).xreplace(ranges) for state in (states[0], states[-1])]
-                return (
-                    never_zero(ends[0]) and never_zero(ends[1]) and (ends[0] * ends[1]).is_positive
-                )
-            return len(states) < 2000 and all(self.never_zero(at(expr, s)) for s in states)
-        return not expr.has(sp.zoo, sp.nan) and never_zero(expr.xreplace(ranges | {i: state}))
+    def never_zero(self, expr: sp.Expr) -> bool:
+        """For every N, every admissible mu, and every interior state."""
+        return self.interior.never_zero(expr)
 
     def has_whole_harmonics(self, expr: sp.Basic) -> bool:
         """SymPy leaves other harmonic numbers unevaluated, so they give no exact fraction."""
@@ -139,12 +222,12 @@ class Context:
     def blocked(self, upward: bool, first: sp.Expr, last: sp.Expr) -> sp.Basic:
         """The condition that a step in this direction is blocked at a state of the range."""
         part = self.split.up if upward else self.split.down
-        margins = (1, 1) if not self.has_regular_ends else (0, 1) if upward else (1, 0)
-        never_negative = {constraint.expr for constraint in self.chain.scheme.constraints}
+        states = self._states_around(upward, sp.sympify(first), sp.sympify(last))
+        never_negative = {c.expr for c in self.chain.scheme.constraints if not c.direction}
         conditions = []
         for base, power in factors_of(part) + factors_of(self._common_numerator):
             value = self.inline(base)
-            if power < 0 or self.never_zero(value, margins):
+            if power < 0 or states.never_zero(value):
                 continue
             if first == last or not value.has(i) or (base in never_negative and is_linear(value)):
                 conditions += [self.vanishes(at(value, end)) for end in {first, last}]
@@ -153,7 +236,17 @@ class Context:
                 conditions.append(sp.Eq(product, 0, evaluate=False))
         return sp.Or(*conditions)
 
+    def _states_around(self, upward: bool, first: sp.Expr, last: sp.Expr) -> States:
+        """The range itself if its ends are fixed; otherwise all states that have such a step."""
+        if all(end.is_Integer or (self.size - end).is_Integer for end in (first, last)):
+            return self.interior.within(first, last)
+        low, high = int(not upward), int(upward)
+        return (
+            self.interior.within(low, self.size - high) if self.has_regular_ends else self.interior
+        )
+
     def vanishes(self, value: sp.Expr) -> sp.Basic:
+        """The condition that a value without the state is zero."""
         if is_rational_in_state(value) and value.count_ops() < 60 and not value.has(sp.Piecewise):
             factors = [f for f, power in factors_of(tidy(value)) if power > 0]
             return sp.Or(*[sp.Eq(f, 0) for f in factors if not self.never_zero(f)])
@@ -165,7 +258,8 @@ class Context:
         if not self.chain.ends_are_ordinary or self.quantity.is_absorbing:
             return False
         common = [self.inline(base) for base, _ in factors_of(self.split.common)]
-        if not all(self.never_zero(factor, (0, 0)) for factor in common if factor.has(i)):
+        every_state = self.interior.within(0, self.size)
+        if not all(every_state.never_zero(factor) for factor in common if factor.has(i)):
             return False
         ends = at(self.inline(T_PLUS), 0), at(self.inline(T_MINUS), self.size)
         return not sp.Tuple(*ends).has(sp.nan, sp.zoo)

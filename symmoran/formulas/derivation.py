@@ -1,86 +1,34 @@
 """Runs one quantity's derivation through all of its cases, and joins them into one expression."""
 
-from dataclasses import dataclass, field
+from contextlib import suppress
 from functools import cached_property
+from typing import NamedTuple
 
 import sympy as sp
 
-from symmoran.algebra.cases import Branch, CaseSplit, Values, sides
+from symmoran.algebra.budget import Budget
+from symmoran.algebra.cases import Branch, CaseSplit, Derived, Values, sides
 from symmoran.algebra.factors import NoProduct
-from symmoran.algebra.nodes import Held, multiplied_out, with_plain_gammas
-from symmoran.algebra.symbols import Label, fresh, i, inline, j, k
-from symmoran.errors import SymmoranError, TooLargeError
-from symmoran.formulas.context import Context, model_functions
+from symmoran.algebra.nodes import Piecewise
+from symmoran.algebra.symbols import fresh, i, j, k
+from symmoran.errors import SymmoranError, TooLargeError, limits
+from symmoran.formulas.case import Case, put_size, resolve
+from symmoran.formulas.context import Context, NeedsNumberForN
 from symmoran.formulas.naming import case_name
-from symmoran.formulas.quantity import Quantity
+from symmoran.formulas.presentation import presented
+from symmoran.formulas.quantity import Exceptions, Quantity
 from symmoran.formulas.records import Form, Step
 from symmoran.model.chain import SIZE, Chain
 from symmoran.model.domain import check_chain
 
-_SMALL_POPULATION = 12
+# Up to these sizes a number for N stays in the derivation.
+_SMALL_WITH_GAME, _SMALL_WITH_OWN_RATES = 12, 1000
+_MOST_SMALL_POPULATIONS = 8  # that a series is derived for one by one
 
 
-class Roots(dict):
-    """Roots by their symbols; `roots["N5"]` works too."""
-
-    def __missing__(self, name: object) -> sp.Basic:
-        if isinstance(name, str):
-            return self[sp.Symbol(name.replace("_", ""))]
-        raise KeyError(name)
-
-
-@dataclass(frozen=True)
-class Case:
-    """One case of a formula: its `name`, its `condition`, its simplest form `expr`, its `roots`."""
-
-    name: str
-    condition: sp.Basic
-    title: str = field(repr=False)
-    form: Form = field(repr=False, hash=False)
-    chain: Chain = field(repr=False)  # with the case's equations solved and put in
-    values: Values = field(repr=False, hash=False)
-    size: Values = field(repr=False, hash=False)  # a number for N, put in last
-    renames: Values = field(repr=False, hash=False)
-
-    @cached_property
-    def expr(self) -> sp.Expr:
-        return with_plain_gammas(self._resolved(self.form.shown)).xreplace(self.renames)
-
-    @cached_property
-    def roots(self) -> Roots:
-        """A root without a useful radical form is given by its equation."""
-        form = self.form
-        roots = Roots(
-            (sp.Symbol(root.name), self._resolved(root)) for root in sorted(form.roots, key=_number)
-        )
-        for letter, polynomial in form.unsolved.items():
-            symbol = sp.Symbol(letter.name)
-            equation = self._resolved(polynomial).xreplace({i: symbol})
-            roots[symbol] = sp.Eq(equation, 0, evaluate=False)
-        return roots
-
-    def _resolved(self, expr: sp.Expr) -> sp.Expr:
-        return resolve(expr, self.form, self.chain, self.size)
-
-
-def _number(root: Label) -> tuple[int, str]:
-    return len(root.name), root.name
-
-
-def resolve(expr: sp.Expr, form: Form, chain: Chain, size: Values) -> sp.Expr:
-    """The expression in the user's symbols alone."""
-    return put_size(multiplied_out(inline(expr, model_functions(chain) | form.definitions)), size)
-
-
-def put_size(expr: sp.Basic, size: Values) -> sp.Basic:
-    for symbol, value in size.items():
-        if value > 1000:
-            held = {symbol: Held(value)}
-            costly = [p for p in expr.atoms(sp.Pow) if p.exp.has(symbol)] + [
-                *expr.atoms(sp.harmonic)
-            ]
-            expr = expr.xreplace({node: node.xreplace(held) for node in costly})
-    return expr.xreplace(size)
+class _Result(NamedTuple):
+    context: Context
+    form: Form
 
 
 def _renames(chain: Chain, quantity: Quantity) -> Values:
@@ -96,50 +44,63 @@ def _renames(chain: Chain, quantity: Quantity) -> Values:
 
 
 class Derivation:
+    """A quantity of a chain in closed form: its `cases`, and one `expr` that covers them all.
+
+    A large number for N is kept in `size`, and `chain` has a symbol in its place: so sums close
+    more readably, and without huge powers.
+    """
+
     def __init__(self, chain: Chain, quantity: Quantity) -> None:
         self.renames = _renames(chain, quantity)
         inner = {user: own for own, user in self.renames.items() if own not in (i, j, k)}
         asked = quantity.substitute(inner)
         chain, quantity = asked.as_derived(chain)
         self.quantity, self.symbol, self.counts_b = quantity, asked.symbol, quantity != asked
-        self.size: Values = {}
-        is_small = (
-            chain.N.is_Integer and (1000 if chain.game is None else _SMALL_POPULATION) >= chain.N
-        )
-        if chain.N.is_Integer and quantity.sums_over_states and not is_small:
-            # Sums close more readably, and without huge powers, while N is a symbol.
-            self.size = {sp.Symbol("N"): chain.N}
-            chain = chain.with_constant(SIZE, sp.Symbol("N"))
-        self.chain = chain
-        self.context = Context(chain, quantity)
+        self._special_budget = Budget(limits.CLOSING_WORK)
+        small = _SMALL_WITH_OWN_RATES if chain.game is None else _SMALL_WITH_GAME
+        if chain.N.is_Integer and quantity.sums_over_states and small < chain.N:
+            with suppress(NeedsNumberForN):
+                self._split(chain.with_constant(SIZE, sp.Symbol("N")), {sp.Symbol("N"): chain.N})
+                if self.branches[-1].result.form.smallest_size <= chain.N:
+                    return
+        self._split(chain, {})
+
+    def _split(self, chain: Chain, size: Values) -> None:
+        self.chain, self.size = chain, size
+        self.context = Context(chain, self.quantity)
         last_resort = chain.N.free_symbols | (chain.mu.free_symbols if chain.mu else set())
         split = CaseSplit(self._derive_case, self.context.never_zero, last_resort)
         self.branches = self._at_size(split.branches)
 
-    def _derive(self, context: Context) -> Form:
-        try:
-            return context.quantity.derive(context)
-        except NoProduct:
-            return Form(context.stepwise(), remarks=[context.quantity.defining_equations()])
+    def _derive_case(self, values: Values) -> Derived[_Result] | None:
+        result = self._special_case(values) if values else self._generic_case()
+        if result is None:
+            return None
+        if self.counts_b:
+            result.form.remarks.append(Step("Here $i$ counts the players of type B."))
+        return Derived(result, result.form.assumed, result.form.has_special_cases)
 
-    def _derive_case(self, values: Values) -> tuple[tuple[Chain, Form], list[sp.Expr], bool] | None:
-        context = self.context
-        if values:
+    def _generic_case(self) -> _Result:
+        """Past the budget for a closed form, with finite products."""
+        if not self.quantity.is_exact:
+            return _derive(self.context)
+        with suppress(TooLargeError), Budget(limits.CLOSING_WORK).applied():
+            return _derive(self.context)
+        return _with_finite_products(self.chain, self.quantity)
+
+    def _special_case(self, values: Values) -> _Result | None:
+        """None if the values are not admissible."""
+        chain, quantity = self.chain.substitute(values), self.quantity.substitute(values)
+        with self._special_budget.applied():
             try:
-                chain = self.chain.substitute(values)
                 check_chain(chain)
             except TooLargeError:
                 raise
             except SymmoranError:
                 return None
-            quantity = self.quantity.substitute(values)
             if any((chain.N - state.value).is_negative for state in quantity.states):
                 return None
-            context = Context(chain, quantity, is_special=True)
-        form = self._derive(context)
-        if self.counts_b:
-            form.remarks.append(Step("Here $i$ counts the players of type B."))
-        return (context.chain, form), form.assumed, form.deeper
+            return _derive(Context(chain, quantity, is_special=True))
 
     def _at_size(self, branches: list[Branch]) -> list[Branch]:
         """Drop the cases that the number given for N rules out."""
@@ -157,47 +118,93 @@ class Derivation:
         """The most general first."""
         cases: list[Case] = []
         for branch in sorted(self.branches, key=lambda branch: len(branch.zero)):
-            chain, form = branch.result
-            title = case_name(chain.mirrored() if self.counts_b else chain) + (
-                f", {form.tag}" if form.tag else ""
-            )
+            context, form = branch.result
+            chain = context.chain
+            title = case_name(chain.mirrored() if self.counts_b else chain)
+            title += f", {form.tag}" if form.tag else ""
             if any(title == case.title for case in cases):
                 title = f"special case {1 + sum('special' in case.name for case in cases)}"
             nonzero = [sp.Ne(*sides(factor.xreplace(self.size))) for factor in branch.nonzero]
-            condition = sp.And(self._equations(branch), *nonzero)
-            name = title.replace("$", "")
-            private = title, form, chain, branch.values, self.size, self.renames
-            cases.append(Case(name, condition, *private))
+            case = Case(
+                name=title.replace("$", ""),
+                condition=sp.And(self._equations(branch), *nonzero, ~self._too_small(branch)),
+                title=title,
+                form=presented(form, context, self.size),
+                chain=chain,
+                values=branch.values,
+                size=self.size,
+                renames=self.renames,
+                context=context,
+            )
+            cases.append(case)
         return tuple(cases)
 
     def _equations(self, branch: Branch) -> sp.Basic:
         return sp.And(*[sp.Eq(*sides(factor.xreplace(self.size))) for factor in branch.zero])
 
+    def _too_small(self, branch: Branch) -> sp.Basic:
+        """The condition that N is admissible, and yet too small for the case's formula."""
+        context, form = branch.result
+        if context.size.is_Integer or form.smallest_size <= context.chain.smallest_size:
+            return sp.false
+        return context.size.xreplace(self.size) < form.smallest_size
+
     @cached_property
     def expr(self) -> sp.Expr:
+        """Exact for all admissible values, but for a form that was asked for with its poles."""
         if self.quantity.has_poles:
             return self.cases[0].expr
-        return self._total().xreplace(self.renames)
-
-    def _total(self) -> sp.Expr:
         try:
             exceptions = self.quantity.exceptions(self.context)
         except NoProduct:
-            return put_size(self.context.stepwise(), self.size)
-        pieces = [put_size(sp.Tuple(*piece), self.size) for piece in exceptions]
-        is_covered = self._is_total(self.branches[-1])
-        for branch in self.branches if is_covered else self.branches[-1:]:
-            chain, form = branch.result
-            if not self._is_total(branch):
-                quantity = self.quantity.substitute(branch.values).in_usual_form()
-                form = self._derive(Context(chain, quantity, closing=False))
-            pieces.append((resolve(form.shown, form, chain, self.size), self._equations(branch)))
-        return sp.Piecewise(*map(tuple, pieces))
+            return put_size(self.context.stepwise(), self.size).xreplace(self.renames)
+        generic = self.branches[-1]
+        pieces = self._small_populations(generic)
+        pieces += [put_size(sp.Tuple(*piece), self.size) for piece in exceptions]
+        for branch in self.branches if _is_total(generic) else [generic]:
+            context, form = branch.result
+            if form.smallest_size > generic.result.form.smallest_size:
+                pieces += self._small_populations(branch)
+            if not _is_total(branch):
+                context, form = _with_finite_products(context.chain, context.quantity)
+            value = resolve(form.shown, form, context.chain, self.size)
+            pieces.append((value, self._equations(branch)))
+        return Piecewise(*map(tuple, pieces)).xreplace(self.renames)
 
-    def _is_total(self, branch: Branch) -> bool:
-        form = branch.result[1]
-        return (
-            branch.covered
-            and form.is_total
-            and not sp.Tuple(*form.definitions.values()).has(sp.hyper)
-        )
+    def _small_populations(self, branch: Branch) -> Exceptions:
+        """The values where N is too small for the case's formula: by steps, or N by N."""
+        condition = self._too_small(branch) & self._equations(branch)
+        if condition == sp.false:
+            return []
+        if self.quantity.is_exact:
+            return [(put_size(self.context.stepwise(), self.size), condition)]
+        size, found = self.chain.N, []
+        fixed = [state.value for state in self.quantity.states if state.value.is_Integer]
+        lowest = max([self.chain.smallest_size, *fixed])
+        sizes = range(lowest, branch.result.form.smallest_size) if size.is_Symbol else range(0)
+        for count in sizes[:_MOST_SMALL_POPULATIONS]:
+            values = {size: sp.Integer(count)}
+            with suppress(SymmoranError):
+                small = Derivation(self.chain.substitute(values), self.quantity.substitute(values))
+                found.append((small.expr, sp.Eq(size, count)))
+        return [*found, (sp.nan, condition)]
+
+
+def _derive(context: Context) -> _Result:
+    try:
+        form = context.quantity.derive(context)
+    except NoProduct:
+        form = Form(context.stepwise(), remarks=[context.quantity.defining_equations()])
+    return _Result(context, form)
+
+
+def _with_finite_products(chain: Chain, quantity: Quantity) -> _Result:
+    with Budget(limits.ALGEBRA_WORK).applied():
+        return _derive(Context(chain, quantity.in_usual_form(), closes_products=False))
+
+
+def _is_total(branch: Branch) -> bool:
+    """Whether its formula, with those of the cases before it, is exact for all values."""
+    form = branch.result.form
+    has_series = sp.Tuple(*form.definitions.values()).has(sp.hyper)
+    return branch.covered and form.is_total and not has_series

@@ -9,8 +9,9 @@ from symmoran.algebra.field import tidy
 from symmoran.algebra.nodes import FiniteSum
 from symmoran.algebra.symbols import at, by_name, i, j, k
 from symmoran.errors import expect
+from symmoran.formulas.case import Case, Roots
 from symmoran.formulas.context import T_MINUS, T_PLUS, model_functions
-from symmoran.formulas.derivation import Case, Derivation, Roots
+from symmoran.formulas.derivation import Derivation
 from symmoran.formulas.quantity import Quantity
 from symmoran.formulas.records import Equation, Step
 from symmoran.formulas.recurrences import Numerics

@@ -1,6 +1,7 @@
 """The plain records that a derivation is made of."""
 
 from dataclasses import dataclass, field
+from enum import Enum, auto
 from typing import NamedTuple
 
 import sympy as sp
@@ -36,18 +37,31 @@ class Claim(NamedTuple):
     term: sp.Expr = sp.S.Zero
 
 
+class Gammas(Enum):
+    """Which quotients of Gamma functions are shown as such."""
+
+    NONE = auto()
+    FRACTIONAL = auto()  # those that are no factorials
+    ALL = auto()
+
+
 @dataclass
 class Form:
-    """One closed form, for one chain and one case."""
+    """A Formula in one of its cases: the expression `shown`, and all that is said about it."""
 
     shown: sp.Expr
     definitions: dict[sp.Expr, sp.Expr] = field(default_factory=dict)
     roots: tuple[sp.Expr, ...] = ()
-    unsolved: dict[sp.Expr, sp.Expr] = field(default_factory=dict)
+    unsolved: dict[sp.Expr, sp.Expr] = field(default_factory=dict)  # a letter for all its roots
     assumed: list[sp.Expr] = field(default_factory=list)  # to be nonzero
-    deeper: bool = True  # whether the cases in which an assumption fails are worth deriving
+    has_special_cases: bool = True  # whether it pays to derive those in which `assumed` fails
     is_total: bool = True  # whether `shown` is exact wherever the assumptions hold
+    smallest_size: int = 1  # of the populations for which it holds
+    gammas: Gammas = Gammas.NONE
     claims: list[Claim] = field(default_factory=list)
     steps: list[Step] = field(default_factory=list)
     remarks: list[Step] = field(default_factory=list)
-    tag: str = ""
+    tag: str = ""  # follows the name of the case
+    # A Case's form has these two filled in.
+    pole_free: tuple[sp.Expr, ...] = ()  # none of them may be 0, -1, -2, ...
+    unblocked: sp.Basic = sp.true  # that no step is blocked which the formula relies on

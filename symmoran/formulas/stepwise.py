@@ -4,6 +4,7 @@ from typing import Any
 
 import sympy as sp
 
+from symmoran.algebra.lambdifying import Lambdifiable
 from symmoran.algebra.symbols import Label, at, i
 from symmoran.formulas.exact import exact_value
 from symmoran.formulas.exact_rates import Rates
@@ -32,7 +33,7 @@ class Which(sp.Atom):
         return self.quantity.name
 
 
-class Stepwise(sp.Expr):
+class Stepwise(Lambdifiable, sp.Expr):
     """Stepwise(which quantity, rates, states). `doit` runs the quantity's recurrences."""
 
     is_commutative = True

@@ -64,7 +64,9 @@ def _anticoordination() -> Iterator[Finding]:
     holds = are_equal(_rates(chain), printed.ANTICOORDINATION_RATES)
     yield Finding("Eq. (10)", "anticoordination: the rates", holds)
     entries = stationary_distribution(moran("anticoordination", mu="1/2")).cases[0].expr
-    quotients = [(x / printed.BINOMIAL).subs(k, state) for x, state in _pieces(entries)]
+    quotients = [
+        (x / printed.BINOMIAL).subs(k, state) for x, state in _pieces(sp.piecewise_fold(entries))
+    ]
     holds = all(sp.simplify(sp.gammasimp(quotient)) == 1 for quotient in quotients)
     yield Finding("Eq. (11)", "anticoordination: the distribution is binomial", holds)
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import sympy as sp
 
+from symmoran.algebra.nodes import GammaQuotient, Row
 from symmoran.algebra.symbols import Label, k, named
 from symmoran.errors import checks_keywords
 from symmoran.formulas.formula import Formula, make_formula
@@ -51,8 +52,11 @@ class Distribution(Stationary):
         return stationary_numerics(Read(WEIGHT, _K) / overall(MASS), exceptions=(left_for_good,))
 
     def shown(self, weights: Weights, normaliser: Label, sums: list[sp.Expr | None]) -> sp.Expr:
-        ends = [(name / normaliser, sp.Eq(k, state)) for state, name in weights.outside.items()]
-        return sp.Piecewise(*ends, (weights.function / normaliser, True))
+        (mass,) = sums
+        weight = weights.definitions[weights.function]
+        if mass is not None and mass.has(GammaQuotient) and not weight.has(sp.Piecewise):
+            return Row.of(1 / mass, weight)  # Gamma functions may cancel between the two
+        return weights.function / normaliser
 
 
 QUANTITY = Distribution

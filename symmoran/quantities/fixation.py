@@ -36,7 +36,7 @@ from symmoran.quantities.shared.absorbing import (
     read_mutant,
     read_start,
 )
-from symmoran.quantities.shared.odds import OddsSums, barrier
+from symmoran.quantities.shared.odds import OddsSums, above_barrier, barrier
 from symmoran.quantities.shared.passage import (
     chance_to_win,
 )
@@ -96,17 +96,20 @@ class Fixation(Absorbing):
         start, size, lowest = self.start, context.size, barrier(context)
         if start == size:
             return Form(sp.S.One)
+        smallest = int(lowest) + 2 if lowest.is_Integer else 2
         if lowest == size - 1 or (start - lowest).is_nonpositive:
-            return Form(sp.S.Zero, remarks=[Step("No step leads up from state {}.", (lowest,))])
+            remark = Step("No step leads up from state {}.", (lowest,))
+            return Form(sp.S.Zero, remarks=[remark], smallest_size=smallest)
         if context.is_blocked_at(False, lowest + 1):
+            remark = Step("No step leads down from state {}.", (lowest + 1,))
             return Form(
-                sp.S.One, remarks=[Step("No step leads down from state {}.", (lowest + 1,))]
+                sp.S.One, remarks=[remark, *above_barrier(lowest, self)], smallest_size=smallest
             )
         sums = OddsSums(context)
         remarks: list[Step] = []
         part, whole = (sums.closed_below(end) if sums.closed else None for end in (start, size))
         if part and whole:
-            is_one_term = start == sums.first and sums.product.blocks
+            is_one_term = start == sums.first and sums.product.factors
             above = 1 / whole.scale if is_one_term else part.bracket * (part.scale / whole.scale)
             shown = above / whole.bracket
             shown = tidy(shown) if whole.method in ("telescoping", "partial fractions") else shown
@@ -121,15 +124,13 @@ class Fixation(Absorbing):
         found = [(sp.S.One, sp.Eq(start, size)), (sp.S.Zero, start <= lowest)] if start != 1 else []
         if lowest != size - 1:
             found.append((context.stepwise(), context.blocked(True, lowest + 1, size - 1)))
-        if lowest and lowest.is_Integer:
-            found.append((context.stepwise(), size <= lowest + 1))
         return found
 
 
 def _hypergeometric(sums: OddsSums, start: sp.Expr, as_sum: sp.Expr) -> tuple[sp.Expr, list[Step]]:
     """A finite sum is the whole series less its tail."""
     tail = hypergeometric_tail(sums.product, k + 1)
-    if tail is None:
+    if tail is None or not sums.is_one_product:
         return as_sum, [Step("This sum is no convergent hypergeometric series, so it stays a sum.")]
     context = sums.context
     function = named(context.names.new("F G"), k)

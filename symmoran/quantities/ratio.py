@@ -10,13 +10,13 @@ from symmoran.algebra.nodes import (
     Row,
     with_rising_factorials,
 )
-from symmoran.algebra.products import by_named_roots, stationary_product
+from symmoran.algebra.products import stationary_product, without_named_roots
 from symmoran.algebra.symbols import Label, at, j, k, named
 from symmoran.errors import (
     checks_keywords,
     choose,
 )
-from symmoran.formulas.context import T_MINUS, T_PLUS, Context
+from symmoran.formulas.context import T_MINUS, T_PLUS, Context, Run
 from symmoran.formulas.equations import (
     BALANCE,
     PROBABILITY,
@@ -24,7 +24,7 @@ from symmoran.formulas.equations import (
 )
 from symmoran.formulas.formula import Formula, make_formula
 from symmoran.formulas.quantity import Exceptions, Margins, Quantity, State
-from symmoran.formulas.records import Claim, Equation, Form, Step
+from symmoran.formulas.records import Equation, Form, Gammas, Step
 from symmoran.formulas.recurrences import (
     DOWN,
     UP,
@@ -41,7 +41,8 @@ from symmoran.quantities.shared.balance import (
     WEIGHT,
     WEIGHTS,
 )
-from symmoran.quantities.shared.weights import NO_CLOSED_FORM, product_steps
+from symmoran.quantities.shared.runs import has_special_cases, open_products
+from symmoran.quantities.shared.weights import Weights, product_steps
 
 _J, _K, _LOW, _HIGH = map(Label, ("j", "k", "low", "high"))
 _BLOCKED_BOTH_WAYS = (
@@ -117,40 +118,53 @@ class Ratio(Quantity):
         return found_stepwise(BALANCE)
 
     def derive(self, context: Context) -> Form:
-        product = stationary_product(context.factored, context.typical)
-        shown = product.between(j, k)
-        remarks = [NO_CLOSED_FORM] if product.other != 1 else []
-        if self.form == "pochhammer":
-            shown = with_rising_factorials(shown)
-        if self.form == "paper" and context.factored.table.powers:
-            rest, powers = by_named_roots(context.factored)
-            gammas = [
-                GammaQuotient.of(k - root, j - root) ** power for root, power in powers.items()
-            ]
-            shown = Row.of(rest.between(j, k), sp.Mul(*gammas))
-            remarks.append(
-                Step(
-                    "This form has poles wherever a root is a whole number that is not below both"
-                    " $j$ and $k$. The Gamma and Pochhammer forms hold there too."
-                )
-            )
+        margin = int(not context.has_regular_ends)
+        runs = context.runs(context.interior.within(margin, context.size - margin))
+        states = runs[0].states
+        if (states.first, states.last) == (margin, context.size - margin):
+            form = self._by_one_product(context, runs[0])
+        else:
+            form = self._by_pieces(context, margin, runs)
         if context.chain.ends_are_ordinary and not context.has_regular_ends:
             steps = [
                 Equation(at(PROBABILITY, s + 1) / at(PROBABILITY, s), _end_step(context, s))
                 for s in _ends(context)
             ]
-            remarks.append(
-                Step("This holds between interior states. At the ends,", (), tuple(steps))
-            )
+            text = "This holds between interior states. At the ends,"
+            form.remarks.append(Step(text, (), tuple(steps)))
+        return form
+
+    def _by_one_product(self, context: Context, run: Run) -> Form:
+        product = stationary_product(run.rates, run.states)
+        shown, gammas = product.between(j, k), Gammas.FRACTIONAL
+        remarks = open_products([product])
+        if self.form == "pochhammer":
+            shown = with_rising_factorials(shown)
+        if self.form == "paper" and (powers := run.rates.table.powers):
+            roots = [GammaQuotient.of(k - root, j - root) ** n for root, n in powers.items()]
+            rest = without_named_roots(run.rates, run.states)
+            shown, gammas = Row.of(rest.between(j, k), sp.Mul(*roots)), Gammas.ALL
+            remarks.append(Step("The Pochhammer form has no poles."))
         return context.form(
             shown,
             assumed=product.leading_coefficients(of_shell=not context.is_special),
-            deeper=product.degree <= 1 or (product.degree == 2 and not context.is_special),
+            has_special_cases=has_special_cases(context, [product]),
             is_total=product.degree <= 1,
-            claims=[Claim("ratio", shown)],
-            steps=product_steps(context),
+            gammas=gammas,
+            steps=product_steps(run),
             remarks=remarks,
         )
+
+    def _by_pieces(self, context: Context, margin: int, runs: list[Run]) -> Form:
+        """As the quotient of two weights, unless a blocked step makes one of them zero."""
+        first, last = sp.Integer(margin), context.size - margin
+        low, high = context.near_ends()
+        if any(context.is_blocked_at(upward, s) for s in low + high for upward in (True, False)):
+            return self._by_one_product(
+                context, Run(runs[0].states.within(first, last), context.factored)
+            )
+        weights = Weights(context, runs, first, last)
+        return weights.form(weights.function / weights.function.xreplace({k: j}))
 
     def exceptions(self, context: Context) -> Exceptions:
         up_ahead, down_ahead = context.blocked(True, j, k - 1), context.blocked(False, j + 1, k)

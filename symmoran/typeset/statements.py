@@ -3,8 +3,8 @@
 import sympy as sp
 
 from symmoran.algebra.symbols import Spread
+from symmoran.formulas.case import Case
 from symmoran.formulas.context import model_functions
-from symmoran.formulas.derivation import Case
 from symmoran.formulas.formula import Formula, model_steps
 from symmoran.formulas.records import Equation, Step
 from symmoran.formulas.statement import Between, Statement

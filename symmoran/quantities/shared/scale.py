@@ -44,7 +44,7 @@ class Scale:
 
     def spelled_out(self, expr: sp.Expr) -> sp.Expr:
         """In the user's symbols."""
-        named_roots = self.context.factored.table.definitions
+        named_roots = self.context.root_definitions
         return multiplied_out(inline(expr, self.context.functions | named_roots | self.definitions))
 
     def simplest(self, expr: sp.Expr) -> sp.Expr:
@@ -61,7 +61,7 @@ class Scale:
     @property
     def _is_elementary(self) -> bool:
         product = self.sums.product
-        return not (product.blocks or product.other != 1)
+        return self.sums.is_one_product and not (product.factors or product.other != 1)
 
     def closed_sum(self, term: sp.Expr, first: sp.Expr, last: sp.Expr) -> sp.Expr | None:
         """The sum of a term over j, if it closes."""

@@ -5,21 +5,15 @@ from typing import ClassVar
 
 import sympy as sp
 
-from symmoran.algebra.field import tidy
 from symmoran.algebra.symbols import Label
 from symmoran.errors import SymmoranError
 from symmoran.formulas.context import Context
 from symmoran.formulas.equations import BALANCE, found_stepwise
 from symmoran.formulas.exact import ExactRun
 from symmoran.formulas.quantity import Exceptions, Quantity
-from symmoran.formulas.records import Claim, Form, Step
+from symmoran.formulas.records import Form, Step
 from symmoran.model.chain import Chain
-from symmoran.quantities.shared.weights import (
-    NO_CLOSED_FORM,
-    Weights,
-    product_steps,
-    regular_states,
-)
+from symmoran.quantities.shared.weights import Weights, regular_states
 
 _SUPPORT_CHECKED_UP_TO = 200
 MEAN = Label("@mean")
@@ -50,32 +44,19 @@ class Stationary(Quantity):
         return found_stepwise(BALANCE)
 
     def derive(self, context: Context) -> Form:
-        weights = Weights(context)
-        definitions, normaliser = weights.definitions, Label(context.names.new("Z Omega"))
+        runs = context.runs(context.interior.within(*regular_states(context)))
+        weights = Weights(context, runs, sp.S.Zero, context.size)
+        normaliser = Label(context.names.new("Z Omega"))
         sums = [weights.closed_sum(power) for power in range(self.moments_needed + 1)]
-        definitions[normaliser] = weights.open_sum(sp.S.One) if sums[0] is None else tidy(sums[0])
-        shown = self.shown(weights, normaliser, sums)
-        product = weights.product
-        remarks = [NO_CLOSED_FORM] if product.other != 1 else []
-        remarks += [Step(f"The sum closes by {method}.") for method in weights.methods[:1]]
-        if (weights.first, weights.last) != (1, context.size - 1) and weights.outside:
-            remarks.append(Step("A blocked step has the rate {}.", (context.rates.unblocked,)))
-        balance = Step(
-            "The weights follow this ratio from state {} to state {}. Balance with a neighbour"
-            " gives those of any other states, and their sum normalises them.",
-            (weights.first, weights.last),
-        )
-        return context.form(
-            shown,
-            definitions,
-            assumed=weights.assumed,
-            deeper=product.degree <= 1 or (product.degree == 2 and not context.is_special),
-            is_total=product.degree <= 1
-            and context.has_whole_harmonics(sp.Tuple(*filter(None, sums))),
-            claims=[Claim("weight", definitions[weights.function])],
-            steps=[*product_steps(context), balance],
-            remarks=remarks,
-        )
+        mass = sums[0]
+        weights.definitions[normaliser] = weights.open_sum(sp.S.One) if mass is None else mass
+        form = weights.form(self.shown(weights, normaliser, sums))
+        form.steps.append(Step("The sum of the weights normalises them."))
+        form.steps += [Step(f"It closes by {method}.") for method in weights.methods[:1]]
+        form.is_total &= context.has_whole_harmonics(sp.Tuple(*filter(None, sums)))
+        if weights.has_blocked_steps:
+            form.remarks.append(Step("A blocked step has the rate {}.", (context.rates.unblocked,)))
+        return form
 
     def exceptions(self, context: Context) -> Exceptions:
         """A step that is blocked only for some values of the symbols has no closed form."""
@@ -87,10 +68,8 @@ class Stationary(Quantity):
         ]
         near = [sp.Integer(m) for m in range(1, first + 1)]
         near += [size - m for m in range(1, size - last + 1)]
-        for state in near:
+        for state in (state for state in near if state not in (0, size)):
             upwards = [up for up in (True, False) if not context.is_blocked_at(up, state)]
             conditions += [context.blocked(upward, state, state) for upward in upwards]
-        if first + size - last > 2:
-            conditions.append(last < first)
         conditions += [context.vanishes(rate) for rate in context.chain.end_rates]
         return [(context.stepwise(), sp.Or(*conditions))]

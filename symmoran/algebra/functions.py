@@ -1,0 +1,76 @@
+"""Factorials and their kin as a formula shows them: 26! stays 26!, until `doit`."""
+
+from typing import Any, ClassVar
+
+import sympy as sp
+
+from symmoran.algebra.lambdifying import Lambdifiable, Number, Scope, numeric
+
+_LARGEST_EVALUATED = 1000
+_LONGEST_EXPANDED = 3  # SymPy multiplies out a rising factorial of symbols
+
+
+class _AsWritten(Lambdifiable):
+    """A function of SymPy's, which is `plain`, that does not evaluate by itself."""
+
+    plain: ClassVar[Any]
+    args: tuple[sp.Expr, ...]
+
+    @classmethod
+    def eval(cls, *arguments: sp.Expr) -> None:
+        return None
+
+    def doit(self, **hints: Any) -> sp.Expr:
+        return self.plain(*[argument.doit() for argument in self.args])
+
+    def numeric(self, scope: Scope) -> Number:
+        return numeric(self.plain(*self.args, evaluate=False), scope)
+
+    @property
+    def is_cheap(self) -> bool:
+        """Whether SymPy's own function would be short, and quickly found."""
+        return all(abs(x) <= _LARGEST_EVALUATED for x in self.args if x.is_number)
+
+    def _sympystr(self, printer: Any) -> str:
+        return printer._print(self.plain(*self.args, evaluate=False))
+
+    def _latex(self, printer: Any, **options: Any) -> str:
+        return printer._print(self.plain(*self.args, evaluate=False), **options)
+
+
+class Factorial(_AsWritten, sp.factorial):
+    """n!"""
+
+    plain = sp.factorial
+
+
+class Binomial(_AsWritten, sp.binomial):
+    """n over k."""
+
+    plain = sp.binomial
+
+
+class Beta(_AsWritten, sp.beta):
+    """Gamma(x) Gamma(y)/Gamma(x + y)."""
+
+    plain = sp.beta
+
+
+class Rising(_AsWritten, sp.rf):
+    """Rising(x, n) is x (x + 1) ... (x + n - 1), and 1/((x - 1) ... (x + n)) for negative n."""
+
+    plain = sp.rf
+
+    @property
+    def is_cheap(self) -> bool:
+        base, count = self.args
+        longest = _LARGEST_EVALUATED if base.is_Rational else _LONGEST_EXPANDED
+        return not count.is_number or abs(count) <= longest
+
+
+def with_plain_functions(expr: sp.Basic) -> sp.Basic:
+    """With SymPy's own functions, except where these would be huge."""
+    return expr.replace(
+        lambda node: isinstance(node, _AsWritten) and node.is_cheap,
+        lambda node: node.plain(*node.args),
+    )

@@ -1,0 +1,152 @@
+"""What makes `sympy.lambdify` work on our expressions.
+
+SymPy's generated code evaluates every branch of a Piecewise, and its rising factorials overflow.
+So each of our nodes prints as one call of `at_numbers`, which takes the branches in order, keeps
+fractions exact, and does the rest in mpmath. `symmoran.lambdify` is the fast way to numbers.
+"""
+
+import math
+import operator
+from collections.abc import Callable, Mapping
+from fractions import Fraction
+from typing import Any
+
+import mpmath
+import numpy as np
+import sympy as sp
+from sympy.printing.numpy import SciPyPrinter
+
+Number = Any  # a Fraction while it is exact, and an mpmath number after that
+Scope = Mapping[sp.Symbol, Number]
+
+_GUARD_DIGITS = 60  # closed forms cancel near their special cases
+_LARGEST_EXACT_POWER = 64
+_PRINTED: list[tuple[sp.Basic, list[sp.Symbol]]] = []
+_RELATIONS = {
+    "==": operator.eq,
+    "!=": operator.ne,
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+}
+_FUNCTIONS: dict[type, Callable[..., Number]] = {
+    sp.exp: mpmath.exp,
+    sp.harmonic: mpmath.harmonic,
+    sp.rf: mpmath.rf,
+}
+
+
+class Lambdifiable:
+    """A node that `sympy.lambdify` can print, for any of its Python modules."""
+
+    def numeric(self: Any, scope: Scope) -> Number:
+        """The value with these numbers for the symbols."""
+        numbers = {symbol: _as_sympy(value) for symbol, value in scope.items()}
+        return _from_sympy(self.xreplace(numbers).doit())
+
+    def _call(self: Any, printer: Any, function: str) -> str:
+        symbols = sorted(self.free_symbols, key=sp.default_sort_key)
+        _PRINTED.append((self, symbols))
+        arguments = [str(len(_PRINTED) - 1), *map(printer._print, symbols)]
+        return f"{printer._module_format(f'{__name__}.{function}')}({', '.join(arguments)})"
+
+    def _pythoncode(self, printer: Any) -> str:
+        return self._call(printer, "at_numbers")
+
+    def _mpmathcode(self, printer: Any) -> str:
+        return self._call(printer, "at_mpmath_numbers")
+
+    _numpycode = _scipycode = _pythoncode
+
+
+def at_mpmath_numbers(index: int, *values: Any) -> Number:
+    """The printed node with this index, to mpmath's working precision."""
+    node, symbols = _PRINTED[index]
+    with mpmath.extradps(_GUARD_DIGITS):
+        try:
+            value = inexact(numeric(node, dict(zip(symbols, map(_as_written, values)))))
+        except ZeroDivisionError:
+            return mpmath.nan
+        # Conjugate roots leave an imaginary part of the size of the rounding.
+        is_real = abs(value.imag) <= abs(value.real) * mpmath.mpf(10) ** (-_GUARD_DIGITS // 2)
+    return +(value.real if is_real else value)
+
+
+def at_numbers(index: int, *values: Any) -> Any:
+    """The same as a float, or as an array of floats for arrays."""
+    results = np.vectorize(lambda *point: float(at_mpmath_numbers(index, *point)), [float])
+    return results(*values)[()] if values else float(at_mpmath_numbers(index))
+
+
+def numeric(expr: sp.Basic, scope: Scope) -> Number:
+    """The value of an expression or a condition, with numbers for all of its symbols."""
+    if expr.is_Symbol:
+        return scope[expr]
+    if isinstance(expr, sp.Piecewise):
+        return next(numeric(value, scope) for value, when in expr.args if numeric(when, scope))
+    if isinstance(expr, Lambdifiable):
+        return expr.numeric(scope)
+    if isinstance(expr, sp.And | sp.Or):
+        combined = all if isinstance(expr, sp.And) else any
+        tests = sorted(expr.args, key=lambda test: test.has(sp.Product))  # these need the others
+        return combined(numeric(test, scope) for test in tests)
+    if not expr.args:
+        return _from_sympy(expr)
+    parts = [numeric(part, scope) for part in expr.args]
+    if expr.is_Add:
+        return sum(alike(parts))
+    if expr.is_Mul:
+        return math.prod(alike(parts))
+    if expr.is_Pow:
+        return _power(*parts)
+    if expr.is_Relational:
+        return _RELATIONS[expr.rel_op](*alike(parts))
+    if expr.func in _FUNCTIONS:
+        return _FUNCTIONS[expr.func](*map(inexact, parts))
+    return _from_sympy(expr.func(*map(_as_sympy, parts)))
+
+
+def inexact(value: Number) -> Number:
+    """As an mpmath number."""
+    return mpmath.mpf(value.numerator) / value.denominator if isinstance(value, Fraction) else value
+
+
+def alike(values: list[Number]) -> list[Number]:
+    """All fractions, or all mpmath numbers."""
+    is_exact = all(isinstance(value, Fraction) for value in values)
+    return values if is_exact else [inexact(value) for value in values]
+
+
+def _power(base: Number, exponent: Number) -> Number:
+    if isinstance(exponent, Fraction) and exponent.denominator == 1:
+        is_small = abs(exponent) <= _LARGEST_EXACT_POWER
+        return (base if is_small else inexact(base)) ** exponent.numerator
+    return mpmath.power(inexact(base), inexact(exponent))
+
+
+def _as_written(value: Any) -> Number:
+    """0.1 is one tenth, as it is everywhere in symmoran."""
+    return Fraction(str(value)) if mpmath.isfinite(float(value)) else mpmath.mpf(float(value))
+
+
+def _as_sympy(value: Number) -> sp.Basic:
+    return sp.sympify(value, strict=True)
+
+
+def _from_sympy(value: sp.Basic) -> Number:
+    if value in (sp.true, sp.false):
+        return bool(value)
+    if value.is_Rational:
+        return Fraction(value.p, value.q)
+    return mpmath.nan if value is sp.zoo else value._to_mpmath(mpmath.mp.prec, allow_ints=False)
+
+
+def _bracket_harmonic_numbers() -> None:
+    """SymPy 1.14 prints one for SciPy as a bare sum, so that n*harmonic(n - 1) comes out wrong."""
+    bare = getattr(SciPyPrinter, "_print_harmonic", None)
+    if bare is not None:
+        SciPyPrinter._print_harmonic = lambda printer, expr: f"({bare(printer, expr)})"
+
+
+_bracket_harmonic_numbers()
