@@ -43,8 +43,10 @@ if TYPE_CHECKING:
     from symmoran.quantities.time import fixation_time
     from symmoran.quantities.time_variance import fixation_time_variance
     from symmoran.quantities.variance import stationary_variance
-    from symmoran.quantities.wrappers.series import weak_selection
+    from symmoran.quantities.wrappers.combine import combine
+    from symmoran.quantities.wrappers.weak import weak_selection
     from symmoran.simulation import simulate
+    from symmoran.solving import solve
     from symmoran.typeset import latex
 
 __all__ = [
@@ -58,6 +60,7 @@ __all__ = [
     "best_response",
     "birth_death",
     "cycle",
+    "combine",
     "evaluate",
     "export",
     "fermi",
@@ -75,6 +78,7 @@ __all__ = [
     "selection_gradient",
     "simulate",
     "sojourn_time",
+    "solve",
     "stationary_distribution",
     "stationary_kurtosis",
     "stationary_mean",
@@ -104,10 +108,12 @@ _EXPORTS = {
     "quantities.hitting_time": "hitting_time",
     "quantities.sojourn": "sojourn_time",
     "quantities.time_variance": "fixation_time_variance",
-    "quantities.wrappers.series": "weak_selection",
+    "quantities.wrappers.weak": "weak_selection",
+    "quantities.wrappers.combine": "combine",
     "typeset": "latex",
     "codegen": "export lambdify",
     "check": "Report verify",
+    "solving": "solve",
     "plotting": "plot",
     "simulation": "simulate",
 }

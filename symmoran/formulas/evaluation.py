@@ -1,5 +1,6 @@
 """Exact values of a formula."""
 
+from collections import ChainMap
 from collections.abc import Mapping
 from typing import Any
 
@@ -14,6 +15,7 @@ from symmoran.formulas.exact import ExactRun, exact_value
 from symmoran.formulas.formula import Formula, make_formula
 from symmoran.formulas.stepwise import Stepwise
 from symmoran.model.values import read_count, read_value
+from symmoran.text.digits import exact_number
 
 _STATES = ("i", "j", "k")
 
@@ -25,6 +27,9 @@ def evaluate(formula: Formula, /, **values: Any) -> sp.Expr:
     """
     expect(formula, Formula, "pass a quantity, such as stationary_ratio(chain)")
     given = read_values(formula, values)
+    if formula.quantity.parts:
+        parts = formula.quantity.parts.items()
+        return _combined(formula, given, {x: _of_part(part, given) for x, part in parts})
     if not formula.quantity.is_exact:
         bind(formula, {s: v for s, v in given.items() if s != formula.chain.intensity})
         return _substituted(formula.expr, given)
@@ -41,6 +46,25 @@ def evaluate(formula: Formula, /, **values: Any) -> sp.Expr:
         return value
 
 
+def _of_part(part: Formula, given: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
+    own = (*part.chain.parameters(), *part.arguments)
+    return evaluate(part, **{symbol.name: given[symbol] for symbol in own if symbol in given})
+
+
+def _combined(formula: Formula, *values: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
+    """A combination's value, from those of its symbols and of its parts."""
+    (outcome,) = formula.numerics.outcomes
+    value = outcome.value.xreplace(dict(ChainMap(*values)))  # type: ignore[arg-type]
+    if value is sp.zoo and not formula.quantity.is_signed:
+        return sp.oo
+    if value.has(sp.nan, sp.zoo) or (value.is_number and value.is_extended_real is False):
+        raise SymmoranError(
+            "The combination has no value here: it divides by zero, subtracts two infinities, or"
+            " takes a root or a logarithm of what is not positive."
+        )
+    return exact_number(value.p, value.q) if value.is_Rational else value
+
+
 def _is_local(formula: Formula, states: tuple[sp.Expr, ...]) -> bool:
     """Whether the value depends on a known range of states, whatever N is."""
     return all(end.is_Integer for end in formula.quantity.span(states, formula.chain.N))
@@ -49,6 +73,15 @@ def _is_local(formula: Formula, states: tuple[sp.Expr, ...]) -> bool:
 def exact_table(formula: Formula) -> list[sp.Expr]:
     """The values at all states of its axis, for a formula whose N and other states are numbers."""
     quantity, size = formula.quantity, formula.chain.N
+    if quantity.parts:
+        columns = [
+            [_of_part(part, {})] * (size + 1) if part.quantity.axis is None else exact_table(part)
+            for part in quantity.parts.values()
+        ]
+        return [
+            _combined(formula, {k: sp.Integer(state)}, dict(zip(quantity.parts, row)))
+            for state, row in enumerate(zip(*columns))
+        ]
     rates = Context(formula.chain, quantity).rates
     run = ExactRun(quantity, rates, (sp.S.Zero, size), is_table=True)
     return [
@@ -83,8 +116,9 @@ def bind(
 ) -> tuple[Formula, tuple[sp.Expr, ...]]:
     """The formula of the chain with these values put in, and the values of its own arguments."""
     chain = formula.chain.substitute({s: v for s, v in given.items() if s.name not in _STATES})
-    formula.quantity.check_domain(chain)
-    bound = make_formula(chain, formula.quantity.substitute(given).in_usual_form())
+    quantity = formula.quantity.substitute(given).in_usual_form()
+    quantity.check_domain(chain)
+    bound = make_formula(chain, quantity)
     states = tuple(state.xreplace(given) for state in formula.states)
     for own, state in zip(bound.quantity.states, states):
         if not (formula.state_range[0] == 0 and state in (0, chain.N)):  # an end rate may now be 0

@@ -2,13 +2,14 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import sympy as sp
 
 from symmoran.algebra.field import tidy
 from symmoran.algebra.nodes import FiniteSum
 from symmoran.algebra.symbols import at, by_name, i, j, k
-from symmoran.errors import expect
+from symmoran.errors import ArgumentError, expect
 from symmoran.formulas.case import Case, Roots
 from symmoran.formulas.context import T_MINUS, T_PLUS, model_functions
 from symmoran.formulas.derivation import Derivation
@@ -46,12 +47,16 @@ class Formula(Displayable, Storable):
     @cached_property
     def steps(self) -> tuple[Step, ...]:
         """The derivation of the most general case: each step has a `text` and `equations`."""
+        if parts := self.quantity.parts.values():
+            return tuple(dict.fromkeys(step for part in parts for step in part.steps))
         case = self.cases[0]
         return (*model_steps(case.chain), *case.form.steps)
 
     @cached_property
     def domain(self) -> sp.Basic:
         """Everything that is assumed, as one SymPy condition."""
+        if parts := self.quantity.parts.values():
+            return sp.And(*[part.domain for part in parts])
         chain, size = self.chain, self.chain.N
         whole = (size, *self.states)
         conditions = [sp.Contains(count, sp.S.Integers) for count in whole]
@@ -81,7 +86,7 @@ class Formula(Displayable, Storable):
     @cached_property
     def derivation(self) -> Derivation:
         """The closed form in all of its cases."""
-        return Derivation(self.chain, self.quantity)
+        return self.quantity.derivation(self.chain) or Derivation(self.chain, self.quantity)
 
     @cached_property
     def numerics(self) -> Numerics:
@@ -128,6 +133,18 @@ class Formula(Displayable, Storable):
 
     def _sympy_(self) -> sp.Expr:
         return self.expr
+
+    def _refuse_arithmetic(self, other: object) -> Any:
+        """With a SymPy expression the result is one too, which SymPy sees to."""
+        if isinstance(other, sp.Basic):
+            return NotImplemented
+        raise ArgumentError(
+            "Formulas take no arithmetic. Make a new formula with combine, as in"
+            ' combine("x/y", x=first, y=second), or use .expr for a SymPy expression.'
+        )
+
+    __add__ = __sub__ = __mul__ = __truediv__ = __pow__ = _refuse_arithmetic
+    __radd__ = __rsub__ = __rmul__ = __rtruediv__ = __rpow__ = _refuse_arithmetic
 
 
 def expect_chain(chain: Chain) -> None:

@@ -49,6 +49,7 @@ class Quantity(Storable):
     sums_over_states: ClassVar[bool] = True  # and is not just a product
     needs_mutation: ClassVar[bool] = True  # whether mu, if it counts, must be positive
     is_signed: ClassVar[bool] = False
+    is_drift: ClassVar[bool] = False  # whether its zeros along the axis are the fixed points
     is_exact: ClassVar[bool] = True  # and not a series or a limit
     exact_limit: ClassVar[int] = limits.EXACT_STATES  # of the states in an exact value
 
@@ -56,6 +57,11 @@ class Quantity(Storable):
     def title(self) -> str:
         """In lower case, as within a sentence."""
         raise NotImplementedError
+
+    @property
+    def short_title(self) -> str:
+        """For the axis of a plot, where the symbol follows it."""
+        return self.title
 
     @property
     def symbol(self) -> sp.Expr:
@@ -103,6 +109,10 @@ class Quantity(Storable):
     def range_hint(self, chain: Chain, value: sp.Expr) -> str:
         """What to ask for instead of a state that is out of range."""
         return ""
+
+    def neutral_value(self, chain: Chain) -> sp.Expr | None:
+        """Its value without selection, if that is the same for every rule. Plots mark it."""
+        return None
 
     def recurrences(self) -> Numerics:
         """Its numerics, for any chain."""
@@ -165,6 +175,15 @@ class Quantity(Storable):
         return self
 
     # What follows serves every quantity of the registry. One that wraps others overrides it.
+
+    @property
+    def parts(self) -> dict[Label, "Formula"]:
+        """The formulas that a combination is made of."""
+        return {}
+
+    def derivation(self, chain: Chain) -> Any:
+        """What stands in for the usual derivation, if anything does."""
+        return None
 
     def numerics(self, formula: "Formula") -> Numerics:
         """What evaluators compute for this formula."""

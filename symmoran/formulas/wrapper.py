@@ -34,6 +34,10 @@ class Wrapper(Quantity):
         return self.inner.needs_mutation
 
     @property
+    def short_title(self) -> str:
+        return self.inner.short_title
+
+    @property
     def symbol(self) -> sp.Expr:
         return self.inner.symbol
 
@@ -57,6 +61,9 @@ class Wrapper(Quantity):
     def as_derived(self, chain: Chain) -> tuple[Chain, Self]:
         chain, inner = self.inner.as_derived(chain)
         return chain, replace(self, inner=inner)
+
+    def neutral_value(self, chain: Chain) -> sp.Expr | None:
+        return self.inner.neutral_value(chain)
 
     def substitute(self, values: Mapping[sp.Expr, sp.Expr]) -> Self:
         return replace(self, inner=self.inner.substitute(values))

@@ -41,6 +41,7 @@ class Distribution(Stationary):
 
     name = "distribution"
     constructor = "stationary_distribution"
+    short_title = "probability"
     title = "stationary distribution"
     symbol = named("@P", k)
     states = (State(_K, k),)

@@ -75,6 +75,9 @@ class Fixation(Absorbing):
     def in_usual_form(self) -> Self:
         return replace(self, form="gamma")
 
+    def neutral_value(self, chain: Chain) -> sp.Expr:
+        return self.start / chain.N
+
     def recurrences(self) -> Numerics:
         race = self.race(self.mutant)
         chance = chance_to_win(race)

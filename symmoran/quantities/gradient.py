@@ -42,6 +42,7 @@ class Gradient(Quantity):
     states = (State(_K, k),)
     axis = k
     is_signed = True
+    is_drift = True
     sums_over_states = False
     needs_mutation = False
 

@@ -73,6 +73,11 @@ class HittingProbability(Quantity):
         if ((self.start - self.target) * (self.start - self.before)).is_positive:
             raise SymmoranError(_NOT_BETWEEN.format(**self.keywords))
 
+    def neutral_value(self, chain: Chain) -> sp.Expr | None:
+        if chain.mutation == "everywhere":
+            return None
+        return (self.start - self.before) / (self.target - self.before)
+
     def recurrences(self) -> Numerics:
         loss = sp.S.Zero if self.before == 0 else _BEFORE
         is_outside = (START < sp.Min(loss, _TARGET)) | (START > sp.Max(loss, _TARGET))

@@ -68,6 +68,7 @@ class Ratio(Quantity):
 
     name = "ratio"
     constructor = "stationary_ratio"
+    short_title = "ratio"
     title = "ratio of stationary probabilities"
     symbol = named("@P", k) / named("@P", j)
     states = (State(_J, j), State(_K, k))

@@ -10,6 +10,7 @@ from symmoran.formulas.records import Equation, Step
 from symmoran.formulas.statement import Statement
 from symmoran.model.chain import Chain
 from symmoran.typeset.blocks import Block, Conditions, Definitions, Heading
+from symmoran.typeset.combinations import combination_statement, part_introduction
 from symmoran.typeset.definitions import needed_names
 from symmoran.typeset.statements import case_statement, chain_statement, formula_title
 
@@ -45,12 +46,22 @@ def outline(subject: Subject, *, steps: bool = False, cases: bool = False) -> li
         return _blocks(subject.statement(), "Result" if steps else "", steps)
     if isinstance(subject, Chain):
         return _blocks(chain_statement(subject))
+    if subject.quantity.parts:
+        return _combination(subject, steps, cases)
     main, *special = subject.cases
     is_one_of_several = steps or (cases and special)
     heading = f"Result ({main.title})" if special else "Result"
     blocks = _blocks(case_statement(subject, main), heading if is_one_of_several else "", steps)
     for case in special if cases else ():
         blocks += _blocks(case_statement(subject, case), f"Case: {case.title}")
+    return blocks
+
+
+def _combination(formula: Formula, steps: bool, cases: bool) -> list[Block]:
+    blocks = _blocks(combination_statement(formula))
+    for label, part in formula.quantity.parts.items():
+        blocks += [Heading(title(part)), *part_introduction(formula, label)]
+        blocks += outline(part, steps=steps, cases=cases)
     return blocks
 
 

@@ -17,7 +17,8 @@ def _capitalised(text: str) -> str:
 
 
 def formula_title(formula: Formula) -> str:
-    return f"{_capitalised(formula.quantity.title)}: {formula.chain.title}"
+    models = dict.fromkeys(x.chain.title for x in (formula, *formula.quantity.parts.values()))
+    return f"{_capitalised(formula.quantity.title)}: {' and '.join(models)}"
 
 
 def chain_statement(chain: Chain) -> Statement:

@@ -1,0 +1,87 @@
+"""`combine`: from a typed expression and named formulas to their combination."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import sympy as sp
+
+from symmoran.algebra.symbols import Label, by_name, fresh
+from symmoran.errors import ArgumentError, SymmoranError, expect, quoted, suggestion
+from symmoran.formulas.formula import Formula
+from symmoran.model.tokens import normalise, tokenise
+from symmoran.model.values import read_value
+from symmoran.quantities.wrappers.combination import Combination
+from symmoran.quantities.wrappers.combined_series import known_order
+from symmoran.quantities.wrappers.series import WeakSelection
+from symmoran.quantities.wrappers.weak import weak_selection, without_series
+
+_EXAMPLE = 'combine("N*x", x=fixation_probability(chain))'
+
+
+def combine(expression: Any, /, **formulas: Formula) -> Formula:
+    """A formula made of formulas and their symbols, such as `combine("N*x/y", x=..., y=...)`.
+
+    The formulas may belong to different chains. A name that is given to one hides a symbol of the
+    same name. If all are weak-selection series, so is the result.
+    """
+    if not formulas or isinstance(expression, Formula):
+        raise ArgumentError(f"combine takes an expression and the formulas in it: {_EXAMPLE}.")
+    for name, formula in formulas.items():
+        expect(formula, Formula, f"{quoted(name)} must name a quantity, as in {_EXAMPLE}")
+    expr = read_value(expression, "The combination")
+    if isinstance(expression, str):
+        _expect_in_use(formulas, expression)
+    combination = _combination(expr, formulas)
+    parts = combination.parts.values()
+    are_series = all(isinstance(part.quantity, WeakSelection) for part in parts)
+    if not are_series or len({part.chain.intensity for part in parts}) > 1:
+        return combination.as_formula()
+    exact = _combination(expr, {name: without_series(x) for name, x in formulas.items()})
+    return weak_selection(exact.as_formula(), known_order(combination))
+
+
+def _expect_in_use(names: Iterable[str], text: str) -> None:
+    words = {token.text.lstrip("\\") for token in tokenise(normalise(text))}
+    for name in names:
+        if name not in words:
+            raise SymmoranError(f"{quoted(text)} does not use the formula {quoted(name)}.")
+
+
+def _combination(expr: sp.Expr, formulas: dict[str, Formula]) -> Combination:
+    parts: dict[Label, Formula] = {}
+    meanings = {name: _enter(parts, name, formula) for name, formula in formulas.items()}
+    meanings = _symbols(list(formulas.values())) | meanings
+    for symbol in by_name(expr.free_symbols):
+        if symbol.name not in meanings:
+            raise SymmoranError(
+                f"The combination holds {quoted(symbol.name)}, which is neither one of its formulas"
+                f" nor one symbol of theirs.{suggestion(symbol.name, meanings)} It may hold:"
+                f" {', '.join(meanings)}."
+            )
+    expr = expr.xreplace({symbol: meanings[symbol.name] for symbol in expr.free_symbols})
+    if expr.has(sp.zoo, sp.nan):
+        raise SymmoranError("The combination divides by zero at this N.")
+    return Combination(expr, tuple(parts.items()))
+
+
+def _enter(parts: dict[Label, Formula], name: str, formula: Formula) -> sp.Expr:
+    """Add a formula to the parts, and give what stands for it. A combination adds its own."""
+    quantity = formula.quantity
+    if isinstance(quantity, Combination):
+        inner = {label: _enter(parts, label.name, part) for label, part in quantity.labelled}
+        return quantity.expression.xreplace(inner)
+    for label, part in parts.items():
+        if part == formula:
+            return label
+    label = Label(fresh(name, parts).name)
+    parts[label] = formula
+    return label
+
+
+def _symbols(formulas: list[Formula]) -> dict[str, sp.Expr]:
+    """The formulas' symbols by name. N is the population size, if they agree on one."""
+    sizes = {formula.chain.N for formula in formulas}
+    known = {"N": sizes.pop()} if len(sizes) == 1 else {}
+    for formula in formulas:
+        known |= {s.name: s for s in (*formula.chain.parameters(), *formula.arguments)}
+    return known
