@@ -1,5 +1,6 @@
 """A Formula in, a figure out."""
 
-from symmoran.plotting.curves import new_figure, plot, save_figure
+from symmoran.plotting.canvas import new_figure, save_figure
+from symmoran.plotting.drawing import plot
 
 __all__ = ["new_figure", "plot", "save_figure"]

@@ -1,0 +1,45 @@
+"""New figures, the look that they share, and their files."""
+
+import io
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from symmoran.errors import choose
+from symmoran.text.files import write_whole
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+WIDTH, HEIGHT = 5, 3.5  # inches
+GREY = "0.35"  # of lines that are there for comparison
+_UNDATED = {"pdf": {"CreationDate": None}, "svg": {"Date": None}, "png": {}}
+
+
+def new_figure(width: float = WIDTH, height: float = HEIGHT) -> "Figure":
+    """A figure that needs no screen."""
+    from matplotlib.figure import Figure
+
+    return Figure(figsize=(width, height), layout="constrained")
+
+
+def new_axes() -> "Axes":
+    """Axes on a figure of pyplot's, which a notebook or `pyplot.show` displays."""
+    from matplotlib import pyplot
+
+    return pyplot.figure(figsize=(WIDTH, HEIGHT), layout="constrained").add_subplot()
+
+
+def image_format(path: Path) -> str:
+    """The format that a file's ending names."""
+    return choose("image format", path.suffix[1:], _UNDATED)
+
+
+def save_figure(figure: "Figure", path: Path) -> None:
+    """Write a PNG, PDF or SVG file, whole or not at all."""
+    from matplotlib import rc_context
+
+    kind, data = image_format(path), io.BytesIO()
+    with rc_context({"pdf.fonttype": 42}):  # journals refuse Type 3 fonts
+        figure.savefig(data, format=kind, dpi=200, metadata=_UNDATED[kind])
+    write_whole(path, data.getvalue())

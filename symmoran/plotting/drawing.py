@@ -1,0 +1,76 @@
+"""`plot`: which kind of figure the given values ask for."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from symmoran.errors import SymmoranError, expect
+from symmoran.formulas.formula import Formula
+from symmoran.plotting.canvas import new_axes
+from symmoran.plotting.curves import Curves
+from symmoran.plotting.diagram import draw_diagram
+from symmoran.plotting.grid import Grid, Variable
+from symmoran.plotting.states import is_distribution
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def plot(
+    formula: Formula,
+    /,
+    ax: "Axes | None" = None,
+    *,
+    log: bool = False,
+    log_x: bool = False,
+    log_y: bool = False,
+    gaussian: bool = False,
+    label: str | None = None,
+    **values: Any,
+) -> "Axes":
+    """Draw on matplotlib axes, new ones by default, and return them.
+
+    values: numbers for the free symbols, and sequences for one or two. One sequence gives a curve.
+        A second gives a family of curves if it has up to 8 values, and else a phase diagram with
+        the first across. The state k counts as a sequence if it is left out.
+    log: a logarithmic scale for the values, which reaches past what a double can hold.
+    log_x, log_y: logarithmic axes.
+    gaussian: beside a distribution, the Gaussian of the same mean and variance.
+    label: the curve's entry in the legend, or the label of the colour bar.
+    """
+    expect(formula, Formula, "pass a quantity, such as stationary_distribution(chain)")
+    grid = Grid(formula, values)
+    if gaussian and (grid.is_diagram or not (is_distribution(formula) and grid.is_over_states)):
+        raise SymmoranError("The Gaussian goes only with a distribution over its states.")
+    log = log or (log_y and not grid.is_diagram)
+    grid.results(log)  # so that a refusal leaves no empty figure behind
+    ax = new_axes() if ax is None else ax
+    if log_x:
+        ax.set_xscale("log", nonpositive="mask")
+    if grid.is_diagram:
+        assert grid.second is not None
+        for variable, is_log, set_scale in (
+            (grid.first, log_x, ax.set_xscale),
+            (grid.second, log_y, ax.set_yscale),
+        ):
+            if _needs_log_axis(variable, is_log):
+                set_scale("log")
+        draw_diagram(ax, grid, log, label)
+        return ax
+    is_exact_beside_another = gaussian and grid.second is None
+    curves = Curves(ax, grid, log, label or ("exact" if is_exact_beside_another else None))
+    if gaussian:
+        curves.add_gaussian()
+    curves.finish()
+    return ax
+
+
+def _needs_log_axis(variable: Variable, is_asked_for: bool) -> bool:
+    """Values in geometric steps would make cells of very different sizes on a linear one."""
+    points = np.unique(variable.points)
+    if points[0] <= 0:
+        if is_asked_for:
+            raise SymmoranError(f"A logarithmic axis needs positive values of {variable.symbol}.")
+        return False
+    steps = np.diff(points)
+    return is_asked_for or bool(steps.size and steps[-1] > 8 * steps[0])

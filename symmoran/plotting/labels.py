@@ -1,0 +1,102 @@
+"""The words, symbols and ticks on a figure's axes."""
+
+import re
+import textwrap
+from typing import TYPE_CHECKING
+
+import sympy as sp
+
+from symmoran.algebra.symbols import j, k
+from symmoran.formulas.formula import Formula
+from symmoran.plotting.grid import Variable
+from symmoran.typeset.latex_printer import PaperPrinter
+from symmoran.typeset.notation import latex_name
+from symmoran.typeset.plain_printer import PlainPrinter
+
+if TYPE_CHECKING:
+    from matplotlib.axis import Axis
+
+_LINE = 38  # characters beside an axis
+_STATE_ROLES = {
+    "start": "initial number of mutants",
+    "target": "target state",
+    "before": "state to avoid",
+}
+
+
+def math(expr: sp.Expr) -> str:
+    """An expression as matplotlib typesets it, or as plain text where it cannot."""
+    from matplotlib.mathtext import MathTextParser
+
+    top, bottom = sp.fraction(expr)
+    printer = PaperPrinter()
+    # A stacked fraction would be too small to read.
+    is_slashed = bottom != 1 and not bottom.is_Mul
+    tex = f"{printer.factor(top)}/{printer.factor(bottom)}" if is_slashed else printer.doprint(expr)
+    text = "$" + re.sub(r"\\big[lr]", "", tex) + "$"
+    try:
+        MathTextParser("path").parse(text)
+    except ValueError:
+        return PlainPrinter().doprint(expr)
+    return text
+
+
+def quantity_label(formula: Formula) -> str:
+    """Such as "fixation probability rho_1"."""
+    quantity = formula.quantity
+    return f"{textwrap.fill(quantity.short_title, _LINE)} {math(quantity.symbol)}".strip()
+
+
+def variable_label(symbol: sp.Symbol, formula: Formula) -> str:
+    """The symbol, after the part that it plays in the model."""
+    roles: dict[sp.Expr | None, str] = dict.fromkeys((j, k), "number of A players")
+    for own in formula.quantity.parts.values() or [formula]:
+        for label, value in own.quantity.states:
+            if label.name in _STATE_ROLES:
+                roles[value] = _STATE_ROLES[label.name]
+        chain = own.chain
+        roles |= {chain.N: "population size", chain.intensity: "selection intensity"}
+        roles |= {chain.mu: "mutation rate"}
+    if symbol.name in _STATE_ROLES and symbol in roles:
+        return roles[symbol]
+    return f"{roles.get(symbol, '')} ${latex_name(symbol.name)}$".strip()
+
+
+def number(value: float) -> str:
+    """A number in LaTeX, such as 0.25 or 10^{6}."""
+    is_plain = value % 1 == 0 and abs(value) < 1e5
+    mantissa, _, exponent = (f"{value:.0f}" if is_plain else f"{value:.5g}").partition("e")
+    if not exponent:
+        return mantissa
+    factor = {"1": "", "-1": "-"}.get(mantissa, mantissa + r" \times ")
+    return f"{factor}10^{{{int(exponent)}}}"
+
+
+def equation(symbol: sp.Symbol, value: float) -> str:
+    """One entry of a family's legend."""
+    return f"${latex_name(symbol.name)} = {number(value)}$"
+
+
+def dress_axis(axis: "Axis", variable: Variable, formula: Formula) -> None:
+    """Name the variable, and give a count whole ticks."""
+    from matplotlib.ticker import MaxNLocator
+
+    axis.set_label_text(variable_label(variable.symbol, formula))
+    if variable.is_whole and axis.get_scale() == "linear":
+        axis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True))
+    dress_ticks(axis)
+
+
+def dress_ticks(axis: "Axis") -> None:
+    """Typeset powers of ten, and write out the ticks of a short logarithmic axis."""
+    from matplotlib.ticker import LogLocator, NullFormatter, ScalarFormatter
+
+    low, high = sorted(axis.get_view_interval())
+    if axis.get_scale() == "linear":
+        formatter = ScalarFormatter(useOffset=False, useMathText=True)
+        formatter.set_powerlimits((-4, 5))
+        axis.set_major_formatter(formatter)
+    elif high < 50 * low:
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        axis.set_major_formatter(lambda value, _: f"${number(value)}$")
+        axis.set_minor_formatter(NullFormatter())
