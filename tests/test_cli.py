@@ -11,7 +11,7 @@ import pytest
 
 from symmoran.text.files import write_whole
 
-COMMANDS = ["derive", "eval", "export", "verify", "plot", "paper"]
+COMMANDS = ["derive", "eval", "export", "verify", "plot", "solve", "paper"]
 RATIO = "eval ratio --game 3,0,5,1 -N 10 -j 2 -k 6"
 
 

@@ -1,7 +1,7 @@
 """From options to a chain."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import Any
 
 from symmoran.cli.options import RULES, Options, flag
@@ -13,10 +13,10 @@ from symmoran.model.own_rates import birth_death, names_in_rates
 _INTENSITIES = ("w", "beta")
 
 
-def read_chain(options: Options, values: dict[str, str], keep: str) -> Chain:
+def read_chain(options: Options, values: dict[str, str], keep: Collection[str]) -> Chain:
     """The chain. What turns out to be the value of a symbol is moved into `values`.
 
-    `keep` names a symbol that must stay one.
+    `keep` names symbols that must stay symbols.
     """
     given = _arguments(options)
     rule: Callable[..., Chain]
@@ -37,7 +37,7 @@ def read_chain(options: Options, values: dict[str, str], keep: str) -> Chain:
     for name in accepted.keys() & _INTENSITIES:
         if options.weak is not None and name in given and not given[name].isidentifier():
             values[name] = given.pop(name)
-        if options.weak is not None or name in (keep, *values):
+        if options.weak is not None or name in (*keep, *values):
             given.setdefault(name, name)
     return rule(**given)
 

@@ -12,6 +12,18 @@ from symmoran.errors import SymmoranError
 
 FAILED_CHECK = 1
 
+Vary = Annotated[
+    list[str] | None,
+    option(
+        "--vary",
+        help="A range such as w=0:1, w=0:1:0.25 or N=10:1e6:log, or a list such as N=10,100,1000."
+        " Repeat it for more symbols.",
+        metavar="NAME=VALUES",
+    ),
+]
+Points = Annotated[Text, option("--points", help="How many values a range has.", metavar="COUNT")]
+Json = Annotated[bool, option("--json", help="Print JSON.")]
+
 app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
@@ -84,17 +96,20 @@ def evaluate(
     exact: Annotated[bool, option("--exact", help="A fraction, or an exact expression.")] = False,
     digits: Annotated[Text, option("--digits", help="Significant digits.", metavar="COUNT")] = None,
     log: Log = False,
-    json: Annotated[bool, option("--json", help="Print JSON.")] = False,
+    vary: Vary = None,
+    points: Points = None,
+    json: Json = False,
     csv: Annotated[bool, option("--csv", help="Print CSV.")] = False,
     output: Output = None,
 ) -> None:
-    """Compute a value, or a table of a whole distribution.
+    """Compute a value, or a table of values.
 
     \b
     Examples:
       symmoran eval ratio --game 3,0,5,1 -N 10 -j 2 -k 6 --exact
       symmoran eval distribution --game hawk-dove -N 20 --mu 0.01 --csv
       symmoran eval time --game donation --set b=3 --set c=1 -w 0.1 -N 100 --digits 30
+      symmoran eval "N*fixation" --game 30,9,14,10 --vary N=10,100,1000 --vary w=0:1
       symmoran eval mean --rule fermi --beta 0.1 --game stag-hunt -N 1e9 --mu 1e-6
     """
     for flags, both in (
@@ -103,11 +118,11 @@ def evaluate(
     ):
         if both:
             raise SymmoranError(f"Choose {flags}, not both.")
-    with progress("computing"):
+    with progress("computing") as announce:
         from symmoran.cli.tables import as_csv, as_json, as_text
-        from symmoran.cli.values import compute
+        from symmoran.cli.values import Wanted, compute
 
-        table = compute(options, exact=exact, digits=digits, log=log)
+        table = compute(options, Wanted(exact, digits, log), vary or [], points, announce)
     emit((as_json if json else as_csv if csv else as_text)(table), output)
 
 
@@ -116,7 +131,7 @@ def evaluate(
 def export(
     options: Options,
     target: Annotated[
-        Text,
+        list[str] | None,
         option(
             "--target",
             help="numpy, mpmath, c, r, matlab or mathematica. By default what the file's ending"
@@ -142,10 +157,11 @@ def export(
         from symmoran.cli.reading import read_whole_formula
         from symmoran.codegen.target import find_target, target_for
 
-        target = target or target_for(output.suffix if output else "")
-        if name is None and output and output.suffix and find_target(target).named_after_file:
+        languages = options.languages_among(target)
+        language = languages[-1] if languages else target_for(output.suffix if output else "")
+        if name is None and output and output.suffix and find_target(language).named_after_file:
             name = output.stem
-        text = codegen.export(read_whole_formula(options, "export"), target, log=log, name=name)
+        text = codegen.export(read_whole_formula(options, "export"), language, log=log, name=name)
     emit(text, output)
 
 
@@ -176,8 +192,9 @@ def verify(
         from symmoran.check.verification import TARGETS, run_checks
         from symmoran.cli.reading import read_whole_formula
 
-        formula = read_whole_formula(options, "verify", keep="w" if options.game is None else "")
-        report = run_checks(formula, target or TARGETS, seed, announce)
+        languages = options.languages_among(target)
+        formula = read_whole_formula(options, "verify", keep=["w"] if options.game is None else [])
+        report = run_checks(formula, languages or TARGETS, seed, announce)
     emit(repr(report), output)
     raise typer.Exit(0 if report else FAILED_CHECK)
 
@@ -186,30 +203,70 @@ def verify(
 @takes_model
 def plot(
     options: Options,
-    vary: Annotated[
-        Text,
-        option("--vary", help="Plot against this symbol, as in w=0:1.", metavar="NAME=FROM:TO"),
-    ] = None,
-    log: Annotated[bool, option("--log", help="A logarithmic vertical axis.")] = False,
+    vary: Vary = None,
+    points: Points = None,
+    log: Annotated[bool, option("--log", help="A logarithmic scale for the values.")] = False,
     log_x: Annotated[bool, option("--log-x", help="A logarithmic horizontal axis.")] = False,
+    log_y: Annotated[bool, option("--log-y", help="A logarithmic vertical axis.")] = False,
     gaussian: Annotated[
         bool, option("--gaussian", help="Add the Gaussian of the same mean and variance.")
     ] = False,
     output: Output = None,
 ) -> None:
-    """Draw a distribution, or any quantity against a parameter.
+    """Draw a curve, a family of curves or a phase diagram.
 
-    The ending of the file chooses PNG, PDF or SVG.
+    One range gives a curve, a range and a list give a family, and two ranges a phase diagram. The
+    state of a distribution needs no --vary. The ending of the file chooses PNG, PDF or SVG.
 
     \b
     Examples:
       symmoran plot distribution --game 3,0,5,1 -N 100 --mu 0.01 --log --gaussian -o pd.png
       symmoran plot fixation --game stag-hunt -N 50 --vary w=0:1 -o fixation.pdf
+      symmoran plot "N*fixation" --game 30,9,14,10 --vary N=2:2000 --log-x -o nowak.png
+      symmoran plot fixation --game 1,S,T,0 -N 20 -w 0.3 --vary T=0:2 --vary S=-1:1 -o phases.png
     """
     with progress("drawing"):
         from symmoran.cli.drawing import draw
 
-        draw(options, vary, output, log=log, log_x=log_x, gaussian=gaussian)
+        style = {"log": log, "log_x": log_x, "log_y": log_y, "gaussian": gaussian}
+        draw(options, vary or [], points, output, **style)
+
+
+@app.command(cls=SuggestingCommand)
+@takes_model
+def solve(
+    options: Options,
+    symbol: Annotated[Text, typer.Argument(hidden=True, metavar="[SYMBOL]")] = None,
+    unknown: Annotated[
+        Text,
+        option(
+            "--for",
+            "--vary",
+            help="The symbol to solve for, with its range if it takes a search: N=2:2000.",
+            metavar="NAME[=FROM:TO]",
+        ),
+    ] = None,
+    between: Annotated[Text, option("--between", help="The range.", metavar="FROM:TO")] = None,
+    json: Json = False,
+    output: Output = None,
+) -> None:
+    """Find where a formula changes its sign, or a comparison its answer.
+
+    The values are exact expressions where these exist. For N or a state, each is the first whole
+    number past a change.
+
+    \b
+    Examples:
+      symmoran solve "N*fixation > 1" --game 30,9,14,10 --for N=2:2000
+      symmoran solve "fixation - fixation_B" --weak 1 --for a
+    """
+    if symbol is not None and unknown is not None:
+        raise SymmoranError("Solve for one symbol only. Put quotes round a combination.")
+    with progress("solving"):
+        from symmoran.cli.solving import solved_text
+
+        text = solved_text(options, unknown or symbol, between, json)
+    emit(text, output)
 
 
 @app.command(cls=SuggestingCommand)

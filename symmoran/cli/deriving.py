@@ -13,13 +13,15 @@ from symmoran.typeset.render import as_latex, as_plain
 def derived_text(
     options: Options, latex: bool, document: bool, steps: bool, cases: bool | None, width: str
 ) -> str:
+    """The formula as plain text or LaTeX, and then its value if states are given."""
     page = read_page(width)
-    formula, values = read_formula(options)
+    question = read_formula(options)
+    formula, values = question
     if cases is None:
         cases = steps or document or not latex
     blocks = outline(formula, steps=steps, cases=cases)
     if values:
-        value = evaluate(formula, **{symbol.name: x for symbol, x in values.items()})
+        value = evaluate(formula, **question.keywords)
         result = Equation(formula.quantity.symbol.xreplace(values), value)
         blocks += [Heading("At the given values"), Step("", (), (result,))]
     if latex or document:

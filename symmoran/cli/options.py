@@ -2,6 +2,7 @@
 
 import functools
 import inspect
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,8 +13,8 @@ from typer.core import TyperCommand
 
 from symmoran.errors import SymmoranError, nearest, quoted
 from symmoran.model import registry
+from symmoran.quantities import quantity_names
 
-QUANTITIES = ("ratio", "distribution", "mean", "variance", "fixation", "time")
 RULES = tuple(name.replace("_", "-") for name in registry.RULES)
 
 
@@ -23,12 +24,16 @@ def option(*flags: str, help: str, metavar: str | None = None) -> Any:
 
 def flag(name: str) -> str:
     """The option that stands for an argument of the Python functions."""
-    special = {"payoffs": "--game"}
+    special = {"payoffs": "--game", "target": "--target-state", "conditional": "--unconditional"}
     return special.get(name) or (f"-{name}" if len(name) == 1 else f"--{name.replace('_', '-')}")
 
 
 def _value(*flags: str, help: str, metavar: str = "VALUE") -> Any:
     return option(*flags, help=help, metavar=metavar)
+
+
+def _target_state(*more_flags: str) -> Any:
+    return _value("--target-state", "--to", *more_flags, help="The state to reach.")
 
 
 Text = str | None
@@ -40,8 +45,15 @@ Log = Annotated[bool, option("--log", help="The natural logarithm of the value."
 
 @dataclass
 class Options:
+    """Each field is one option. Those of a rule or a quantity bear the name of its argument."""
+
     quantity: Annotated[
-        str, typer.Argument(metavar="QUANTITY", help=f"One of: {', '.join(QUANTITIES)}.")
+        str,
+        typer.Argument(
+            metavar="QUANTITY",
+            help=f"One of: {', '.join(quantity_names())}. Or a combination, such as 'N*fixation'"
+            " or 'fixation/fixation_B'.",
+        ),
     ] = "ratio"
     game: Annotated[
         Text,
@@ -56,13 +68,21 @@ class Options:
     w: Annotated[Text, _value("-w", help="The selection intensity; by default 1.")] = None
     mu: Annotated[Text, _value("--mu", help="The mutation rate.")] = None
     j: Annotated[Text, _value("-j", help="The state below the bar of P_k/P_j.")] = None
-    k: Annotated[Text, _value("-k", help="The state of a ratio or a distribution.")] = None
-    start: Annotated[Text, _value("--start", help="A players at first; by default 1.")] = None
+    k: Annotated[Text, _value("-k", help="The state of a ratio, or one row of a table.")] = None
+    start: Annotated[Text, _value("--start", help="The first state; for fixation 1.")] = None
+    target_state: Annotated[Text, _target_state()] = None
+    before: Annotated[Text, _value("--before", help="The state to avoid; by default 0.")] = None
+    mutant: Annotated[
+        Text, _value("--mutant", help="The type that takes over: A or B.", metavar="TYPE")
+    ] = None
     unconditional: Annotated[
         bool, option("--unconditional", help="The time until either type has taken over.")
     ] = False
     weak: Annotated[
         Text, _value("--weak", help="The weak-selection series to this order.", metavar="ORDER")
+    ] = None
+    intensity: Annotated[
+        Text, _value("--intensity", help="The symbol of that series, if not w.", metavar="NAME")
     ] = None
     form: Annotated[
         Text,
@@ -110,6 +130,21 @@ class Options:
         _value("--set", help="A value for any symbol. Repeat it for more.", metavar="NAME=VALUE"),
     ] = None
 
+    def for_quantity(self) -> dict[str, Any]:
+        """The options that were given for the quantity, as its constructor's arguments."""
+        arguments = {name: getattr(self, name) for name in ("start", "before", "mutant", "form")}
+        arguments["target"] = self.target_state
+        arguments["conditional"] = False if self.unconditional else None
+        return {name: value for name, value in arguments.items() if value is not None}
+
+    def languages_among(self, targets: list[str] | None) -> list[str]:
+        """Where --target names a language, a number or N after it is still taken as the state."""
+        states = [word for word in targets or () if re.fullmatch(r"[\dN][\dNe\s*/+^()-]*", word)]
+        if len(states) + (self.target_state is not None) > 1:
+            raise SymmoranError("The target state is given twice.")
+        self.target_state = next(iter(states), self.target_state)
+        return [word for word in targets or () if word not in states]
+
 
 class SuggestingCommand(TyperCommand):
     """Typer has no suggestion for a slip such as -n, --N or -mu."""
@@ -130,14 +165,18 @@ class SuggestingCommand(TyperCommand):
 
 def takes_model(command: Callable[..., None]) -> Callable[..., None]:
     """Give a command the shared options, and pass them to it as its first argument."""
-    shared = inspect.signature(Options).parameters
+    shared = dict(inspect.signature(Options).parameters)
     own = list(inspect.signature(command).parameters.values())[1:]
+    if all(parameter.name != "target" for parameter in own):
+        annotation = Annotated[Text, _target_state("--target")]
+        shared["target_state"] = shared["target_state"].replace(annotation=annotation)
 
     @functools.wraps(command)
     def run(**given: Any) -> None:
         command(Options(**{name: given.pop(name) for name in shared}), **given)
 
-    parameters = [*own, *shared.values()]
+    quantity, *others = shared.values()
+    parameters = [quantity, *own, *others]
     run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return run

@@ -1,63 +1,88 @@
 """From options to a formula."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
+from dataclasses import replace
+from typing import NamedTuple
 
 import sympy as sp
 
-import symmoran
 from symmoran.algebra.symbols import j, k
 from symmoran.cli.chains import read_chain
-from symmoran.cli.options import QUANTITIES, Options, flag
-from symmoran.errors import SymmoranError, choose, quoted
+from symmoran.cli.options import Options, flag
+from symmoran.cli.quantities import QuantityText
+from symmoran.errors import SymmoranError, quoted
 from symmoran.formulas.evaluation import bind, read_values
 from symmoran.formulas.formula import Formula
 from symmoran.model.tokens import normalise
-from symmoran.quantities import find_quantity
+from symmoran.quantities.wrappers.weak import intensity_of, weak_selection
 
-_FOR_QUANTITY: dict[str, tuple[str, ...]] = {
-    "ratio": ("j", "k", "form"),
-    "distribution": ("k",),
-    "mean": (),
-    "variance": (),
-    "fixation": ("start", "form"),
-    "time": ("start", "unconditional"),
-}
-Values = dict[sp.Symbol, sp.Expr]
+_CONSTANTS = ("w", "beta", "mu")  # options that a combination may name
 
 
-def option_for(symbol: sp.Symbol, formula: Formula) -> str:
-    """How a value for this symbol is given."""
-    chain = formula.chain
-    is_own = symbol in (chain.N, chain.intensity, chain.mu) or symbol in formula.states
-    has_flag = is_own and symbol.name in ("N", "w", "mu", "beta", "j", "k")
-    return flag(symbol.name) if has_flag else f"--set {symbol.name}=..."
+class Question(NamedTuple):
+    """A formula, and the values that cannot be part of it: j, k and a series' intensity."""
+
+    formula: Formula
+    values: dict[sp.Symbol, sp.Expr]
+
+    @property
+    def keywords(self) -> dict[str, sp.Expr]:
+        """The values as `evaluate` and `plot` take them."""
+        return {symbol.name: value for symbol, value in self.values.items()}
 
 
-def read_formula(options: Options, keep: str = "") -> tuple[Formula, Values]:
-    """The formula, and the values that are not part of it: states, and a series' intensity.
-
-    `keep` names a symbol that must stay one.
-    """
-    quantity = choose("quantity", options.quantity, QUANTITIES)
-    own = {"j", "k", "form", "start", "unconditional"} - set(_FOR_QUANTITY[quantity])
-    _refuse(options, sorted(own), f"the quantity {quantity}")
+def read_formula(options: Options, keep: Collection[str] = ()) -> Question:
+    """`keep` names symbols that must stay symbols, even if they have a default value."""
+    text = QuantityText(options.quantity)
     values = _assignments(options.assignments or [])
-    values |= {name: getattr(options, name) for name in "jk" if getattr(options, name) is not None}
-    arguments = {name: getattr(options, name) for name in ("start", "form")}
-    arguments = {name: value for name, value in arguments.items() if value is not None}
-    arguments |= {"conditional": False} if options.unconditional else {}
-    arguments |= {"start": keep} if keep == "start" and "start" in _FOR_QUANTITY[quantity] else {}
-    constructor = getattr(symmoran, find_quantity(quantity).constructor)
-    formula = constructor(read_chain(options, values, keep), **arguments)
-    given = read_values(formula, values)
-    expanded_in = {s for s in given if options.weak is not None and s.name in ("w", "beta")}
-    later = {symbol: x for symbol, x in given.items() if symbol in {j, k, *expanded_in}}
-    if given:
-        bound, _ = bind(formula, {s: x for s, x in given.items() if s not in expanded_in})
-        formula = Formula(bound.chain, formula.quantity.substitute(given))
-    return formula if options.weak is None else symmoran.weak_selection(
-        formula, options.weak
-    ), later
+    if options.intensity is not None and options.weak is None:
+        raise SymmoranError("--intensity names the symbol of a series, so it needs --weak ORDER.")
+    in_text = sorted(text.symbols.intersection(_CONSTANTS))
+    for name in in_text:
+        if getattr(options, name) not in (None, name):
+            values[name], options = getattr(options, name), replace(options, **{name: name})  # type: ignore[arg-type]
+    for_chain = replace(options, weak=None) if options.intensity else options
+    chain = read_chain(for_chain, values, [*keep, *in_text, options.intensity or ""])
+    formula = text.formula(chain, options, values, keep)
+    for state in (j, k):
+        if getattr(options, state.name) is not None:
+            if state not in formula.arguments:
+                raise text.refusal(state.name)
+            values[state.name] = getattr(options, state.name)
+    return _with_values(formula, read_values(formula, values), options)
+
+
+def _with_values(formula: Formula, given: dict[sp.Symbol, sp.Expr], options: Options) -> Question:
+    """Put the values in, and then take the approximation that the options ask for."""
+    expanded_in = [] if options.weak is None else [intensity_of(formula, options.intensity)]
+    now = {symbol: value for symbol, value in given.items() if symbol not in expanded_in}
+    later = {symbol: value for symbol, value in given.items() if symbol in (j, k, *expanded_in)}
+    if now:
+        formula = Formula(bind(formula, now)[0].chain, formula.quantity.substitute(now))
+    if options.weak is not None:
+        formula = weak_selection(formula, options.weak, intensity=expanded_in[0])
+    return Question(formula, later)
+
+
+def read_varying(options: Options, names: Collection[str]) -> Question:
+    """The formula as a function of these symbols, which therefore cannot have values."""
+    values = _assignments(options.assignments or [])
+    given = {name: getattr(options, name) for name in ("N", "j", "k", *_CONSTANTS)}
+    given |= options.for_quantity()
+    for name in names:
+        if name in values or given.get(name) not in (None, name):
+            way = f"--set {name}" if name in values else flag(name)
+            raise SymmoranError(f"{name} cannot both vary and have a value. Leave out {way}.")
+    return read_formula(options, names)
+
+
+def read_whole_formula(options: Options, command: str, keep: Collection[str] = ()) -> Formula:
+    """For commands to which the states are arguments, not values."""
+    formula, later = read_formula(options, keep)
+    if later:
+        names = " and ".join(symbol.name for symbol in later)
+        raise SymmoranError(f"{command} covers every value of {names}, so give none.")
+    return formula
 
 
 def _assignments(texts: Iterable[str]) -> dict[str, str]:
@@ -72,16 +97,13 @@ def _assignments(texts: Iterable[str]) -> dict[str, str]:
     return values
 
 
-def _refuse(options: Options, names: Iterable[str], owner: str) -> None:
-    for name in names:
-        if getattr(options, name) not in (None, False):
-            raise SymmoranError(f"{flag(name)} does not go with {owner}.")
-
-
-def read_whole_formula(options: Options, command: str, keep: str = "") -> Formula:
-    """For commands to which the states are arguments, not values."""
-    formula, later = read_formula(options, keep)
-    if later:
-        names = " and ".join(symbol.name for symbol in later)
-        raise SymmoranError(f"{command} covers every value of {names}, so give none.")
-    return formula
+def missing_values(symbols: Iterable[sp.Symbol], formula: Formula, options: Options) -> str:
+    """The sentences that say how to give these symbols their values."""
+    formulas = formula.quantity.parts.values() or [formula]
+    own = {x for f in formulas for x in (f.chain.N, f.chain.intensity, f.chain.mu, *f.states)}
+    flagged = {*vars(options), "target"}
+    ways = [flag(s.name) if s in own and s.name in flagged else f"--set {s}=..." for s in symbols]
+    if options.game is None and formula.chain.game is not None:
+        others = [way for way in ways if way[6:-4] not in ("a", "b", "c", "d")]
+        ways = ["--game", *others] if others != ways else ways
+    return f"There is no value for {', '.join(map(str, symbols))}. Give {', '.join(ways)}."

@@ -7,41 +7,57 @@ from typing import NamedTuple
 
 
 class Table(NamedTuple):
+    """Rows of text: one entry for each of the `symbols` that vary, and the value last."""
+
     quantity: str
-    texts: list[str]
-    is_whole: bool  # one for each state
+    heading: str  # of the values
+    symbols: list[str]
+    rows: list[list[str]]
     is_exact: bool
     log: bool
 
     @property
-    def heading(self) -> str:
-        return "log_" * self.log + ("probability" if self.is_whole else self.quantity)
+    def with_headings(self) -> list[list[str]]:
+        heading = f"log_{self.heading}" if self.heading.isidentifier() else f"log({self.heading})"
+        return [[*self.symbols, heading if self.log else self.heading], *self.rows]
 
 
 def as_text(table: Table) -> str:
-    if not table.is_whole:
-        return table.texts[0]
-    width = len(str(len(table.texts) - 1))
-    return "\n".join(
-        f"{k:>{width}}  {x}" for k, x in [("k", table.heading), *enumerate(table.texts)]
-    )
+    """A single value stands alone."""
+    if not table.symbols:
+        return table.rows[0][0]
+    rows = table.with_headings
+    widths = [max(map(len, column)) for column in zip(*rows)][:-1]
+    return "\n".join("  ".join([*map(str.rjust, row, widths), row[-1]]) for row in rows)
 
 
 def as_csv(table: Table) -> str:
-    rows = [("k", table.heading), *enumerate(table.texts)]
     text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(row[not table.is_whole :] for row in rows)
+    csv.writer(text, lineterminator="\n").writerows(table.with_headings)
     return text.getvalue()
 
 
 def as_json(table: Table) -> str:
-    values = [text if table.is_exact else _number_if_safe(text) for text in table.texts]
-    value = values if table.is_whole else values[0]
-    return json.dumps({"quantity": table.quantity, "log": table.log, "value": value})
+    """`value` is one value or a list, and `varied` has a list beside it for each symbol."""
+    *columns, texts = zip(*table.rows)
+    values = [text if table.is_exact else _number_if_safe(text) for text in texts]
+    record = {"quantity": table.quantity, "log": table.log}
+    if not table.symbols:
+        return json.dumps(record | {"value": values[0]})
+    varied = {name: list(map(_coordinate, x)) for name, x in zip(table.symbols, columns)}
+    return json.dumps(record | {"varied": varied, "value": values})
 
 
-def _number_if_safe(text: str) -> float | str:
+def _coordinate(text: str) -> float | str | None:
+    if text.lstrip("-").isdigit():
+        return int(text)
+    return text if set(text) - set("0123456789.e+-") else _number_if_safe(text)
+
+
+def _number_if_safe(text: str) -> float | str | None:
     """What a double would round, or turn into 0 or infinity, stays a string."""
+    if text == "nan":
+        return None
     digits = text.partition("e")[0].replace(".", "").lstrip("-0")
     is_safe = text == "0" or (1e-307 < abs(float(text)) < 1e308 and len(digits) <= 15)
     return float(text) if is_safe else text

@@ -1,115 +1,182 @@
-"""The numbers of `symmoran eval`, as text, however far outside a double's range they lie."""
+"""The table of `symmoran eval`: which rows it has, and how each is computed."""
 
 import math
-from collections.abc import Iterable
-from contextlib import suppress
-from typing import Any
+from collections.abc import Callable, Iterator
+from itertools import product
+from typing import NamedTuple
 
 import mpmath
 import numpy as np
 import sympy as sp
 
-from symmoran.algebra.symbols import k
+from symmoran.cli import numbers
 from symmoran.cli.options import Options
-from symmoran.cli.reading import Values, option_for, read_formula
+from symmoran.cli.reading import missing_values, read_varying
+from symmoran.cli.sweeps import Spacing, read_sweeps
 from symmoran.cli.tables import Table
-from symmoran.codegen import make_evaluator
-from symmoran.errors import SymmoranError, TooLargeError, limits
-from symmoran.formulas.evaluation import evaluate, exact_table
-from symmoran.formulas.formula import Formula
+from symmoran.errors import SymmoranError, TooLargeError, limits, warn
+from symmoran.formulas.evaluation import bind, exact_table
 from symmoran.model.values import read_integer
-from symmoran.typeset.plain_printer import PlainPrinter
+from symmoran.quantities.wrappers.combine import combine
+from symmoran.solving.section import Section, Values, find_symbols, is_approximate, is_count
 
-_USUAL_DIGITS = 15
-_PRECISE_UP_TO = 20_000  # states; past them doubles are far quicker
+_SPACING = Spacing(count=11, every_whole_up_to=10_000)
+_PRECISE_UP_TO = 20_000  # states in all; past them doubles are far quicker
+_STATES_AT_ONCE = 5_000_000  # between two reports of progress
+_NO_VALUE = (
+    "There is no value here: a rate or a fitness is negative at some state, steps are blocked both"
+    " ways, or this is the logarithm of a negative number."
+)
 
 
-def compute(options: Options, *, exact: bool, digits: str | None, log: bool) -> Table:
-    formula, values = read_formula(options)
-    is_whole = formula.quantity.name == "distribution" and k not in values
-    needed = [s for s in formula.arguments if s not in values and not (is_whole and s == k)]
-    needed += sorted(sp.Tuple(*values.values()).free_symbols, key=str)
-    if exact:
-        needed = list(formula.chain.N.free_symbols) * is_whole
-    if needed:
-        ways = dict.fromkeys(option_for(symbol, formula) for symbol in needed)
-        is_general = options.game is None and formula.chain.game is not None
-        ways = ["--game"] * is_general + [w for w in ways if not (is_general and "=" in w)]  # type: ignore[assignment]
-        other = "" if exact else " With --exact, symbols may stay symbols."
-        raise SymmoranError(
-            f"There is no value for {', '.join(map(str, needed))}. Give {', '.join(ways)}.{other}"
+class Wanted(NamedTuple):
+    """How the values are to be given."""
+
+    exact: bool
+    digits: str | None
+    log: bool
+
+
+def compute(
+    options: Options,
+    wanted: Wanted,
+    vary: list[str],
+    points: str | None,
+    announce: Callable[[str], None],
+) -> Table:
+    """One row for each combination of the varied values, and for each state of an axis."""
+    sweeps = read_sweeps(vary)
+    formula, given = read_varying(options, [sweep.name for sweep in sweeps])
+    symbols = find_symbols(formula, [sweep.name for sweep in sweeps], given)
+    axis = None if formula.quantity.axis in (*symbols, *given) else formula.quantity.axis
+    section = Section(formula, given, symbols if axis is None else [*symbols, axis])
+    sizes = formula.chain.N.free_symbols if axis is not None else set()
+    if missing := [symbol for symbol in section.missing if not wanted.exact or symbol in sizes]:
+        other = "" if wanted.exact else " With --exact, symbols may stay symbols."
+        raise SymmoranError(missing_values(missing, formula, options) + other)
+    spacing = _SPACING if points is None else Spacing(read_integer(points, "--points", 2))
+    columns = [x.points(spacing, is_count(symbol, formula)) for x, symbol in zip(sweeps, symbols)]
+    _check_length(math.prod(map(len, columns)), "Vary fewer values.")
+    cases = [dict(zip(symbols, case)) for case in product(*columns)]
+    rows = Calculation(section, axis, wanted).rows(cases, announce)
+    name = options.quantity.strip() if formula.quantity.name == "combination" else None
+    title = formula.quantity.short_title
+    heading = name or (title if title.isalpha() else formula.quantity.name)
+    names = [symbol.name for symbol in section.free]
+    return Table(name or formula.quantity.name, heading, names, rows, wanted.exact, wanted.log)
+
+
+def _check_length(rows: int, cure: str) -> None:
+    if rows > limits.PRINTED_STATES + 1:
+        raise TooLargeError(f"A table is limited to {limits.PRINTED_STATES:,} rows. {cure}")
+
+
+class Calculation:
+    """A section's values as text. A case is one value for each varied symbol."""
+
+    def __init__(self, section: Section, axis: sp.Symbol | None, wanted: Wanted) -> None:
+        self.section, self.axis, self.wanted = section, axis, wanted
+        digits = wanted.digits
+        self.digits = (
+            numbers.USUAL_DIGITS if digits is None else read_integer(digits, "--digits", 1)
         )
-    if is_whole and formula.chain.N > limits.PRINTED_STATES:
-        raise TooLargeError(
-            f"A table is limited to N = {limits.PRINTED_STATES:,}. Give -k for one entry."
-        )
-    if exact:
-        entries = exact_table(formula) if is_whole else [_exact(formula, values)]
-        texts = [_exact_text(sp.log(x, evaluate=x in (0, 1)) if log else x) for x in entries]
-    else:
-        texts = _numeric(formula, values, digits, log)
-    return Table(formula.quantity.name, texts, is_whole, exact, log)
+        if self.digits > limits.PRECISION_DIGITS:
+            raise TooLargeError(f"--digits is limited to {limits.PRECISION_DIGITS:,}. Use --exact.")
+
+    def rows(self, cases: list[Values], announce: Callable[[str], None]) -> list[list[str]]:
+        """Each case's coordinates and value. A case without a value gets "nan", and a warning."""
+        if self.axis is not None:
+            _check_length(sum(len(self._states(x)) for x in cases), f"Give -{self.axis} for one.")
+        rows, failed = [], []
+        for done, (case, texts) in enumerate(zip(cases, self._texts(cases)), 1):
+            if len(cases) > 1:
+                announce(f"computing {100 * done // len(cases)}% of {len(cases):,}")
+            lead = [numbers.coordinate_text(value, self.wanted.exact) for value in case.values()]
+            states = [[]] if self.axis is None else [[str(state)] for state in range(len(texts))]
+            rows += [[*lead, *state, text] for state, text in zip(states, texts)]
+            failed += [case] if "nan" in texts else []
+        if failed:
+            reason = self._reason(failed[0])
+            if all(row[-1] == "nan" for row in rows):
+                raise SymmoranError(reason)
+            place = ", ".join(f"{symbol} = {value}" for symbol, value in failed[0].items())
+            reason = f"At {place}: {reason}" if place else reason
+            warn(f"Some rows have no value, and read nan. {reason}")
+        return rows
+
+    def _states(self, case: Values) -> range:
+        size = self.section.formula.chain.N.xreplace(self.section.later).xreplace(case)
+        return range(max(int(size), 0) + 1)
+
+    def _texts(self, cases: list[Values]) -> Iterator[list[str]]:
+        """For each case its one value, or those at all states of the axis."""
+        if self.wanted.exact:
+            return (self._exactly(case, is_alone=len(cases) == 1) for case in cases)
+        points = _as_points(cases) | ({} if self.axis is None else {self.axis: 0})
+        work = np.broadcast_to(self.section.states_visited(points), len(cases))
+        if work.sum() <= _PRECISE_UP_TO:
+            return map(self._precisely, cases)
+        if self.wanted.digits is not None:
+            if work.max() > limits.MPMATH_STATES and self.digits > 10:
+                raise TooLargeError(
+                    f"More than 10 digits are limited to {limits.MPMATH_STATES:,} states."
+                    " Leave out --digits."
+                )
+            if work.sum() <= limits.MPMATH_STATES or self.digits > 10:
+                return map(self._precisely, cases)
+        return self._from_doubles(cases, max(1, int(_STATES_AT_ONCE / min(work.max(), 1e5))))
+
+    def _exactly(self, case: Values, is_alone: bool) -> list[str]:
+        section = self.section
+        try:
+            if self.axis is None:
+                values = [section.exactly(case)]
+            elif is_approximate(section.formula):
+                states = map(sp.Integer, self._states(case))
+                values = [section.exactly({**case, self.axis: state}) for state in states]
+            else:
+                values = exact_table(bind(section.formula, case)[0])
+        except SymmoranError as error:
+            if is_alone or isinstance(error, TooLargeError):
+                raise
+            return ["nan"]
+        if self.wanted.log:
+            values = [sp.nan if x.is_negative else sp.log(x, evaluate=x in (0, 1)) for x in values]
+        return list(map(numbers.exact_text, values))
+
+    def _precisely(self, case: Values) -> list[str]:
+        with mpmath.workdps(self.digits + 5):
+            values = np.ravel(self.section.precisely(case, log=self.wanted.log))
+            return [numbers.decimal_text(value, self.digits) for value in values]
+
+    def _from_doubles(self, cases: list[Values], at_once: int) -> Iterator[list[str]]:
+        if self.axis is not None:
+            for case in cases:
+                yield self._doubles(_as_points([case]) | {self.axis: np.array(self._states(case))})
+            return
+        for start in range(0, len(cases), at_once):
+            yield from ([text] for text in self._doubles(_as_points(cases[start:][:at_once])))
+
+    def _doubles(self, points: dict[sp.Symbol, np.ndarray]) -> list[str]:
+        section, count = self.section, min(self.digits, numbers.DOUBLE_DIGITS)
+        logs = np.ravel(section(points, log=True))
+        if self.wanted.log:
+            return [numbers.decimal_text(value, count) for value in logs.tolist()]
+        texts = [numbers.text_from_log(value, count) for value in logs.tolist()]
+        if section.formula.quantity.is_signed and np.isnan(logs).any():
+            negated = np.ravel(section.of(combine("-x", x=section.formula))(points, log=True))
+            for index in np.flatnonzero(np.isnan(logs) & ~np.isnan(negated)):
+                texts[index] = "-" + numbers.text_from_log(float(negated[index]), count)
+        return texts
+
+    def _reason(self, case: Values) -> str:
+        """The exact walk names the state at which a chain fails, where it can reach that far."""
+        try:
+            self.section.explain(case if self.axis is None else {**case, self.axis: sp.S.Zero})
+        except SymmoranError as error:
+            return str(error)
+        return _NO_VALUE
 
 
-def _exact(formula: Formula, values: Values) -> sp.Expr:
-    return evaluate(formula, **{symbol.name: value for symbol, value in values.items()})
-
-
-def _exact_text(value: sp.Expr) -> str:
-    infinite = {sp.oo: "inf", sp.zoo: "-inf"}  # SymPy's log(0) is zoo
-    return infinite.get(value) or PlainPrinter().doprint(value)
-
-
-def _numeric(formula: Formula, values: Values, digits: str | None, log: bool) -> list[str]:
-    count = _USUAL_DIGITS if digits is None else read_integer(digits, "--digits", 1)
-    if count > limits.PRECISION_DIGITS:
-        raise TooLargeError(f"--digits is limited to {limits.PRECISION_DIGITS:,}. Use --exact.")
-    arguments = [values[symbol] for symbol in formula.arguments if symbol in values]
-    precise = make_evaluator(formula, "mpmath", log=log)
-    is_ratio = formula.quantity.name == "ratio"
-    states = abs(arguments[-1] - arguments[-2]) if is_ratio else formula.chain.N
-    is_quick = precise.program.is_pointwise or states <= _PRECISE_UP_TO
-    if is_quick or (digits is not None and (states <= limits.MPMATH_STATES or count > 10)):
-        if not is_quick and states > limits.MPMATH_STATES:
-            raise TooLargeError(
-                f"More than 10 digits are limited to {limits.MPMATH_STATES:,} states."
-                " Leave out --digits."
-            )
-        with mpmath.workdps(count + 5):
-            texts = [_decimal(x, count) for x in np.ravel(precise(*arguments))]
-    else:
-        logs = np.ravel(make_evaluator(formula, "numpy", log=True)(*map(float, arguments)))
-        texts = list(_from_doubles(logs.tolist(), min(count, 11), log))
-    if "nan" in texts:
-        _explain(formula, values)
-    return texts
-
-
-def _from_doubles(logs: Iterable[float], count: int, log: bool) -> Iterable[str]:
-    """A double's logarithm spends digits on the exponent, and these are not shown as known."""
-    for value in logs:
-        if log or not math.isfinite(value):
-            yield _decimal(mpmath.mpf(value) if log else mpmath.exp(value), count)
-        else:
-            known = max(1, min(count, 14 - len(str(int(abs(value))))))
-            exponent, mantissa = divmod(value / math.log(10), 1)
-            is_plain = abs(value) < 700
-            yield (
-                f"{math.exp(value):.{known}g}"
-                if is_plain
-                else f"{10**mantissa:.{known}g}e{exponent:+.0f}"
-            )
-
-
-def _decimal(value: Any, count: int) -> str:
-    return mpmath.nstr(value, count).removeprefix("+").removesuffix(".0")
-
-
-def _explain(formula: Formula, values: Values) -> None:
-    """The exact walk names the state at which a chain fails, where it can reach that far."""
-    with suppress(TooLargeError):
-        _exact(formula, {k: sp.S.Zero} | values if k in formula.arguments else values)
-    raise SymmoranError(
-        "There is no value here: a rate or a fitness is negative at some state, steps are blocked"
-        " both ways, or this is the logarithm of a negative series."
-    )
+def _as_points(cases: list[Values]) -> dict[sp.Symbol, np.ndarray]:
+    return {symbol: np.array([float(case[symbol]) for case in cases]) for symbol in cases[0]}
