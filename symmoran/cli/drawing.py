@@ -14,7 +14,7 @@ from symmoran.plotting import new_figure, plot, save_figure
 from symmoran.plotting.canvas import HEIGHT, WIDTH, image_format
 from symmoran.solving.section import Section, find_symbols, is_count
 
-_POINTS = 201
+_CURVE_POINTS, _DIAGRAM_POINTS = 501, 201
 
 
 def draw(
@@ -24,7 +24,6 @@ def draw(
     if output is None:
         raise SymmoranError("Name the image file with -o, as in -o figure.png; or .pdf or .svg.")
     image_format(output)  # so that a wrong ending is refused before the work
-    count = _POINTS if points is None else read_integer(points, "--points", 2)
     # A range goes across, and a list is a family of curves.
     sweeps = sorted(read_sweeps(vary), key=lambda sweep: not sweep.is_range)
     question = read_varying(options, [sweep.name for sweep in sweeps])
@@ -36,12 +35,14 @@ def draw(
         raise SymmoranError("Name the symbol to plot against with --vary, as in --vary w=0:1.")
     if missing := Section(formula, question.values, axes).missing:
         raise SymmoranError(missing_values(missing, formula, options))
+    is_diagram = len(axes) == 2 and all(sweep.is_range for sweep in sweeps)
+    usual = _DIAGRAM_POINTS if is_diagram else _CURVE_POINTS
+    count = usual if points is None else read_integer(points, "--points", 2)
     values: dict[str, Any] = question.keywords
     for sweep, symbol, switch in zip(sweeps, symbols, ["log_x", *["log_y"] * len(sweeps)]):
         style[switch] |= sweep.is_geometric
         spacing = Spacing(count, every_whole_up_to=count, is_geometric=style[switch])
         values[sweep.name] = np.array(sweep.points(spacing, is_count(symbol, formula)), float)
-    is_diagram = len(axes) == 2 and all(sweep.is_range for sweep in sweeps)
     figure = new_figure(WIDTH, HEIGHT + 0.5 * is_diagram)
     plot(formula, figure.add_subplot(), **style, **values)
     save_figure(figure, output)

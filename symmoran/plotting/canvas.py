@@ -2,7 +2,7 @@
 
 import io
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from symmoran.errors import choose
 from symmoran.text.files import write_whole
@@ -13,6 +13,15 @@ if TYPE_CHECKING:
 
 WIDTH, HEIGHT = 5, 3.5  # inches
 GREY = "0.35"  # of lines that are there for comparison
+LEGEND_ABOVE: dict[str, Any] = {
+    "loc": "lower right",
+    "bbox_to_anchor": (1, 1),
+    "borderaxespad": 0,
+    "frameon": False,
+    "handlelength": 1.4,
+    "handletextpad": 0.5,
+    "columnspacing": 1,
+}
 _UNDATED = {"pdf": {"CreationDate": None}, "svg": {"Date": None}, "png": {}}
 
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from symmoran.plotting import labels
-from symmoran.plotting.canvas import GREY
+from symmoran.plotting.canvas import GREY, LEGEND_ABOVE
 from symmoran.plotting.fixed_points import mark_fixed_points
 from symmoran.plotting.grid import Grid
 from symmoran.plotting.neutral import neutral_level, single_value
@@ -14,8 +14,10 @@ from symmoran.plotting.states import log_gaussian
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.legend import Legend
 
 _MARKED_UP_TO = 60  # whole numbers in a row
+_LEGEND_COLUMNS = 4
 _SMOOTH_POINTS = 400
 
 
@@ -99,8 +101,17 @@ class Curves:
         if not entries:
             return
         legend = self.ax.legend(entries.values(), entries, frameon=False)
+        if self._covers_a_line(legend):
+            columns = len(entries) if len(entries) <= _LEGEND_COLUMNS else 3
+            legend = self.ax.legend(entries.values(), entries, ncols=columns, **LEGEND_ABOVE)
         for name, handle in zip(entries, legend.legend_handles):
             if names.count(name) > 1 and hasattr(handle, "set_markerfacecolor"):
                 handle.set_color(GREY)
                 if handle.get_markerfacecolor() != "white":
                     handle.set_markerfacecolor(GREY)
+
+    def _covers_a_line(self, legend: "Legend") -> bool:
+        self.ax.figure.figure.draw_without_rendering()
+        box = legend.get_window_extent()
+        paths = [line.get_transform().transform_path(line.get_path()) for line in self.ax.lines]
+        return any(path.intersects_bbox(box, filled=False) for path in paths)

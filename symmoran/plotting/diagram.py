@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from symmoran.plotting import labels
+from symmoran.plotting.canvas import LEGEND_ABOVE
 from symmoran.plotting.grid import Grid
 from symmoran.plotting.neutral import level_without_selection, neutral_level, single_value
 from symmoran.plotting.scale import Scale, write_as_powers
@@ -109,5 +110,4 @@ def _add_key(ax: "Axes", contour: str, has_gaps: bool) -> None:
     handles: list[Any] = [Line2D([], [], label=contour, **_CONTOUR)] if contour else []
     handles += [Patch(color=_NO_VALUE, label="no value")] if has_gaps else []
     if handles:
-        place: dict[str, Any] = {"loc": "lower right", "bbox_to_anchor": (1, 1), "borderaxespad": 0}
-        ax.legend(handles=handles, ncols=2, frameon=False, **place)
+        ax.legend(handles=handles, ncols=2, **LEGEND_ABOVE)
