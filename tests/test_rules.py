@@ -2,6 +2,7 @@
 
 import inspect
 import math
+import pickle
 import random
 from fractions import Fraction
 from itertools import combinations
@@ -147,3 +148,13 @@ def test_each_rule_is_public_and_on_the_command_line(name, cli):
 def test_the_command_line_agrees_with_python(words, chain, cli):
     output = cli(*f"eval mean --game 3,1,5,2 -N 5 --exact --rule {words}".split())[1]
     assert sp.Rational(output.strip()) == sm.evaluate(sm.stationary_mean(chain))
+
+
+@pytest.mark.parametrize("name", RULES)
+def test_a_chain_is_stored_as_the_call_that_made_it(name):
+    chain = find_rule(name)("a,1,5,2")
+    stored = pickle.dumps(chain)
+    assert name.encode() in stored
+    assert b"symmoran.model" not in stored
+    changed = chain.substitute({sp.Symbol("a"): sp.Symbol("N"), chain.N: sp.Integer(9)}).mirrored()
+    assert [pickle.loads(stored), pickle.loads(pickle.dumps(changed))] == [chain, changed]

@@ -5,7 +5,9 @@ import functools
 import inspect
 import os
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import ParamSpec, TypeVar
 
 P = ParamSpec("P")
@@ -32,8 +34,23 @@ class SymmoranWarning(UserWarning):
     """Input that can be used, but is probably not what was meant. The message names the cure."""
 
 
+_IS_QUIET = ContextVar("is_quiet", default=False)
+
+
+@contextmanager
+def no_warnings() -> Iterator[None]:
+    """Silence `warn` in this thread."""
+    before = _IS_QUIET.set(True)
+    try:
+        yield
+    finally:
+        _IS_QUIET.reset(before)
+
+
 def warn(message: str) -> None:
     """Give a SymmoranWarning that points at the user's own line."""
+    if _IS_QUIET.get():
+        return
     package = os.path.dirname(os.path.dirname(__file__)) + os.sep
     level, frame = 1, inspect.currentframe()
     while frame is not None and frame.f_code.co_filename.startswith(package):

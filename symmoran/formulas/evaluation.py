@@ -14,6 +14,7 @@ from symmoran.formulas.context import Context
 from symmoran.formulas.exact import ExactRun, exact_value
 from symmoran.formulas.formula import Formula, make_formula
 from symmoran.formulas.stepwise import Stepwise
+from symmoran.model.domain import admitted
 from symmoran.model.values import read_count, read_value
 from symmoran.text.digits import exact_number
 
@@ -118,6 +119,8 @@ def bind(
     chain = formula.chain.substitute({s: v for s, v in given.items() if s.name not in _STATES})
     quantity = formula.quantity.substitute(given).in_usual_form()
     quantity.check_domain(chain)
+    if chain.game is None and quantity.is_exact:
+        chain = admitted(chain)
     bound = make_formula(chain, quantity)
     states = tuple(state.xreplace(given) for state in formula.states)
     for own, state in zip(bound.quantity.states, states):

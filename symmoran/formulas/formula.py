@@ -165,14 +165,12 @@ def model_steps(chain: Chain) -> list[Step]:
     """The chain, from its payoffs to its rates."""
     equations = [Equation(*item) for item in model_functions(chain).items()]
     rates = tuple(equation for equation in equations if equation.lhs in (T_PLUS, T_MINUS))
-    payoffs, rest = tuple(equations[:-2][:2]), tuple(equations[2:-2])
-    steps = []
-    if payoffs:
-        counted = "B" if payoffs[0].lhs.label.name.endswith("_b") else "A"
-        steps.append(
-            Step(f"Among $i$ players of type {counted}, the mean payoffs are", (), payoffs)
-        )
-    if rest:
-        what = "fitnesses" if "fitness" in rest[0].lhs.label.name else "chances of imitation"
-        steps.append(Step(f"and the {what} are", (), rest))
-    return [*steps, Step("One step raises or lowers $i$ with the probabilities", (), rates)]
+    steps: list[Step] = []
+    for equation in equations[: -len(rates)]:
+        if equation.lhs in chain.captions:
+            steps.append(Step(chain.captions[equation.lhs], (), ()))
+        steps[-1] = Step(steps[-1].text, (), (*steps[-1].equations, equation))
+    kind = "One step raises or lowers $i$ with the probabilities"
+    if chain.game is None:
+        kind = "The state $i$ rises and falls at the rates"
+    return [*steps, Step(kind, (), rates)]

@@ -1,5 +1,7 @@
 """What every update rule does with its arguments before it writes down its rates."""
 
+import inspect
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -20,9 +22,15 @@ from symmoran.model.chain import (
 from symmoran.model.domain import admitted
 from symmoran.model.game import Game, average_payoff, is_affine, read_game
 from symmoran.model.values import read_count, read_switch, read_value
+from symmoran.text.recipe import Recipe
 
 PAYOFF_A, PAYOFF_B = named("payoff_a"), named("payoff_b")
 FITNESS_A, FITNESS_B = named("fitness_a"), named("fitness_b")
+CAPTIONS = {
+    PAYOFF_A: "Among $i$ players of type A, the mean payoffs are",
+    FITNESS_A: "and the fitnesses are",
+    named("adopt_a"): "and the chances of imitation are",
+}
 
 
 class Parts:
@@ -36,6 +44,7 @@ class Parts:
         self.constraints: list[Constraint] = []
         self.options: dict[str, object] = {}
         self.arguments: dict[str, object] = {}  # as they were read
+        self.captions = dict(CAPTIONS)
         self.ends = (MUTATION, MUTATION)
         self.state = i
         self.continuous = False
@@ -78,8 +87,8 @@ class Parts:
                     f"Two different symbols are both called {quoted(symbol.name)}. Use one."
                 )
 
-    def chain(self, rule: str, title: str, up: sp.Expr, down: sp.Expr) -> Chain:
-        """The finished chain, checked as far as its numbers allow. `rule` is the caller's name."""
+    def chain(self, maker: Callable[..., Chain], title: str, up: sp.Expr, down: sp.Expr) -> Chain:
+        """The finished chain, checked as far as its numbers allow. `maker` is the caller."""
         scheme = Scheme(
             up=up,
             down=down,
@@ -88,8 +97,12 @@ class Parts:
             constraints=tuple(self.constraints),
             ends=self.ends,
         )
-        options = tuple(self.options.items())
-        chain = Chain(rule, self.mutation, self.game, title, scheme, options)
+        accepted = inspect.signature(maker).parameters
+        arguments = {name: value for name, value in self.arguments.items() if name in accepted}
+        rule, options = maker.__name__, tuple(self.options.items())
+        origin = Recipe(rule, keywords=arguments)
+        fields = (rule, self.mutation, self.game, title, scheme, options)
+        chain = Chain(*fields, self.state, self.continuous, origin=origin, captions=self.captions)
         # One name is one symbol, and it is the user's own if they passed one.
         own = {sp.Symbol(name): symbol for name, symbol in self._symbols.items()}
         chain = chain.substitute({old: new for old, new in own.items() if old != new})
@@ -100,7 +113,7 @@ class Parts:
                     " it is a parameter of its own, rename it."
                 )
             chain = chain.substitute({self._symbols["N"]: chain.N})
-        return admitted(replace(chain, state=self.state, continuous=self.continuous))
+        return replace(admitted(chain), origin=origin)
 
 
 class Builder(Parts):

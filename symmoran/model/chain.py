@@ -3,13 +3,14 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import sympy as sp
 
 from symmoran.algebra.symbols import Label, at, by_name, i, inline
 from symmoran.model.game import Game
 from symmoran.text.display import Displayable
+from symmoran.text.recipe import Recipe, Storable
 
 SIZE = Label("N")
 INTENSITY = Label("intensity")
@@ -53,6 +54,16 @@ class Scheme:
             ends=(change(self.ends[0]), change(self.ends[1])),
         )
 
+    def with_constants(self, values: Mapping[Label, sp.Expr]) -> "Scheme":
+        """The scheme with new or changed constants."""
+        return replace(self, constants=tuple((dict(self.constants) | dict(values)).items()))
+
+    def with_rates(self, up: sp.Expr, down: sp.Expr) -> "Scheme":
+        """A scheme of the user's own rates, with others in their place."""
+        exprs = (up, down, 1 - up - down)
+        constraints = tuple(old._replace(expr=new) for old, new in zip(self.constraints, exprs))
+        return replace(self, up=up, down=down, constraints=constraints)
+
 
 def own_constraints(up: sp.Expr, down: sp.Expr, *, has_walls: bool) -> tuple[Constraint, ...]:
     """What the user's own rates must obey. Mutation across blocked steps leaves no walls."""
@@ -66,7 +77,7 @@ def payoff_labels(letter: str, players: int) -> list[Label]:
 
 
 @dataclass(frozen=True, repr=False)
-class Chain(Displayable):
+class Chain(Displayable, Storable):
     """A birth-death chain. Build one with `moran`, `fermi`, `birth_death` and the like.
 
     `t_plus` and `t_minus` are the probabilities of a step up and down from state i, and `ratio` is
@@ -82,6 +93,10 @@ class Chain(Displayable):
     options: tuple[tuple[str, object], ...] = ()
     state: sp.Symbol = field(default=i)  # the user's own symbol for i
     continuous: bool = False
+    # The call that made it. Only the methods below may change a chain, as they keep this true.
+    origin: Recipe = field(kw_only=True, compare=False)
+    # The sentence that introduces a named function, and those after it.
+    captions: Mapping[sp.Expr, str] = field(kw_only=True, compare=False)
 
     @cached_property
     def t_plus(self) -> sp.Expr:
@@ -116,6 +131,7 @@ class Chain(Displayable):
         return dict(self.scheme.functions) | self.constants
 
     def inline(self, expr: sp.Basic) -> sp.Basic:
+        """An expression in the chain's named parts, in the user's symbols and i."""
         return inline(expr, self.definitions)
 
     @cached_property
@@ -159,30 +175,38 @@ class Chain(Displayable):
         head = [symbol for symbol in head if symbol not in (*tail, i, self.state)]
         return tuple(dict.fromkeys(head + tail))
 
+    def recipe(self) -> Recipe:
+        return self.origin
+
+    def _derived(self, method: str, *arguments: object, **changes: Any) -> "Chain":
+        """The result of one of our methods, which remembers that call."""
+        return replace(self, origin=Recipe(f"Chain.{method}", (self, *arguments)), **changes)
+
     def substitute(self, values: Mapping[sp.Expr, sp.Expr]) -> "Chain":
         """The same chain with values for some of its symbols, all put in at once."""
+        if not values:
+            return self
         scheme = self.scheme.mapped(lambda expr: expr.xreplace(values))
-        return replace(self, game=self.game and self.game.substitute(values), scheme=scheme)
+        game = self.game and self.game.substitute(values)
+        return self._derived("substitute", dict(values), game=game, scheme=scheme)
 
     def mirrored(self) -> "Chain":
         """The same process with the names A and B swapped, so that i counts the other type."""
-        if self.game is not None:
-            game = self.game.mirrored()
-            labels = payoff_labels("a", game.players) + payoff_labels("b", game.players)
-            constants = self.constants | dict(zip(labels, game.A + game.B))
-            scheme = replace(self.scheme, constants=tuple(constants.items()))
-            return replace(self, game=game, scheme=scheme)
-        turned = self.scheme.mapped(lambda expr: at(expr, SIZE - i))
-        scheme = replace(turned, ends=turned.ends[::-1])
-        return replace(self, scheme=scheme).with_rates(up=turned.down, down=turned.up)
+        if self.game is None:
+            turned = self.scheme.mapped(lambda expr: at(expr, SIZE - i))
+            scheme = replace(turned, ends=turned.ends[::-1]).with_rates(turned.down, turned.up)
+            return self._derived("mirrored", scheme=scheme)
+        game = self.game.mirrored()
+        labels = payoff_labels("a", game.players) + payoff_labels("b", game.players)
+        scheme = self.scheme.with_constants(dict(zip(labels, game.A + game.B)))
+        return self._derived("mirrored", game=game, scheme=scheme)
 
-    def with_rates(self, up: sp.Expr, down: sp.Expr) -> "Chain":
-        """A chain of the user's own rates, with others in their place."""
-        constraints = own_constraints(up, down, has_walls=self.mutation is None)
-        chain = replace(
-            self, scheme=replace(self.scheme, up=up, down=down, constraints=constraints)
-        )
-        return chain.as_probabilities() if self.is_bounded else chain
+    def clipped(self, direction: int) -> "Chain":
+        """The user's own rates, with 0 wherever T+ (direction +1) or T- (-1) is negative."""
+        rates = {+1: self.scheme.up, -1: self.scheme.down}
+        rates[direction] = sp.Max(rates[direction], 0, evaluate=False)
+        scheme = self.scheme.with_rates(rates[+1], rates[-1])
+        return self._derived("clipped", direction, scheme=scheme)
 
     def as_probabilities(self) -> "Chain":
         """The chain for results that count idle steps: in discrete time, T+ + T- is at most 1."""
@@ -190,21 +214,17 @@ class Chain(Displayable):
             return self
         idle = Constraint("T+ + T-", 1 - self.scheme.up - self.scheme.down, complement=True)
         scheme = replace(self.scheme, constraints=(*self.scheme.constraints, idle))
-        return replace(self, scheme=scheme)
+        return self._derived("as_probabilities", scheme=scheme)
 
     def with_constant(self, label: Label, value: sp.Expr) -> "Chain":
-        constants = tuple((self.constants | {label: value}).items())
-        return replace(self, scheme=replace(self.scheme, constants=constants))
+        """The same chain with another value for one of its named constants."""
+        scheme = self.scheme.with_constants({label: value})
+        return self._derived("with_constant", label, value, scheme=scheme)
 
-    def __setstate__(self, stored: dict[str, object]) -> None:
-        """Format 1 stored the fields, some under private names, among cached values."""
-        for name in ("rule", "mutation", "game", "title", "scheme", "options", "state"):
-            object.__setattr__(self, name, stored.get(name, stored.get(f"_{name}")))
-        object.__setattr__(self, "continuous", stored.get("continuous", False))
-        if self.game is None and "continuous" not in stored:
-            old = self.scheme
-            constraints = own_constraints(old.up, old.down, has_walls=self.mutation is None)
-            object.__setattr__(self, "scheme", replace(old, constraints=constraints))
+    def __setstate__(self, stored: dict[str, Any]) -> None:
+        """Open a pickle of format 1, which holds the fields of that time."""
+        vars(self).update(Storable.keeper().released_chain_fields(stored))
 
     def at(self, expr: sp.Expr, state: sp.Expr | int) -> sp.Expr:
+        """An expression in the chain's named parts, written out at one state."""
         return at(self.inline(expr), state)

@@ -22,11 +22,11 @@ _NEEDS_PROBABILITIES = (
 def admitted(chain: Chain) -> Chain:
     """The chain, checked, with 0 for a rate that its numbers make negative past a wall."""
     _check_constants(chain)
-    rates = {+1: chain.scheme.up, -1: chain.scheme.down}
-    past_a_wall = [c.direction for c in chain.scheme.constraints if _check_states(chain, c)]
-    for direction in past_a_wall:
-        rates[direction] = sp.Max(rates[direction], 0, evaluate=False)
-    return chain.with_rates(up=rates[+1], down=rates[-1]) if past_a_wall else chain
+    for index in range(len(chain.scheme.constraints)):
+        constraint = chain.scheme.constraints[index]  # as any clipping so far has left it
+        if _check_states(chain, constraint):
+            chain = chain.clipped(constraint.direction)
+    return chain
 
 
 def check_chain(chain: Chain) -> None:

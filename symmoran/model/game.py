@@ -9,10 +9,11 @@ import sympy as sp
 from symmoran.errors import SymmoranError, TooLargeError, limits
 from symmoran.model.game_text import read_game_text, read_list
 from symmoran.model.values import read_entries, read_value
+from symmoran.text.recipe import Recipe, Storable
 
 
 @dataclass(frozen=True, init=False)
-class Game:
+class Game(Storable):
     """A game for any number of players: the payoffs to A and to B by the number of A co-players.
 
     `A[m]` is what an A player gets when m of its co-players play A, and `B[m]` likewise. The matrix
@@ -48,6 +49,9 @@ class Game:
     def payoffs(self) -> tuple[sp.Expr, ...]:
         """Every payoff, in the order that it was written in."""
         return self.A[::-1] + self.B[::-1] if self.players == 2 else self.A + self.B
+
+    def recipe(self) -> Recipe:
+        return Recipe("Game", keywords={"A": list(self.A), "B": list(self.B)})
 
     def substitute(self, values: Mapping[sp.Expr, sp.Expr]) -> "Game":
         """The same game with values for some of its symbols."""

@@ -37,18 +37,20 @@ def birth_death(
     continuous: whether the rates are per unit of time, and not probabilities per step. Only the
         variance of a time and `simulate` tell the two apart.
     """
-    up, down, size = _read_rates(t_plus, t_minus, N)
+    given = {"t_plus": _read_rate(t_plus, "t_plus"), "t_minus": _read_rate(t_minus, "t_minus")}
+    up, down, size = _as_expressions(given, N)
     model = Parts(size)
     model.continuous = read_switch(continuous, "continuous")
     if mu is not None:
         model.add_mutation(mu, "boundary")
     model.state = _state_symbol(state, sp.Tuple(up, down), model)
+    model.arguments |= given | {"state": model.state, "continuous": model.continuous}
     up, down = _in_our_symbols(up, "t_plus", model), _in_our_symbols(down, "t_minus", model)
     _warn_of_slips(sp.Tuple(up, down), model)
     model.constraints += own_constraints(up, down, has_walls=mu is None)
     if mu is None:
         model.ends = (_at_end(up, 0, "T+(0)"), _at_end(down, SIZE, "T-(N)"))
-    return model.chain("birth_death", "birth-death chain", up, down)
+    return model.chain(birth_death, "birth-death chain", up, down)
 
 
 def names_in_rates(*rates: Any) -> set[str]:
@@ -57,10 +59,9 @@ def names_in_rates(*rates: Any) -> set[str]:
     return {symbol.name for symbol in sp.Tuple(*read).free_symbols}
 
 
-def _read_rates(t_plus: Any, t_minus: Any, N: Any) -> tuple[sp.Expr, sp.Expr, Any]:
-    """The two rates as expressions, and N, which lists imply if it is not given."""
-    given = {"t_plus": t_plus, "t_minus": t_minus}
-    rates = {name: _read_rate(rate, name) for name, rate in given.items()}
+def _as_expressions(given: dict[str, Any], N: Any) -> tuple[sp.Expr, sp.Expr, Any]:
+    """The two rates, and N, which lists imply if it is not given."""
+    rates = dict(given)
     lists = {name: rate for name, rate in rates.items() if isinstance(rate, list)}
     if lists:
         N = _size_of(lists, N)

@@ -3,12 +3,16 @@
 Such pickles name `restore`, so it must stay here.
 """
 
+from operator import attrgetter
 from typing import Any
 
 import symmoran
-from symmoran.errors import SymmoranError
+from symmoran.errors import SymmoranError, no_warnings
 from symmoran.quantities import find_quantity
+from symmoran.storage.format_1_chain import released_chain_fields
 from symmoran.text.recipe import Recipe
+
+__all__ = ["reduce", "released_chain_fields", "restore"]
 
 FORMAT = 2
 
@@ -27,4 +31,5 @@ def restore(format: int, constructor: str, arguments: tuple, keywords: dict[str,
         )
     if constructor == "quantity":  # on its own, inside an expression
         return find_quantity(*arguments)(**keywords)
-    return getattr(symmoran, constructor)(*arguments, **keywords)
+    with no_warnings():  # they were given when the value was first made
+        return attrgetter(constructor)(symmoran)(*arguments, **keywords)

@@ -26,4 +26,4 @@ def aspiration(payoffs: Any = None, *, N: Any = None, beta: Any = None, level: A
     up = (SIZE - i) / SIZE / (1 + sp.exp(INTENSITY * (PAYOFF_B - aim)))
     down = i / SIZE / (1 + sp.exp(INTENSITY * (PAYOFF_A - aim)))
     model.use_rates_at_the_ends(up, down)
-    return model.chain("aspiration", "aspiration process", up, down)
+    return model.chain(aspiration, "aspiration process", up, down)

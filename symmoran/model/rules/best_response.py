@@ -27,6 +27,7 @@ def best_response(payoffs: Any = None, *, N: Any = None, mu: Any = None, beta: A
     model.add_mean_payoffs(payoffs)
     model.functions[_B_AS_A] = model.mean_payoff("a", i, SIZE - i - 1)
     model.functions[_A_AS_B] = model.mean_payoff("b", i - 1, SIZE - i)
+    model.captions[_B_AS_A] = "and a player who switched would earn"
     if beta is not None:
         model.add_constant(INTENSITY, beta, "beta")
 
@@ -40,4 +41,4 @@ def best_response(payoffs: Any = None, *, N: Any = None, mu: Any = None, beta: A
     down = i / SIZE * switches(_A_AS_B - PAYOFF_A)
     model.use_rates_at_the_ends(up, down)
     title = "best-response process" if beta is None else "logit response process"
-    return model.chain("best_response", title, up, down)
+    return model.chain(best_response, title, up, down)

@@ -43,10 +43,12 @@ def cycle(
         _PAYOFF_INNER_A: sp.Piecewise((a + b, i <= 2), (2 * a, True)),
         _PAYOFF_INNER_B: sp.Piecewise((c + d, i >= SIZE - 2), (2 * d, True)),
     }
+    model.captions[PAYOFF_A] = "In a block of $i$ players of type A, those at the edges earn"
+    model.captions[_PAYOFF_INNER_A] = "their inner neighbours earn"
     model.add_fitness(fitness, w)
     update = model.add_option("update", update, ["death-birth", "birth-death"])
     up, down = _death_birth() if update == "death-birth" else _birth_death()
-    return model.chain("cycle", f"{update} process on a cycle", up, down)
+    return model.chain(cycle, f"{update} process on a cycle", up, down)
 
 
 def _death_birth() -> tuple[sp.Expr, sp.Expr]:

@@ -32,4 +32,4 @@ def fermi(
     model.add_constant(INTENSITY, beta, "beta")
     advantage = INTENSITY * (PAYOFF_A - PAYOFF_B)
     adopt_a, adopt_b = 1 / (1 + sp.exp(-advantage)), 1 / (1 + sp.exp(advantage))
-    return model.chain("fermi", "Fermi process", *model.imitation(role_model, adopt_a, adopt_b))
+    return model.chain(fermi, "Fermi process", *model.imitation(role_model, adopt_a, adopt_b))

@@ -46,4 +46,4 @@ def local_update(
         Constraint("the probability to adopt B", adopt_b),
     ]
     rates = model.imitation(role_model, adopt_a, adopt_b)
-    return model.chain("local_update", "local update process", *rates)
+    return model.chain(local_update, "local update process", *rates)

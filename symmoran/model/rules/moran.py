@@ -41,4 +41,4 @@ def moran(
         births_b = parents_b * (1 - MUTATION) + parents_a * MUTATION
     up = births_a / (parents_a + parents_b) * (SIZE - i) / SIZE
     down = births_b / (parents_a + parents_b) * i / SIZE
-    return model.chain("moran", "Moran process", up, down)
+    return model.chain(moran, "Moran process", up, down)

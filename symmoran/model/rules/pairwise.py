@@ -30,4 +30,4 @@ def pairwise(
     model.add_fitness(fitness, w)
     both = FITNESS_A + FITNESS_B
     rates = model.imitation(role_model, FITNESS_A / both, FITNESS_B / both)
-    return model.chain("pairwise", "pairwise comparison process", *rates)
+    return model.chain(pairwise, "pairwise comparison process", *rates)

@@ -11,6 +11,7 @@ from symmoran.formulas.context import Context
 from symmoran.formulas.formula import expect_chain
 from symmoran.formulas.quantity import Margins, Quantity, State
 from symmoran.model.chain import SIZE, Chain
+from symmoran.model.own_rates import warn_if_an_end_reflects
 from symmoran.model.values import read_count
 from symmoran.quantities.shared.mirror import counting_b
 from symmoran.quantities.shared.odds import barrier
@@ -117,13 +118,14 @@ def read_start(chain: Chain, start: Any) -> sp.Expr:
     """The start of a walk to 0 or N, in a chain that can end there."""
     expect_chain(chain)
     # Rates that would lead below 0, such as constant ones, were not meant for the ends.
-    is_for_ends = chain.mutation is None and chain.at(chain.scheme.down, 0) == 0
+    is_for_ends = (chain.mutation is None or chain.mu == 0) and chain.at(chain.scheme.down, 0) == 0
     if is_for_ends and any(chain.end_rates):
         raise SymmoranError(
             "These rates lead out of state 0 or state N, so there is no fixation. Make T+(0) and"
             " T-(N) zero, or ask for the stationary distribution, a hitting_probability or a"
             " hitting_time."
         )
+    warn_if_an_end_reflects(chain)
     return read_state(chain, start, "start")
 
 
