@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import symmoran as sm
 from symmoran.errors import TooLargeError
-from symmoran.model.game import read_game
+from symmoran.model.game_input import read_game
 from symmoran.model.parser import parse
 from symmoran.model.values import read_value
 

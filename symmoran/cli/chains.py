@@ -1,13 +1,16 @@
 """From options to a chain."""
 
 import inspect
+import os
 from collections.abc import Callable, Collection
+from pathlib import Path
 from typing import Any
 
 from symmoran.cli.options import RULES, Options, flag
 from symmoran.errors import SymmoranError, choose, warn
 from symmoran.model import registry
 from symmoran.model.chain import Chain
+from symmoran.model.named_games import find_named, is_name
 from symmoran.model.own_rates import birth_death, names_in_rates
 
 _INTENSITIES = ("w", "beta")
@@ -42,11 +45,17 @@ def read_chain(options: Options, values: dict[str, str], keep: Collection[str]) 
     return rule(**given)
 
 
+def game_or_file(text: str) -> str | Path:
+    """What --game names: a file if there is one, unless a known game has that name."""
+    is_file = os.path.exists(text) and not os.path.isdir(text)
+    return Path(text) if is_file and not (is_name(text) and find_named(text)) else text
+
+
 def _arguments(options: Options) -> dict[str, Any]:
     """The options that were given and that some kind of chain takes."""
     makers = [birth_death, *map(registry.find_rule, registry.RULES)]
     names = {name for maker in makers for name in inspect.signature(maker).parameters}
-    every = vars(options) | {"payoffs": options.game}
+    every = vars(options) | {"payoffs": options.game and game_or_file(options.game)}
     return {name: x for name, x in every.items() if name in names and x not in (None, False)}
 
 

@@ -59,7 +59,7 @@ class Options:
         Text,
         _value(
             "--game",
-            help="3,0,5,1 or '3 0; 5 1' or a name such as hawk-dove; for more players"
+            help="3,0,5,1 or '3 0; 5 1', a name such as hawk-dove, or a CSV file; for more players"
             " 'A=[...], B=[...]'. By default the symbols a, b, c, d.",
             metavar="GAME",
         ),

@@ -1,6 +1,7 @@
 """Limits that turn a hang or exhausted memory into a quick refusal. See docs/limits.md."""
 
 TEXT_LENGTH = 10_000
+FILE_BYTES = 4_000_000
 NESTING = 50
 EXPONENT = 64  # of anything that holds a symbol
 DIGITS = 5_000  # of a number in a model

@@ -20,7 +20,8 @@ from symmoran.model.chain import (
     payoff_labels,
 )
 from symmoran.model.domain import admitted
-from symmoran.model.game import Game, average_payoff, is_affine, read_game
+from symmoran.model.game import Game, average_payoff, is_affine
+from symmoran.model.game_input import read_game
 from symmoran.model.values import read_count, read_switch, read_value
 from symmoran.text.recipe import Recipe
 

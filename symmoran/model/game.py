@@ -7,7 +7,7 @@ from typing import Any
 import sympy as sp
 
 from symmoran.errors import SymmoranError, TooLargeError, limits
-from symmoran.model.game_text import read_game_text, read_list
+from symmoran.model.game_text import read_list
 from symmoran.model.values import read_entries, read_value
 from symmoran.text.recipe import Recipe, Storable
 
@@ -60,43 +60,6 @@ class Game(Storable):
     def mirrored(self) -> "Game":
         """The same game with the names A and B swapped."""
         return Game(A=self.B[::-1], B=self.A[::-1])
-
-
-def read_game(payoffs: Any) -> Game:
-    """A Game from text, nested lists, an array or a matrix; from None, the general 2x2 game."""
-    if isinstance(payoffs, Game):
-        return payoffs
-    if isinstance(payoffs, str):
-        return Game(*read_game_text(payoffs))
-    if isinstance(payoffs, Mapping) and set(payoffs) == {"A", "B"}:
-        return Game(**payoffs)
-    if isinstance(payoffs, Mapping) and set(payoffs) == set("abcd"):
-        payoffs = [payoffs[key] for key in "abcd"]
-    a, b, c, d = sp.symbols("a b c d") if payoffs is None else _four_payoffs(payoffs)
-    return Game(A=[b, a], B=[d, c])
-
-
-def _four_payoffs(payoffs: Any) -> list[Any]:
-    shape = getattr(payoffs, "shape", None)
-    if shape == (2, 2) and hasattr(payoffs, "flat") and not isinstance(payoffs, sp.MatrixBase):
-        return list(payoffs.flat)
-    rows = read_entries(payoffs, "A game")
-    if shape is None or len(shape) == 1 or shape == (2, 2):
-        nested = [isinstance(row, Iterable) and not isinstance(row, str) for row in rows]
-        if len(rows) == 4 and not any(nested):
-            return rows
-        lengths = [
-            len(read_entries(row, "A row")) if deep else 1 for row, deep in zip(rows, nested)
-        ]
-        if lengths == [2, 2]:
-            return [entry for row in rows for entry in row]
-        found = f"rows of {lengths[:10]} entries" if any(nested) else f"{len(rows)} entries"
-    else:
-        found = f"the shape {tuple(shape)}"
-    raise SymmoranError(
-        f"A game is a 2x2 matrix [[a, b], [c, d]], but this one has {found}. For more players use"
-        " Game(A=[...], B=[...]); symmoran treats two strategies only."
-    )
 
 
 def average_payoff(

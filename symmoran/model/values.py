@@ -19,6 +19,8 @@ from symmoran.model.tokens import normalise
 _DECIMAL_COMMA = re.compile(r"[+-]?[0-9]+,[0-9]+(?:[eE][+-]?[0-9]+)?")
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}([, '.])[0-9]{3}(?:\1[0-9]{3})*")
 _SIMPLE_DENOMINATOR = 1000
+# A large table of payoffs is all such numbers, and should not wait for the parser.
+_PLAIN_DECIMAL, _PLAINLY_SHORT = re.compile(r"-?[0-9]{1,30}(\.[0-9]{1,30})?"), 10**100
 
 
 def read_value(value: object, what: str) -> sp.Expr:
@@ -42,7 +44,8 @@ def read_value(value: object, what: str) -> sp.Expr:
             f"{what} must be one real number, a name or an expression, not a"
             f" {type(value).__name__}."
         )
-    check_expression(expr, what)
+    if not (expr.is_Rational and max(abs(expr.p), expr.q) < _PLAINLY_SHORT):
+        check_expression(expr, what)
     return expr
 
 
@@ -70,6 +73,8 @@ def _meant_by(number: float) -> Fraction:
 
 
 def _read_text(text: str, what: str) -> sp.Expr:
+    if _PLAIN_DECIMAL.fullmatch(text):
+        return sp.Rational(Fraction(text))
     clean = normalise(text)
     if clean.lower() == "n/a":
         raise SymmoranError(f"{what} is {clean}, which marks a missing value. A quotient is n / a.")

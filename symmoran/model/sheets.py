@@ -1,0 +1,175 @@
+"""A payoff matrix as a spreadsheet saves it: with labels, a title, and in any encoding."""
+
+import codecs
+import csv
+import io
+import re
+from collections.abc import Iterator
+from itertools import groupby
+from pathlib import Path
+
+from symmoran.errors import SymmoranError, TooLargeError, limits, quoted, warn
+from symmoran.model.brackets import split_at_spaces
+from symmoran.model.matrices import PayoffMatrix, ShapeError, from_grid, is_number
+
+Rows = list[list[str]]
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # xlsx and ods; xls
+_MONTH = "(jan|feb|m[aä]r|apr|ma[yi]|jun|jul|aug|sep|o[ck]t|nov|de[cz])[a-z]*"
+_DATE = re.compile(
+    rf"\d+[-. /]+{_MONTH}([-. /]+\d+)?|{_MONTH}[-. /]+\d+|\d{{4}}-\d\d-\d\d.*|\d\d?/\d\d?/\d{{4}}",
+    re.I,
+)
+_MISSING = re.compile(r"NA|NULL|null|None|#[A-Z/0]+[!?]?")
+_DECIMAL_COMMA = re.compile(r"[-+−]?[0-9]+(\.[0-9]{3})*,[0-9]+([eE][-+]?[0-9]+)?")
+_MAY_BE_THOUSANDS = re.compile(r"[-+−]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+
+
+def read_file(path: Path) -> str:
+    """The text of a file, in whichever encoding it was saved."""
+    try:
+        with path.expanduser().open("rb") as file:
+            data = file.read(limits.FILE_BYTES + 1)
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise SymmoranError(f"Cannot read the game in {quoted(path)}: {reason}.") from None
+    if data.startswith(_WORKBOOKS):
+        raise SymmoranError(f"{quoted(path)} is a workbook. Save the sheet as CSV, and give that.")
+    if len(data) > limits.FILE_BYTES:
+        raise TooLargeError(
+            f"A game's file is limited to {limits.FILE_BYTES:,} bytes. Use one that holds just the"
+            " payoffs."
+        )
+    text = _decoded(data, path).rstrip("\x1a\x00")  # old programs end a file with these
+    if re.search(r"[\x00-\x08]", text):
+        raise SymmoranError(f"{quoted(path)} is not text. Save the game as CSV, and give that.")
+    if not text.strip():
+        raise SymmoranError(f"{quoted(path)} is empty.")
+    return text.replace("\ufeff", "")
+
+
+def _decoded(data: bytes, path: Path) -> str:
+    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), "utf-8")
+    if encoding == "utf-8" and data.count(0) > len(data) / 4:  # UTF-16 without its mark
+        encoding = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
+    try:
+        return data.decode(encoding)
+    except UnicodeDecodeError:
+        if encoding != "utf-8":
+            raise SymmoranError(f"{quoted(path)} is cut short or is not text.") from None
+    if 0 not in data:
+        warn(
+            f"{quoted(path)} is not in UTF-8 or UTF-16, and is read as Windows-1252. If a name"
+            " looks wrong, save it as CSV UTF-8."
+        )
+    return data.decode("cp1252", errors="replace")
+
+
+def read_sheet(text: str) -> PayoffMatrix:
+    """The one table of payoffs in the text, whatever separates its cells."""
+    failures = []
+    for rows in _cuts(text):
+        try:
+            return from_grid(_with_plain_numbers(_table_in(rows)))
+        except ShapeError as failure:
+            failures.append((sum(is_number(x) for row in rows for x in row), failure))
+    raise max(failures, key=lambda entry: entry[0])[1]  # from the cut that finds most numbers
+
+
+def _cuts(text: str) -> Iterator[Rows]:
+    """Each way to cut the text into cells. A comma comes late, as it may mark decimals."""
+    lines = [line for line in text.splitlines() if not re.match(r"\s*(#\s|sep=.$|[-|: ]+$)", line)]
+    for separator in "\t;|,":
+        reader = csv.reader(
+            io.StringIO("\n".join(lines)), delimiter=separator, skipinitialspace=True
+        )
+        try:
+            yield [[_bare(cell) for cell in row] for row in reader]
+        except csv.Error:
+            continue
+    yield [[_bare(cell) for cell in split_at_spaces(line)] for line in lines]
+
+
+def _bare(cell: str) -> str:
+    """Without spaces, and without the marks by which a spreadsheet keeps a cell as text."""
+    cell = cell.strip(" \t\n\u00a0\u200b")
+    return re.sub(r"""^=?"(.*)"$|^'(.*?)'?$""", lambda found: found[1] or found[2] or "", cell)
+
+
+def _width(row: list[str]) -> int:
+    """Up to the last filled cell; 0 for a row that has too few to be part of a table."""
+    filled = [column for column, cell in enumerate(row) if cell]
+    return filled[-1] + 1 if len(filled) > 1 else 0
+
+
+def _numbers(rows: Rows) -> int:
+    return sum(is_number(cell) for row in rows for cell in row)
+
+
+def _table_in(rows: Rows) -> Rows:
+    """The rows of equal width that hold the payoffs, without titles, notes and empty margins."""
+    runs = [list(run) for _, run in groupby(filter(any, rows), _width)]
+    tables = [index for index, run in enumerate(runs) if _width(run[0])]
+    if not tables:
+        raise ShapeError("it has no row with two or more cells")
+    best = max(tables, key=lambda index: (len(runs[index]) > 1, _numbers(runs[index])))
+    width = _width(runs[best][0])
+    for stray in (row for run in runs if run is not runs[best] for row in run):
+        if _numbers([stray]) > 1 and _is_data(stray):
+            raise ShapeError(f"the row {quoted(', '.join(stray))} does not have {width} cells")
+    table = [row[:width] for row in runs[best]]
+    if any(cell.count("(") != cell.count(")") for row in table for cell in row):
+        raise ShapeError("a bracket in it is not closed")
+    above = runs[best - 1][-1] if best else []
+    if _width(above) == width - 1 == len(table) and not _numbers([above]):
+        table.insert(0, ["", *above[: width - 1]])  # R and pandas leave out the corner
+    while len(table) > width + 1 and not _numbers(table[:1]):
+        del table[0]
+    # A margin is empty, or holds one caption such as "Player 1".
+    columns = [list(x) for x in zip(*table) if sum(map(bool, x)) > 1 or _numbers([list(x)])]
+    return [list(row) for row in zip(*columns)]
+
+
+def _is_data(row: list[str]) -> bool:
+    """Whether all but perhaps the first of its cells are numbers, unlike those of a title."""
+    return all(map(is_number, [cell for cell in row if cell][1:]))
+
+
+def _with_plain_numbers(table: Rows) -> Rows:
+    """The table, once the spreadsheet's own ways with numbers are undone or refused."""
+    cells = [cell for row in table for cell in row]
+    has_decimal_commas = any(
+        _DECIMAL_COMMA.fullmatch(cell) and not _MAY_BE_THOUSANDS.fullmatch(cell) for cell in cells
+    )
+    return [[_plain_number(cell, has_decimal_commas) for cell in row] for row in table]
+
+
+def _plain_number(cell: str, has_decimal_commas: bool) -> str:
+    if _DATE.fullmatch(cell):
+        raise SymmoranError(
+            f"{quoted(cell)} is a date, which a spreadsheet may have made of a fraction. Type that"
+            " payoff again as a decimal."
+        )
+    if _MISSING.fullmatch(cell):
+        raise SymmoranError(f"{quoted(cell)} marks a missing value. Give every payoff.")
+    if re.fullmatch(r"\([0-9.]+\)", cell):
+        raise SymmoranError(
+            f"{quoted(cell)} may mean a negative number. Write it without brackets."
+        )
+    if re.fullmatch(r"[-+−]?[1-9][0-9]{0,2}(,[0-9]{3})+\.[0-9]+", cell):
+        return cell.replace(",", "")
+    if has_decimal_commas and _MAY_BE_THOUSANDS.fullmatch(cell):
+        if "." in cell:
+            raise SymmoranError(
+                f"{quoted(cell)} is ambiguous among decimal commas: its point may group thousands."
+                " Write it without the point, or with a comma."
+            )
+        return cell.replace(",", ".")
+    if _DECIMAL_COMMA.fullmatch(cell) and "." in cell:
+        return cell.replace(".", "").replace(",", ".")
+    return cell
