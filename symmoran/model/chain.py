@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import sympy as sp
 
-from symmoran.algebra.symbols import Label, at, by_name, i, inline
+from symmoran.algebra.symbols import Label, Named, at, by_name, i, inline, named
 from symmoran.model.game import Game
 from symmoran.text.display import Displayable
 from symmoran.text.recipe import Recipe, Storable
@@ -69,6 +69,11 @@ def own_constraints(up: sp.Expr, down: sp.Expr, *, has_walls: bool) -> tuple[Con
     """What the user's own rates must obey. Mutation across blocked steps leaves no walls."""
     direction = int(has_walls)
     return Constraint("T+", up, direction=direction), Constraint("T-", down, direction=-direction)
+
+
+def _of_the_other_type(function: Named) -> Named:
+    words = [{"a": "b", "b": "a"}.get(word, word) for word in function.label.name.split("_")]
+    return named("_".join(words))
 
 
 def payoff_labels(letter: str, players: int) -> list[Label]:
@@ -200,6 +205,20 @@ class Chain(Displayable, Storable):
         labels = payoff_labels("a", game.players) + payoff_labels("b", game.players)
         scheme = self.scheme.with_constants(dict(zip(labels, game.A + game.B)))
         return self._derived("mirrored", game=game, scheme=scheme)
+
+    def counting_b(self) -> "Chain":
+        """The mirror as one writes it down for B: each payoff keeps the name of its owner."""
+        names = {name: _of_the_other_type(name) for name, _ in self.scheme.functions}
+        mirror = self.mirrored()
+        scheme = mirror.scheme.mapped(lambda expr: expr.xreplace(names))
+        functions = tuple((names[name], body) for name, body in scheme.functions)
+        captions = {
+            names[name]: text.replace("type A", "type B")
+            for name, text in self.captions.items()
+            if name in names
+        }
+        scheme = replace(scheme, functions=functions)
+        return self._derived("counting_b", game=mirror.game, scheme=scheme, captions=captions)
 
     def clipped(self, direction: int) -> "Chain":
         """The user's own rates, with 0 wherever T+ (direction +1) or T- (-1) is negative."""

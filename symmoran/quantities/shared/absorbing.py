@@ -13,7 +13,6 @@ from symmoran.formulas.quantity import Margins, Quantity, State
 from symmoran.model.chain import SIZE, Chain
 from symmoran.model.own_rates import warn_if_an_end_reflects
 from symmoran.model.values import read_count
-from symmoran.quantities.shared.mirror import counting_b
 from symmoran.quantities.shared.odds import barrier
 from symmoran.quantities.shared.passage import DOWNWARD, UPWARD, Race
 
@@ -65,7 +64,7 @@ class Absorbing(Quantity):
     def as_derived(self, chain: Chain) -> tuple[Chain, Self]:
         if self.mutant == "A":
             return chain, self
-        return counting_b(chain), replace(self, mutant="A")
+        return chain.counting_b(), replace(self, mutant="A")
 
     def check(self, chain: Chain) -> None:
         if chain.mutation == "everywhere" and chain.mu != 0:
