@@ -28,6 +28,8 @@ def evaluate(formula: Formula, /, **values: Any) -> sp.Expr:
     """
     expect(formula, Formula, "pass a quantity, such as stationary_ratio(chain)")
     given = read_values(formula, values)
+    if own := formula.own_derivation:
+        return own.value(given)
     if formula.quantity.parts:
         parts = formula.quantity.parts.items()
         return _combined(formula, given, {x: _of_part(part, given) for x, part in parts})
@@ -48,7 +50,7 @@ def evaluate(formula: Formula, /, **values: Any) -> sp.Expr:
 
 
 def _of_part(part: Formula, given: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
-    own = (*part.chain.parameters(), *part.arguments)
+    own = (*part.quantity.symbols(part.chain), *part.arguments)
     return evaluate(part, **{symbol.name: given[symbol] for symbol in own if symbol in given})
 
 
@@ -92,7 +94,7 @@ def exact_table(formula: Formula) -> list[sp.Expr]:
 
 
 def read_values(formula: Formula, values: Mapping[str, Any]) -> dict[sp.Symbol, sp.Expr]:
-    symbols = {s.name: s for s in (*formula.chain.parameters(), *formula.arguments)}
+    symbols = {s.name: s for s in (*formula.quantity.symbols(formula.chain), *formula.arguments)}
     counts = {formula.chain.N, *formula.states}
     given = {}
     for name, value in values.items():

@@ -13,6 +13,7 @@ from symmoran.errors import ArgumentError, expect
 from symmoran.formulas.case import Case, Roots
 from symmoran.formulas.context import T_MINUS, T_PLUS, model_functions
 from symmoran.formulas.derivation import Derivation
+from symmoran.formulas.own_derivation import OwnDerivation
 from symmoran.formulas.quantity import Quantity
 from symmoran.formulas.records import Equation, Step
 from symmoran.formulas.recurrences import Numerics
@@ -47,6 +48,8 @@ class Formula(Displayable, Storable):
     @cached_property
     def steps(self) -> tuple[Step, ...]:
         """The derivation of the most general case: each step has a `text` and `equations`."""
+        if own := self.own_derivation:
+            return own.steps
         if parts := self.quantity.parts.values():
             return tuple(dict.fromkeys(step for part in parts for step in part.steps))
         case = self.cases[0]
@@ -55,6 +58,8 @@ class Formula(Displayable, Storable):
     @cached_property
     def domain(self) -> sp.Basic:
         """Everything that is assumed, as one SymPy condition."""
+        if own := self.own_derivation:
+            return own.domain
         if parts := self.quantity.parts.values():
             return sp.And(*[part.domain for part in parts])
         chain, size = self.chain, self.chain.N
@@ -86,7 +91,14 @@ class Formula(Displayable, Storable):
     @cached_property
     def derivation(self) -> Derivation:
         """The closed form in all of its cases."""
-        return self.quantity.derivation(self.chain) or Derivation(self.chain, self.quantity)
+        own: Any = self.own_derivation or self.quantity.derivation(self.chain)
+        return own or Derivation(self.chain, self.quantity)
+
+    @cached_property
+    def own_derivation(self) -> OwnDerivation | None:
+        """The derivation, if it is one that states and evaluates itself."""
+        own = self.quantity.derivation(self.chain)
+        return own if isinstance(own, OwnDerivation) else None
 
     @cached_property
     def numerics(self) -> Numerics:

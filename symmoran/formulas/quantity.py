@@ -189,6 +189,19 @@ class Quantity(Storable):
         """What evaluators compute for this formula."""
         return self.recurrences()
 
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """Of one value, if that has an entry for each strategy or each pair of them."""
+        return ()
+
+    def own_series(self, order: int) -> "Quantity | None":
+        """Its series in the chain's intensity, if `series` is not the way to that."""
+        return None
+
+    def symbols(self, chain: Chain) -> tuple[sp.Symbol, ...]:
+        """Those of the model that may be given values, even if the quantity does not see them."""
+        return chain.parameters()
+
     def parameters(self, chain: Chain) -> tuple[sp.Symbol, ...]:
         """The symbols of the chain that the quantity sees: without selection, no payoff is."""
         symbols = chain.parameters(with_ends=self.uses_ends(chain))

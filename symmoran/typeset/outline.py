@@ -29,6 +29,8 @@ def is_subject(value: object) -> bool:
 
 
 def title(subject: Subject) -> str:
+    if isinstance(subject, Formula) and subject.own_derivation:
+        return subject.own_derivation.statement().title
     if hasattr(subject, "statement"):
         return subject.statement().title
     return chain_statement(subject).title if isinstance(subject, Chain) else formula_title(subject)
@@ -46,6 +48,11 @@ def outline(subject: Subject, *, steps: bool = False, cases: bool = False) -> li
         return _blocks(subject.statement(), "Result" if steps else "", steps)
     if isinstance(subject, Chain):
         return _blocks(chain_statement(subject))
+    if own := subject.own_derivation:
+        blocks = outline(own, steps=steps)
+        for part in own.parts_shown:
+            blocks += [Heading(title(part)), *outline(part, steps=steps, cases=cases)]
+        return blocks
     if subject.quantity.parts:
         return _combination(subject, steps, cases)
     main, *special = subject.cases

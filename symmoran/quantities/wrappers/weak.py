@@ -39,6 +39,8 @@ def weak_selection(formula: Formula, order: int | str = 1, *, intensity: Any = N
             f"Order {order} is past the limit of {limits.SERIES_ORDER}. Use the exact formula."
         )
     formula = without_series(formula)
+    if own := formula.quantity.own_series(order):
+        return Formula(_in_intensity(formula.chain, intensity_of(formula, intensity)), own)
     if isinstance(formula.quantity, Combination):
         combination = _with_one_intensity(formula.quantity, intensity_of(formula, intensity))
         series = make_formula(combination.as_formula().chain, CombinedSeries(combination, order))

@@ -1,0 +1,42 @@
+"""What takes the place of the Derivation, for a quantity that is not derived from one chain."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import sympy as sp
+
+from symmoran.formulas.records import Step
+from symmoran.formulas.statement import Statement
+
+if TYPE_CHECKING:
+    from symmoran.formulas.formula import Formula
+
+
+class OwnDerivation(ABC):
+    """It states and evaluates itself. Like a Derivation, it also has `expr` and `cases`."""
+
+    renames: Mapping[sp.Symbol, sp.Symbol] = {}
+
+    @property
+    @abstractmethod
+    def steps(self) -> tuple[Step, ...]:
+        """For `Formula.steps`."""
+
+    @property
+    @abstractmethod
+    def domain(self) -> sp.Basic:
+        """For `Formula.domain`."""
+
+    @abstractmethod
+    def value(self, given: Mapping[sp.Symbol, sp.Expr]) -> Any:
+        """What `evaluate` returns for these values."""
+
+    @abstractmethod
+    def statement(self) -> Statement:
+        """What is printed."""
+
+    @property
+    def parts_shown(self) -> list["Formula"]:
+        """The formulas that are printed after the statement."""
+        return []
