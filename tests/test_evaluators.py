@@ -97,8 +97,9 @@ def test_wrong_arguments(target):
     ]:
         with pytest.raises(sm.SymmoranError, match=message):
             f(**values)
+    rough = sm.fixation_time(sm.birth_death("2^(-i)", "2^(-i)"))
     with pytest.raises(sm.SymmoranError, match="limit"):
-        evaluator("time", target)(3, 1, 5, 2, 10**10, 1, 1)
+        sm.lambdify(rough, target)(10**10)
 
 
 @every

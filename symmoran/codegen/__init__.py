@@ -1,6 +1,6 @@
 """A Formula in; a plan, then source text, then a callable out."""
 
-from symmoran.codegen.evaluator import Evaluator, Program
+from symmoran.codegen.evaluator import Evaluator, Origin, Program
 from symmoran.codegen.old_plan import OldPlan
 from symmoran.codegen.plan import Plan
 from symmoran.codegen.pointwise import Output
@@ -9,6 +9,7 @@ from symmoran.codegen.target import find_target, target_names
 from symmoran.errors import ArgumentError, SymmoranError, checks_keywords, choose, expect
 from symmoran.formulas.formula import Formula
 from symmoran.model.values import read_integer
+from symmoran.text.recipe import Recipe
 
 __all__ = ["Evaluator", "export", "lambdify"]
 
@@ -34,34 +35,34 @@ def lambdify(
     log: compute the natural logarithm, which holds what a double cannot.
     threads: for "c"; by default SYMMORAN_THREADS, or else one for each core.
     """
-    return make_evaluator(formula, target, log=log, threads=threads, describe=True)
-
-
-def make_evaluator(
-    formula: Formula, target: str, *, log: bool, threads: int | None = None, describe: bool = False
-) -> Evaluator:
-    """Without `describe` the docstring has no formula, and so nothing need be derived for it."""
     plan, target = _plan(formula, log), choose("target", target, target_names())
     if find_target(target).load is None:
         raise SymmoranError(f"Python cannot call {target} code. Use export to get its source.")
     if threads is not None:
         threads = read_integer(threads, "threads", 1)
+    recipe = Recipe("lambdify", (formula, target), {"log": plan.log, "threads": threads})
+    origin = Origin(recipe, lambda: _program(plan, target, describe=True))
+    return Evaluator(_program(plan, target, describe=False), threads, origin)
+
+
+make_evaluator = lambdify
+
+
+def _program(plan: Plan, target: str, *, describe: bool) -> Program:
     source = write_source(plan, find_target(target), None, describe=describe)
-    program = Program(
+    is_old = find_target(target).takes_old_plan
+    return Program(
         target=target,
         source=source.text,
         function=source.function,
         arguments=tuple(source.names.values()),
         originals=tuple(symbol.name for symbol in source.names),
         description=source.description,
-        quantity=formula.quantity.name,
-        largest_size=OldPlan(formula, log).largest_size
-        if find_target(target).takes_old_plan
-        else None,
+        quantity=plan.formula.quantity.name,
+        largest_size=OldPlan(plan.formula, plan.log).largest_size if is_old else None,
         is_pointwise=plan.is_pointwise,
         has_axis=plan.has_axis,
     )
-    return Evaluator(program, threads)
 
 
 def _plan(formula: Formula, log: bool) -> Plan:

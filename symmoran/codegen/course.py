@@ -87,6 +87,15 @@ class Leg(NamedTuple):
         return any(sequence.initial.has(*RATES) for sequence in self.sequences)
 
     @property
+    def has_sums(self) -> bool:
+        """Whether it is more than products and their multiples."""
+        return any(x.power is not None and x.forcing != 0 for x in self.sequences)
+
+    def is_used(self, label: Label) -> bool:
+        """Whether a forcing holds this `name` or `before`."""
+        return any(sequence.forcing.has(label) for sequence in self.sequences)
+
+    @property
     def classes(self) -> dict[Label, set[int]]:
         """For each sequence, the powers of the running product of y that it is a sum of."""
         classes: dict[Label, set[int]] = {}
@@ -154,6 +163,21 @@ class Course:
         places = [*self._origins.values(), *[x.state for x in self._readings.values()]]
         wanted = sp.Tuple(*places, *self.outcome.inputs).atoms(Label)
         self.landmarks = Block.of(self._lines, [name for name in self._lines if name in wanted])
+
+    @property
+    def reads_rates(self) -> bool:
+        """Whether T+ and T- themselves are wanted at some state, outside of any step."""
+        return bool(self.probes) or any(leg.starts_from_rates for leg in self.legs)
+
+    @property
+    def highest_class(self) -> int:
+        """The highest of any sweep, or 0 if they are all pure products."""
+        return max([leg.highest_class for leg in self.legs if leg.has_sums], default=0)
+
+    @property
+    def sums_rates(self) -> bool:
+        """Whether any sweep does."""
+        return any(leg.sums_rates for leg in self.legs)
 
     @property
     def open_landmarks(self) -> Block:

@@ -3,10 +3,12 @@
 import ctypes
 import inspect
 from collections.abc import Callable
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from symmoran.codegen.target import find_target
 from symmoran.errors import ArgumentError, SymmoranError, unknown_keyword
+from symmoran.text.recipe import Recipe, Storable
 
 
 class Program(NamedTuple):
@@ -30,11 +32,32 @@ class Program(NamedTuple):
         return len(self.arguments) - has_axis
 
 
-class Evaluator:
-    def __init__(self, program: Program, threads: int | None = None) -> None:
+class Origin(NamedTuple):
+    """How an evaluator was asked for, and the way to its documented source."""
+
+    recipe: Recipe
+    documented: Callable[[], Program]
+
+
+class _OwnDocstring:
+    """Each evaluator's docstring is written when first read: its formula takes long to derive."""
+
+    def __init__(self, write: Callable[["Evaluator"], str]) -> None:
+        self._write = write
+
+    def __get__(self, evaluator: "Evaluator | None", owner: type) -> str:
+        if evaluator is None:
+            return "A formula as a fast function of its free symbols. `lambdify` makes these."
+        return self._write(evaluator)
+
+
+class Evaluator(Storable):
+    def __init__(
+        self, program: Program, threads: int | None = None, origin: Origin | None = None
+    ) -> None:
         load = find_target(program.target).load
         assert load is not None
-        self.program, self._threads = program, threads
+        self.program, self._threads, self._origin = program, threads, origin
         self._run: Callable[..., Any] = load(program, threads)
         self._count = len(program.arguments)
         self._positions = {
@@ -42,9 +65,7 @@ class Evaluator:
             for names in (program.arguments, program.originals)
             for position, name in enumerate(names)
         }
-        self.source = program.source
         self.__name__ = self.__qualname__ = program.function
-        self.__doc__ = program.description
         kind, empty = inspect.Parameter.POSITIONAL_OR_KEYWORD, inspect.Parameter.empty
         self.__signature__ = inspect.Signature(
             [
@@ -52,6 +73,17 @@ class Evaluator:
                 for n, name in enumerate(program.arguments)
             ]
         )
+
+    @cached_property
+    def _documented(self) -> Program:
+        return self._origin.documented() if self._origin else self.program
+
+    @property
+    def source(self) -> str:
+        """The same text as `export` gives."""
+        return self._documented.source
+
+    __doc__ = _OwnDocstring(lambda self: self._documented.description)  # type: ignore[assignment]
 
     def __call__(self, /, *values: Any, **keywords: Any) -> Any:
         if keywords or len(values) != self._count:
@@ -85,8 +117,13 @@ class Evaluator:
                 raise ArgumentError(f"{self.__name__}() needs a value for {', '.join(missing)}.")
         return tuple(given)
 
+    def recipe(self) -> Recipe:
+        assert self._origin is not None
+        return self._origin.recipe
+
     def __reduce__(self) -> tuple:
-        return Evaluator, (self.program, self._threads)
+        """One that was read from format 1 has only its source, and is stored so again."""
+        return super().__reduce__() if self._origin else (Evaluator, (self.program, self._threads))
 
     def __repr__(self) -> str:
         return f"<{self.program.target} evaluator {self.__name__}{self.__signature__}>"

@@ -51,6 +51,17 @@ class Plan:
             for n, (label, part) in enumerate(self.formula.numerics.parts.items(), 1)
         }
 
+    @property
+    def part_names(self) -> tuple[str, ...]:
+        """What `value` reads of the parts, in order."""
+        return tuple(label.name for part in self.parts for label in part_labels(part))
+
+    @property
+    def computed_from(self) -> list[sp.Symbol]:
+        """The arguments that states such as N - m are computed from, here or in a part."""
+        states = [state for plan in self.with_parts() for state in plan.states if not state.is_Atom]
+        return [symbol for symbol in self.arguments if sp.Tuple(*states).has(symbol)]
+
     def with_parts(self) -> Iterator["Plan"]:
         """Every plan in this one, each after its own parts."""
         for part in self.parts.values():
@@ -105,11 +116,16 @@ class Plan:
         """At an interior state: by default, those of T+, T- and T-/T+ that the sweeps need.
 
         wanted: other expressions in these three, by name.
-        checks: end with the result `is_open`, if `checks_states`.
+        checks: end with the result `is_open_here`, if `checks_states`.
         """
         if wanted is None:
             wanted = {x: x for x in RATES if any(x in leg.rates for leg in self.course.legs)}
         return self.rates.plain_block(wanted, checks=checks)
+
+    @cached_property
+    def open_log_odds(self) -> Block:
+        """log(T+/T-) in the quick way, which is known better than their quotient."""
+        return self.rates.log_odds_block()
 
     @property
     def checks_states(self) -> bool:
@@ -150,7 +166,7 @@ class Plan:
     def value(self) -> Block:
         """From the game, the states and the parts to the results that `output` names."""
         code, states = self.code, [Label(name) for name in self.state_names]
-        given = [*states, *[label for part in self.parts for label in part_labels(part)]]
+        given = [*states, *map(Label, self.part_names)]
         code.varying |= {label: Line(label, label) for label in given}
         outside = Exit(sp.Not(code.name("inside", self.inside)), self.output.of(NAN))
         if self.is_closed_ratio:

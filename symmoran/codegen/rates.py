@@ -29,6 +29,7 @@ from symmoran.formulas.recurrences import DOWN, INVERSE_ODDS, UP
 from symmoran.model.chain import MUTATION, SIZE
 
 IS_OPEN, LOG_ODDS = Label("is_open"), Label("log_odds")
+IS_OPEN_HERE = Label("is_open_here")
 UP_EXPONENT, DOWN_EXPONENT = Label("t_plus_exponent"), Label("t_minus_exponent")
 UP_IS_NEGATIVE, DOWN_IS_NEGATIVE = Label("t_plus_is_negative"), Label("t_minus_is_negative")
 
@@ -223,11 +224,15 @@ class StateRates:
         values = {name: x if x != 0 else Group(x) for name, x in values.items()}
         return expr.xreplace(values | {i: STATE, SIZE: POPULATION})
 
+    def log_odds_block(self) -> Block:
+        """log(T+/T-) at an open state."""
+        return self._block({LOG_ODDS: self.log_odds}, [])
+
     def plain_block(self, wanted: Mapping[Label, sp.Expr], *, checks: bool = True) -> Block:
-        """These `plain_value`s by name, and then `is_open` if the game alone cannot tell it."""
+        """These `plain_value`s by name, then `is_open_here` if the game alone cannot tell."""
         results: dict[Label, sp.Basic] = {n: self.plain_value(x) for n, x in wanted.items()}
         if checks and (is_open := self.open_at_state) != sp.true:
-            results[IS_OPEN] = is_open
+            results[IS_OPEN_HERE] = is_open
         return self._block(results, [])
 
     @cached_property

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import sympy as sp
 
 from symmoran import __version__
+from symmoran.codegen.needs import Needs
 from symmoran.codegen.old_plan import OldPlan
 from symmoran.codegen.plan import Plan
 from symmoran.codegen.target import Target
@@ -60,9 +61,15 @@ def _render(
         banner=banner,
         description=description,
         limits=limits,
+        survey=Needs,
+        camel=_camel_case,
         **{key: make(names) for key, make in target.printers.items()},
     )
     return re.sub(r"[ ]+\n", "\n", text).strip() + "\n"
+
+
+def _camel_case(name: str) -> str:
+    return name.title().replace("_", "")
 
 
 def _function_name(plan: Plan, target: Target, name: str | None, draft: str) -> str:

@@ -3,15 +3,27 @@
 from collections.abc import Callable
 from typing import Any, ClassVar
 
+import sympy as sp
+
 from symmoran.codegen import python
 from symmoran.codegen.blocks import Block, Exit
+from symmoran.codegen.course import Leg, Sequence
 from symmoran.codegen.evaluator import Program
 from symmoran.codegen.inputs import SCALARS, real_arrays
 from symmoran.codegen.nodes import Operation
+from symmoran.codegen.printer import WIDTH, broken
 from symmoran.codegen.target import Target
 
-_UFUNCS = {name: f"np.{name}" for name in ("log", "exp", "sqrt", "tanh", "power", "floor", "where")}
-_KERNELS = {name: f"_{name}" for name in ("log_quotient", "log_rising", "harmonic")}
+_UFUNCS = {name: f"np.{name}" for name in "log exp expm1 sqrt tanh power floor where".split()}
+_KERNELS = {
+    name: f"_{name}"
+    for name in ("log_quotient", "log_rising", "log_factorial", "harmonic", "harmonic_gap")
+}
+# Of the game's class, whose fields the parameters may become.
+_METHODS = frozenset(
+    """value_at is_inside result_on finished plain_rates both_rates log_odds_at careful_rates
+    watched_parts has_ends checks_states has_sweeps highest_power sums_rates result_type""".split()
+)
 
 
 class Double(Operation):
@@ -19,6 +31,8 @@ class Double(Operation):
 
 
 class ArrayPrinter(python.PythonPrinter):
+    """For arrays and NumPy's numbers."""
+
     functions: ClassVar = _UFUNCS | _KERNELS | {"min": "np.minimum", "max": "np.maximum"}
     infinity, nan, pi, negation = "np.inf", "np.nan", "np.pi", "~"
 
@@ -36,6 +50,44 @@ class ArrayPrinter(python.PythonPrinter):
         if not leaving.is_rare:
             return lines
         return [f"if np.any({self.text(leaving.condition)}):", *[f"    {line}" for line in lines]]
+
+    def function_body(self, block: Block) -> str:
+        """The statements, and a last one that returns the results."""
+        return f"{self.body(block)}\n{self.returning(self.listed(block.results))}"
+
+    def returning(self, values: str) -> str:
+        """A return statement, on as many lines as it takes."""
+        if len(values) < WIDTH - len("return "):
+            return f"return {values}"
+        return "\n".join(["return (", *[f"    {line}" for line in broken(values, "")], ")"])
+
+
+class SweepPrinter(ArrayPrinter):
+    """For landmarks, recurrences and outcomes, which meet arrays and wide numbers alike."""
+
+    functions: ClassVar = ArrayPrinter.functions | {"where": "_where"}
+
+    def call(self, name: str, *arguments: Any) -> str:
+        if name in ("sqrt", "power"):
+            power = arguments[1] if name == "power" else sp.S.Half
+            return f"{self.operand(arguments[0])} ** {self.operand(power)}"
+        return super().call(f"chain.{name}" if "_blocked_" in name else name, *arguments)
+
+    def statement(self, left: str, value: Any, comment: str = "") -> list[str]:
+        return python.PythonPrinter.statement(self, left, value, comment)
+
+    def recurrence(self, sequence: Sequence, leg: Leg) -> str:
+        """The statement that advances one sequence of a sweep."""
+        name = sequence.name.name
+        if sequence.power is None:
+            return "\n".join(self.statement(name, sequence.forcing))
+        arguments = [f'"{name}"', str(sequence.power)]
+        arguments += [self.text(sequence.forcing)] if sequence.forcing != 0 else []
+        if not (leg.is_used(sequence.name) or leg.is_used(sequence.before)):
+            arguments.append("feeds_others=False")
+        left = f"{name}, {sequence.before if leg.is_used(sequence.before) else '_'}"
+        line = f"{left} = walk.recur({', '.join(arguments)})"
+        return "\n".join(broken(line, "    "))
 
 
 class FloatPrinter(python.ScalarPrinter):
@@ -65,10 +117,10 @@ def _load(program: Program, threads: int | None) -> Callable[..., Any]:
 
 TARGET = Target(
     package=__name__,
-    takes_old_plan=True,
     suffixes=(".py",),
-    printers={"code": ArrayPrinter, "scalar": FloatPrinter},
-    reserved=python.RESERVED,
+    printers={"code": ArrayPrinter, "scalar": FloatPrinter, "sweeps": SweepPrinter},
+    reserved=python.RESERVED | _METHODS,
+    between_definitions=r"\n\n(?=\S|    def )",
     not_code=python.NOT_CODE,
     load=_load,
 )
