@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 _COST_OF_A_LINE = 100.0
-_COST_OF_DEPTH = 60.0  # so a break inside two brackets is worse than one more line
+_COST_OF_DEPTH = 160.0  # so one more line is better than a break inside a bracket
 _COST_OF_SLACK = 30.0  # for an empty line; it evens out the lines
 
 

@@ -213,6 +213,10 @@ class PaperPrinter(LatexPrinter):
         first, count = expr.args
         return f"{self._call('', first)}_{{{self.flat(count)}}}"
 
+    # SymPy finds a function's method by the name of its own class, and not of its parent.
+    _print_Beta, _print_Binomial = _print_beta, _print_binomial
+    _print_Factorial, _print_Rising = _print_factorial, _print_RisingFactorial
+
     def _print_harmonic(self, expr: sp.harmonic, exp: Any = None) -> str:
         count, *order = map(self.flat, expr.args)
         above = f"^{{({order[0]})}}" if order else ""

@@ -106,8 +106,20 @@ def ordered_terms(expr: sp.Expr) -> list[sp.Expr]:
     radicals = [t for t in terms if any(_is_root(f) or f == sp.I for f in sp.Mul.make_args(t))]
     if radicals:  # as in the quadratic formula
         return [term for term in terms if term not in radicals] + radicals
+    if len(terms) > 2 and _is_falling_square(terms[0]) and not split_sign(terms[-1]).negative:
+        return terms[::-1]
+    size = [term for term in terms if term.is_Symbol and term.name == "N"]
+    taken = [term for term in terms if (-term).is_Symbol and (-term).name in _STATES]
+    if size and taken:  # N - i counts the B players
+        terms.remove(size[0])
+        terms.insert(terms.index(taken[0]), size[0])
     first = next((term for term in terms if not split_sign(term).negative), terms[0])
     return [first, *[term for term in terms if term is not first]]
+
+
+def _is_falling_square(term: sp.Expr) -> bool:
+    squares = [f for f in sp.Mul.make_args(term) if f.is_Pow and _names(f.base) <= _STATES]
+    return bool(squares) and split_sign(term).negative
 
 
 def by_rank(expr: sp.Add) -> list[sp.Expr]:

@@ -119,6 +119,10 @@ class PlainPrinter(StrPrinter):
     def _print_RisingFactorial(self, expr: sp.rf) -> str:
         return self._call("rising", *expr.args)
 
+    # SymPy finds a function's method by the name of its own class, and not of its parent.
+    _print_Binomial, _print_Factorial = _print_binomial, _print_factorial
+    _print_Rising = _print_RisingFactorial
+
     def _print_hyper(self, expr: sp.hyper) -> str:
         parts = (self.stringify(part, ", ") for part in (expr.ap, expr.bq, [expr.argument]))
         return f"{len(expr.ap)}F{len(expr.bq)}({'; '.join(parts)})"

@@ -16,7 +16,7 @@ COLUMNS = 96
 _TEXT, _EQUATION, _CONTINUED = " " * 2, " " * 4, " " * 8
 _UNBROKEN = "\0"  # stands for a space inside math, while a sentence is wrapped
 # Where a line may end, and by how much less a break is welcome there than between two terms.
-_BREAKS = {" + ": 0.0, " - ": 0.0, "; ": -1.0, " * ": 0.3, "/": 0.6, "*": 0.8, ", ": 0.8}
+_BREAKS = {" + ": 0.0, " - ": 0.0, "; ": -1.0, " * ": 0.7, "/": 0.9, "*": 1.2, ", ": 0.9}
 _BREAK_OR_BRACKET = re.compile(f"({'|'.join(map(re.escape, _BREAKS))}|[(){{}}])")
 
 
