@@ -1,0 +1,91 @@
+"""Small habits of writing: N - 2 and not 2 - N, 1 - w + w a, and one power of each base."""
+
+from collections.abc import Callable
+
+import sympy as sp
+
+from symmoran.algebra.nodes import Row, Terms
+from symmoran.algebra.symbols import i, j, k
+from symmoran.typeset.ordering import as_fraction, by_rank, split_sign
+from symmoran.typeset.polish.rewriting import from_the_leaves, multiplied
+
+
+def as_usually_written(expr: sp.Basic) -> sp.Basic:
+    return from_the_leaves(expr, _node_as_usually_written)
+
+
+def _node_as_usually_written(node: sp.Basic) -> sp.Basic:
+    if node.is_Add:
+        return _with_background(node)
+    if node.is_Mul:
+        return _turned(node, _is_plainly_negative)
+    if isinstance(node, Row):
+        return _with_powers_joined(node)
+    if isinstance(node, Terms):  # each term has a sign of its own in front, so use it
+        return Terms.of(*[_turned(term, _leads_with_minus) for term in node.args])
+    if node.is_Pow and not node.exp.is_number and node.base.is_Pow and node.base.exp == -1:
+        return sp.Pow(node.base.base, -node.exp) if node.base.base.is_Symbol else node
+    return node
+
+
+def _turned(product: sp.Expr, is_backwards: Callable[[sp.Add], bool]) -> sp.Expr:
+    """With the sign taken out of each bracket that is backwards."""
+    if isinstance(product, Row):
+        return Row.of(*[_turned(part, is_backwards) for part in product.args])
+    if not product.is_Mul:
+        return product
+    factors = []
+    for factor in product.args:
+        base, power = factor.as_base_exp()
+        if base.is_Add and power.is_Integer and is_backwards(base):
+            factors += [sp.S.NegativeOne**power, _with_background(-base) ** power]
+        else:
+            factors.append(factor)
+    return product if factors == list(product.args) else multiplied(factors)
+
+
+def _is_plainly_negative(bracket: sp.Add) -> bool:
+    """2 - N, k - N, -a - b, or w (c + 1) - 1."""
+    others = bracket.free_symbols - {i, j, k}
+    if [symbol.name for symbol in others] == ["N"] and bracket.is_polynomial():
+        in_size = sp.Poly(bracket, *others)
+        return bool(in_size.LC().is_negative and in_size.degree() == sp.total_degree(bracket))
+    opposite = -bracket
+    is_negative = all(split_sign(term).negative for term in bracket.args)
+    return is_negative or _with_background(opposite) != opposite
+
+
+def _leads_with_minus(bracket: sp.Add) -> bool:
+    """b - a + c - d, but not 1 - mu."""
+    is_complement = bracket.as_coeff_Add()[0] > 0 and len(bracket.args) == 2
+    has_state = bracket.has(i, j, k) or not bracket.is_polynomial()
+    return not (is_complement or has_state) and split_sign(by_rank(bracket)[0]).negative
+
+
+def _with_background(total: sp.Add) -> sp.Expr:
+    """1 - w + w a, for the w (a - 1) + 1 that comes from collecting powers of w."""
+    for term in total.args if 1 in total.args else ():
+        factors = sp.Mul.make_args(term)
+        scales = [f for f in factors if f.is_Symbol and f.name == "w"]
+        brackets = [f for f in factors if f.is_Add and abs(f.as_coeff_Add()[0]) == 1]
+        if len(scales) == len(brackets) == 1:
+            (scale,), (constant, payoff) = scales, brackets[0].as_coeff_Add()
+            sign = sp.Mul(*[f for f in factors if f not in (scale, brackets[0])])
+            if sign * constant == -1:
+                return total - term - scale + multiplied([sign, scale, payoff])
+    return total
+
+
+def _with_powers_joined(row: Row) -> sp.Expr:
+    """r^(N - 1) for r^(N - 2) r, and a^k/k! for a^k 1/k!."""
+    first, *rest = row.args
+    if not (first.is_Pow and first.base.is_Symbol and not first.exp.is_number):
+        return row
+    base, exponent, parts = first.base, first.exp, []
+    for part in rest:
+        same = [f for f in sp.Mul.make_args(part) if f.as_base_exp()[0] == base]
+        exponent += sum(factor.as_base_exp()[1] for factor in same)
+        parts.append(multiplied(f for f in sp.Mul.make_args(part) if f not in same))
+    if as_fraction(parts[0]).above:
+        return Row.of(base**exponent, *parts)
+    return Row.of(multiplied([base**exponent, parts[0]]), *parts[1:])

@@ -1,0 +1,114 @@
+"""What all rules of polish share: a measure of length, and ways to change a whole statement."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from functools import lru_cache
+
+import sympy as sp
+
+from symmoran.algebra.nodes import Row, Terms
+from symmoran.algebra.roots import Names
+from symmoran.algebra.symbols import Named, i, j, k
+from symmoran.formulas.records import Equation, Step
+from symmoran.formulas.statement import Between, Statement
+from symmoran.typeset.definitions import needed_names
+from symmoran.typeset.ordering import is_sum, product_of
+
+Change = Callable[[sp.Basic], sp.Basic]
+
+
+@lru_cache(maxsize=8192)
+def length(expr: sp.Basic) -> int:
+    """About how many signs it takes to write, with a pair of brackets as one."""
+    if expr.is_Rational:
+        return sum(1 + part.bit_length() // 7 for part in (expr.p, expr.q)) - (expr.q == 1)
+    if expr.is_Atom:
+        return 1
+    if isinstance(expr, Named):
+        return 1 + length(expr.state)
+    parts = sum(length(argument) for argument in expr.args if argument != -1 or is_sum(expr))
+    if is_sum(expr):
+        return parts + len(expr.args)
+    return parts if isinstance(expr, sp.Mul | sp.Pow | Row | sp.Tuple) else parts + 2
+
+
+def rebuilt(node: sp.Basic, arguments: Iterable[sp.Basic]) -> sp.Basic:
+    """The node with other arguments, and with no number multiplied into a sum."""
+    arguments = tuple(arguments)
+    if arguments == node.args:
+        return node
+    if isinstance(node, Row | Terms):
+        return node.of(*arguments)
+    return multiplied(arguments) if node.is_Mul else node.func(*arguments)
+
+
+def multiplied(factors: Iterable[sp.Expr]) -> sp.Expr:
+    """Their product, with like factors joined but no number multiplied into a sum."""
+    flat = [part for factor in factors for part in sp.Mul.make_args(factor)]
+    if 0 in flat:
+        return sp.S.Zero
+    rest = sp.Mul(*[part for part in flat if not part.is_Rational])
+    return product_of([*[part for part in flat if part.is_Rational], rest])
+
+
+def from_the_leaves(expr: sp.Basic, change: Change) -> sp.Basic:
+    """With each node changed, after its arguments."""
+    return change(rebuilt(expr, (from_the_leaves(argument, change) for argument in expr.args)))
+
+
+def changed_steps(steps: Iterable[Step], change: Change) -> list[Step]:
+    """With their values and right-hand sides changed."""
+    return [
+        step._replace(
+            values=tuple(map(change, step.values)),
+            equations=tuple(Equation(lhs, change(rhs)) for lhs, rhs in step.equations),
+        )
+        for step in steps
+    ]
+
+
+def changed(statement: Statement, change: Change) -> Statement:
+    """With the change made in its steps, definitions and remarks."""
+    return replace(
+        statement,
+        steps=changed_steps(statement.steps, change),
+        definitions={name: change(body) for name, body in statement.definitions.items()},
+        remarks=changed_steps(statement.remarks, change),
+    )
+
+
+def changed_throughout(statement: Statement, change: Change) -> Statement:
+    """With the change made in its conditions too."""
+    conditions = [
+        Between(change(c.low), c.what, change(c.high)) if isinstance(c, Between) else change(c)
+        for c in statement.conditions
+    ]
+    return replace(changed(statement, change), conditions=[c for c in conditions if c != sp.true])
+
+
+def stated(statement: Statement) -> list[sp.Basic]:
+    """The expressions that it shows for their own sake, and not to define a name."""
+    steps = [*statement.steps, *statement.remarks]
+    exprs = [x for step in steps for x in (*step.values, *[rhs for _, rhs in step.equations])]
+    return exprs + [c for c in statement.conditions if not isinstance(c, Between)]
+
+
+def shown(statement: Statement) -> list[sp.Basic]:
+    """All that it shows."""
+    exprs = stated(statement)
+    return exprs + [statement.definitions[n] for n in needed_names(exprs, statement.definitions)]
+
+
+def without_unused(statement: Statement) -> Statement:
+    """With only the definitions that it shows, in their order."""
+    needed = set(needed_names(stated(statement), statement.definitions))
+    kept = {name: body for name, body in statement.definitions.items() if name in needed}
+    return replace(statement, definitions=kept)
+
+
+def free_names(statement: Statement) -> Names:
+    """Hands out the letters that the statement does not use."""
+    steps = [*statement.derivation, *statement.steps]
+    every = [*stated(statement), *[side for s in steps for pair in s.equations for side in pair]]
+    every += [*statement.definitions, *statement.definitions.values(), i, j, k]
+    return Names(sp.Tuple(*every).atoms(sp.Symbol))
