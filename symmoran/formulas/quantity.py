@@ -170,6 +170,10 @@ class Quantity(Storable):
         """Whether the user asked for a form that holds in the generic case alone."""
         return False
 
+    def remainder(self, chain: Chain) -> sp.Expr | None:
+        """The order of what its formula leaves out, to be written as O(...)."""
+        return None
+
     def in_usual_form(self) -> Self:
         """The same quantity, without a wish for how its formula is written."""
         return self

@@ -1,6 +1,7 @@
 """What is said about a subject, and in which order, whatever the notation."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import Protocol
 
 import sympy as sp
@@ -9,10 +10,11 @@ from symmoran.formulas.formula import Formula
 from symmoran.formulas.records import Equation, Step
 from symmoran.formulas.statement import Statement
 from symmoran.model.chain import Chain
-from symmoran.typeset.blocks import Block, Conditions, Definitions, Heading
+from symmoran.typeset import statements
+from symmoran.typeset.blocks import Block, Conditions, Definitions, Heading, expressions_in
 from symmoran.typeset.combinations import combination_statement, part_introduction
 from symmoran.typeset.definitions import needed_names
-from symmoran.typeset.statements import case_statement, chain_statement, formula_title
+from symmoran.typeset.polish import polished_steps
 
 
 class SelfStating(Protocol):
@@ -33,21 +35,22 @@ def title(subject: Subject) -> str:
         return subject.own_derivation.statement().title
     if hasattr(subject, "statement"):
         return subject.statement().title
-    return chain_statement(subject).title if isinstance(subject, Chain) else formula_title(subject)
+    if isinstance(subject, Chain):
+        return statements.chain_title(subject)
+    return statements.formula_title(subject)
 
 
 def renames(subject: Subject) -> Mapping[sp.Symbol, sp.Symbol]:
     """The symbols of the outline that are to be printed under another name."""
-    is_derived = isinstance(subject, Formula) and not hasattr(subject, "statement")
-    return subject.derivation.renames if is_derived else {}  # type: ignore[union-attr]
+    return subject.derivation.renames if isinstance(subject, Formula) else {}
 
 
 def outline(subject: Subject, *, steps: bool = False, cases: bool = False) -> list[Block]:
     """The result; before it the derivation if `steps`, and after it the special `cases`."""
     if hasattr(subject, "statement"):
-        return _blocks(subject.statement(), "Result" if steps else "", steps)
+        return _own_outline(subject.statement(), steps)
     if isinstance(subject, Chain):
-        return _blocks(chain_statement(subject))
+        return _blocks(statements.chain_statement(subject))
     if own := subject.own_derivation:
         blocks = outline(own, steps=steps)
         for part in own.parts_shown:
@@ -56,11 +59,15 @@ def outline(subject: Subject, *, steps: bool = False, cases: bool = False) -> li
     if subject.quantity.parts:
         return _combination(subject, steps, cases)
     main, *special = subject.cases
-    is_one_of_several = steps or (cases and special)
+    result = statements.case_statement(subject, main)
     heading = f"Result ({main.title})" if special else "Result"
-    blocks = _blocks(case_statement(subject, main), heading if is_one_of_several else "", steps)
+    if steps:
+        blocks = _derived(statements.derivation_statement(subject), heading, result)
+    else:
+        blocks = [Heading(heading), *_blocks(result)] if cases and special else _blocks(result)
     for case in special if cases else ():
-        blocks += _blocks(case_statement(subject, case), f"Case: {case.title}")
+        blocks.append(Heading(f"Case: {case.title}"))
+        blocks += _blocks(statements.case_statement(subject, case))
     return blocks
 
 
@@ -72,36 +79,40 @@ def _combination(formula: Formula, steps: bool, cases: bool) -> list[Block]:
     return blocks
 
 
-def _blocks(statement: Statement, heading: str = "", with_derivation: bool = False) -> list[Block]:
+def _own_outline(statement: Statement, steps: bool) -> list[Block]:
+    result = statements.glossed(polished_steps(statement))
+    if not (steps and statement.derivation):
+        return _blocks(result)
+    derivation = Statement("Derivation", statement.derivation, statement.definitions)
+    return _derived(polished_steps(derivation), "Result", result)
+
+
+def _derived(derivation: Statement, heading: str, result: Statement) -> list[Block]:
+    """The result repeats no definition that the derivation has made a step of."""
+    made = {equation for step in derivation.steps for equation in step.equations}
+    own = {name: body for name, body in result.definitions.items() if (name, body) not in made}
+    ending = _blocks(replace(result, definitions=own))
+    return [Heading(derivation.title), *_blocks(derivation), Heading(heading), *ending]
+
+
+def _blocks(statement: Statement) -> list[Block]:
+    """After each display come the names that it, or a sentence before the next, is first to use."""
+    conditions = Conditions("This holds for", tuple(statement.conditions))
+    parts = [*statement.steps, *([conditions] if conditions.items else []), *statement.remarks]
+    passages: list[list[Step | Conditions]] = []
+    for part in parts:
+        if not passages or (isinstance(part, Step) and part.equations):
+            passages.append([])
+        passages[-1].append(part)
     blocks: list[Block] = []
     known: set[sp.Expr] = set()
-    if with_derivation and statement.derivation:
-        blocks += [Heading("Derivation"), *_explained(statement.derivation, statement, set())]
-        # The result stands alone, except for what the derivation has defined in the same words.
-        equations = [equation for step in statement.derivation for equation in step.equations]
-        known = {lhs for lhs, rhs in equations if statement.definitions.get(lhs) == rhs}
-    blocks += [Heading(heading)] if heading else []
-    conditions = Conditions("This holds for", tuple(statement.conditions))
-    parts = [*statement.steps, *[conditions] * bool(conditions.items), *statement.remarks]
-    return blocks + _explained(parts, statement, known)
-
-
-def _explained(
-    parts: Iterable[Step | Conditions], statement: Statement, known: set[sp.Expr]
-) -> list[Block]:
-    """Each part, followed by the definitions of the names that it is the first to use."""
-    blocks: list[Block] = []
-    for part in parts:
-        if isinstance(part, Step):
-            known.update(equation.lhs for equation in part.equations)
-            used = [*part.values, *[equation.rhs for equation in part.equations]]
-        else:
-            used = [item for item in part.items if isinstance(item, sp.Basic)]
+    for first, *rest in passages:
+        displayed = first.equations if isinstance(first, Step) else ()
+        known.update(lhs for lhs, _ in displayed)
+        used = [expr for part in (first, *rest) for expr in expressions_in(part)]
         names = needed_names(used, statement.definitions, known)
         known.update(names)
-        blocks.append(part)
-        if names:
-            is_open = isinstance(part, Conditions) or part.equations
-            equations = tuple(Equation(name, statement.definitions[name]) for name in names)
-            blocks.append(Definitions("where" if is_open else "Here", equations))
+        equations = tuple(Equation(name, statement.definitions[name]) for name in names)
+        definitions = [Definitions("where" if displayed else "Here", equations)] if names else []
+        blocks += [first, *definitions, *rest]
     return blocks

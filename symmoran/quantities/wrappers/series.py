@@ -33,6 +33,9 @@ class WeakSelection(Wrapper):
     def function_name(self) -> str:
         return f"{self.inner.function_name}_series"
 
+    def remainder(self, chain: Chain) -> sp.Expr | None:
+        return None if chain.intensity is None else chain.intensity ** (self.order + 1)
+
     def check(self, chain: Chain) -> None:
         self.inner.check(chain.with_constant(INTENSITY, sp.S.Zero))
 
@@ -58,5 +61,4 @@ class WeakSelection(Wrapper):
                 "At each order the products over the states are polynomials, so every sum closes."
             ),
         ]
-        left_out = Step("Terms of order {} and higher are left out.", (intensity ** (len(terms)),))
-        return Form(Terms.of(*rows), steps=steps, remarks=[left_out])
+        return Form(Terms.of(*rows), steps=steps)
