@@ -41,13 +41,19 @@ def examine(seed):
     rng, points = random.Random(seed), []
     for _ in range(ATTEMPTS):
         values = random_values(formula, rng)
-        if not formula.quantity.is_exact:
-            values[formula.chain.intensity] = TINY
-        truth = _truth(formula, values)
-        if truth is not None and values not in points and len(points) < POINTS:
+        if values not in points and len(points) < POINTS and check_point(formula, values):
             points.append(values)
-            _compare(formula, values, truth)
     return len(points)
+
+
+def check_point(formula, values):
+    """Compare every route to the value with direct products. False if those give no value."""
+    if not formula.quantity.is_exact:
+        values = values | {formula.chain.intensity: TINY}
+    truth = _truth(formula, values)
+    if truth is not None:
+        _compare(formula, values, truth)
+    return truth is not None
 
 
 def _truth(formula, values):

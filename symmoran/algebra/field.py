@@ -15,7 +15,7 @@ from symmoran.algebra.factoring import irreducible_factors
 from symmoran.algebra.symbols import i
 
 _GROUPED_UP_TO = 400  # terms; a longer polynomial is written out flat
-_WORK_PER_NODE = 50  # of reading, factoring or writing one term, in the units of `Budget`
+_WORK_PER_NODE = 50  # of reading or factoring one term, in the units of `Budget`
 
 
 class Field:
@@ -155,7 +155,7 @@ class Field:
         return written * power
 
     def _write_term(self, monomial: tuple[int, ...], coefficient: int) -> sp.Expr:
-        spend(_WORK_PER_NODE)
+        spend(4 * _WORK_PER_NODE)
         powers = [atom**power for atom, power in zip(self.atoms, monomial) if power]
         exponents = zip(self._basis, monomial[len(self.atoms) :])
         exponent = sp.Add(*[unit * power for unit, power in exponents if power])

@@ -9,6 +9,7 @@ EXPANDED_TERMS = 5_000  # of one typed expression, multiplied out
 PLAYERS = 30
 LISTED_RATES = 201
 SERIES_ORDER = 10
+SERIES_CASES = 200  # values of the states, in a series that is found state by state
 
 EXACT_STATES = 20_000  # states that an exact value may run over
 EXACT_TIME_STATES = 2_000  # the same for times, whose fractions grow much faster

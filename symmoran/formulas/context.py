@@ -91,16 +91,20 @@ class Context:
         self._tables.append(rates.table)
         return rates
 
+    @cached_property
+    def kinked_functions(self) -> dict[sp.Expr, sp.Expr]:
+        """Those of the `functions` whose formula changes from some state to the next."""
+        return {name: x for name, x in self.functions.items() if has_kink(self.inline(name))}
+
     def runs(self, states: States, *, by_quotient: bool = False) -> list[Run]:
         """The states as one run; or, for rates in pieces, the runs with single states left out.
 
         by_quotient: whether only T-/T+ at each state matters.
         """
-        kinked = {
-            name: body for name, body in self.functions.items() if has_kink(self.inline(name))
-        }
-        rates = inline(sp.Tuple(T_PLUS, T_MINUS), kinked)
-        is_cut = kinked and self.closes_products
+        rates = inline(
+            sp.Tuple(self.functions[T_PLUS], self.functions[T_MINUS]), self.kinked_functions
+        )
+        is_cut = self.kinked_functions and self.closes_products
         pieces = cut_into_pieces(rates, states, by_quotient=by_quotient) if is_cut else None
         if pieces is None or not pieces.stretches:
             return [Run(states, self.factored)]

@@ -187,7 +187,7 @@ class Derivation:
             with suppress(SymmoranError):
                 small = Derivation(self.chain.substitute(values), self.quantity.substitute(values))
                 found.append((small.expr, sp.Eq(size, count)))
-        return [*found, (sp.nan, condition)]
+        return found if sizes and len(found) == len(sizes) else [*found, (sp.nan, condition)]
 
 
 def _derive(context: Context) -> _Result:
@@ -206,5 +206,5 @@ def _with_finite_products(chain: Chain, quantity: Quantity) -> _Result:
 def _is_total(branch: Branch) -> bool:
     """Whether its formula, with those of the cases before it, is exact for all values."""
     form = branch.result.form
-    has_series = sp.Tuple(*form.definitions.values()).has(sp.hyper)
-    return branch.covered and form.is_total and not has_series
+    is_hypergeometric = sp.Tuple(*form.definitions.values()).has(sp.hyper)
+    return branch.covered and form.is_total and not is_hypergeometric

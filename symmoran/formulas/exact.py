@@ -4,6 +4,7 @@ import functools
 import operator
 from collections.abc import Callable, Mapping
 from fractions import Fraction
+from typing import Any
 
 import sympy as sp
 
@@ -32,14 +33,24 @@ _LONG_SWEEP = 100  # steps, from which whole numbers are quicker than fractions
 
 
 class ExactRun:
-    """One quantity of one chain. With `is_table`, sequences are kept for further states."""
+    """One quantity of one chain. With `is_table`, sequences are kept for further states.
+
+    table: the rates in other numbers than those of `ExactRates`, such as series.
+    """
 
     def __init__(
-        self, quantity: Quantity, rates: Rates, span: Span, *, is_table: bool = False
+        self,
+        quantity: Quantity,
+        rates: Rates,
+        span: Span,
+        *,
+        is_table: bool = False,
+        table: Any = None,
     ) -> None:
         self.numerics, self.size = quantity.exact_recurrences(), rates.size
         limit = limits.EXACT_TIME_STATES if is_table else quantity.exact_limit
-        self.rates, self.is_table = ExactRates(rates, int(span[0]), int(span[1]), limit), is_table
+        self.rates = table or ExactRates(rates, int(span[0]), int(span[1]), limit)
+        self.is_table = is_table
         self._sequences: dict[tuple[Label, int], dict[int, Number]] = {}
         self._wall = functools.cache(self._find_wall)
         self._far_end = functools.cache(self._run_to)

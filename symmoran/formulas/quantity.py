@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
 
 import sympy as sp
 
-from symmoran.algebra.series import Series
 from symmoran.algebra.symbols import Label, by_name, named
 from symmoran.errors import SymmoranError, limits
 from symmoran.formulas.records import Form, Step
@@ -18,7 +17,7 @@ from symmoran.text.recipe import Recipe, Storable
 
 if TYPE_CHECKING:
     from symmoran.formulas.context import Context
-    from symmoran.formulas.expansion import Expansion
+    from symmoran.formulas.expansion import Expansion, StateSeries
     from symmoran.formulas.formula import Formula
 
 Exceptions = list[tuple[sp.Expr, sp.Basic]]
@@ -142,7 +141,7 @@ class Quantity(Storable):
         """The values that the closed form does not give, each with its condition."""
         return []
 
-    def series(self, expansion: "Expansion") -> Series:
+    def series(self, expansion: "Expansion") -> "StateSeries":
         """Its series in the selection intensity."""
         raise NotImplementedError
 

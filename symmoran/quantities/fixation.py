@@ -9,7 +9,6 @@ from symmoran.algebra.field import tidy
 from symmoran.algebra.nodes import (
     Row,
 )
-from symmoran.algebra.series import Series
 from symmoran.algebra.sums import hypergeometric_tail
 from symmoran.algebra.symbols import k, named
 from symmoran.errors import (
@@ -21,7 +20,7 @@ from symmoran.formulas.equations import (
     FIXATION_STEP,
     found_stepwise,
 )
-from symmoran.formulas.expansion import Expansion
+from symmoran.formulas.expansion import Expansion, StateSeries
 from symmoran.formulas.formula import Formula, make_formula
 from symmoran.formulas.quantity import Exceptions
 from symmoran.formulas.records import Form, Step
@@ -90,7 +89,7 @@ class Fixation(Absorbing):
     def series_rates(self, chain: Chain) -> tuple[sp.Expr, ...]:
         return ()
 
-    def series(self, expansion: Expansion) -> Series:
+    def series(self, expansion: Expansion) -> StateSeries:
         return expansion.at(expansion.scale, self.start) / expansion.at(
             expansion.scale, expansion.size
         )

@@ -8,11 +8,10 @@ from symmoran.algebra.nodes import (
     Row,
     Terms,
 )
-from symmoran.algebra.series import Series
 from symmoran.algebra.symbols import Label, Named, at, k, named
 from symmoran.errors import checks_keywords
 from symmoran.formulas.context import T_MINUS, T_PLUS, Context
-from symmoran.formulas.expansion import Expansion
+from symmoran.formulas.expansion import Expansion, StateSeries
 from symmoran.formulas.formula import Formula, make_formula
 from symmoran.formulas.quantity import Exceptions, Quantity, State
 from symmoran.formulas.records import Equation, Form, Step
@@ -74,7 +73,7 @@ class Gradient(Quantity):
     def series_rates(self, chain: Chain) -> tuple[sp.Expr, ...]:
         return T_PLUS, T_MINUS
 
-    def series(self, expansion: Expansion) -> Series:
+    def series(self, expansion: Expansion) -> StateSeries:
         return expansion.at(expansion.series(T_PLUS) - expansion.series(T_MINUS), k)
 
 

@@ -5,12 +5,11 @@ from typing import Any
 
 import sympy as sp
 
-from symmoran.algebra.series import Series
 from symmoran.algebra.symbols import Label, at, named
 from symmoran.errors import SymmoranError, checks_keywords
 from symmoran.formulas.context import Context
 from symmoran.formulas.equations import first_step, found_stepwise
-from symmoran.formulas.expansion import Expansion
+from symmoran.formulas.expansion import Expansion, StateSeries
 from symmoran.formulas.formula import Formula, make_formula
 from symmoran.formulas.quantity import Exceptions, Quantity, State
 from symmoran.formulas.records import Equation, Form, Step
@@ -119,7 +118,7 @@ class HittingProbability(Quantity):
     def series_rates(self, chain: Chain) -> tuple[sp.Expr, ...]:
         return ()
 
-    def series(self, expansion: Expansion) -> Series:
+    def series(self, expansion: Expansion) -> StateSeries:
         start, target, before = (expansion.at(expansion.scale, x) for x in self.series_states)
         return (start - before) / (target - before)
 

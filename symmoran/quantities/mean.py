@@ -6,10 +6,9 @@ import sympy as sp
 
 from symmoran.algebra.field import tidy
 from symmoran.algebra.nodes import Row
-from symmoran.algebra.series import Series
 from symmoran.algebra.symbols import Label, j
 from symmoran.errors import checks_keywords
-from symmoran.formulas.expansion import Expansion
+from symmoran.formulas.expansion import Expansion, StateSeries
 from symmoran.formulas.formula import Formula, make_formula
 from symmoran.formulas.recurrences import Numerics
 from symmoran.model.chain import Chain
@@ -48,7 +47,7 @@ class Mean(Stationary):
             return Row.of(1 / normaliser, weights.open_sum(j))
         return tidy(first / mass)
 
-    def series(self, expansion: Expansion) -> Series:
+    def series(self, expansion: Expansion) -> StateSeries:
         return moment_series(expansion, 1)
 
 

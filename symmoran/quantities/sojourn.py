@@ -5,7 +5,6 @@ from typing import Any, NamedTuple
 
 import sympy as sp
 
-from symmoran.algebra.series import Series
 from symmoran.algebra.symbols import Label, at, i, j, k, named
 from symmoran.errors import (
     SymmoranError,
@@ -18,7 +17,7 @@ from symmoran.formulas.equations import (
     first_step,
     found_stepwise,
 )
-from symmoran.formulas.expansion import Expansion
+from symmoran.formulas.expansion import Expansion, StateSeries
 from symmoran.formulas.formula import Formula, make_formula
 from symmoran.formulas.quantity import Exceptions, Margins, State
 from symmoran.formulas.records import Equation, Form, Step
@@ -157,7 +156,7 @@ class Sojourn(Timed):
         never = (sp.S.Zero, k <= barrier(context))
         return [*self.series_exceptions(context.size), (context.stepwise(), blocked), never]
 
-    def series(self, expansion: Expansion) -> Series:
+    def series(self, expansion: Expansion) -> StateSeries:
         scale, size = expansion.scale, expansion.size
         low, high = self.series_states[-2:]
         here = expansion.at(scale, k)

@@ -5,12 +5,11 @@ from typing import Any
 
 import sympy as sp
 
-from symmoran.algebra.series import Series
 from symmoran.algebra.symbols import Label, i, named
 from symmoran.errors import checks_keywords
 from symmoran.formulas.context import T_PLUS, Context
 from symmoran.formulas.equations import FIXATION_STEP, RHO, first_step, found_stepwise
-from symmoran.formulas.expansion import Expansion
+from symmoran.formulas.expansion import Expansion, StateSeries
 from symmoran.formulas.formula import Formula, make_formula
 from symmoran.formulas.quantity import Exceptions
 from symmoran.formulas.records import Equation, Form, Step
@@ -74,7 +73,7 @@ class Time(Timed):
         quotient = Equation(named("@tau_A"), product / RHO)
         return found_stepwise(quotient, first_step(product, RHO), FIXATION_STEP)
 
-    def series(self, expansion: Expansion) -> Series:
+    def series(self, expansion: Expansion) -> StateSeries:
         start, size, scale = self.start, expansion.size, expansion.scale
         if start in (0, size):
             return expansion.constant(0)

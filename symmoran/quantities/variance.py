@@ -4,10 +4,9 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from symmoran.algebra.series import Series
 from symmoran.algebra.symbols import Label
 from symmoran.errors import checks_keywords
-from symmoran.formulas.expansion import Expansion
+from symmoran.formulas.expansion import Expansion, StateSeries
 from symmoran.formulas.formula import Formula, make_formula
 from symmoran.formulas.recurrences import Numerics
 from symmoran.model.chain import Chain
@@ -56,7 +55,7 @@ class Variance(Stationary):
     def shown(self, weights: Weights, normaliser: Label, sums: list[sp.Expr | None]) -> sp.Expr:
         return central_moment(weights, normaliser, sums, 2)
 
-    def series(self, expansion: Expansion) -> Series:
+    def series(self, expansion: Expansion) -> StateSeries:
         mean = moment_series(expansion, 1)
         return moment_series(expansion, 2) - mean * mean
 

@@ -4,10 +4,10 @@ from symmoran.algebra.factored import Factored
 from symmoran.algebra.series import Series
 from symmoran.algebra.symbols import i
 from symmoran.formulas.context import T_MINUS, T_PLUS
-from symmoran.formulas.expansion import Expansion, not_polynomial
+from symmoran.formulas.expansion import Expansion, StateSeries, not_polynomial
 
 
-def moment_series(expansion: Expansion, power: int) -> Series:
+def moment_series(expansion: Expansion, power: int) -> StateSeries:
     """The stationary mean of k**power."""
     if expansion.context.chain.ends_are_ordinary:
         return _by_generator(expansion, power)
@@ -20,13 +20,13 @@ def moment_series(expansion: Expansion, power: int) -> Series:
     return (weighted + full * expansion.constant(expansion.size**power)) / whole
 
 
-def _by_generator(expansion: Expansion, power: int) -> Series:
+def _by_generator(expansion: Expansion, power: int) -> StateSeries:
     """With mutation everywhere, the neutral generator L0 keeps the degree of a polynomial.
 
     So any polynomial is c - L0 g, and its mean is c plus the mean of (L - L0) g.
     """
     field = expansion.field
-    up, down = expansion.polynomial_series(T_PLUS).terms, expansion.polynomial_series(T_MINUS).terms
+    up, down = (expansion.polynomial_series(rate).bulk.terms for rate in (T_PLUS, T_MINUS))
 
     def generator(order: int, g: Factored) -> Factored:
         return up[order] * (field.at(g, i + 1) - g) + down[order] * (field.at(g, i - 1) - g)
@@ -44,4 +44,4 @@ def _by_generator(expansion: Expansion, power: int) -> Series:
             rest, solution = rest + image * share, solution + field.read(i**degree) * share
         means.append(rest)
         solutions.append(solution)
-    return Series(means)
+    return StateSeries(expansion, Series(means))

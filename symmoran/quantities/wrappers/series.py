@@ -1,5 +1,6 @@
 """A quantity's series in the selection intensity."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import sympy as sp
@@ -8,10 +9,12 @@ from symmoran.algebra.nodes import (
     Row,
     Terms,
 )
-from symmoran.formulas.context import T_MINUS, T_PLUS, Context
-from symmoran.formulas.expansion import Expansion
+from symmoran.algebra.pieces import rank
+from symmoran.formulas.context import T_MINUS, T_PLUS, Context, NeedsNumberForN
+from symmoran.formulas.expansion import Expansion, not_polynomial
 from symmoran.formulas.quantity import Exceptions
 from symmoran.formulas.records import Equation, Form, Step
+from symmoran.formulas.stepwise_series import stepwise_series
 from symmoran.formulas.wrapper import Wrapper
 from symmoran.model.chain import INTENSITY, Chain
 from symmoran.model.domain import check_chain
@@ -46,19 +49,59 @@ class WeakSelection(Wrapper):
         return self.inner.series_exceptions(context.size)
 
     def derive(self, context: Context) -> Form:
-        expansion = Expansion(context, self.inner, self.order)
-        terms, intensity = self.inner.series(expansion).terms, expansion.intensity
-        rows = [Row.of(intensity**order, expansion.field.write(c)) for order, c in enumerate(terms)]
-        odds = expansion.coefficients[expansion.inverse_odds][:2]
-        written = [Row.of(intensity**n, context.simplest(term)) for n, term in enumerate(odds)]
+        try:
+            if not self.inner.has_series:
+                raise NeedsNumberForN(f"The series of the {self.inner.title} needs a number for N.")
+            return self._for_any_size(context)
+        except NeedsNumberForN:
+            if not context.size.is_Integer:
+                raise
+        return self._state_by_state(context)
+
+    def _for_any_size(self, context: Context) -> Form:
+        def expanded(given: dict[sp.Expr, sp.Expr]) -> tuple[Expansion, sp.Expr]:
+            expansion = Expansion(context, self.inner, self.order, given)
+            try:
+                terms = self.inner.series(expansion).bulk.terms
+            except ZeroDivisionError:  # a rate vanishes without selection
+                raise not_polynomial() from None
+            return expansion, _in_powers(map(expansion.field.write, terms), expansion.intensity)
+
+        expansion, usual = expanded({})
+        if len(expansion.unusual) > 1:
+            raise not_polynomial()
+        cases, sizes = [], [expansion.smallest_size]
+        listed = sp.Or(*[condition for _, condition in self.exceptions(context)])
+        for symbol, states in expansion.unusual.items():
+            for state in sorted(states, key=rank):
+                is_in_range = rank(sp.S.Zero) <= rank(state) <= rank(context.size)
+                if is_in_range and listed.xreplace({symbol: state}) != sp.true:
+                    own, value = expanded({symbol: state})
+                    cases.append((value, sp.Eq(symbol, state)))
+                    sizes.append(own.smallest_size)
+        odds = map(context.simplest, expansion.coefficients(expansion.inverse_odds)[:2])
+        beginning = Equation(T_MINUS / T_PLUS, _in_powers(odds, expansion.intensity))
+        opening = "Expand the rates in {}. The ratio of the two begins with"
         steps = [
-            Step(
-                "Expand the rates in {}. The ratio of the two begins with",
-                (intensity,),
-                (Equation(T_MINUS / T_PLUS, Terms.of(*written)),),
-            ),
+            Step(opening, (expansion.intensity,), (beginning,)),
             Step(
                 "At each order the products over the states are polynomials, so every sum closes."
             ),
         ]
-        return Form(Terms.of(*rows), steps=steps)
+        if max(sizes) > 1:
+            steps.append(
+                Step("The states near the ends, where the rates differ, are added singly.")
+            )
+        return Form(sp.Piecewise(*cases, (usual, True)), steps=steps, smallest_size=max(sizes))
+
+    def _state_by_state(self, context: Context) -> Form:
+        cases = [
+            (sp.nan if terms is None else _in_powers(terms, context.chain.intensity), condition)
+            for condition, terms in stepwise_series(context, self.inner, self.order).items()
+        ]
+        step = Step("The rates are expanded at each state, and the sums taken term by term.")
+        return Form(sp.Piecewise(*cases[:-1], (cases[-1][0], True)), steps=[step])
+
+
+def _in_powers(terms: Iterable[sp.Expr], intensity: sp.Symbol) -> sp.Expr:
+    return Terms.of(*[Row.of(intensity**order, term) for order, term in enumerate(terms)])

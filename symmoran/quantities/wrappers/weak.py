@@ -59,10 +59,11 @@ def without_series(formula: Formula) -> Formula:
 
 
 def _expect_series(formula: Formula) -> None:
-    if not formula.quantity.has_series:
+    is_stepwise = formula.chain.N.is_Integer and formula.quantity.is_exact
+    if not (formula.quantity.has_series or is_stepwise):
         raise SymmoranError(
-            f"There is no weak-selection series for the {formula.quantity.title}. Use the exact"
-            " formula with a small intensity."
+            f"There is no weak-selection series for the {formula.quantity.title} with a general N."
+            " Give a number for N, or use the exact formula with a small intensity."
         )
 
 

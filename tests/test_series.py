@@ -1,0 +1,78 @@
+"""Weak-selection series against the first-step equations, at an intensity too small to matter."""
+
+from fractions import Fraction
+
+import pytest
+import sympy as sp
+
+import symmoran as sm
+from tests.model_trials import check_point
+
+N, w = sp.symbols("N w")
+NEUTRAL = "i*(N - i)/N^2"
+IN_PIECES = [
+    "1 + w*min(i, 3)",
+    "1 + w*min(N - i, 2)",
+    "Piecewise((1 + 2*w, i == 1), (1 - w, i >= N - 2), (1 + w*i, True))",
+]
+NOT_POLYNOMIAL = [
+    "1 + w/(i + 1)",
+    "1 + w*sqrt(i)",
+    "2 + w",
+    "Piecewise((1 + w, i < N/2), (1, True))",
+]
+
+
+def favoured(factor, **options):
+    return sm.birth_death(f"{NEUTRAL}*({factor})", NEUTRAL, continuous=True, **options)
+
+
+def check_series(formula, order, **values):
+    """The series is off by no more than the next order."""
+    series = sm.weak_selection(formula, order)
+    assert check_point(series, {sp.Symbol(name): Fraction(x) for name, x in values.items()})
+
+
+@pytest.mark.parametrize("factor", IN_PIECES)
+@pytest.mark.parametrize("size", [2, 4, 9])
+def test_rates_in_pieces_have_series_for_any_size(factor, size):
+    check_series(sm.fixation_probability(favoured(factor)), 2, N=size)
+
+
+@pytest.mark.parametrize("factor", IN_PIECES)
+def test_times_and_means_in_pieces(factor):
+    check_series(sm.fixation_time(favoured(factor)), 1, N=8)
+    check_series(sm.stationary_mean(favoured(factor, mu="1/10")), 1, N=8)
+
+
+@pytest.mark.parametrize("start", [0, 1, 2, 5, 7, 8])
+def test_a_free_start_among_the_pieces(start):
+    check_series(sm.fixation_probability(favoured(IN_PIECES[2]), "m"), 1, N=8, m=start)
+
+
+@pytest.mark.parametrize("factor", NOT_POLYNOMIAL)
+def test_a_series_that_needs_a_number_for_n(factor):
+    with pytest.raises(sm.SymmoranError, match="Give a number for N"):
+        sm.weak_selection(sm.fixation_probability(favoured(factor)))
+    check_series(sm.fixation_probability(favoured(factor, N=5)), 2)
+
+
+@pytest.mark.parametrize(
+    ("make", "states"),
+    [
+        (sm.stationary_distribution, {"k": 3}),
+        (sm.stationary_ratio, {"j": 1, "k": 3}),
+        (sm.stationary_skewness, {}),
+        (sm.fixation_time_variance, {}),
+        (lambda chain: sm.hitting_time(chain, 0, "n"), {"n": 3}),
+    ],
+)
+def test_with_a_number_for_n_every_quantity_has_a_series(make, states):
+    check_series(make(sm.moran("3,1,5,2", N=4, w="w", mu="1/10")), 2, **states)
+
+
+def test_rates_that_vanish_without_selection():
+    chain = sm.birth_death("w*i*(N - i)", "w*(1 + w)*i*(N - i)", N=4)
+    check_series(sm.fixation_probability(chain), 2)
+    with pytest.raises(sm.SymmoranError, match="no power series at w = 0"):
+        sm.weak_selection(sm.fixation_time(chain))
