@@ -146,7 +146,10 @@ class Course:
         powers and Where there, so they may be numbers of a wider kind than doubles.
     """
 
-    def __init__(self, numerics: Numerics, states: Iterable[Label], first_state: int) -> None:
+    def __init__(
+        self, numerics: Numerics, states: Iterable[Label], first_state: int, *, anchors: bool = True
+    ) -> None:
+        self._anchors = anchors  # whether a pure product is run from far below, for all origins
         self._numerics, self._states, self._first_state = numerics, set(states), first_state
         self._lines: dict[Label, Line] = {}
         self._readings: dict[tuple[Label, sp.Expr], Reading] = {}
@@ -207,7 +210,7 @@ class Course:
         origin = self._lowered(sweep.origin)
         if state == origin:
             return self._at_origin(sweep, name)
-        if not self._is_movable(sweep):
+        if not (self._anchors and self._is_movable(sweep)):
             self._origins[sweep.name] = origin
             return self._reading(name, state)
         # A pure product is run once from far below, and read from any origin as a quotient.

@@ -53,6 +53,7 @@ def _render(
         target.package,
         "main.jinja",
         plan=OldPlan(plan.formula, plan.log) if target.takes_old_plan else plan,
+        file=target.layout and target.layout(plan),
         function=function,
         arguments=[names[symbol] for symbol in plan.arguments],
         parameters=[

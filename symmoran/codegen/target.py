@@ -22,6 +22,7 @@ class Target:
     reserved: frozenset[str]  # beyond the names that the generated code itself uses
     not_code: str  # a pattern for comments, strings and fields
     load: Callable[["Program", int | None], Callable[..., Any]] | None = None
+    layout: Callable[[Any], Any] | None = None  # from the plan to `file` in the templates
     spell: Callable[[str], str] = str  # turns letters, digits and underscores into a name
     is_library_name: Callable[[str], bool] = lambda name: False  # which no function can have
     rename: Callable[[str], str] = "{}_".format
