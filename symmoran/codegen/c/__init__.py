@@ -1,18 +1,19 @@
 """C99 that also compiles as C++, and whose array loops a compiler can vectorise."""
 
 from symmoran.codegen import python
+from symmoran.codegen.c.layout import Layout
 from symmoran.codegen.c.names import RESERVED, is_library_name, spell
-from symmoran.codegen.c.printer import CPrinter, GamePrinter, LanePrinter
+from symmoran.codegen.c.printer import CPrinter, GamePrinter, LanePrinter, WidePrinter
 from symmoran.codegen.c.runner import Runner
 from symmoran.codegen.target import Target
 
 TARGET = Target(
     package=__name__,
-    takes_old_plan=True,
+    layout=Layout,
     suffixes=(".c", ".cpp", ".cc", ".h"),
-    printers={"code": CPrinter, "setup": GamePrinter, "lanes": LanePrinter},
+    printers={"code": CPrinter, "setup": GamePrinter, "lanes": LanePrinter, "wide": WidePrinter},
     reserved=RESERVED | python.RESERVED,  # the names are also those of a Python signature
-    not_code=r"/\*.*?\*/|(?<=\w)\.\w+",
+    not_code=r"/\*.*?\*/|(?<=\w)(\.|->)\w+",
     load=Runner,
     spell=spell,
     is_library_name=is_library_name,

@@ -1,38 +1,64 @@
 """The syntax of C."""
 
 import copy
+from collections.abc import Iterable
+from functools import reduce
 from typing import ClassVar, Self
 
 import sympy as sp
 
+from symmoran.algebra.split import factors_of
+from symmoran.algebra.symbols import Label
 from symmoran.codegen.blocks import Block, Exit, Line
-from symmoran.codegen.printer import Printer, without_negation
+from symmoran.codegen.c.sweeps import Unit
+from symmoran.codegen.nodes import Blocked, Operation
+from symmoran.codegen.printer import Printer, broken, without_negation
+
+
+class Rounded(Operation):
+    """A product that is rounded before it is added to anything, as it is in other languages."""
+
+    name = "rounded"
 
 
 class CPrinter(Printer):
+    """For one point at a time."""
+
     functions: ClassVar = {"abs": "fabs", "min": "fmin", "max": "fmax", "power": "pow"}
     infinity, nan, pi = "INFINITY", "NAN", "3.141592653589793"
     true, false = "1", "0"
     both, either, end = " && ", " || ", ";"
     exits_early = True
-    answer = ""
+    maker = ""  # the function that puts several results into one record
 
     def indexed(self, index: str) -> Self:
         """A printer for code in which every argument is an array."""
         return type(self)({symbol: name + index for symbol, name in self.names.items()})
 
-    def leaving_with(self, value: str) -> Self:
-        """A printer for a block inside a function that returns something else."""
+    def names_of(self, exprs: Iterable[sp.Basic]) -> list[str]:
+        """The text of each."""
+        return [self.text(expr) for expr in exprs]
+
+    def returning(self, maker: str) -> Self:
+        """A printer for a block whose results are returned through this function."""
         printer = copy.copy(self)
-        printer.answer = value
+        printer.maker = maker
         return printer
+
+    def text(self, expr: sp.Basic) -> str:
+        if isinstance(expr, Unit):
+            return f"run->unit[{expr.name}][lane]"
+        if isinstance(expr, Blocked):
+            end, kind = "highest" if expr.is_highest else "lowest", "UP" if expr.is_up else "DOWN"
+            return f"{end}_wall(walls, BLOCKED_{kind}, {self.listed(expr.args)})"
+        return super().text(expr)
 
     def integer(self, value: int) -> str:
         return f"{value}.0"
 
     def raised(self, base: sp.Expr, power: int) -> str:
         if power > 3:
-            return f"pow({self.text(base)}, {power})"
+            return f"whole_power({self.text(base)}, {power})"
         return " * ".join([self.operand(base)] * power)
 
     def where(self, condition: sp.Basic, value: sp.Expr, otherwise: sp.Expr) -> str:
@@ -45,13 +71,38 @@ class CPrinter(Printer):
         if line.name in self.fields:
             return self.text(line.name)
         kind = "double" if isinstance(line.value, sp.Expr) else "int"
-        is_overwritten = line.name in block.results and not self.exits_early
+        is_overwritten = line.name in block.results and bool(block.exits) and not self.exits_early
         return f"{'' if is_overwritten else 'const '}{kind} {self.name(line.name)}"
 
     def leave(self, leaving: Exit) -> list[str]:
-        values = self.listed(leaving.values)
-        values = f"rates_of({values})" if len(leaving.values) > 1 else values
-        return [f"if ({self.text(leaving.condition)})", f"    return {self.answer or values};"]
+        answer = [f"    {line}" for line in self.returned(leaving.values).split("\n")]
+        return [*self.lines(f"if ({self.text(leaving.condition)})").split("\n"), *answer]
+
+    def returned(self, values: Iterable[sp.Basic]) -> str:
+        """The statement that returns a block's results."""
+        listed = self.listed(values)
+        return self.lines(f"return {self.maker}({listed});" if self.maker else f"return {listed};")
+
+    @staticmethod
+    def lines(text: str) -> str:
+        """One long line, broken to the width."""
+        return "\n".join(broken(text, "    "))
+
+    @staticmethod
+    def unfused(block: Block, *, everywhere: bool = False) -> Block:
+        """The same without fused multiply-adds on the way to a test for zero.
+
+        They would turn 1 - w + c w, which is exactly zero at c = -9 and w = 0.1, into -3e-17.
+        """
+        tests = sp.Tuple(*[x.value if isinstance(x, Line) else x.condition for x in block.steps])
+        tested = sp.Tuple(*[x for x in tests.atoms(sp.Rel) if x.rhs == 0]).atoms(Label)
+        steps = []
+        for step in reversed(block.steps):
+            if isinstance(step, Line) and (everywhere or step.name in tested):
+                tested |= step.value.atoms(Label)
+                step = step._replace(value=_with_rounded_terms(step.value))
+            steps.append(step)
+        return Block(tuple(reversed(steps)), block.results)
 
 
 class GamePrinter(CPrinter):
@@ -65,7 +116,7 @@ class LanePrinter(GamePrinter):
     """No branch and no library call, so that many points go through it at once."""
 
     functions: ClassVar = GamePrinter.functions | {
-        name: f"lane_{name}" for name in ("log", "exp", "log_quotient", "log_rising")
+        name: f"lane_{name}" for name in ("log", "exp", "expm1", "log_quotient", "log_rising")
     }
     exits_early = False
 
@@ -75,3 +126,47 @@ class LanePrinter(GamePrinter):
 
     def where(self, condition: sp.Basic, value: sp.Expr, otherwise: sp.Expr) -> str:
         return super().where(*without_negation(condition, value, otherwise))
+
+
+class WidePrinter(CPrinter):
+    """For the value of an outcome, whose symbols are numbers of unlimited range."""
+
+    def text(self, expr: sp.Basic) -> str:
+        if not expr.free_symbols:
+            return f"wide({CPrinter(self.names).text(expr)})"
+        if expr.is_Add:
+            first, *others = sorted(expr.as_ordered_terms(), key=_is_subtracted)
+            text = self.text(first)
+            for term in others:
+                name, term = ("minus", -term) if _is_subtracted(term) else ("plus", term)
+                text = f"{name}({text}, {self.text(term)})"
+            return text
+        return self._quotient(expr) if expr.is_Mul or expr.is_Pow else self.name(expr)
+
+    def _quotient(self, product: sp.Expr) -> str:
+        number, rest = product.as_coeff_Mul()
+        above, below = [self.text(number)] * (number != 1), []
+        for base, power in (factor.as_base_exp() for factor in rest.as_ordered_factors()):
+            if not (2 * power).is_Integer:
+                raise NotImplementedError(f"{base**power} is not a power of a square root.")
+            whole, half = divmod(int(abs(2 * power)), 2)
+            factors = [self.text(base)] * whole + [f"square_root({self.text(base)})"] * half
+            (above if power > 0 else below).extend(factors)
+        top = reduce("times({}, {})".format, above or ["wide(1.0)"])
+        return f"over({top}, {reduce('times({}, {})'.format, below)})" if below else top
+
+
+def _is_subtracted(term: sp.Expr) -> bool:
+    return term.could_extract_minus_sign()
+
+
+def _with_rounded_terms(value: sp.Basic) -> sp.Basic:
+    def rounded(term: sp.Expr) -> sp.Expr:
+        is_product = not term.is_number and not (term.is_Symbol or (-term).is_Symbol)
+        if not (is_product and (term.is_Mul or term.is_Pow)):
+            return term
+        if any(power < 0 for _, power in factors_of(term)):  # it ends in a division
+            return term
+        return -Rounded(-term) if _is_subtracted(term) else Rounded(term)
+
+    return value.replace(lambda x: x.is_Add, lambda total: sp.Add(*map(rounded, total.args)))

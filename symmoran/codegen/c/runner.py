@@ -18,7 +18,7 @@ from symmoran.text.templates import render
 # The types that the driver reads in place, by their names in C.
 _C_TYPES = {"f8": "double", "i8": "int64_t", "f4": "float", "i4": "int32_t"}
 _KINDS = {np.dtype(code): kind for kind, code in enumerate(_C_TYPES, 1)}  # 0 is one number
-_NO_MEMORY, _MIXED_SIZES = -1, -2  # what the driver returns; a positive number is too large an N
+_NO_MEMORY, _MIXED_SIZES, _TOO_ROUGH = -1, -2, -3  # from the driver, unless it gives too large an N
 _STATES_PER_GRAIN = 2**21
 _LANES = 32  # games that the generated code takes side by side
 # The first release left its tables unfilled at N = 49, and its pickles hold that source.
@@ -121,6 +121,11 @@ class Runner:
         """C can only answer NaN where Python can name the cause."""
         if status == _NO_MEMORY:
             raise TooLargeError("The C evaluator ran out of memory. Free some, or use a smaller N.")
+        if status == _TOO_ROUGH:
+            raise TooLargeError(
+                "These rates are not smooth over so many states, and there are too many to visit"
+                " each. Use a smaller N."
+            )
         if status == _MIXED_SIZES:
             axis = self.program.originals[-1]
             raise SymmoranError(
