@@ -26,6 +26,10 @@ class CompilerError(SymmoranError, RuntimeError):
     """There is no C compiler, or it failed."""
 
 
+class NoCompilerError(CompilerError):
+    """There is none to try."""
+
+
 class TooLargeError(SymmoranError):
     """The request is past one of the limits in `symmoran.errors.limits`."""
 

@@ -13,7 +13,7 @@ from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
-from symmoran.errors import CompilerError, quoted
+from symmoran.errors import CompilerError, NoCompilerError, quoted
 
 # Fast math would break the error bound and the NaNs, and some compilers have it on by default.
 # These come after the options in CC, and so win.
@@ -76,7 +76,7 @@ def _compiler() -> list[str]:
             if path := shutil.which(os.path.expanduser(program)):
                 return [path, *options]
     reason = f"CC is {quoted(chosen)}, which is no program" if chosen else "no cc, gcc or clang"
-    raise CompilerError(
+    raise NoCompilerError(
         f"No C compiler was found ({reason}). Install one or set CC; or use the numpy target,"
         " which needs none."
     )
