@@ -1,9 +1,17 @@
 """Tables of functions, one for each quantity."""
 
 from collections.abc import Callable
-from typing import Generic, TypeVar
+from typing import TYPE_CHECKING, Generic, TypeVar
 
-Function = TypeVar("Function", bound=Callable)
+if TYPE_CHECKING:
+    from symmoran.formulas.quantity import Quantity
+
+Function = TypeVar("Function")
+
+
+def key_of(quantity: "Quantity") -> str:
+    """Its name; for an approximation, that of the function that makes it: "weak_selection"."""
+    return quantity.name if quantity.is_exact else quantity.constructor
 
 
 class Registry(Generic[Function]):

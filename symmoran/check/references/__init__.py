@@ -4,7 +4,17 @@ Nothing here is shared with the algebra, the recurrences or the generator. A mod
 references when it is imported below. Call them inside `long_decimals()`.
 """
 
-from symmoran.check.references import passage, series, stationary
-from symmoran.check.references.lookup import REFERENCES, Numbers, Truth, true_value
+from symmoran.check.references import combination, passage, series, stationary
+from symmoran.check.references.lookup import REFERENCES, Numbers, Reference, Truth, true_value
 
-__all__ = ["REFERENCES", "Numbers", "Truth", "passage", "series", "stationary", "true_value"]
+__all__ = [
+    "REFERENCES",
+    "Numbers",
+    "Reference",
+    "Truth",
+    "combination",
+    "passage",
+    "series",
+    "stationary",
+    "true_value",
+]

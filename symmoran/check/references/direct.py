@@ -20,11 +20,6 @@ class Direct(NumericChain):
         return self.rates(state)[1]
 
     @property
-    def is_continuous(self) -> bool:
-        """Whether the rates are per unit of time, and not probabilities per step."""
-        return self.chain.continuous
-
-    @property
     def unblocked(self) -> Decimal:
         """What the stationary distribution takes for a rate of 0: mu, under boundary mutation."""
         return self.scope[MUTATION] if self.chain.mutation == "boundary" else ZERO
@@ -37,8 +32,10 @@ class Direct(NumericChain):
             states = [*range(1, 40), *range(1, last, last // 100), *range(last - 40, last + 1)]
         for state in states:
             self.rates(state)
-        is_mutating = with_ends and self.chain.mu is not None
-        if (with_ends and not all(0 <= rate <= 1 for rate in self.ends)) or (
-            is_mutating and not self.scope[MUTATION]
-        ):
+        largest = ONE if self.chain.is_bounded else INFINITY
+        if with_ends and not all(0 <= rate <= largest for rate in self.ends):
             raise Inadmissible
+        if with_ends and self.chain.mu is not None:
+            mu = self.scope[MUTATION]
+            if not 0 <= mu <= largest or not (mu or any(self.ends)):
+                raise Inadmissible

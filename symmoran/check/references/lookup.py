@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import sympy as sp
 
-from symmoran.check.references.direct import Direct
-from symmoran.check.registry import Registry
+from symmoran.check.references.direct import ZERO, Direct
+from symmoran.check.registry import Registry, key_of
 from symmoran.model.interpreter import compiled
 from symmoran.model.numeric import Inadmissible
 
@@ -23,20 +23,23 @@ class Numbers(NamedTuple):
 
 
 class Truth(NamedTuple):
-    """A value, NaN if there is none. A signed one has the sum of the sizes of its terms."""
+    """A value, NaN if there is none. A signed one has the sum of the sizes of its terms.
+
+    inherited: for a combination, the |v| of its parts, as far as their errors reach it.
+    """
 
     value: Decimal
     scale: Decimal | None = None
+    inherited: Decimal = ZERO
 
 
-# A reference raises Inadmissible outside the domain.
-REFERENCES: Registry[Callable[["Formula", Numbers], Truth]] = Registry("direct reference")
+Reference = Callable[["Formula", Numbers], Truth]  # it raises Inadmissible outside the domain
+REFERENCES: Registry[Reference] = Registry("direct reference")
 
 
 def true_value(formula: "Formula", numbers: Numbers) -> Truth:
     """The value of any formula, by the reference of its quantity."""
-    quantity = formula.quantity
-    return REFERENCES[quantity.name if quantity.is_exact else "series"](formula, numbers)
+    return REFERENCES[key_of(formula.quantity)](formula, numbers)
 
 
 def reference_for(name: str) -> Callable[[Callable], Callable]:

@@ -95,14 +95,21 @@ def time_variance(
 ) -> Decimal:
     """t^2 is twice the sum over each moment of the time still to come, less t if time is whole."""
     chance, i = _chance_to_count(chain, conditional, mutant), _state(chain, mutant, start)
+    is_stepwise = not chain.chain.continuous
+    if is_stepwise and any(_exceeds_one(sum(chain.rates(m))) for m in range(1, chain.size)):
+        raise Inadmissible
     first = _until_fixation(chain, chance)
     if first(i) == INFINITY:
         return INFINITY
-    second = _until_fixation(chain, lambda m: 2 * first(m) - chance(m) * (not chain.is_continuous))
+    second = _until_fixation(chain, lambda m: 2 * first(m) - chance(m) * is_stepwise)
     mean, mean_square = first(i) / chance(i), second(i) / chance(i)
     variance = mean_square - mean**2
     is_rounding = variance < mean_square.scaleb(10 - getcontext().prec)
     return ZERO if is_rounding else variance
+
+
+def _exceeds_one(probability: Decimal) -> bool:
+    return probability > 1 + ONE.scaleb(10 - getcontext().prec)
 
 
 @reference_for("sojourn")

@@ -1,47 +1,57 @@
-"""What the evaluator of a series is held to: the series itself, in long decimals.
+"""A weak-selection series, from direct values at a few tiny intensities.
 
-That the series is the right one is a separate check.
+The polynomial through those values has the series' coefficients, up to the size of an intensity.
 """
 
-from collections import defaultdict
-from decimal import Decimal, getcontext
-from functools import lru_cache
-from typing import TYPE_CHECKING
+from decimal import Decimal
+from math import prod
+from typing import TYPE_CHECKING, Any
 
-import mpmath
-import sympy as sp
-
-from symmoran.check.references.direct import ZERO, Direct
-from symmoran.check.references.lookup import REFERENCES, Numbers, Truth, states_of
-from symmoran.model.interpreter import compiled
+from symmoran.check.references.direct import NAN, ZERO
+from symmoran.check.references.lookup import REFERENCES, Numbers, Truth, true_value
+from symmoran.model.interpreter import long_decimals
 
 if TYPE_CHECKING:
     from symmoran.formulas.formula import Formula
 
+_STEP_DIGITS = 100  # each difference of neighbouring values cancels this many
+_STEP, _NOISE = Decimal(10) ** -_STEP_DIGITS, Decimal("1e-55")
 
-@REFERENCES.register("series")
+
+@REFERENCES.register("weak_selection")
 def series(formula: "Formula", numbers: Numbers) -> Truth:
     """A signed result, with one term for each power of the intensity."""
-    chain = Direct(formula.chain, *numbers)
-    states_of(formula, chain)
-    expr, scope = _released(formula.expr), chain.scope
-    while isinstance(expr, sp.Piecewise):
-        expr = next(value for value, condition in expr.args if compiled(condition)(scope))
-    harmonics = {h: _harmonic(compiled(h.args[0])(scope)) for h in expr.atoms(sp.harmonic)}
-    terms: dict[sp.Expr, Decimal] = defaultdict(Decimal)
-    for part in sp.Add.make_args(expr):
-        _, power = part.as_independent(formula.chain.intensity, as_Add=False)
-        terms[power] += compiled(part, frozenset(harmonics))(scope | harmonics)
-    return Truth(sum(terms.values(), ZERO), scale=sum(map(abs, terms.values()), ZERO))
+    quantity: Any = formula.quantity
+    intensity = formula.chain.intensity
+    exact = type(formula)(formula.chain, quantity.inner)
+    unseen = dict.fromkeys(exact.arguments, Decimal(1))  # as the payoffs are at order 0
+    with long_decimals(_STEP_DIGITS * (quantity.order + 2)):
+        nodes = [_STEP * (n + 1) for n in range(quantity.order + 1)]
+        at_nodes = [{**unseen, **numbers.values, intensity: node} for node in nodes]
+        values = [true_value(exact, Numbers(own, numbers.nudges)).value for own in at_nodes]
+        if not all(value.is_finite() for value in values):
+            return Truth(NAN)
+        coefficients = [c if abs(c) > _NOISE else ZERO for c in _polynomial(nodes, values)]
+    size = numbers.values.get(intensity, ZERO)
+    return by_terms([c * size**n if n else +c for n, c in enumerate(coefficients)])
 
 
-@lru_cache(maxsize=16)
-def _released(expr: sp.Expr) -> sp.Expr:
-    """With plain numbers for those that were held back from SymPy."""
-    counts = {h: sp.harmonic(h.args[0].doit(), evaluate=False) for h in expr.atoms(sp.harmonic)}
-    return expr.xreplace(counts)
+def _polynomial(nodes: list[Decimal], values: list[Decimal]) -> list[Decimal]:
+    """The coefficients of the one through these points, from the constant up."""
+    coefficients = []
+    while nodes:
+        constant = sum((_weight_at_zero(x, nodes) * y for x, y in zip(nodes, values)), ZERO)
+        coefficients.append(constant)
+        values = [(y - constant) / x for x, y in zip(nodes, values)][:-1]
+        nodes = nodes[:-1]
+    return coefficients
 
 
-def _harmonic(count: Decimal) -> Decimal:
-    with mpmath.workdps(getcontext().prec):
-        return Decimal(str(mpmath.harmonic(mpmath.mpf(str(count))))) if count >= 0 else ZERO / 0
+def _weight_at_zero(node: Decimal, nodes: list[Decimal]) -> Decimal:
+    """In Lagrange's formula."""
+    return prod((other / (other - node) for other in nodes if other != node), start=Decimal(1))
+
+
+def by_terms(terms: list[Decimal]) -> Truth:
+    """Their sum, as a signed result."""
+    return Truth(sum(terms, ZERO), scale=sum(map(abs, terms), ZERO))
