@@ -2,8 +2,8 @@
 
 import symmoran as sm
 from benchmarks.measuring import TARGETS, table
+from symmoran.check.chains import regime_points
 from symmoran.check.evaluators import evaluator_checks
-from symmoran.check.verification import regime_points
 
 POINTS = 60
 QUANTITIES = {

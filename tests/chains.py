@@ -3,7 +3,8 @@
 from functools import cache
 
 import symmoran as sm
-from symmoran.check.regimes import Sampler, regimes
+from symmoran.check.regimes import regimes
+from symmoran.check.sampling import Sampler
 
 THRESHOLD = sm.Game(A=["-c", "-c", "b - c", "b - c", "b - c"], B=[0, 0, 0, "b", "b"])
 MAKERS = {
@@ -84,10 +85,10 @@ def pairs(chains, shift=0):
 
 @cache
 def quick_points(formula):
-    """A few points in each regime, without the one that takes long to sum directly."""
+    """A few points in each regime, without those that take long to sum directly."""
     sampler = Sampler(formula, 1)
-    slow = [(20500,), (1100,)] if formula.chain.smallest_size > 5 else [(20500,)]
-    quick = [regime for regime in regimes(formula) if regime.sizes not in slow]
+    largest = 300 if formula.chain.smallest_size > 5 else 2048
+    quick = [x for x in regimes(formula) if len(x.sizes) > 1 or x.sizes[0] <= largest]
     return {f"{index} {x.name}": sampler.points(x, 2) for index, x in enumerate(quick)}
 
 

@@ -6,8 +6,8 @@ import sympy as sp
 import symmoran as sm
 from symmoran.check.evaluators import evaluator_checks
 from symmoran.check.exact import exact_checks
-from symmoran.check.regimes import Regime, Sampler
-from symmoran.check.verification import proofs
+from symmoran.check.proofs import proofs
+from symmoran.check.sampling import Regime, Sampler
 from tests.chains import MAKERS, formula, pairs, quick_points
 
 CASES = pairs([name for name in MAKERS if not name.startswith("paper")])
@@ -19,7 +19,7 @@ def test_proofs_exact_values_and_evaluators(chain, quantity):
     checks = [*proofs(own), *exact_checks(own, Sampler(own, 0))]
     checks += evaluator_checks(own, "numpy", quick_points(own))
     checks += evaluator_checks(own, "mpmath", quick_points(own))
-    assert [check for check in checks if not check.passed] == []
+    assert [check for check in checks if check.status == "failed"] == []
 
 
 @pytest.mark.parametrize(

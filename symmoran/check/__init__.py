@@ -1,7 +1,10 @@
-"""Proofs of the closed forms, and comparisons of every result with direct products."""
+"""Proofs of the closed forms, and comparisons of every result with direct products.
 
-import symmoran.quantities  # noqa: F401  (first, since it and formulas import each other)
+A module registers the checks of its kind of quantity when it is imported below.
+"""
+
+from symmoran.check import chains
 from symmoran.check.report import Check, Report
 from symmoran.check.verification import verify
 
-__all__ = ["Check", "Report", "verify"]
+__all__ = ["Check", "Report", "chains", "verify"]

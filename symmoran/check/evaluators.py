@@ -1,5 +1,6 @@
-"""Generated code against direct products, regime by regime."""
+"""Generated code against the references, regime by regime."""
 
+import inspect
 import math
 from collections.abc import Callable, Iterator
 from decimal import Decimal
@@ -9,38 +10,40 @@ import mpmath
 import numpy as np
 
 from symmoran.check.points import ALLOWED, Point, worst_error
-from symmoran.check.report import Check
+from symmoran.check.report import Check, Row, Skip
 from symmoran.codegen import make_evaluator
-from symmoran.errors import CompilerError
+from symmoran.errors import SymmoranError
 from symmoran.formulas.formula import Formula
 
 Result = tuple[Point, Decimal | float]
-_SWEEP = 64  # games at once, which is when evaluators put them side by side
-_MPMATH_STATES = 2000
+Function = Callable[..., Any]
+_SWEEP = 300  # games at once: enough for any evaluator to put them side by side
+_SWEPT_STATES, _MPMATH_STATES = 300, 2000
 
 
 def evaluator_checks(
     formula: Formula, target: str, points: dict[str, list[Point]]
-) -> Iterator[Check]:
-    try:
-        logged, plain = (make_evaluator(formula, target, log=log) for log in (True, False))
-    except CompilerError as failure:
-        yield Check(target, "every regime", False, f"not run: {failure}")
-        return
+) -> Iterator[Row]:
+    """A row for each regime that has points. Raises CompilerError if the target cannot run."""
+    every = [point for found in points.values() for point in found]
+    plain = make_evaluator(formula, target, log=False)
+    has_logs = any(point.scale is None and point.is_inside for point in every)
+    logged = make_evaluator(formula, target, log=True) if has_logs else None
     for regime, found in points.items():
-        results: list[Result]
-        if target == "mpmath":
-            reach = math.inf if logged.program.is_pointwise else _MPMATH_STATES
-            near = [point for point in found if _states_visited(point) <= reach]
-            results = [(x, _precisely(logged if x.scale is None else plain, x)) for x in near]
-        else:
-            results = list(_in_every_way(logged, [x for x in found if x.scale is None]))
-            results += [(point, point.log_of(x)) for point, x in _in_every_way(plain, found)]
+        if not found:
+            continue
+        try:
+            run = _precisely if target == "mpmath" else _in_doubles
+            results = list(run(plain, logged, found))
+        except SymmoranError as refusal:
+            yield Check(target, regime, False, f"refused: {refusal}")
+            continue
         if results:
             error, where = worst_error(results)
-            yield Check(
-                target, regime, error <= ALLOWED, f"worst at {where}" if where else "", error
-            )
+            detail = f"worst at {where}" if where else ""
+            yield Check(target, regime, error <= ALLOWED, detail, error)
+        else:
+            yield Skip(target, regime, f"slow over more than {_MPMATH_STATES:,} states")
 
 
 def arguments_of(point: Point) -> list[float | int]:
@@ -49,30 +52,44 @@ def arguments_of(point: Point) -> list[float | int]:
     return [int(value) if value.denominator == 1 else float(value) for value in values]
 
 
-def _in_every_way(
-    evaluator: Callable[..., Any], points: list[Point]
-) -> Iterator[tuple[Point, float]]:
-    """One by one, and as arrays: these take different paths through the code."""
+def _in_doubles(plain: Function, logged: Function | None, points: list[Point]) -> Iterator[Result]:
+    for point, value in in_every_way(plain, points):
+        yield point, point.log_of(value)
+    if logged:
+        yield from in_every_way(logged, [point for point in points if point.scale is None])
+
+
+def in_every_way(evaluator: Function, points: list[Point]) -> Iterator[tuple[Point, float]]:
+    """Single calls, short and long sweeps, and whole axes take different paths through the code."""
     for point in points:
         yield point, evaluator(*arguments_of(point))
-    small = [point for point in points if point.size <= 100 or _is_ratio(point)]
-    if small and points[0].formula.arguments:
-        copies = 1 if _is_ratio(small[0]) else _SWEEP
-        columns = zip(*map(arguments_of, small * copies))
-        yield from zip(small, evaluator(*map(np.array, columns)).tolist())
-
-
-def _is_ratio(point: Point) -> bool:
-    return point.formula.quantity.name == "ratio"
+    small = [point for point in points if _states_visited(point) <= _SWEPT_STATES]
+    if not small or not small[0].formula.arguments:
+        return
+    columns = zip(*map(arguments_of, small))
+    yield from zip(small, evaluator(*map(np.array, columns)).tolist())
+    for point in small[:3]:
+        first, *others = arguments_of(point)
+        yield point, float(evaluator(np.full(_SWEEP, first), *others)[-1])
+    *_, last = inspect.signature(evaluator).parameters.values()
+    for point in [point for point in small if point.is_inside and last.default is None]:
+        *others, state = arguments_of(point)
+        yield point, float(evaluator(*others)[state])
 
 
 def _states_visited(point: Point) -> float:
-    if not _is_ratio(point):
-        return point.size
-    *_, j, k = arguments_of(point)
-    return abs(k - j)
+    formula = point.formula
+    if not formula.quantity.is_exact:
+        return 0
+    states = tuple(state.xreplace(point.numbers) for state in formula.states)
+    first, last = formula.quantity.span(states, formula.chain.N.xreplace(point.numbers))
+    return abs(last - first)
 
 
-def _precisely(evaluator: Callable[..., Any], point: Point) -> Decimal:
-    with mpmath.workdps(40):
-        return Decimal(mpmath.nstr(evaluator(*arguments_of(point)), 40))
+def _precisely(plain: Any, logged: Any, points: list[Point]) -> Iterator[Result]:
+    reach = math.inf if plain.program.is_pointwise else _MPMATH_STATES
+    for point in points:
+        if _states_visited(point) <= reach:
+            evaluator = logged if logged and point.scale is None else plain
+            with mpmath.workdps(40):
+                yield point, Decimal(mpmath.nstr(evaluator(*arguments_of(point)), 40))

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
@@ -10,87 +9,99 @@ import mpmath
 import sympy as sp
 
 from symmoran.check.points import Point
-from symmoran.check.references import Numbers, true_value
-from symmoran.check.regimes import Regime, Sampler
-from symmoran.check.report import Check
-from symmoran.errors import SymmoranError
-from symmoran.formulas.derivation import Case
-from symmoran.formulas.evaluation import evaluate, put_states
+from symmoran.check.report import Check, Row, Skip
+from symmoran.check.sampling import Regime, Sampler, ninety_sevenths, whole
+from symmoran.check.shown import Shown, substituted
+from symmoran.errors import SymmoranError, TooLargeError
+from symmoran.formulas.case import Case
+from symmoran.formulas.evaluation import evaluate
 from symmoran.formulas.formula import Formula
-from symmoran.model.interpreter import compiled, long_decimals, to_decimal
 
-_DIGITS = 40
+DIGITS = 40
 _ARITHMETIC = {sp.Add: mpmath.fsum, sp.Mul: mpmath.fprod, sp.Pow: lambda x: mpmath.power(*x)}
-# A prime grain keeps the roots off the whole numbers, where a case's Gamma functions have poles.
-_GENERIC = Regime("", grain=97, sizes=(5, 6, 7), mutations=(0.1, 0.03))
-_INTEGER = Regime("", "payoff", (0, 3), 1, (1,), (0.5, 0.125), (2, 3, 4, 5))
+GENERIC = Regime(
+    "",
+    rounding=ninety_sevenths,
+    mutations=(Fraction(10, 97), Fraction(3, 97)),
+    sizes=(5, 6, 7),
+    in_doubles=False,
+)
+# Small whole numbers put roots on the states, where Gamma functions have poles and steps block.
+_WHOLE = Regime(
+    "",
+    payoffs=(-0.4, 4.4),
+    rounding=whole,
+    intensities=(1, Fraction(1, 2), Fraction(1, 3)),
+    mutations=(Fraction(1, 2), Fraction(1, 8)),
+    sizes=(2, 3, 4, 5, 6, 10),
+    in_doubles=False,
+)
+ExactValue = Callable[[Point], sp.Expr]
 
 
-def exact_checks(formula: Formula, sampler: Sampler) -> Iterator[Check]:
-    points = sampler.points(_INTEGER, 6)
-    for case in formula.cases:
-        found = sampler.points(replace(_GENERIC, case=case, accepts=_is_covered_by(case)), 2)
-        if found:
-            yield _compare(f"the form for: {case.name}", found, _by_substitution(case.expr))
-        points += found[:1] or sampler.points(replace(_GENERIC, case=case), 1)
-    points += sampler.points(_GENERIC, 6 - len(points)) if len(points) < 6 else []
-    if formula.quantity.has_poles is False:
-        yield _compare("formula.expr", points, _by_substitution(formula.expr))
-    yield _compare("evaluate", points, lambda x: evaluate(formula, **_by_name(x)))
+def exact_checks(formula: Formula, sampler: Sampler) -> Iterator[Row]:
+    """Each case as it is printed, then `formula.expr` and `evaluate`, which hold everywhere."""
+    points = sampler.points(replace(_WHOLE, sizes=(1, 2, 3, 4, 5)), 6)
+    for case in () if formula.quantity.parts else formula.cases:
+        points += sampler.points(replace(GENERIC, case=case), 1)
+        if (shown := Shown(formula, case)).expr is not None:
+            yield _as_printed(shown, case, sampler)
+    points += sampler.points(GENERIC, 2)
+    if not formula.quantity.has_poles:
+        yield compare("formula.expr", points, lambda x: substituted(formula.expr, x.numbers))
+    yield compare("evaluate", points, by_evaluation)
 
 
-def _by_name(point: Point) -> dict[str, Fraction]:
-    return {symbol.name: value for symbol, value in point.values.items()}
-
-
-def _is_covered_by(case: Case) -> Callable[[Point], bool]:
-    """A case's own form is for its condition and for interior states."""
+def _as_printed(shown: Shown, case: Case, sampler: Sampler) -> Row:
+    """At points that meet the printed conditions: a few in no special position, and whole ones."""
 
     def accepts(point: Point) -> bool:
-        if not point.log.is_finite() or (point.log == 0 and case.expr != 1):
-            return False
-        states = [state.xreplace(point.numbers) for state in point.formula.states]
-        is_interior = all(0 < state < point.size for state in states)
-        is_anywhere = point.formula.quantity.name == "distribution"
-        return (is_interior or is_anywhere) and case.condition.xreplace(point.numbers) == sp.true
+        return point.is_inside and not point.value.is_nan() and shown.applies(point.numbers)
 
-    return accepts
-
-
-def _by_substitution(expr: sp.Expr) -> Callable[[Point], sp.Expr]:
-    def value(point: Point) -> sp.Expr:
-        numbers = point.numbers
-        states = {
-            symbol: numbers.pop(symbol) for symbol in list(numbers) if symbol.name in {*"ijk"}
-        }
-        return put_states(expr.xreplace(numbers), states).doit()
-
-    return value
+    name = f"as printed: {case.name}"
+    points = sampler.points(replace(GENERIC, case=case, accepts=accepts), 2)
+    points += sampler.points(replace(_WHOLE, case=case, accepts=accepts), 4 if case.values else 10)
+    if not points:
+        return Skip("exact", name, "no point was found that meets its conditions")
+    return compare(name, points, lambda point: shown.value(point.numbers))
 
 
-def _compare(name: str, points: list[Point], value: Callable[[Point], sp.Expr]) -> Check:
+def by_evaluation(point: Point) -> sp.Expr:
+    """What `evaluate` gives."""
+    return evaluate(point.formula, **{symbol.name: x for symbol, x in point.values.items()})
+
+
+def compare(name: str, points: list[Point], value: ExactValue) -> Row:
+    """Whether `value` is right at each point to DIGITS digits."""
+    if not points:
+        return Skip("exact", name, "no admissible point was found")
     for point in points:
         try:
             found = value(point)
+        except TooLargeError:
+            return Skip("exact", name, f"past the limit on exact values at {point}")
         except SymmoranError:
             found = None
         if not _agrees(found, point):
             return Check("exact", name, False, f"wrong at {point}")
-    detail = f"{len(points)} point{'s' * (len(points) != 1)}"
-    return Check("exact", name, bool(points), detail if points else "no admissible point found")
+    return Check("exact", name, True, f"{len(points)} point{'s' * (len(points) != 1)}")
 
 
 def _agrees(value: sp.Expr | None, point: Point) -> bool:
     """None is a refusal, which is right where there is no value."""
-    if point.log.is_nan():
-        return value is None or (point.formula.quantity.name == "ratio" and value in (0, sp.oo))
-    if value is None or not point.log.is_finite():
-        return value == (sp.oo if point.log > 0 else 0)
-    with mpmath.workdps(2 * _DIGITS):
+    if point.value.is_nan():  # a product may also find one of its two blocked steps first
+        is_product = not point.formula.quantity.sums_over_states
+        return value is None or (is_product and value in (0, sp.oo))
+    if value is None or point.value.is_infinite():
+        return value == sp.oo
+    with mpmath.workdps(2 * DIGITS):
+        truth = mpmath.mpf(str(point.value))
+        unit = truth if point.scale is None else mpmath.mpf(str(point.scale))
         try:
-            return abs(_numeric(value, {}) / mpmath.exp(str(point.log)) - 1) < 10.0**-_DIGITS
+            gap = abs(_numeric(value, {}) - truth)
         except (ValueError, ZeroDivisionError):  # it is not a number
             return False
+        return gap <= 10.0**-DIGITS * unit if unit else gap < 10.0 ** (-1.5 * DIGITS)
 
 
 def _numeric(expr: sp.Expr, known: dict[sp.Expr, Any]) -> Any:
@@ -101,20 +112,3 @@ def _numeric(expr: sp.Expr, known: dict[sp.Expr, Any]) -> Any:
         else:
             known[expr] = expr._to_mpmath(mpmath.mp.prec, allow_ints=False)
     return known[expr]
-
-
-def series_check(formula: Formula, sampler: Sampler) -> Check:
-    """At an intensity of 1e-30, what the series leaves out must be of the next order."""
-    order, small = formula.quantity.order or 0, Decimal("1e-30")
-    points = sampler.points(replace(_GENERIC, intensities=(1e-4,), sizes=(2, 3, 5, 8, 13)), 6)
-    name = f"the series up to order {order}"
-    for point in points:
-        with long_decimals(100 + 30 * order):
-            values = {symbol: to_decimal(value) for symbol, value in point.values.items()}
-            exact = Formula(formula.chain, formula.quantity.inner)
-            truth = true_value(exact, Numbers(values | {formula.chain.intensity: small}, {})).value
-            numbers = _by_name(point) | {formula.chain.intensity.name: Fraction(small)}  # type: ignore[union-attr]
-            series = compiled(evaluate(formula, **numbers))({})
-            if not abs(series - truth) <= (1 + truth) * small**order * small.sqrt():
-                return Check("exact", name, False, f"wrong at {point}")
-    return Check("exact", name, bool(points), f"{len(points)} points")

@@ -9,17 +9,24 @@ from functools import cached_property
 
 import sympy as sp
 
-from symmoran.check.references import Numbers, Truth, true_value
+from symmoran.check.references import Numbers, Reference, Truth, true_value
 from symmoran.formulas.formula import Formula
-from symmoran.model.chain import SIZE
-from symmoran.model.interpreter import long_decimals, to_decimal
+from symmoran.model.chain import SIZE, Chain
+from symmoran.model.interpreter import DIGITS, long_decimals, to_decimal
 from symmoran.model.numeric import Inadmissible
 
 EPSILON = 2.0**-52
 ALLOWED = 64  # errors are measured in units of eps (F + K + |v|)
-_NUDGE = Decimal("1e-30")
+_NUDGE = Decimal("1e-25")
+_LARGE, _DIGITS_IF_LARGE = 2000, 57  # sums over so many states are quicker with fewer digits
 _LOG_OF_LARGEST, _LOG_OF_SMALLEST = 709.78, -708  # of the normal doubles
 _LOG_DIGITS = 60
+
+
+def chains_of(formula: Formula) -> list[Chain]:
+    """Its own, and those of the formulas that it combines."""
+    combined = getattr(formula.quantity, "inner", formula.quantity).parts.values()
+    return list(dict.fromkeys([formula.chain, *(part.chain for part in combined)]))
 
 
 class Point:
@@ -29,14 +36,26 @@ class Point:
     relative to `scale`, the sum of the sizes of its terms, which is None for a positive one.
     """
 
-    def __init__(self, formula: Formula, values: Mapping[sp.Symbol, Fraction]) -> None:
+    def __init__(
+        self,
+        formula: Formula,
+        values: Mapping[sp.Symbol, Fraction],
+        reference: Reference = true_value,
+    ) -> None:
         self.formula, self.values, self.is_inside = formula, dict(values), True
-        with long_decimals():
-            self._decimals = {symbol: to_decimal(value) for symbol, value in values.items()}
-            try:
-                self.value, self.scale = true_value(formula, Numbers(self._decimals, {}))
-            except Inadmissible:
-                self.value, self.scale, self.is_inside = Decimal("nan"), None, False
+        self._reference = reference
+        self._digits = DIGITS if self.size <= _LARGE else _DIGITS_IF_LARGE
+        try:
+            truth = self._truth({})
+        except Inadmissible:
+            truth, self.is_inside = Truth(Decimal("nan")), False
+        self.value, self.scale, self._inherited = truth
+
+    def _truth(self, nudges: Mapping[sp.Symbol, Decimal]) -> Truth:
+        """With some of the symbols or constants multiplied by a factor."""
+        with long_decimals(self._digits):
+            values = {s: to_decimal(x) * nudges.get(s, 1) for s, x in self.values.items()}
+            return self._reference(self.formula, Numbers(values, nudges))
 
     @cached_property
     def numbers(self) -> dict[sp.Symbol, sp.Rational]:
@@ -57,21 +76,17 @@ class Point:
     @cached_property
     def condition(self) -> float:
         """K: the sum of |x dv/dx| over the real parameters, be they symbols or numbers."""
-        chain, total = self.formula.chain, 0.0
-        real = [s for s in self.values if s in chain.parameters() and not chain.N.has(s)]
-        real += [label for label, x in chain.scheme.constants if x.is_number and label != SIZE]
+        chains = chains_of(self.formula)
+        real = {s for c in chains for s in c.parameters() if s in self.values and not c.N.has(s)}
+        real |= {name for c in chains for name, x in c.scheme.constants if x.is_number} - {SIZE}
+        total = 0.0
         with long_decimals():
             for name in real:
                 # At the edge of the domain there is no derivative; it then counts as none.
                 with suppress(Inadmissible):
-                    change = abs(self._nudged(name).value - self.value) / self._unit
+                    change = abs(self._truth({name: 1 + _NUDGE}).value - self.value) / self._unit
                     total += float(change / _NUDGE) if change < Decimal("1e-6") else 0
         return total
-
-    def _nudged(self, name: sp.Symbol) -> Truth:
-        factor = 1 + _NUDGE
-        values = {s: x * factor if s == name else x for s, x in self._decimals.items()}
-        return true_value(self.formula, Numbers(values, {name: factor}))
 
     @property
     def _unit(self) -> Decimal:
@@ -81,7 +96,7 @@ class Point:
     def allowance(self) -> float:
         """F: 1 for the paper's ratio, sqrt(N) under a built-in rule, N ln N for one's own rates."""
         chain = self.formula.chain
-        if chain.game is None:
+        if any(own.game is None for own in chains_of(self.formula)) or chain.game is None:
             return max(self.size * math.log(self.size), 1)
         rule = chain.rule, chain.mutation, dict(chain.options).get("fitness"), chain.game.players
         is_papers_chain = rule == ("moran", "boundary", "linear", 2)
@@ -97,7 +112,8 @@ class Point:
         with long_decimals(_LOG_DIGITS):
             gap = abs(found - truth) / (self.scale or 1)
             log = self.log if self.scale is None else self.scale.ln()
-        units = self.allowance + float(abs(log)) + (self.condition if conditioned else 0)
+        units = self.allowance + float(abs(log) + self._inherited)
+        units += self.condition if conditioned else 0
         return float(gap) / (EPSILON * units)
 
     def log_of(self, value: float) -> Decimal:
@@ -120,13 +136,13 @@ class Point:
 def worst_error(results: Iterable[tuple[Point, Decimal | float]]) -> tuple[float, Point | None]:
     """The largest error among (point, result) pairs, and its point.
 
-    K costs one more direct product for each parameter, so it is left out where the error is small
-    without it, or could not be the worst.
+    K costs one more direct product for each parameter, so it is left out where the error could not
+    be the worst, and in a large population if the error is within the bound without it.
     """
     worst, where = 0.0, None
     bounded = [(point.error(found, conditioned=False), point, found) for point, found in results]
     for at_most, point, found in sorted(bounded, key=lambda entry: -entry[0]):
         if at_most > worst:
-            error = at_most if at_most < 0.5 and point.size > 1000 else point.error(found)
+            error = at_most if at_most <= ALLOWED and point.size > _LARGE else point.error(found)
             worst, where = (error, point) if error > worst else (worst, where)
     return worst, where

@@ -180,8 +180,8 @@ def verify(
 ) -> None:
     """Prove a formula, and check its evaluators against direct products.
 
-    Without --game and -w it covers every game and every w. Exits with 1 unless every check ran
-    and held.
+    Without --game and -w it covers every game and every w. Each row says proved, sampled or
+    skipped. Exits with 1 if a check fails, or if a --target cannot run.
 
     \b
     Examples:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from symmoran.check.verification import proofs
+from symmoran.check.proofs import proofs
 from symmoran.codegen import make_evaluator
 from symmoran.model import moran, pairwise
 from symmoran.paper.findings import Finding, are_equal

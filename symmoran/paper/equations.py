@@ -6,7 +6,7 @@ import sympy as sp
 
 from symmoran.algebra.nodes import multiplied_out, with_plain_gammas
 from symmoran.algebra.symbols import Label
-from symmoran.check.verification import proofs
+from symmoran.check.proofs import proofs
 from symmoran.formulas.equations import STEP_RATIO
 from symmoran.formulas.formula import Formula
 from symmoran.model import Chain, moran

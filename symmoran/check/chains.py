@@ -1,0 +1,150 @@
+"""The checks of a quantity of one chain, of its series, and of combinations of them."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+from symmoran.algebra.symbols import fresh
+from symmoran.check.evaluators import evaluator_checks
+from symmoran.check.exact import GENERIC, by_evaluation, compare, exact_checks
+from symmoran.check.kinds import checks_for, checks_of
+from symmoran.check.points import Point
+from symmoran.check.proofs import proofs
+from symmoran.check.regimes import LARGEST_SUMMED, regimes
+from symmoran.check.report import Row, Skip
+from symmoran.check.sampling import Regime, Sampler
+from symmoran.formulas.context import NeedsNumberForN
+from symmoran.formulas.formula import Formula
+from symmoran.formulas.quantity import Quantity
+from symmoran.formulas.wrapper import Wrapper
+from symmoran.model.chain import SIZE
+from symmoran.quantities.wrappers.combination import Combination
+from symmoran.quantities.wrappers.combined_series import CombinedSeries
+
+_POINTS = 8  # in each regime
+_NEAR_AN_END = 3  # states
+# With a number for N up to the first size a check is made in full, and up to the second at one
+# point. Past the first it is made in full with N free.
+_EXACT_IN_FULL, _EXACT_AT_ONE_POINT = 30, 1000
+_DIRECT_IN_FULL, _DIRECT_AT_ONE_POINT = 1000, 5 * (LARGEST_SUMMED - 1)
+_SERIES_AT_ONE_POINT = 20_000
+
+
+@checks_for(Quantity)
+class ChainChecks:
+    """Proofs from the rates, and samples against the quantity's direct reference."""
+
+    def __init__(self, formula: Formula, seed: int) -> None:
+        self.formula, self.seed = formula, seed
+        is_exact = formula.quantity.is_exact
+        self.reference = "direct products" if is_exact else "the series of direct products"
+
+    def proofs(self) -> Iterator[Row]:
+        return proofs(self.formula)
+
+    def exact_values(self) -> Iterator[Row]:
+        formula, size = self.formula, self.formula.chain.N
+        if not self._is_larger(_EXACT_IN_FULL) or self._free is None:
+            yield from exact_checks(formula, Sampler(formula, self.seed))
+            return
+        for row in exact_checks(self._free, Sampler(self._free, self.seed)):
+            yield row._replace(detail=f"{row.detail}, at smaller N")
+        name = f"evaluate at N = {int(size):,}"
+        if self._is_larger(_EXACT_AT_ONE_POINT):
+            yield Skip("exact", name, f"exact values are compared up to {_EXACT_AT_ONE_POINT:,}")
+        else:
+            points = Sampler(formula, self.seed).points(replace(GENERIC, span=50), 1)
+            yield compare(name, points, by_evaluation)
+
+    def evaluator(self, target: str) -> Iterator[Row]:
+        for formula, points in self._samples.items():
+            if any(points.values()):
+                yield from evaluator_checks(formula, target, points)
+            for name in (name for name, found in points.items() if not found):
+                is_too_large = formula is self.formula and self._is_larger(self._reach)
+                limit = f"direct products reach to N = {self._reach:,}"
+                yield Skip("evaluators", name, limit if is_too_large else "no such point was found")
+
+    @property
+    def _reach(self) -> int:
+        return _DIRECT_AT_ONE_POINT if self.formula.quantity.is_exact else _SERIES_AT_ONE_POINT
+
+    @cached_property
+    def _samples(self) -> dict[Formula, dict[str, list[Point]]]:
+        """The points by regime: of the formula, and if its N is large also of that with N free."""
+        formula = self.formula
+        if not (formula.quantity.sums_over_states and self._is_larger(_DIRECT_IN_FULL)):
+            return {formula: regime_points(formula, self.seed)}
+        is_in_reach = not self._is_larger(self._reach)
+        own = Sampler(formula, self.seed).points(Regime(""), 1) if is_in_reach else []
+        samples = {formula: {f"the model's own N = {int(formula.chain.N):,}": own}}
+        if self._free is not None:
+            found = regime_points(self._free, self.seed).items()
+            samples[self._free] = {f"{name}, with N free": points for name, points in found}
+        return samples
+
+    def _is_larger(self, size: int) -> bool:
+        return bool(self.formula.chain.N.is_Integer and size < self.formula.chain.N)
+
+    @cached_property
+    def _free(self) -> Formula | None:
+        """The formula with a symbol for N again; None if it exists for a given N alone."""
+        try:
+            free = with_free_size(self.formula)
+            _ = free.cases
+        except NeedsNumberForN:
+            return None
+        return free
+
+
+@checks_for(Combination)
+class CombinationChecks(ChainChecks):
+    """What is printed is its parts, so these are what is proved."""
+
+    def proofs(self) -> Iterator[Row]:
+        for label, part in self.formula.quantity.parts.items():
+            for row in checks_of(part, self.seed).proofs():
+                yield row._replace(name=f"{label}: {row.name}")
+
+
+@checks_for(CombinedSeries)
+class CombinedSeriesChecks(ChainChecks):
+    """It has no equations of its own to satisfy."""
+
+    def proofs(self) -> Iterator[Row]:
+        yield Skip("proof", "the series", "the series of a combination is only sampled")
+
+
+def regime_points(formula: Formula, seed: int, count: int = _POINTS) -> dict[str, list[Point]]:
+    """The points of each regime that applies; an empty list where none was found."""
+    sampler = Sampler(formula, seed)
+    points: dict[str, list[Point]] = {}
+    for regime in regimes(formula):
+        points.setdefault(regime.name, []).extend(sampler.points(regime, count))
+    return points
+
+
+def with_free_size(formula: Formula) -> Formula:
+    """With a symbol for its number N, and for each state that a small population may not have."""
+    size, taken = formula.chain.N, list(formula.arguments)
+    taken.append(free := fresh("N M", taken))
+
+    def freed(own: Formula) -> Formula:
+        chain = own.chain.with_constant(SIZE, free) if size == own.chain.N else own.chain
+        return Formula(chain, freed_quantity(own.quantity))
+
+    def freed_quantity(quantity: Any) -> Quantity:
+        if isinstance(quantity, Wrapper):
+            return replace(quantity, inner=freed_quantity(quantity.inner))
+        if isinstance(quantity, Combination):
+            return replace(quantity, labelled=tuple((x, freed(p)) for x, p in quantity.labelled))
+        names = {}
+        for state in (state.value for state in quantity.states):
+            if state.is_Integer and size - state <= _NEAR_AN_END:
+                names[state] = free - (size - state)
+            elif state.is_Integer and state > _NEAR_AN_END:
+                taken.append(names.setdefault(state, fresh("m n start", taken)))
+        return quantity.substitute(names)
+
+    return freed(formula)
