@@ -15,6 +15,12 @@ class Label(sp.Symbol):
     __slots__ = ()
 
 
+class Variable(Label):
+    """A continuous variable of ours, such as the share x of A players."""
+
+    __slots__ = ()
+
+
 class Named(sp.Function):
     """A labelled function of the state, such as f_A(i), left opaque until it is inlined."""
 
@@ -115,7 +121,7 @@ def inline(expr: sp.Basic, definitions: Mapping[sp.Expr, sp.Expr]) -> sp.Basic:
 
 def is_function(key: sp.Basic) -> bool:
     """Whether a definition's left side is W(k), and not one value such as W(0) or W(N)."""
-    return isinstance(key, Named) and key.state in (i, j, k)
+    return isinstance(key, Named) and (key.state in (i, j, k) or isinstance(key.state, Variable))
 
 
 def fresh(preferences: str, taken: Iterable[sp.Symbol]) -> sp.Symbol:

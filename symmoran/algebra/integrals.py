@@ -1,0 +1,144 @@
+"""Definite integrals and zeros of functions, as nodes that have a value but no closed form."""
+
+from functools import lru_cache
+from typing import Any
+
+import mpmath
+import sympy as sp
+
+_PIECES = 2  # of an interval, so that quadrature does not step over a narrow peak
+_BITS_AT_A_TIME = 32  # SymPy asks for an integral at many precisions, which share their work
+_USUAL_BITS = 512  # to which a zero is found once, since SymPy asks at many precisions
+
+
+class Area(sp.Integral):
+    """A definite integral that stays as written. `evalf` and `float` give its value."""
+
+    def __new__(cls, integrand: sp.Expr, limits: tuple[sp.Symbol, Any, Any]) -> Any:
+        limits = sp.Tuple(*limits)
+        if integrand == 0 or limits[1] == limits[2]:
+            return sp.S.Zero
+        node = sp.Expr.__new__(cls, sp.sympify(integrand), limits)
+        node.is_commutative = True
+        return node
+
+    is_number = False  # or SymPy would integrate whenever it wonders about a sign
+
+    def doit(self, **hints: Any) -> sp.Expr:
+        return type(self)(self.function.doit(), tuple(part.doit() for part in self.limits[0]))
+
+    def _eval_simplify(self, **options: Any) -> sp.Expr:
+        return self
+
+    def _eval_evalf(self, precision: int) -> sp.Expr | None:
+        if self.free_symbols:
+            return None
+        with mpmath.workprec(_BITS_AT_A_TIME * (2 + precision // _BITS_AT_A_TIME)):
+            return sp.Float(_value_of(self.doit()), precision=precision)
+
+    @property
+    def has_end_powers(self) -> bool:
+        """Whether it holds a power of the share or of 1 minus it, which may be infinite there."""
+        variable = self.limits[0][0]
+        powers = [power for power in self.function.atoms(sp.Pow) if not power.exp.is_Integer]
+        return any(power.base in (variable, 1 - variable) for power in powers)
+
+    def halves(self) -> list[tuple[sp.Expr, sp.Expr]]:
+        """Integrands and lower limits of two integrals up to 1, which add up to this one.
+
+        For limits on both sides of 1/2. The distance from 0 or from 1 becomes exp(1 - 1/v)/2, so
+        that any power of it is smooth in the new variable v, which has the name of the old one.
+        """
+        variable, first, last = self.limits[0]
+        distance, logarithm = sp.Dummy(), 1 - 1 / variable - sp.log(2)
+        halves = []
+        for share, gap in ((distance, first), (1 - distance, 1 - last)):
+            factors = sp.Mul.make_args(self.function.xreplace({variable: share}))
+            powers = [x for x in factors if x.as_base_exp()[0] == distance]
+            power = sp.Add(1, *[x.as_base_exp()[1] for x in powers])
+            rest = sp.Mul(*[x for x in factors if x not in powers])
+            rest = rest.xreplace({distance: sp.exp(1 - 1 / variable) / 2})
+            lowest = 1 / (1 - sp.log(2 * gap)) if gap != 0 else sp.S.Zero
+            halves.append((rest * sp.exp(power * logarithm) / variable**2, lowest))
+        return halves
+
+
+class Mass(Area):
+    """An integral of a product of positive factors, from a lower limit to a higher."""
+
+
+@lru_cache(maxsize=64)
+def _value_at(area: Area, precision: int) -> mpmath.mpf:
+    variable, first, last = area.limits[0]
+    if area.has_end_powers:
+        return sum(_quadrature(f, variable, lowest, sp.S.One) for f, lowest in area.halves())
+    return _quadrature(area.function, variable, first, last)
+
+
+def _value_of(area: sp.Expr) -> mpmath.mpf:
+    return _value_at(area, mpmath.mp.prec) if area != 0 else mpmath.mpf(0)
+
+
+def _quadrature(
+    integrand: sp.Expr, variable: sp.Symbol, first: sp.Expr, last: sp.Expr
+) -> mpmath.mpf:
+    """To mpmath's precision, relative to the integrand's size and not to 1."""
+    # Poles may cancel next to an end, and error functions far out.
+    tails = [x.args[0].subs(variable, end) for x in integrand.atoms(sp.erf) for end in (0, 1)]
+    precision = 3 * mpmath.mp.prec + int(max([0, *[2 * abs(sp.N(x)) ** 2 for x in tails]]))
+    digits = mpmath.libmp.prec_to_dps(precision)
+    inner = [x for x in integrand.atoms(Area) if not x.free_symbols]
+    known = {x: sp.Float(_value_of(x), digits) for x in inner}
+    known |= {root: _decimal(root, digits) for root in integrand.atoms(sp.CRootOf, Zero)}
+    integrand = integrand.xreplace(known)
+    if is_nested := integrand.has(Area):
+        precision = mpmath.mp.prec
+        integrand = integrand.replace(Area, sp.Integral)
+    function = sp.lambdify(variable, integrand, "mpmath", dummify=True, cse=not is_nested)
+    low, high = (end.evalf(digits)._to_mpmath(precision) for end in (first, last))
+
+    def precise(point: mpmath.mpf) -> mpmath.mpf:
+        if (point - low) * (high - point) <= 0:
+            return mpmath.mpf(0)
+        with mpmath.workprec(precision):
+            return mpmath.re(function(point))
+
+    cuts = mpmath.linspace(low, high, _PIECES + 1)
+    size = max(abs(precise(cut)) for cut in mpmath.linspace(low, high, 65)) or 1
+    return size * mpmath.quad(lambda point: precise(point) / size, cuts)
+
+
+class Zero(sp.Expr):
+    """Zero(Lambda(x, f), low, high): the one number between low and high at which f is 0."""
+
+    is_commutative = True
+    is_real = True
+    is_number = True
+
+    def _eval_evalf(self, precision: int) -> sp.Expr:
+        return sp.Float(
+            _located(self, max(_USUAL_BITS, 1 << precision.bit_length())), precision=precision
+        )
+
+    def doit(self, **hints: Any) -> sp.Expr:
+        return self
+
+
+@lru_cache(maxsize=64)
+def _located(zero: Zero, precision: int) -> mpmath.mpf:
+    equation, low, high = zero.args
+    function = sp.lambdify(equation.variables, equation.expr, "mpmath", dummify=True)
+    with mpmath.workprec(precision + 30):
+        bracket = [end._to_mpmath(precision + 30) for end in (low, high)]
+        return mpmath.findroot(function, bracket, solver="anderson", verify=False, maxsteps=200)
+
+
+def approximately(number: sp.Expr, digits: int) -> sp.Expr:
+    """As `evalf`, but each root and integral is found once, however often it occurs."""
+    parts = [x for x in number.atoms(Area, Zero, sp.CRootOf) if not x.free_symbols]
+    return number.xreplace({part: _decimal(part, digits) for part in parts}).evalf(digits)
+
+
+@lru_cache(maxsize=256)
+def _decimal(number: sp.Expr, digits: int) -> sp.Expr:
+    return number.evalf(digits)
