@@ -36,6 +36,10 @@ class OwnDerivation(ABC):
     def statement(self) -> Statement:
         """What is printed."""
 
+    def further_statements(self, with_special: bool) -> list[Statement]:
+        """The other cases, each under its title. Special ones are printed only on request."""
+        return []
+
     @property
     def parts_shown(self) -> list["Formula"]:
         """The formulas that are printed after the statement."""

@@ -238,6 +238,16 @@ class PaperPrinter(LatexPrinter):
 
     _print_Product = _print_Sum
 
+    def _print_Derivative(self, expr: sp.Derivative) -> str:
+        """That of a plain symbol is an ordinary one, and any other is partial."""
+        ((variable, order),) = expr.variable_count
+        sign = r"\mathrm{d}" if expr.expr.is_Symbol else r"\partial"
+        power, text = f"^{{{order}}}" if order > 1 else "", self._print(expr.expr)
+        below = f"{{{sign} {self._print(variable)}{power}}}"
+        if expr.expr.is_Mul:
+            return rf"\frac{{{sign}{power}}}{below}{bracketed(text)}"
+        return rf"\frac{{{sign}{power} {text}}}{below}"
+
     def _print_RootProduct(self, node: RootProduct, inverted: bool = False) -> str:
         letter, degree, product = node.args
         _, first, last = product.limits[0]

@@ -135,6 +135,11 @@ class PlainPrinter(StrPrinter):
 
     _print_Product = _print_Integral = _print_Sum
 
+    def _print_Derivative(self, expr: sp.Derivative) -> str:
+        ((variable, order),) = expr.variable_count
+        power = f"^{order}" if order > 1 else ""
+        return f"d{power}{self._tight(expr.expr)}/d{self._print(variable)}{power}"
+
     def _print_RootProduct(self, node: RootProduct, inverted: bool = False) -> str:
         letter, (_, first, last) = node.args[0], node.args[2].limits[0]
         top, bottom = (first, last + 1) if inverted else (last + 1, first)
