@@ -9,8 +9,8 @@ import symmoran as sm
 
 ROOT = Path(__file__).parent.parent
 PACKAGE = ROOT / "symmoran"
-LAYERS = """errors text algebra model formulas quantities typeset codegen check simulation
-    solving plotting storage paper cli""".split()
+LAYERS = """errors text algebra model formulas quantities asymptotics typeset codegen check
+    simulation solving plotting storage paper cli""".split()
 OTHERS_PRIVATE = {"_replace", "_make", "_asdict", "_exit", "_fields"}  # documented despite the _
 SYMPY_PRIVATE = {
     "_print",

@@ -1,0 +1,66 @@
+"""The zeros between 0 and 1 of a function with no symbol but its variable."""
+
+from typing import NamedTuple
+
+import mpmath
+import sympy as sp
+
+from symmoran.algebra.field import is_zero
+from symmoran.algebra.integrals import Zero
+from symmoran.asymptotics.expansion import NoLimit
+
+_MOST_INTERVALS = 3000
+_OFF_CENTRE = sp.Rational(509, 1021)  # so that no cut falls on a simple fraction
+_ON_INTERVALS = {name: getattr(mpmath.iv, name) for name in "mpf exp log sqrt sin cos pi e".split()}
+
+
+class InnerZero(NamedTuple):
+    place: sp.Expr
+    order: int
+
+
+def inner_zeros(function: sp.Expr, x: sp.Symbol) -> list[InnerZero]:
+    """In increasing order. None is missed: what cannot be decided is refused."""
+    if function.is_polynomial(x) and sp.Poly(function, x).domain.is_Numerical:
+        roots = sp.Poly(function.xreplace({x: sp.Symbol("x")}), sp.Symbol("x")).real_roots(False)
+        return [InnerZero(root, order) for root, order in roots if 0 < root < 1]
+    return [InnerZero(_named(function, x, *bracket), 1) for bracket in _brackets(function, x)]
+
+
+def _brackets(function: sp.Expr, x: sp.Symbol) -> list[tuple[sp.Rational, sp.Rational]]:
+    """Intervals with one zero each, by interval arithmetic."""
+    function = function.rewrite(sp.tanh, sp.sinh, sp.cosh, sp.exp)
+    value, slope = (
+        sp.lambdify(x, part, [_ON_INTERVALS, "mpmath"], dummify=True)
+        for part in (function, function.diff(x))
+    )
+    pending, found = [(sp.S.Zero, sp.S.One)], []
+    for _ in range(_MOST_INTERVALS):
+        if not pending:
+            return found
+        low, high = pending.pop()
+        first, last = (mpmath.iv.mpf(end.p) / end.q for end in (low, high))
+        span = mpmath.iv.mpf([first.a, last.b])
+        try:
+            if 0 not in mpmath.iv.mpf(value(span)):
+                continue
+            if 0 not in mpmath.iv.mpf(slope(span)):
+                found += [(low, high)] if value(first) * value(last) < 0 else []
+                continue
+        except mpmath.libmp.ComplexResult:
+            pass  # the enclosure of some argument is still too wide
+        except (TypeError, ValueError, NameError, NotImplementedError):
+            break
+        cut = sp.Rational(float(low + (high - low) * _OFF_CENTRE))
+        pending += [(cut, high), (low, cut)]
+    raise NoLimit(
+        "The fixed points of these rates cannot be told apart: two of them meet, or the rates hold"
+        " a function that cannot be bounded. Use the exact formula."
+    )
+
+
+def _named(function: sp.Expr, x: sp.Symbol, low: sp.Rational, high: sp.Rational) -> sp.Expr:
+    plain = sp.Symbol("x")
+    zero = Zero(sp.Lambda(plain, function.xreplace({x: plain})), low, high)
+    guess = sp.Rational(zero.evalf(30)).limit_denominator(10_000)
+    return guess if low < guess < high and is_zero(function.xreplace({x: guess})) else zero
