@@ -1,0 +1,211 @@
+"""The few states next to an end, where the steps stay discrete however large N is.
+
+Distances n count from the end. The resistance of the link from n to n + 1 is the product of the
+odds of a step toward the end, up to n. Those odds tend to a rational function of n, so the product
+is one of Gamma functions, and Stirling's formula joins it to the smooth solution further in.
+"""
+
+from functools import cached_property
+
+import sympy as sp
+
+from symmoran.algebra.field import is_zero, tidy
+from symmoran.algebra.numerical import ExpMinusOne
+from symmoran.algebra.split import factors_of
+from symmoran.algebra.symbols import at, i
+from symmoran.asymptotics.choices import Choices
+from symmoran.asymptotics.expansion import Expansion, NoLimit
+from symmoran.asymptotics.sheet import Sheet
+from symmoran.asymptotics.stable import log_odds, stirling_quotient
+from symmoran.model.chain import SIZE
+
+
+class End:
+    """The end at the share `side`, 0 or 1. Values are relative to the smooth solution there.
+
+    is_level: whether the rates balance at the end.
+    """
+
+    def __init__(self, sheet: Sheet, side: int, is_level: bool) -> None:
+        self.sheet, self.rates, self.side = sheet, sheet.rates, side
+        rates, scheme = self.rates, self.rates.chain.scheme
+        away, toward = (scheme.down, scheme.up) if side else (scheme.up, scheme.down)
+        self._exact = [self._local(rate) / rates.speed for rate in (away, toward)]
+        self.away, self.toward = map(rates.leading, self._exact)
+        odds = rates.leading(self._local((rates.split.down / rates.split.up) ** (1 - 2 * side)))
+        # The odds are constant * N**-degree * the product of (n + shift)**power.
+        constant, self.shifts = self._linear_factors(odds.terms[0])
+        self.degree = sum(self.shifts.values())
+        self.pole = tidy(sp.Add(*[shift * power for shift, power in self.shifts.items()]))
+        smooth = rates.log_odds
+        agrees = self.degree == -odds.power == smooth.zeros[side] * (1 - 2 * side)
+        if not agrees or not is_zero(self.pole - smooth.poles[side]):
+            raise self.unsolved()
+        self.odds = sp.S.One if is_level else sheet.name(f"r_{side} q_{side}", constant)
+
+    def unsolved(self) -> NoLimit:
+        return NoLimit(
+            f"Next to state {'N' if self.side else 0} the rates vanish in a way for which no limit"
+            " is known here. Keep every fitness above 0, with w < 1 say, or use the exact formula."
+        )
+
+    def state(self, distance: sp.Expr | int) -> sp.Expr:
+        """The state at this distance from the end, and also the other way round."""
+        return SIZE - distance if self.side else sp.S(distance)
+
+    def _local(self, expr: sp.Expr) -> sp.Expr:
+        return at(self.rates.written(expr), self.state(i))
+
+    def _linear_factors(self, expr: sp.Expr) -> tuple[sp.Expr, dict[sp.Expr, int]]:
+        constant, shifts = sp.S.One, {}
+        for base, power in factors_of(tidy(expr)):
+            slope = tidy(base.diff(i)) if base.has(i) else base
+            if slope.has(i):
+                raise self.unsolved()
+            constant *= slope**power
+            if base.has(i):
+                shifts[tidy(at(base, 0) / slope)] = power
+        return tidy(constant), shifts
+
+    @property
+    def assumed(self) -> list[sp.Expr]:
+        """What must be positive for this to be the form of the rates: fitnesses, mostly."""
+        here = {self.rates.x: sp.S(self.side)}
+        values = [tidy(factor.xreplace(here)) for factor in self.rates.log_odds.factors]
+        return [value for value in values if value.free_symbols]
+
+    def require(self, choices: Choices) -> "End":
+        for value in self.assumed:
+            choices.assume_positive(value)
+        return self
+
+    @cached_property
+    def last_irregular(self) -> int:
+        """The greatest distance at which the limit of a rate is 0 or infinite; or 0."""
+        shifts = [-s for rate in (self.away, self.toward) for s in self._whole_shifts(rate)]
+        return int(max([0, *shifts]))
+
+    @staticmethod
+    def _whole_shifts(rate: Expansion) -> list[sp.Expr]:
+        linear = [base for base, _ in factors_of(rate.terms[0]) if base.has(i)]
+        shifts = [tidy(at(base, 0) / base.diff(i)) for base in linear if not base.diff(i).has(i)]
+        return [shift for shift in shifts if shift.is_Integer]
+
+    @cached_property
+    def wall(self) -> int:
+        """The distance beyond which a walk that is not mutated cannot get from the end; or 0."""
+        last, (away, toward) = self.last_irregular, self._exact
+        is_trapped = any(is_zero(at(toward, n)) for n in range(1, last + 1))
+        if is_trapped or (last and not is_zero(at(away, last))):
+            raise self.unsolved()
+        return last
+
+    def plain_rate(self, rate: Expansion) -> tuple[int, sp.Expr]:
+        """d and a, for a rate that is a (n/N)**d with d = 0 or 1."""
+        constant = tidy(rate.terms[0] * i**rate.power)
+        if constant.has(i) or rate.power not in (0, -1):
+            raise self.unsolved()
+        return -rate.power, constant
+
+    def shortfall(self, power: sp.Expr | int) -> sp.Expr:
+        """1 - odds**power."""
+        value = 1 - self.odds**power
+        if not self.shifts and value.free_symbols:
+            logarithm = log_odds(self.rates).xreplace({self.rates.x: sp.S(self.side)})
+            stable = ExpMinusOne(power * (1 - 2 * self.side) * logarithm)
+            self.sheet.stable[value] = -stable
+        return value
+
+    def resistance(self, distance: sp.Expr | int) -> sp.Expr:
+        """Of the link from this distance to the next."""
+        middle = distance + sp.S.Half
+        gammas = [sp.gamma(distance + 1 + shift) ** power for shift, power in self.shifts.items()]
+        return sp.Mul(
+            self.odds**middle,
+            SIZE ** (-self.degree * middle - self.pole),
+            (2 * sp.pi) ** sp.Rational(-self.degree, 2),
+            *gammas,
+        )
+
+    def resistance_from(self, first: sp.Expr | int) -> sp.Expr:
+        """The sum from this distance on, where the resistances fall away from the end."""
+        if self.degree:
+            return self.resistance(first)
+        if not self.shifts:
+            return self.resistance(first) / self.shortfall(1)
+        shifts = {shift + first + 1: power for shift, power in self.shifts.items()}
+        z = sp.Dummy()
+        return self.resistance(first) * self.series(shifts, z).xreplace({z: self.odds})
+
+    def resistance_below(self, last: sp.Expr) -> sp.Expr:
+        """The sum from the wall to just before this distance, which lies beyond the wall."""
+        if self.degree:
+            return self.resistance(self.wall if self.degree > 0 else last - 1)
+        if self.shifts:
+            if not last.is_Integer:
+                raise self.unsolved()
+            return sp.Add(*map(self.resistance, range(self.wall, last)))
+        if self.odds == 1:
+            return last - self.wall
+        return self.resistance(self.wall) * self.shortfall(last - self.wall) / self.shortfall(1)
+
+    def series(self, shifts: dict[sp.Expr, int], z: sp.Symbol) -> sp.Expr:
+        """The sum that begins with 1, whose term n + 1 is term n times z (n + shift)**power."""
+        upper, lower = (
+            [shift for shift, power in shifts.items() for _ in range(sign * power)]
+            for sign in (1, -1)
+        )
+        closed = sp.hyperexpand(sp.hyper([1, *upper], lower, z))
+        if closed.has(sp.hyper, sp.lerchphi, sp.polylog, sp.exp_polar, sp.I):
+            raise self.unsolved()
+        return closed
+
+    def weight_ratio(self) -> tuple[sp.Expr, dict[sp.Expr, int]]:
+        """For degree 0: the constant and the shifts of P(n + 1)/P(n), beyond `last_irregular`."""
+        away = self.away.terms[0]
+        odds = sp.Mul(*[(i + 1 + shift) ** power for shift, power in self.shifts.items()])
+        return 1 / self.odds, self._linear_factors(away / at(away, i + 1) / odds)[1]
+
+    def weight(self, distance: int) -> Expansion:
+        """The stationary weight at this distance, in units of `weight_unit`."""
+        last = self.last_irregular
+        if distance == last:
+            rate = self._rate(0, last)
+            return Expansion(-rate.power, [1 / rate.terms[0]])
+        nearer = distance + (1 if distance < last else -1)
+        there, back = self._rate(distance < last, nearer), self._rate(distance > last, distance)
+        weight = self.weight(nearer)
+        term = tidy(weight.terms[0] * there.terms[0] / back.terms[0])
+        return Expansion(weight.power + there.power - back.power, [term])
+
+    @property
+    def weight_unit(self) -> sp.Expr:
+        return 1 / self.resistance(self.last_irregular)
+
+    def _rate(self, toward: int, distance: int) -> Expansion:
+        chain = self.rates.chain
+        if distance > self.last_irregular:
+            rate = self.toward if toward else self.away
+            return Expansion(rate.power, [at(rate.terms[0], distance)])
+        exact = at(self._exact[toward], distance)
+        if distance == 0:
+            exact = self.rates.written(chain.scheme.ends[self.side]) / self.rates.speed
+        elif chain.mutation == "boundary" and is_zero(exact):
+            exact = self.rates.written(chain.scheme.ends[0]) / self.rates.speed
+        if is_zero(exact):
+            raise NoLimit(
+                f"No step leads {'back' if toward else 'on'} from state {self.state(distance)}, so"
+                " the distribution does not cover all states. Use the exact formula."
+            )
+        return self.rates.leading(exact)
+
+    def discreteness(self, distance: sp.Expr) -> sp.Expr:
+        """The weight at a distance beyond `last_irregular`, over the smooth one. It tends to 1."""
+        shifts = self._linear_factors(self.away.terms[0])[1]
+        factors = [(distance / (distance + shift)) ** power for shift, power in shifts.items()]
+        for shift, power in self.shifts.items():
+            stirling = sp.sqrt(2 * sp.pi) * distance ** (distance + shift + sp.S.Half)
+            quotient = stirling * sp.exp(-distance) / sp.gamma(distance + shift + 1)
+            name = self.sheet.name("C_0 C_1 C_2 C_3", quotient, stirling_quotient(distance, shift))
+            factors.append(name**power)
+        return sp.Mul(*factors)

@@ -1,0 +1,191 @@
+"""The potential of a chain, and Laplace's method on it.
+
+The product of T-/T+ up to state k is the resistance of the link from k to k + 1. By the midpoint
+form of the Euler-Maclaurin formula it is G(x) at x = (k + 1/2)/N, up to a constant, where
+G = exp(N Phi + Phi_1). The stationary weight of a state is 1/(G sqrt(T+ T-)).
+"""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, TypeVar
+
+import sympy as sp
+
+from symmoran.algebra.field import tidy
+from symmoran.algebra.integrals import Area
+from symmoran.algebra.nodes import Terms
+from symmoran.algebra.symbols import Label, Named, i, k
+from symmoran.asymptotics.choices import Choices
+from symmoran.asymptotics.ends import End
+from symmoran.asymptotics.portrait import Point, find_portrait, stability
+from symmoran.asymptotics.rates import ScaledRates
+from symmoran.asymptotics.sheet import DOWN, UP, Sheet
+from symmoran.asymptotics.stable import log_odds
+from symmoran.formulas.context import T_MINUS, T_PLUS
+from symmoran.model.chain import SIZE
+
+T = TypeVar("T")
+REGULAR, WITH_LOGARITHM = 1 / SIZE, sp.log(SIZE) / SIZE  # the usual orders of the error
+
+
+class Limit(NamedTuple):
+    """A value in the names of its sheet, and the order of its relative error.
+
+    The error of the value 0 is an absolute one. `stable` is another form, for doubles.
+    """
+
+    value: sp.Expr
+    error: sp.Expr = REGULAR
+    stable: sp.Expr | None = None
+
+
+def slowest(*errors: sp.Expr) -> sp.Expr:
+    """Of several orders of error, the one that prevails."""
+    return max(errors, key=lambda error: error.xreplace({SIZE: sp.Float("1e100")}))
+
+
+def total(parts: Sequence[Limit]) -> Limit:
+    """The sum of positive parts."""
+    return Limit(Terms.of(*[part.value for part in parts]), slowest(*[p.error for p in parts]))
+
+
+class Landscape:
+    """One case of one chain."""
+
+    def __init__(self, rates: ScaledRates, choices: Choices) -> None:
+        self.rates, self.choices, self.x = rates, choices, rates.x
+        self.sheet = sheet = Sheet(rates)
+        self.portrait = find_portrait(rates, choices)
+        self.tags: list[str] = []  # which way the comparisons of heights went
+        self._ends: dict[int, End] = {}
+        correction = rates.log_odds.correction
+        if self.points:
+            self._potential = sheet.primitive("Phi V U", rates.slope, log_odds(rates))
+        letters = "Phi_1 V_1 U_1" if self.points else "Psi V U"
+        self._correction = sheet.primitive(letters, correction, correction)
+        self.smooth = Label(sheet.names.new("G H K"))
+        sheet.state_limit()
+
+    @property
+    def points(self) -> tuple[Point, ...]:
+        return self.portrait.points
+
+    def potential(self, share: sp.Expr) -> sp.Expr:
+        return Named(self._potential, share)
+
+    def correction(self, share: sp.Expr) -> sp.Expr:
+        return Named(self._correction, share) if self.rates.log_odds.correction else sp.S.Zero
+
+    def prefactor(self, share: sp.Expr) -> sp.Expr:
+        """G without exp(N Phi); at an end, also without the power of the distance from that end."""
+        distances = zip((share, 1 - share), self.rates.log_odds.poles)
+        powers = [distance**pole for distance, pole in distances if distance != 0]
+        return sp.Mul(*powers, sp.exp(self.correction(share)))
+
+    def place(self, point: Point) -> sp.Expr:
+        """The share of a point, or its name."""
+        if point.place.is_Rational:
+            return point.place
+        places = [other.place for other in self.points]
+        number = "star" if len(places) == 3 else places.index(point.place)
+        return self.sheet.name(f"{self.x}_{number} p_{number}", point.place)
+
+    def at(self, expr: sp.Expr, point: Point) -> sp.Expr:
+        """A function of the share at a point, simplified where the point is rational."""
+        if not point.is_rational:
+            return expr.xreplace({self.x: self.place(point)})
+        return tidy(expr.xreplace({self.x: point.place}))
+
+    def end(self, point: Point) -> End:
+        return self.end_at(int(point.place))
+
+    def end_at(self, side: int) -> End:
+        if side not in self._ends:
+            is_level = not self.points or self.points[-side].order > 0
+            self._ends[side] = End(self.sheet, side, is_level)
+        return self._ends[side]
+
+    def required_end(self, point: Point) -> End:
+        """An end on whose form the result depends."""
+        return self.end(point).require(self.choices)
+
+    def end_error(self) -> sp.Expr:
+        """The order of the error of G, which a rate that vanishes at an end makes larger."""
+        odds = self.rates.log_odds
+        return WITH_LOGARITHM if any(odds.zeros) or any(odds.poles) else REGULAR
+
+    def curvature(self, point: Point) -> sp.Expr:
+        """The size of the first term of the potential's slope about a point where that is 0."""
+        derivative = self.rates.slope.diff(self.x, point.order) / sp.factorial(point.order)
+        sign = -point.above or -point.below * (-1) ** point.order
+        return self.sheet.name("kappa kappa_1 kappa_2", self.at(sign * derivative, point))
+
+    def width(self, point: Point) -> sp.Expr:
+        """L, such that N Phi changes by (n/L)**(order + 1) over n states."""
+        root = sp.Rational(1, point.order + 1)
+        return SIZE ** (1 - root) * (point.order + 1) ** root / self.curvature(point) ** root
+
+    def bell(self, point: Point) -> Limit:
+        """Laplace's method: the sum of exp(-(n/L)**(order + 1)) on the sides of a point."""
+        root, sides = sp.Rational(1, point.order + 1), 1 if point.is_end else 2
+        return Limit(sides * sp.gamma(1 + root) * self.width(point), SIZE ** (-sides * root))
+
+    def rate(self, point: Point) -> sp.Expr:
+        """The common value of the two rates where they balance."""
+        return self.sheet.name("t_star t_1 t_2", self.at(self.rates.up, point))
+
+    def compare(self, first: sp.Expr, second: sp.Expr) -> int:
+        """The sign of a difference of heights of the potential."""
+        exact = self.sheet.exact(first - second)
+        if exact.free_symbols and exact.has(sp.log, Area):
+            sign = -1 if (first - second).could_extract_minus_sign() else 1
+            return sign * self.choices.sign(sign * (first - second), as_written=True)
+        return self.choices.sign(exact)
+
+    def largest(self, items: Sequence[T], height: Callable[[T], sp.Expr]) -> list[T]:
+        """The items of greatest height. The others are exponentially small beside them."""
+        best = [items[0]]
+        for item in items[1:]:
+            sign = self.compare(height(item), height(best[0]))
+            best = [item] if sign > 0 else [*best, item] if sign == 0 else best
+        return best
+
+    def height(self, point: Point) -> sp.Expr:
+        return self.potential(self.place(point))
+
+    def tag(self, kind: str, chosen: Sequence[Point], among: Sequence[Point]) -> None:
+        """Add to the name of the case which of several points prevail."""
+        if len(among) > 1:
+            places = [str(point.place) if point.is_end else "a point inside" for point in chosen]
+            self.tags.append(f"{kind}{'s' * (len(chosen) > 1)} at {' and '.join(places)}")
+
+    def state_potential(self) -> None:
+        """The steps from the rates to the potential and its points."""
+        sheet, x, y = self.sheet, self.x, self.rates.dummies[0]
+        odds = sp.log(Named(DOWN, y) / Named(UP, y))
+        sheet.say(
+            "Write a product of the odds {} as the exponential of a sum of logarithms. The"
+            " Euler-Maclaurin formula turns that sum into $N$ times an integral, the potential",
+            T_MINUS / T_PLUS,
+        )
+        sheet.show((self.potential(x), Area(odds, (y, 0, x))))
+        closed = sheet.all_definitions()[self.potential(x)]
+        if not closed.has(Area):
+            sheet.say("which is")
+            sheet.show((self.potential(x), closed))
+        sheet.say(
+            "The term in $1/N$ of the logarithm of the odds integrates to a prefactor. Up to a"
+            " constant, the product up to {} is the value at {} of",
+            sp.Eq(i, k, evaluate=False),
+            sp.Eq(x, (k + sp.S.Half) / SIZE, evaluate=False),
+        )
+        sheet.show((Named(self.smooth, x), self.prefactor(x) * sp.exp(SIZE * self.potential(x))))
+        for point in self.portrait.inner:
+            kind = "minimum" if point.attracts else "maximum" if point.repels else "flat spot"
+            sheet.say(
+                f"The rates balance at the share {{}}. This fixed point is {stability(point)}, and"
+                f" a {kind} of the potential.",
+                self.place(point),
+            )
+        if not self.portrait.inner:
+            trend = "falls" if self.points[0].above > 0 else "rises"
+            sheet.say(f"The rates balance nowhere inside: the potential {trend} all the way.")
