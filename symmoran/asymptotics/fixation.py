@@ -1,0 +1,146 @@
+"""The fixation probability: the resistance below the start, over that of the whole chain."""
+
+import sympy as sp
+
+from symmoran.algebra.field import tidy
+from symmoran.algebra.symbols import Label, Named, j
+from symmoran.asymptotics.expansion import NoLimit
+from symmoran.asymptotics.landscape import REGULAR, Landscape, Limit, slowest, total
+from symmoran.asymptotics.portrait import Point
+from symmoran.asymptotics.stable import log_odds
+from symmoran.model.chain import SIZE
+
+
+def barrier(landscape: Landscape, point: Point, first: sp.Expr | None = None) -> Limit:
+    """The sum of the resistances about a maximum of the potential, without exp(N Phi).
+
+    first: at an end, the distance from which they count.
+    """
+    prefactor = landscape.prefactor(landscape.place(point))
+    if point.order:
+        if point.is_end and landscape.required_end(point).shifts:
+            raise landscape.end(point).unsolved()
+        bell = landscape.bell(point)
+        return Limit(prefactor * bell.value, slowest(bell.error, landscape.end_error()))
+    end = landscape.required_end(point)
+    resistance = end.resistance_from(end.wall if first is None else first)
+    return Limit(prefactor * resistance, landscape.end_error())
+
+
+def highest_barriers(landscape: Landscape, points: tuple[Point, ...]) -> list[Point]:
+    """The maxima of the potential, among these points, that make up the resistance."""
+    return landscape.largest([point for point in points if point.repels], landscape.height)
+
+
+def resistance(landscape: Landscape, barriers: list[Point]) -> Limit:
+    """The sum about maxima of one height, without exp(N Phi)."""
+    parts = [barrier(landscape, point) for point in barriers]
+    for point in barriers:
+        _explain(landscape, point)
+    return total(parts)
+
+
+def _explain(landscape: Landscape, point: Point) -> None:
+    sheet, place = landscape.sheet, landscape.place(point)
+    if point.order:
+        half = "half " * point.is_end
+        sheet.say(
+            f"About the share {{}} the terms form {half}a bell, and Laplace's method gives their"
+            " sum as {} times the largest.",
+            place,
+            landscape.bell(point).value,
+        )
+    elif landscape.end(point).degree:
+        sheet.say("At the share {} each term is about $N$ times the next: one counts.", place)
+    else:
+        sheet.say(
+            "From the share {} the terms fall geometrically, by the factor {} a step.",
+            place,
+            landscape.end(point).odds,
+        )
+
+
+def fixation(landscape: Landscape, start: sp.Expr) -> Limit:
+    """From a fixed number of A players or of B players, or from a fixed share."""
+    if start in (0, SIZE):
+        return Limit(start / SIZE)
+    landscape.state_potential()
+    sheet, points = landscape.sheet, landscape.points
+    term = Named(landscape.smooth, (j + sp.S.Half) / SIZE)
+    sums = [sp.Sum(term, (j, 0, last - 1)) for last in (start, SIZE)]
+    sheet.say("The terms at the highest maximum of the potential outweigh all others in")
+    sheet.show((Named(Label("@rho"), start), sums[0] / sums[1]))
+    barriers = highest_barriers(landscape, points)
+    landscape.tag("barrier", barriers, [point for point in points if point.repels])
+    whole = resistance(landscape, barriers)
+    height, below = resistance_below(landscape, start)
+    rise = (
+        0 if height in map(landscape.height, barriers) else height - landscape.height(barriers[0])
+    )
+    ratio = below.value / whole.value
+    value = sheet.simplest(ratio) * sp.exp(SIZE * rise)
+    return Limit(_with_ends(landscape, start, value), slowest(below.error, whole.error))
+
+
+def _with_ends(landscape: Landscape, start: sp.Expr, value: sp.Expr) -> sp.Expr:
+    """A start that is a symbol may be one from which the outcome is certain."""
+    if not start.free_symbols - {SIZE} or tidy(start / SIZE).free_symbols.isdisjoint({SIZE}):
+        return value
+    lowest = 0 if start.has(SIZE) else landscape.end(landscape.points[0]).wall
+    highest = SIZE - (landscape.end(landscape.points[-1]).wall if start.has(SIZE) else 0)
+    return sp.Piecewise((0, start <= lowest), (1, start >= highest), (value, True))
+
+
+def resistance_below(landscape: Landscape, start: sp.Expr) -> tuple[sp.Expr, Limit]:
+    """The height of the potential, and the factor, of the sum of the resistances below a state."""
+    share, points = tidy(start.diff(SIZE)), landscape.points
+    if share == 0:
+        end = landscape.required_end(points[0])
+        is_stuck = start.is_Integer and start <= end.wall
+        below = sp.S.Zero if is_stuck else end.resistance_below(start)
+        error = landscape.end_error() if end.shifts else REGULAR
+        return landscape.height(points[0]), Limit(landscape.prefactor(sp.S.Zero) * below, error)
+    if share == 1:
+        return _below_the_top(landscape, SIZE - start)
+    if share.has(SIZE) or tidy(start - share * SIZE) != 0:
+        raise NoLimit(
+            "For a large population the start must be a fixed number, N minus a fixed number, or a"
+            " fixed share of N."
+        )
+    return _below_a_share(landscape, share)
+
+
+def _below_the_top(landscape: Landscape, distance: sp.Expr) -> tuple[sp.Expr, Limit]:
+    barriers, top = highest_barriers(landscape, landscape.points), landscape.points[-1]
+    first = distance
+    if top in barriers and distance.is_Integer:
+        first = sp.Max(distance, landscape.required_end(top).wall)
+    parts = [barrier(landscape, point, first if point == top else None) for point in barriers]
+    return landscape.height(barriers[0]), total(parts)
+
+
+def _below_a_share(landscape: Landscape, share: sp.Expr) -> tuple[sp.Expr, Limit]:
+    """The share acts as an end of the chain."""
+    choices, sheet = landscape.choices, landscape.sheet
+    choices.assume_positive(share)
+    choices.assume_positive(1 - share)
+    passed, last = [landscape.points[0]], None
+    for point in landscape.portrait.inner:
+        sign = choices.sign(share - point.place)
+        if sign <= 0:
+            last = point if sign == 0 else None
+            break
+        passed.append(point)
+    parts = [(landscape.height(p), barrier(landscape, p)) for p in passed if p.repels]
+    if passed[-1].above < 0:  # the potential rises up to the start
+        if last is None:
+            slopes = landscape.rates.slope, log_odds(landscape.rates)
+            slope = sheet.name("s_0 g_0", *[s.xreplace({landscape.x: share}) for s in slopes])
+            geometric = sp.exp(-slope / 2) / (1 - sp.exp(-slope))
+            edge = Limit(geometric, landscape.end_error())
+        else:
+            edge = landscape.bell(last._replace(above=0))
+        height = landscape.potential(share) if last is None else landscape.height(last)
+        parts.append((height, edge._replace(value=edge.value * landscape.prefactor(share))))
+    best = landscape.largest(parts, lambda part: part[0])
+    return best[0][0], total([limit for _, limit in best])
