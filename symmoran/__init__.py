@@ -15,6 +15,8 @@ Displayable.typesetter = lambda: import_module("symmoran.typeset")
 Storable.keeper = lambda: import_module("symmoran.storage.recipes")
 
 if TYPE_CHECKING:
+    from symmoran.asymptotics.approximations import diffusion_limit, large_population
+    from symmoran.asymptotics.mean_field import mean_field
     from symmoran.check import Report, verify
     from symmoran.codegen import export, lambdify
     from symmoran.formulas.evaluation import evaluate
@@ -61,6 +63,7 @@ __all__ = [
     "birth_death",
     "cycle",
     "combine",
+    "diffusion_limit",
     "evaluate",
     "export",
     "fermi",
@@ -70,8 +73,10 @@ __all__ = [
     "hitting_probability",
     "hitting_time",
     "lambdify",
+    "large_population",
     "latex",
     "local_update",
+    "mean_field",
     "moran",
     "pairwise",
     "plot",
@@ -110,6 +115,8 @@ _EXPORTS = {
     "quantities.time_variance": "fixation_time_variance",
     "quantities.wrappers.weak": "weak_selection",
     "quantities.wrappers.combine": "combine",
+    "asymptotics.approximations": "diffusion_limit large_population",
+    "asymptotics.mean_field": "mean_field",
     "typeset": "latex",
     "codegen": "export lambdify",
     "check": "Report verify",

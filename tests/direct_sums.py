@@ -1,0 +1,72 @@
+"""Exact values for large N, by sums over all states in logarithms. Limits are held to these."""
+
+import numpy as np
+import sympy as sp
+from scipy.special import logsumexp
+
+import symmoran as sm
+
+
+class DirectSums:
+    """A chain with numbers for all of its symbols. A blocked step has the rate mu."""
+
+    def __init__(self, chain, **values):
+        values = {sp.Symbol(name): sp.S(value) for name, value in values.items()}
+        self.size = int(chain.N.xreplace(values))
+        self.ends = [float(rate.xreplace(values)) for rate in chain.end_rates]
+        inside, rates = np.arange(1.0, self.size), []
+        for rate in (chain.t_plus, chain.t_minus):
+            function = sp.lambdify(chain.state, sp.expand_func(rate.xreplace(values)), "numpy")
+            rates.append(function(inside) + 0 * inside)
+        self.up, self.down = (np.log(np.where(rate == 0, self.ends[0], rate)) for rate in rates)
+        self.resistance = np.concatenate([[0], np.cumsum(self.down - self.up)])
+
+    def log_distribution(self):
+        up, down = (
+            np.append(np.log(self.ends[0]), self.up),
+            np.append(self.down, np.log(self.ends[1])),
+        )
+        weights = np.concatenate([[0], np.cumsum(up - down)])
+        return weights - logsumexp(weights)
+
+    def moments(self):
+        """The mean, the variance, the skewness and the excess kurtosis."""
+        chances, states = np.exp(self.log_distribution()), np.arange(self.size + 1.0)
+        mode = chances.argmax()
+        shift = chances @ (states - mode) / chances.sum()
+        second, third, fourth = (chances @ (states - mode - shift) ** n for n in (2, 3, 4))
+        return mode + shift, second, third / second**1.5, fourth / second**2 - 3
+
+    def log_fixation(self, start):
+        return logsumexp(self.resistance[:start]) - logsumexp(self.resistance)
+
+    def log_time(self, start, conditional):
+        """The sum of the times at the interior states, by the walk's Green's function."""
+        below = np.logaddexp.accumulate(self.resistance)
+        above = np.logaddexp.accumulate(self.resistance[::-1])[::-1]
+        states = np.arange(1, self.size)
+        visits = below[np.minimum(states, start) - 1] + above[np.maximum(states, start)] - below[-1]
+        times = visits - self.up - self.resistance[1:]
+        return logsumexp(times + (below[:-1] - below[start - 1] if conditional else 0))
+
+
+MOMENTS = [
+    sm.stationary_mean,
+    sm.stationary_variance,
+    sm.stationary_skewness,
+    sm.stationary_kurtosis,
+]
+
+
+def logarithm(value):
+    """Of an exact value, which may be far beyond a double."""
+    return float(sp.log(sp.N(value, 15)))
+
+
+def assert_falls_as_stated(limit, error_at, sizes=(1000, 16000)):
+    """`error_at(N)` is small, and over the stated order it does not grow."""
+    (case,) = limit.cases
+    first, last = (abs(error_at(size)) for size in sizes)
+    gain = float(case.error.subs("N", sizes[1]) / case.error.subs("N", sizes[0]))
+    assert last < 0.1
+    assert last <= max(1.5 * gain * first, 1e-7), (first, last, case.error)
