@@ -174,3 +174,19 @@ def test_series_leave_out_only_the_next_order(make, states):
 def test_refusals_name_the_cause(ask, message):
     with pytest.raises(sm.SymmoranError, match=message):
         ask()
+
+
+@pytest.mark.parametrize("conditional", [True, False])
+@pytest.mark.parametrize("chain", [sm.moran(w=0), sm.birth_death(1, 1, continuous=True)])
+def test_the_neutral_variance_closes(chain, conditional):
+    formula = sm.fixation_time_variance(chain, 1, conditional)
+    closed = formula.cases[0].expr
+    assert not closed.has(sp.Sum)
+    for size in (2, 3, 10):
+        assert agrees(closed.subs(N, size), by_first_steps(formula, {"N": size}))
+
+
+def test_the_neutral_switch_closes():
+    formula = sm.hitting_time(sm.moran(w=0, mu="1/7"), 0, "N")
+    assert sp.expand(formula.cases[0].expr) == 7 * N + N**2 * sp.harmonic(N - 1)
+    assert agrees(formula.expr.subs(N, 9).doit(), by_first_steps(formula, {"N": 9}))

@@ -76,3 +76,27 @@ def test_rates_that_vanish_without_selection():
     check_series(sm.fixation_probability(chain), 2)
     with pytest.raises(sm.SymmoranError, match="no power series at w = 0"):
         sm.weak_selection(sm.fixation_time(chain))
+
+
+@pytest.mark.parametrize("conditional", [True, False])
+def test_the_variance_of_the_time_has_a_series_for_any_size(conditional):
+    formula = sm.fixation_time_variance(sm.moran("3,1,5,2", w="w"), 1, conditional)
+    for size in (2, 7):
+        check_series(formula, 2, N=size)
+    series = sm.weak_selection(formula)
+    exact = sm.evaluate(series, N=40, w="1/100")
+    assert sm.lambdify(series)(40, 0.01) == pytest.approx(float(exact), rel=1e-13)
+
+
+@pytest.mark.parametrize(("start", "target"), [(0, 7), (7, 0), (2, 5), (6, 1), (3, 3)])
+def test_the_hitting_time_has_a_series_for_any_size(start, target):
+    formula = sm.hitting_time(sm.moran("3,1,5,2", w="w", mu="1/10"), "m", "n")
+    check_series(formula, 1, N=7, m=start, n=target)
+
+
+def test_cooperation_on_a_cycle():
+    """Under death-birth it is favoured if b/c > 2 + 4/(N - 4)."""
+    b, c = sp.symbols("b c")
+    series = sm.weak_selection(sm.fixation_probability(sm.cycle("donation", w="w")))
+    (threshold,) = sp.solve(series.cases[0].expr.diff(w), b)
+    assert sp.cancel(threshold / c - 2 - 4 / (N - 4)) == 0

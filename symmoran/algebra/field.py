@@ -120,6 +120,7 @@ class Field:
 
     @property
     def has_exponentials(self) -> bool:
+        """Whether any expression of the field holds one."""
         return bool(self._basis)
 
     def write(self, value: Factored, *, factor: bool = True) -> sp.Expr:
@@ -168,6 +169,21 @@ def tidy(expr: sp.Expr) -> sp.Expr:
         return expr
     field = Field(expr)
     return field.write(field.read(expr))
+
+
+def tidy_powers(expr: sp.Expr) -> sp.Expr:
+    """As `tidy`, with r**(m + 1) and r**-m taken as r r**m and 1/r**m, so that they can cancel."""
+    plain: dict[sp.Expr, sp.Expr] = {}
+    for power in expr.atoms(sp.Pow):
+        terms = [term.as_coeff_Mul() for term in sp.Add.make_args(sp.expand(power.exp))]
+        if power.exp.free_symbols and all(count.is_Integer for count, _ in terms):
+            parts = [(power.base if x == 1 else _Power(power.base, x)) ** n for n, x in terms]
+            plain[power] = sp.Mul(*parts)
+    return tidy(expr.xreplace(plain)).replace(_Power, sp.Pow)
+
+
+class _Power(sp.Function):
+    """A power that SymPy does not merge with others of its base."""
 
 
 def is_zero(expr: sp.Expr) -> bool:

@@ -56,6 +56,12 @@ class Beta(_AsWritten, sp.beta):
     plain = sp.beta
 
 
+class Harmonic(_AsWritten, sp.harmonic):
+    """Harmonic(n, order), for an order above 1, which `sympy.lambdify` cannot print by itself."""
+
+    plain = sp.harmonic
+
+
 class Rising(_AsWritten, sp.rf):
     """Rising(x, n) is x (x + 1) ... (x + n - 1), and 1/((x - 1) ... (x + n)) for negative n."""
 

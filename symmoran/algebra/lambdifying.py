@@ -32,7 +32,9 @@ _RELATIONS = {
 }
 _FUNCTIONS: dict[type, Callable[..., Number]] = {
     sp.exp: mpmath.exp,
-    sp.harmonic: mpmath.harmonic,
+    sp.harmonic: lambda count, order=1: (
+        mpmath.harmonic(count) if order == 1 else mpmath.zeta(order) - mpmath.zeta(order, count + 1)
+    ),
     sp.rf: mpmath.rf,
 }
 

@@ -10,9 +10,12 @@ from symmoran.algebra.factored import Factored
 
 @dataclass(frozen=True)
 class Series:
+    """terms[0] + terms[1] x + ... Two that are combined have the same number of terms."""
+
     terms: Sequence[Factored]
 
     def map(self, function: Callable[[Factored], Factored]) -> "Series":
+        """With the function applied to each coefficient."""
         return Series([function(term) for term in self.terms])
 
     def __add__(self, other: "Series") -> "Series":
@@ -20,6 +23,12 @@ class Series:
 
     def __sub__(self, other: "Series") -> "Series":
         return self + other.map(lambda term: -term)
+
+    def combined(self, other: "Series", bilinear: Callable[..., Factored]) -> "Series":
+        """As a product, with a function that is linear in each argument in place of times."""
+        total, orders = self.terms[0].arithmetic.total, range(len(self.terms))
+        pairs = [zip(self.terms, other.terms[order::-1]) for order in orders]
+        return Series([total(bilinear(*pair) for pair in same_order) for same_order in pairs])
 
     def __mul__(self, other: "Series") -> "Series":
         orders = range(len(self.terms))

@@ -11,6 +11,7 @@ from functools import cache, cached_property
 
 import sympy as sp
 
+from symmoran.algebra.double_sums import harmonic_numbers
 from symmoran.algebra.factored import Factored
 from symmoran.algebra.field import Field
 from symmoran.algebra.pieces import Pieces, Stretch, cut_into_pieces, has_kink, rank
@@ -18,7 +19,7 @@ from symmoran.algebra.polynomial_sums import partial_sums, rational_sum
 from symmoran.algebra.series import Series, convolution, taylor_coefficients
 from symmoran.algebra.symbols import at, i, inline
 from symmoran.errors import SymmoranError
-from symmoran.formulas.context import Context, NeedsNumberForN
+from symmoran.formulas.context import T_PLUS, Context, NeedsNumberForN
 from symmoran.formulas.quantity import Quantity
 
 _CURE = "Give a number for N, or use the exact formula with a small intensity."
@@ -33,6 +34,11 @@ class StateSeries:
     low: int = 0
     high: int = 0
     listed: Callable[[sp.Expr], Series] | None = None
+
+    @property
+    def is_uniform(self) -> bool:
+        """Whether the bulk is all states."""
+        return not (self.low or self.high)
 
     def is_listed(self, state: sp.Expr) -> bool:
         """Whether the state is known to lie outside the bulk."""
@@ -88,8 +94,9 @@ class Expansion:
             for rate, expr in zip(self._rates, stretch.exprs)
         }
         states = [state.xreplace(given) for state in quantity.series_states]
-        ends = [self.size - 1, *[end for state in states for end in (state - 1, self.size - state)]]
+        ends = [end for state in states for end in (state - 1, self.size - state)]
         harmonics = [sp.harmonic(end) for end in ends if not end.is_negative]
+        harmonics += harmonic_numbers(self.size)
         every = [term for terms in self._terms.values() for term in terms]
         self.field = Field(self.size, *states, *harmonics, *every)
         if i not in self.field.plain_symbols:
@@ -220,9 +227,16 @@ class Expansion:
         sums = self._running(product, in_bulk, operator.add, 0)
         return replace(self.at(sums, i + 1), high=product.high)
 
+    @cached_property
+    def visit(self) -> StateSeries:
+        """1/(T+ t): the time spent in a state, per unit of the scale on either side of it."""
+        return self.constant(1) / (self.series(T_PLUS) * self.at(self.odds_product, i + 1))
+
     def total(self, series: StateSeries, first: sp.Expr | int, last: sp.Expr) -> StateSeries:
         """The sum over some states: by the bulk's formula, put right at each listed state."""
         first, last = sp.Tuple(first, last).xreplace(self._given)
+        if first == last + 1:
+            return self.constant(0)
 
         def summed(term: Factored) -> Factored:
             parts = rational_sum(self.field, term, first, last, lambda pole: pole == self.size)

@@ -145,6 +145,10 @@ class Quantity(Storable):
         """Its series in the selection intensity."""
         raise NotImplementedError
 
+    def series_cases(self, expansion: "Expansion") -> list[tuple["StateSeries", sp.Basic]]:
+        """In place of `series`, if the order of its states matters: one for each condition."""
+        return [(self.series(expansion), sp.true)]
+
     def series_exceptions(self, size: sp.Expr) -> Exceptions:
         """The values that the series does not give, each with its condition."""
         return []
@@ -161,8 +165,9 @@ class Quantity(Storable):
 
     @property
     def has_series(self) -> bool:
-        """Whether the subclass has written `series`."""
-        return type(self).series is not Quantity.series
+        """Whether the subclass has written its series for a general N."""
+        own = type(self)
+        return (own.series, own.series_cases) != (Quantity.series, Quantity.series_cases)
 
     @property
     def has_poles(self) -> bool:

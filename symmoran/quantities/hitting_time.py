@@ -5,12 +5,13 @@ from typing import Any
 
 import sympy as sp
 
-from symmoran.algebra.field import tidy
+from symmoran.algebra.field import tidy_powers
 from symmoran.algebra.nodes import FiniteSum, Row, Terms
 from symmoran.algebra.symbols import Label, at, fresh, j, named
-from symmoran.errors import checks_keywords, limits
+from symmoran.errors import SymmoranError, checks_keywords, limits
 from symmoran.formulas.context import Context
 from symmoran.formulas.equations import first_step, found_stepwise
+from symmoran.formulas.expansion import Expansion, StateSeries
 from symmoran.formulas.formula import Formula, make_formula
 from symmoran.formulas.quantity import Exceptions, Quantity, State
 from symmoran.formulas.records import Equation, Form, Step
@@ -31,6 +32,10 @@ from symmoran.quantities.shared.passage import (
 from symmoran.quantities.shared.scale import Scale, blocked_anywhere
 
 _TARGET = Label("target")
+_MAY_NEVER_ARRIVE = (
+    "The chain can be absorbed at the far end, so the time is infinite and has no series. Give"
+    " mu > 0, or ask for the fixation_time."
+)
 
 
 @checks_keywords
@@ -115,11 +120,8 @@ class HittingTime(Quantity):
         else:
             at_end = 1 / (leave_full * scale.slope(size - 1))
             behind, steps = (j + 1, size - 1), (self.target, self.start - 1)
-        visits = scale.closed_sum(scale.visit(j), *behind)
-        if visits is not None:
-            wait = scale.slope(j) * (at_end + visits)
-            if (closed := scale.closed_sum(wait, *steps)) is not None:
-                return tidy(closed)
+        if (closed := self._by_states(scale, direction, at_end)) is not None:
+            return closed
         other = fresh("l m n", [*context.chain.parameters(), *self.free_symbols])
         visits = FiniteSum(scale.visit(other), (other, *behind))
         wait = Row.of(scale.slope(j), Terms.of(at_end, visits))
@@ -127,11 +129,55 @@ class HittingTime(Quantity):
             wait.xreplace({j: steps[0]}) if steps[0] == steps[1] else FiniteSum(wait, (j, *steps))
         )
 
+    def _stretches(self, direction: Direction, size: sp.Expr) -> list[tuple[sp.Expr, sp.Expr]]:
+        """The interior states from the far end to the start, and those on to the target."""
+        if direction.is_upward:
+            return [(sp.S.One, self.start), (self.start + 1, self.target - 1)]
+        return [(self.start, size - 1), (self.target + 1, self.start - 1)]
+
+    def _by_states(self, scale: Scale, direction: Direction, at_end: sp.Expr) -> sp.Expr | None:
+        """The sum of the mean times spent in each state, if it closes."""
+        behind, between = self._stretches(direction, scale.context.size)
+        target, visit = scale.at(self.target), scale.visit(j)
+        visits = scale.closed_sum(visit, *behind)
+        on_the_way = scale.closed_sum(visit * (target - scale.at(j)), *between)
+        if visits is None or on_the_way is None:
+            return None
+        time = (target - scale.at(self.start)) * (at_end + visits) + on_the_way
+        return tidy_powers(direction.step * scale.spelled_out(time))
+
+    def series_cases(self, expansion: Expansion) -> list[tuple[StateSeries, sp.Basic]]:
+        if self.start == self.target:
+            return [(expansion.constant(0), sp.true)]
+        times = [self._series(expansion, way) for way in self._directions(expansion.size)]
+        return [*[(time, self.start < self.target) for time in times[:-1]], (times[-1], sp.true)]
+
+    def _series(self, expansion: Expansion, direction: Direction) -> StateSeries:
+        """As `_by_states`."""
+        size, scale, visit = expansion.size, expansion.scale, expansion.visit
+        leave = expansion.context.chain.end_rates[0 if direction.is_upward else 1]
+        if leave == 0:
+            raise SymmoranError(_MAY_NEVER_ARRIVE)
+        slope = expansion.at(expansion.odds_product, 1 if direction.is_upward else size)
+        at_end = expansion.constant(1) / (expansion.series(leave) * slope)
+        behind, between = self._stretches(direction, size)
+        target, begun = expansion.at(scale, self.target), expansion.at(scale, self.start)
+        time = (target - begun) * (at_end + expansion.total(visit, *behind))
+        time += expansion.total(visit * (target - scale), *between)
+        return time * expansion.constant(direction.step)
+
+    @property
+    def series_states(self) -> tuple[sp.Expr, ...]:
+        return self.start, self.start + 1, self.target, self.target + 1
+
+    def series_exceptions(self, size: sp.Expr) -> Exceptions:
+        return [(sp.S.Zero, sp.Eq(self.start, self.target))]
+
     def exceptions(self, context: Context) -> Exceptions:
         ends = dict(zip((UPWARD, DOWNWARD), context.chain.end_rates))
         stuck = [context.vanishes(ends[direction]) for direction in self._directions(context.size)]
         blocked = sp.Or(blocked_anywhere(context), *stuck)
-        return [(sp.S.Zero, sp.Eq(self.start, self.target)), (context.stepwise(), blocked)]
+        return [*self.series_exceptions(context.size), (context.stepwise(), blocked)]
 
 
 QUANTITY = HittingTime

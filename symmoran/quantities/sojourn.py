@@ -10,7 +10,7 @@ from symmoran.errors import (
     SymmoranError,
     checks_keywords,
 )
-from symmoran.formulas.context import T_PLUS, Context
+from symmoran.formulas.context import Context
 from symmoran.formulas.equations import (
     FIXATION_STEP,
     RHO,
@@ -160,11 +160,8 @@ class Sojourn(Timed):
         scale, size = expansion.scale, expansion.size
         low, high = self.series_states[-2:]
         here = expansion.at(scale, k)
-        visit = expansion.at(expansion.series(T_PLUS), k) * expansion.at(
-            expansion.odds_product, k + 1
-        )
-        whole = expansion.at(scale, size)
-        time = expansion.at(scale, low) * (whole - expansion.at(scale, high)) / (whole * visit)
+        visit, whole = expansion.at(expansion.visit, k), expansion.at(scale, size)
+        time = expansion.at(scale, low) * (whole - expansion.at(scale, high)) * visit / whole
         return time * here / expansion.at(scale, self.start) if self.conditional else time
 
     @property

@@ -5,9 +5,9 @@ from typing import Any
 
 import sympy as sp
 
-from symmoran.algebra.symbols import Label, i, named
+from symmoran.algebra.symbols import Label, named
 from symmoran.errors import checks_keywords
-from symmoran.formulas.context import T_PLUS, Context
+from symmoran.formulas.context import Context
 from symmoran.formulas.equations import FIXATION_STEP, RHO, first_step, found_stepwise
 from symmoran.formulas.expansion import Expansion, StateSeries
 from symmoran.formulas.formula import Formula, make_formula
@@ -78,8 +78,7 @@ class Time(Timed):
         if start in (0, size):
             return expansion.constant(0)
         begun, whole = expansion.at(scale, start), expansion.at(scale, size)
-        weight = scale if self.conditional else expansion.constant(1)
-        visits = weight / (expansion.series(T_PLUS) * expansion.at(expansion.odds_product, i + 1))
+        visits = expansion.visit * scale if self.conditional else expansion.visit
         above = expansion.total(visits * (whole - scale), start, size - 1)
         time = above if self.conditional else above * begun
         if start != 1:

@@ -5,13 +5,15 @@ from typing import Any
 
 import sympy as sp
 
-from symmoran.algebra.nodes import (
-    Terms,
-)
-from symmoran.algebra.symbols import Label, fresh, j, named
+from symmoran.algebra.double_sums import InteriorSums, OtherPoles, harmonic_numbers
+from symmoran.algebra.field import Field, is_rational_in_state
+from symmoran.algebra.nodes import Terms
+from symmoran.algebra.series import Series
+from symmoran.algebra.symbols import Label, fresh, i, j, named
 from symmoran.errors import checks_keywords
-from symmoran.formulas.context import Context
+from symmoran.formulas.context import Context, NeedsNumberForN
 from symmoran.formulas.equations import FIXATION_STEP, RHO, first_step, found_stepwise
+from symmoran.formulas.expansion import Expansion, StateSeries, not_polynomial
 from symmoran.formulas.formula import Formula, make_formula
 from symmoran.formulas.quantity import Exceptions
 from symmoran.formulas.records import Equation, Form, Step
@@ -123,20 +125,72 @@ class TimeVariance(Timed):
         if self.start in (0, context.size):
             return Form(sp.S.Zero)
         blocked_anywhere(context, above_barrier=self.conditional)
-        scale, index = (
-            Scale(context),
-            fresh("l m n", [*context.chain.parameters(), *self.free_symbols]),
-        )
+        scale = Scale(context)
+        text = "The square of a time is a sum over its moments, of twice the time still to come"
+        explanation = Step(text + ("." if self.continuous else ", less one."))
+        if (closed := self._without_selection(scale)) is not None:
+            return scale.form(closed, explanation)
+        index = fresh("l m n", [*context.chain.parameters(), *self.free_symbols])
         time = named("@tau_A" if self.conditional else "@tau", j)
         scale.definitions[time] = mean_time(scale, j, self.conditional, index)
         weight = 2 * time if self.continuous else 2 * time - 1
         squares = [
             side.summed(weight) for side in sojourn_sides(scale, self.start, self.conditional)
         ]
-        text = "The square of a time is a sum over its moments, of twice the time still to come" + (
-            "." if self.continuous else ", less one."
-        )
-        return scale.form(Terms.of(*squares, -(time.xreplace({j: self.start}) ** 2)), Step(text))
+        return scale.form(Terms.of(*squares, -(time.xreplace({j: self.start}) ** 2)), explanation)
+
+    def _without_selection(self, scale: Scale) -> sp.Expr | None:
+        """The closed form from one mutant where the sums are those of a neutral chain, or None."""
+        size = scale.context.size
+        if self.start != 1 or scale.sums.barrier or not scale.is_rational:
+            return None
+        parts = [scale.spelled_out(x).xreplace({j: i}) for x in (scale.at(j), scale.visit(j))]
+        if not all(map(is_rational_in_state, parts)):
+            return None
+        field = Field(size, *parts, *harmonic_numbers(size))
+        try:
+            variance = self._from_one(field, size, *[Series([field.read(x)]) for x in parts])
+        except OtherPoles:
+            return None
+        return field.write(variance.terms[0])
+
+    def _from_one(self, field: Field, size: sp.Expr, scale: Series, visit: Series) -> Series:
+        """The variance from one mutant, given S(i) and 1/(T+(i) t(i)) at each order.
+
+        The mean time at j from l is S(min) (S(N) - S(max)) visit(j)/S(N). The second moment sums
+        the product of two such times over all pairs of states.
+        """
+        sums = InteriorSums(field, size)
+        whole = scale.map(lambda term: field.at(term, size))
+        ahead = whole - scale
+        # Given fixation, a state counts by its chance to win over that of the start: S(i)/S(1).
+        counted = visit * scale if self.conditional else visit
+        stay = ahead * visit
+
+        def pairs(lower: Series, upper: Series) -> Series:
+            return lower.combined(upper, sums.ordered)
+
+        same_state = (stay * scale * counted * ahead).map(sums.single)
+        unequal = pairs(scale * counted, stay * ahead) + pairs(stay * scale, counted * ahead)
+        half = (unequal + same_state) / (whole * whole)
+        mean = (ahead * counted).map(sums.single) / whole
+        square = half + half if self.continuous else half + half - mean
+        return square - mean * mean
+
+    def series(self, expansion: Expansion) -> StateSeries:
+        if self.start != 1:
+            raise NeedsNumberForN(
+                "For a general N, the variance has a series only from a single mutant. Give a"
+                " number for N."
+            )
+        scale, visit = expansion.scale, expansion.visit
+        if not (scale.is_uniform and visit.is_uniform):
+            raise not_polynomial()
+        try:
+            variance = self._from_one(expansion.field, expansion.size, scale.bulk, visit.bulk)
+        except OtherPoles:
+            raise not_polynomial() from None
+        return StateSeries(expansion, variance)
 
     def exceptions(self, context: Context) -> Exceptions:
         blocked = blocked_anywhere(context, above_barrier=self.conditional)

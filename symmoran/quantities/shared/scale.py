@@ -5,7 +5,7 @@ from typing import NamedTuple
 import sympy as sp
 
 from symmoran.algebra.factors import NoProduct
-from symmoran.algebra.field import Field, is_rational_in_state, tidy
+from symmoran.algebra.field import Field, is_rational_in_state, tidy, tidy_powers
 from symmoran.algebra.geometric_sums import geometric_sum
 from symmoran.algebra.nodes import FiniteSum, Row, Terms, multiplied_out
 from symmoran.algebra.polynomial_sums import rational_sum, written_sum
@@ -49,14 +49,16 @@ class Scale:
 
     def simplest(self, expr: sp.Expr) -> sp.Expr:
         """Written out if S is a rational function and the result is short."""
-        if (
-            not self._is_elementary
-            or not self.sums.closed
-            or self.sums.closed.method != "telescoping"
-        ):
+        if not self.is_rational:
             return expr
         value = tidy(self.spelled_out(expr))
         return value if value.count_ops() <= _SHORT else expr
+
+    @property
+    def is_rational(self) -> bool:
+        """Whether S is a rational function of the state."""
+        closed = self.sums.closed
+        return bool(self._is_elementary and closed and closed.method == "telescoping")
 
     @property
     def _is_elementary(self) -> bool:
@@ -92,7 +94,7 @@ def blocked_anywhere(context: Context, *, above_barrier: bool = False) -> sp.Bas
     lowest = barrier(context)
     if any(context.is_blocked_at(False, state) for state in low + high):
         raise NoProduct
-    if lowest and not (above_barrier and lowest.is_Integer):
+    if lowest and not (above_barrier and lowest.is_Integer and lowest != context.size - 1):
         raise NoProduct
     first, last = lowest + 1, context.size - 1
     return context.blocked(True, first, last) | context.blocked(False, first, last)
@@ -137,4 +139,5 @@ def mean_time(scale: Scale, start: sp.Expr, conditional: bool, index: sp.Symbol 
     closed = [scale.closed_sum(side.term, side.first, side.last) for side in sides]
     if None in closed:
         return Terms.of(*[side.summed(index=index) for side in sides])
-    return tidy(scale.spelled_out(sp.Add(*[side.factor * x for side, x in zip(sides, closed)])))
+    time = sp.Add(*[side.factor * part for side, part in zip(sides, closed)])
+    return tidy_powers(scale.spelled_out(time))

@@ -12,12 +12,15 @@ from symmoran.algebra.nodes import (
 from symmoran.algebra.pieces import rank
 from symmoran.formulas.context import T_MINUS, T_PLUS, Context, NeedsNumberForN
 from symmoran.formulas.expansion import Expansion, not_polynomial
+from symmoran.formulas.formula import Formula
 from symmoran.formulas.quantity import Exceptions
 from symmoran.formulas.records import Equation, Form, Step
+from symmoran.formulas.recurrences import Numerics
 from symmoran.formulas.stepwise_series import stepwise_series
 from symmoran.formulas.wrapper import Wrapper
 from symmoran.model.chain import INTENSITY, Chain
 from symmoran.model.domain import check_chain
+from symmoran.quantities.shared.inverse_squares import with_inverse_squares
 
 
 @dataclass(frozen=True)
@@ -48,6 +51,9 @@ class WeakSelection(Wrapper):
     def exceptions(self, context: Context) -> Exceptions:
         return self.inner.series_exceptions(context.size)
 
+    def numerics(self, formula: Formula) -> Numerics:
+        return with_inverse_squares(formula.expr, formula.chain.N)
+
     def derive(self, context: Context) -> Form:
         try:
             if not self.inner.has_series:
@@ -62,10 +68,12 @@ class WeakSelection(Wrapper):
         def expanded(given: dict[sp.Expr, sp.Expr]) -> tuple[Expansion, sp.Expr]:
             expansion = Expansion(context, self.inner, self.order, given)
             try:
-                terms = self.inner.series(expansion).bulk.terms
+                cases = self.inner.series_cases(expansion)
             except ZeroDivisionError:  # a rate vanishes without selection
                 raise not_polynomial() from None
-            return expansion, _in_powers(map(expansion.field.write, terms), expansion.intensity)
+            write, intensity = expansion.field.write, expansion.intensity
+            pieces = [(_in_powers(map(write, x.bulk.terms), intensity), when) for x, when in cases]
+            return expansion, sp.Piecewise(*pieces).xreplace(given)
 
         expansion, usual = expanded({})
         if len(expansion.unusual) > 1:
