@@ -7,6 +7,7 @@ two has none.
 import math
 from collections.abc import Iterator
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
 import mpmath
@@ -33,6 +34,12 @@ def _check_count(count: sp.Expr) -> None:
             f"An exact value over {int(abs(count)):,} states is past the limit of"
             f" {limits.EXACT_STATES:,}. Use lambdify for a number."
         )
+
+
+@lru_cache(maxsize=4096)
+def _term_at(term: sp.Expr, point: tuple[tuple[sp.Symbol, Number], ...], precision: int) -> Number:
+    """Kept for each precision, since a sum of products meets the same factors again and again."""
+    return inexact(numeric(term, dict(point)))
 
 
 class _TermByTerm(_Deferred):
@@ -65,8 +72,9 @@ class _TermByTerm(_Deferred):
         known = {node: sp.Dummy() for node in inner if node.free_symbols <= scope.keys()}
         scope = {**scope, **{name: numeric(node, scope) for node, name in known.items()}}
         term = self.function.xreplace(known)
-        terms = (numeric(term, {**scope, index: start + m}) for m in range(abs(count)))
-        return map(inexact, terms), 1 if count >= 0 else -1
+        others = tuple((symbol, scope[symbol]) for symbol in term.free_symbols - {index})
+        points = (((index, start + m), *others) for m in range(abs(count)))
+        return (_term_at(term, point, mpmath.mp.prec) for point in points), 1 if count >= 0 else -1
 
     def _eval_simplify(self, **options: Any) -> Any:
         return self

@@ -9,13 +9,14 @@ EXPANDED_TERMS = 5_000  # of one typed expression, multiplied out
 PLAYERS = 30
 LISTED_RATES = 201
 SERIES_ORDER = 10
-SERIES_CASES = 200  # values of the states, in a series that is found state by state
+LISTED_VALUES = 1_000  # of the states, in a result that is found and given state by state
 
 EXACT_STATES = 20_000  # states that an exact value may run over
 EXACT_TIME_STATES = 2_000  # the same for times, whose fractions grow much faster
 SYMBOLIC_STATES = 300  # the same when the value is not a plain fraction
 ALGEBRA_WORK = 12_000_000  # products of two monomials in one piece of algebra
 CLOSING_WORK = 3_000_000  # the same for one closed form, and again for all its special cases
+WRITTEN_OUT_WORK = 100_000  # past it, an exact value with exponentials or roots keeps its sums
 
 LARGEST_POPULATION = 2**53  # above it a double cannot tell neighbouring states apart
 ARRAY_STATES = 10**8  # whole distributions, and evaluators that must visit every state

@@ -169,9 +169,10 @@ class Context:
     def rates(self) -> Rates:
         """As the quantity sees them: with or without the ends, and mu across blocked steps."""
         chain, zero = self.chain, sp.S.Zero
-        uses_ends = self.quantity.uses_ends(chain)
-        ends = chain.end_rates if uses_ends else (zero, zero)
-        unblocked = chain.mu if uses_ends and chain.mutation == "boundary" else zero
+        uses_ends, is_boundary = self.quantity.uses_ends(chain), chain.mutation == "boundary"
+        has_own_ends = not (is_boundary or self.quantity.is_absorbing)
+        ends = chain.end_rates if uses_ends or has_own_ends else (zero, zero)
+        unblocked = chain.mu if uses_ends and is_boundary else zero
         return Rates._make([*map(self.inline, self.split), self.size, *ends, unblocked])
 
     def stepwise(self) -> Stepwise:

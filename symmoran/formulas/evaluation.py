@@ -2,16 +2,20 @@
 
 from collections import ChainMap
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 import sympy as sp
 
+from symmoran.algebra.budget import Budget
 from symmoran.algebra.field import tidy
 from symmoran.algebra.nodes import FiniteProduct, FiniteSum, GammaQuotient, Held
-from symmoran.algebra.symbols import j, k
+from symmoran.algebra.symbols import by_name, j, k
+from symmoran.algebra.unexpanded import Unexpanded
 from symmoran.errors import SymmoranError, TooLargeError, expect, limits, unknown_keyword
 from symmoran.formulas.context import Context
-from symmoran.formulas.exact import ExactRun, exact_value
+from symmoran.formulas.exact import ExactRun, all_states, exact_value
+from symmoran.formulas.exact_rates import Rates
 from symmoran.formulas.formula import Formula, make_formula
 from symmoran.formulas.stepwise import Stepwise
 from symmoran.model.domain import admitted
@@ -39,14 +43,57 @@ def evaluate(formula: Formula, /, **values: Any) -> sp.Expr:
     formula, states = bind(formula, given)
     quantity, size = formula.quantity, formula.chain.N
     if not all(x.is_Integer for x in states) or not (size.is_Integer or _is_local(formula, states)):
-        return _closed(formula, states)
+        return _with_states_left(formula, states)
+    rates = Context(formula.chain, quantity).rates
     try:
-        return exact_value(quantity, Context(formula.chain, quantity).rates, states)
+        if not rates.are_rational and size.is_Integer and size <= limits.SYMBOLIC_STATES:
+            return _written_out_if_short(formula, rates, states)
+        return exact_value(quantity, rates, states)
     except TooLargeError as refusal:
         value = _closed(formula, states)
         if value.has(FiniteSum, FiniteProduct, GammaQuotient, Held, Stepwise):
             raise refusal from None
         return value
+
+
+def _written_out_if_short(formula: Formula, rates: Rates, states: tuple[sp.Expr, ...]) -> sp.Expr:
+    """A value in exponentials or roots. A long one keeps the sums of the formula."""
+    with suppress(TooLargeError), Budget(limits.WRITTEN_OUT_WORK).applied():
+        return exact_value(formula.quantity, rates, states)
+    run = ExactRun(formula.quantity, rates, formula.quantity.span(states, rates.size))
+    labelled = {own.label: state for own, state in zip(formula.quantity.states, states)}
+    run.outcome(labelled)  # which refuses states that have no value
+    value = _decided(_closed(formula, states))
+    if value.has(Stepwise):
+        return run.value(labelled)
+    if not value.has(FiniteSum, FiniteProduct):
+        return value.doit()
+    return value if value.free_symbols else Unexpanded(value)
+
+
+def _decided(expr: sp.Expr) -> sp.Expr:
+    """With the conditions that hold no symbol worked out."""
+    if not isinstance(expr, sp.Piecewise):
+        return expr
+    return expr.func(*[(x, when if when.free_symbols else when.doit()) for x, when in expr.args])
+
+
+def _with_states_left(formula: Formula, states: tuple[sp.Expr, ...]) -> sp.Expr:
+    """The closed form; or, if there is none and N is known, the value at each state."""
+    value, size = _decided(_closed(formula, states)), formula.chain.N
+    usual = value.args[-1][0] if isinstance(value, sp.Piecewise) else value
+    symbols = by_name(sp.Tuple(*states).free_symbols)
+    is_few = size.is_Integer and (size + 1) ** len(symbols) <= limits.LISTED_VALUES
+    if not (is_few and value.has(Stepwise)) or (formula.parameters and not usual.has(Stepwise)):
+        return value
+    quantity, (first, last) = formula.quantity, formula.state_range
+    rates = Context(formula.chain, quantity).rates
+    run, found = ExactRun(quantity, rates, (sp.S.Zero, size), is_table=True), []
+    for given in all_states(symbols, size):
+        own = {s.label: state.xreplace(given) for s, state in zip(quantity.states, states)}
+        if all(state.is_Integer and first <= state <= last for state in own.values()):
+            found.append((run.value_or_nan(own), sp.And(*[sp.Eq(*x) for x in given.items()])))
+    return sp.Piecewise(*found) if found else value
 
 
 def _of_part(part: Formula, given: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
@@ -121,6 +168,8 @@ def bind(
     chain = formula.chain.substitute({s: v for s, v in given.items() if s.name not in _STATES})
     quantity = formula.quantity.substitute(given).in_usual_form()
     quantity.check_domain(chain)
+    if quantity.is_exact and not quantity.parts:
+        chain = admitted(chain)
     if chain.game is None and quantity.is_exact:
         chain = admitted(chain)
     bound = make_formula(chain, quantity)

@@ -1,8 +1,9 @@
 """Exact values: a quantity's recurrences, run state by state in exact arithmetic."""
 
 import functools
+import itertools
 import operator
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from fractions import Fraction
 from typing import Any
 
@@ -57,10 +58,7 @@ class ExactRun:
 
     def outcome(self, states: States) -> tuple[Outcome, States]:
         """The outcome that applies, with the states and landmarks. Refuses one that is NaN."""
-        known = {SIZE: self.size, **states}
-        for name, landmark in self.numerics.landmarks.items():
-            known[name] = self._resolved(landmark, known)
-        outcome = next(o for o in self.numerics.outcomes if self._resolved(o.condition, known))
+        outcome, known = self._outcome(states)
         if outcome.value is sp.nan:
             raise SymmoranError(outcome.refusal.format(**{x.name: n for x, n in known.items()}))
         return outcome, known
@@ -72,6 +70,17 @@ class ExactRun:
         if not expr.has(Read):
             return expr
         return self._written(expr, lambda read: self._read(read, known))
+
+    def value_or_nan(self, states: States) -> sp.Expr:
+        """The same, with NaN where it has no value."""
+        outcome, _ = self._outcome(states)
+        return sp.nan if outcome.value is sp.nan else self.value(states)
+
+    def _outcome(self, states: States) -> tuple[Outcome, States]:
+        known = {SIZE: self.size, **states}
+        for name, landmark in self.numerics.landmarks.items():
+            known[name] = self._resolved(landmark, known)
+        return next(o for o in self.numerics.outcomes if self._resolved(o.condition, known)), known
 
     def _written(self, expr: sp.Expr, leaf: Callable[[sp.Expr], Number]) -> sp.Expr:
         """Roots and the like are left to SymPy."""
@@ -158,6 +167,12 @@ def _is_rational(expr: sp.Expr) -> bool:
     if expr.is_Add or expr.is_Mul or (expr.is_Pow and expr.exp.is_Integer):
         return all(map(_is_rational, expr.args))
     return expr.is_Rational or isinstance(expr, Read)
+
+
+def all_states(symbols: list[sp.Symbol], size: sp.Expr) -> Iterator[dict[sp.Symbol, sp.Expr]]:
+    """Each way to give these symbols a state from 0 to N."""
+    for numbers in itertools.product(range(size + 1), repeat=len(symbols)):
+        yield dict(zip(symbols, map(sp.Integer, numbers)))
 
 
 def exact_value(quantity: Quantity, rates: Rates, states: tuple[sp.Expr, ...]) -> sp.Expr:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import sympy as sp
 
 from symmoran.algebra.field import Field, is_rational_in_state
-from symmoran.algebra.symbols import at
+from symmoran.algebra.symbols import at, i
 from symmoran.errors import SymmoranError, TooLargeError, limits
 from symmoran.text.digits import exact_number
 
@@ -24,6 +24,13 @@ class Rates(NamedTuple):
     leave_zero: sp.Expr
     leave_full: sp.Expr
     unblocked: sp.Expr  # the rate that a blocked step is given, or 0
+
+    @property
+    def are_rational(self) -> bool:
+        """Whether they hold no exponential, root or other function of numbers at any state."""
+        expr = sp.Tuple(*self)
+        has_roots = any(not (p.exp.is_Integer or p.exp.has(i)) for p in expr.atoms(sp.Pow))
+        return not (has_roots or expr.has(sp.exp, sp.E, sp.log, sp.tanh))
 
 
 class ExactRates:
@@ -45,8 +52,9 @@ class ExactRates:
         zero = self.number(Fraction(0))
         self.up, self.down = {last: zero, 0: leave_zero}, {last: leave_full, 0: zero}
         for state, (up, down, common) in table.items():
-            self.up[state] = self.number(up) * self.number(common) or unblocked
-            self.down[state] = self.number(down) * self.number(common) or unblocked
+            for by_state, own in ((self.up, up), (self.down, down)):
+                rate = zero if _is_past_a_wall(own, common) else self.number(own)
+                by_state[state] = rate * self.number(common) or unblocked
 
     def number(self, value: Fraction | sp.Expr) -> Number:
         """The value in this table's number system."""
@@ -61,6 +69,12 @@ class ExactRates:
             return exact_number(value.numerator, value.denominator)
         # A short sum of exponentials has long factors.
         return self._field.write(value, factor=not self._field.has_exponentials)
+
+
+def _is_past_a_wall(own: Fraction | sp.Expr, common: Fraction | sp.Expr) -> bool:
+    """Only there may a rate's formula be negative, and it then reads as 0."""
+    rate = own * common
+    return rate < 0 if isinstance(rate, Fraction) else bool(rate.is_number and rate.is_negative)
 
 
 def _refuse_beyond(count: int, limit: int, what: str) -> None:

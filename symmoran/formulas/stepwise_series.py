@@ -14,7 +14,7 @@ from symmoran.algebra.split import factors_of
 from symmoran.algebra.symbols import at, by_name
 from symmoran.errors import SymmoranError, TooLargeError, limits
 from symmoran.formulas.context import Context
-from symmoran.formulas.exact import ExactRun
+from symmoran.formulas.exact import ExactRun, all_states
 from symmoran.formulas.exact_rates import Rates
 from symmoran.formulas.expansion import checked_taylor, no_power_series
 from symmoran.formulas.quantity import Quantity
@@ -71,10 +71,10 @@ def stepwise_series(
     """
     size, intensity = context.size, context.chain.intensity
     symbols = by_name(sp.Tuple(*[state.value for state in quantity.states]).free_symbols)
-    if size > limits.EXACT_TIME_STATES or (size + 1) ** len(symbols) > limits.SERIES_CASES:
+    if size > limits.EXACT_TIME_STATES or (size + 1) ** len(symbols) > limits.LISTED_VALUES:
         raise TooLargeError(
             "This series is found state by state, which is limited to"
-            f" N = {limits.EXACT_TIME_STATES:,} and {limits.SERIES_CASES} values of its states."
+            f" N = {limits.EXACT_TIME_STATES:,} and {limits.LISTED_VALUES:,} values of its states."
             " Give a number for each state, lower N, or use the exact formula."
         )
     for spare in _SPARE_ORDERS:
@@ -92,8 +92,7 @@ def _at_all_states(
     allowed = range(margins.low, context.size - margins.high + 1)
     found: dict[sp.Basic, Coefficients | None] = {}
     refusal = no_power_series(intensity)
-    for numbers in itertools.product(range(context.size + 1), repeat=len(symbols)):
-        given = dict(zip(symbols, map(sp.Integer, numbers)))
+    for given in all_states(symbols, context.size):
         states = {state.label: state.value.xreplace(given) for state in quantity.states}
         if all(state.is_Integer and int(state) in allowed for state in states.values()):
             condition = sp.And(*[sp.Eq(*pair) for pair in given.items()])
