@@ -109,10 +109,10 @@ def test_the_cycle(size, fitness, update):
     assert rates_of(chain) == walked(size, switches)
 
 
-def with_numbers(name):
+def with_numbers(name, payoffs="3,1,5,2"):
     rule, numbers = find_rule(name), {"N": 6, "w": 0.25, "beta": 0.5, "mu": 0.1, "level": 2}
     accepted = inspect.signature(rule).parameters
-    return rule([[3, 1], [5, 2]], **{key: x for key, x in numbers.items() if key in accepted})
+    return rule(payoffs, **{key: x for key, x in numbers.items() if key in accepted})
 
 
 OWN = ("(N - i)^2/50", "Piecewise((i/9, i < 3), (1/3, True))")
@@ -124,6 +124,12 @@ OWN = ("(N - i)^2/50", "Piecewise((i/9, i < 3), (1/3, True))")
 def test_the_mirror_counts_the_other_type(chain):
     assert rates_of(chain.mirrored()) == pytest.approx(rates_of(chain)[::-1], rel=1e-14)
     assert chain.mirrored().mirrored() == chain
+
+
+@pytest.mark.parametrize("name", sorted(set(RULES) - {"cycle"}))
+def test_the_mirror_of_a_game_in_which_one_payoff_is_linear(name):
+    chain = with_numbers(name, sm.Game(A=[1, 3, 5], B=[4, 4, 3]))
+    assert rates_of(chain.mirrored()) == pytest.approx(rates_of(chain)[::-1], rel=1e-14)
 
 
 @pytest.mark.parametrize("name", RULES)

@@ -55,6 +55,7 @@ class Context:
         closes_products: bool = True,
         is_special: bool = False,
     ) -> None:
+        chain = chain if quantity.is_exact else chain.multiplied_out()
         self.chain, self.quantity = chain, quantity
         self.closes_products, self.is_special = closes_products, is_special
         self.size = chain.N

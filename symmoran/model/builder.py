@@ -20,8 +20,10 @@ from symmoran.model.chain import (
     payoff_labels,
 )
 from symmoran.model.domain import admitted
-from symmoran.model.game import Game, average_payoff, is_affine
+from symmoran.model.game import Game
 from symmoran.model.game_input import read_game
+from symmoran.model.groups import EARNERS, GroupMean, average_payoff
+from symmoran.model.payoff_formulas import is_affine
 from symmoran.model.values import read_count, read_switch, read_value
 from symmoran.text.recipe import Recipe
 
@@ -142,10 +144,13 @@ class Builder(Parts):
 
     def mean_payoff(self, letter: str, type_a: sp.Expr, type_b: sp.Expr) -> sp.Expr:
         """What "a" or "b" earns with co-players drawn from so many of each type."""
-        labels = payoff_labels(letter, self.game.players)
+        game, replacement = self.game, bool(self.options["self_interaction"])
+        if game.keeps_sums:
+            group = game.players - 1, type_a, type_b, int(not replacement)
+            return GroupMean(EARNERS[letter], game.formulas[letter], *group)
+        labels = payoff_labels(letter, game.players)
         if is_affine([self.constants[label] for label in labels]):
             labels = [labels[0], labels[-1]]
-        replacement = bool(self.options["self_interaction"])
         return average_payoff(labels, type_a, type_b, replacement=replacement)
 
     def add_fitness(self, fitness: Any, w: Any) -> None:

@@ -8,7 +8,9 @@ from typing import Any, NamedTuple
 import sympy as sp
 
 from symmoran.algebra.symbols import Label, Named, at, by_name, i, inline, named
+from symmoran.errors import limits
 from symmoran.model.game import Game
+from symmoran.model.groups import GroupMean, with_means_multiplied_out, with_payoffs
 from symmoran.text.display import Displayable
 from symmoran.text.recipe import Recipe, Storable
 
@@ -74,6 +76,16 @@ def own_constraints(up: sp.Expr, down: sp.Expr, *, has_walls: bool) -> tuple[Con
 def _of_the_other_type(function: Named) -> Named:
     words = [{"a": "b", "b": "a"}.get(word, word) for word in function.label.name.split("_")]
     return named("_".join(words))
+
+
+def _with_means_swapped(scheme: Scheme, labels: list[Label]) -> Scheme:
+    """Each type's mean payoff, written as the other's was: only one of them may be linear."""
+    opposite, functions = dict(zip(labels, reversed(labels))), dict(scheme.functions)
+    for name, body in scheme.functions:
+        if body.has(*labels):
+            functions[_of_the_other_type(name)] = at(body, SIZE - i).xreplace(opposite)
+    leave_full, leave_zero = (rate.xreplace(opposite) for rate in scheme.ends)
+    return replace(scheme, functions=tuple(functions.items()), ends=(leave_zero, leave_full))
 
 
 def payoff_labels(letter: str, players: int) -> list[Label]:
@@ -204,6 +216,11 @@ class Chain(Displayable, Storable):
         game = self.game.mirrored()
         labels = payoff_labels("a", game.players) + payoff_labels("b", game.players)
         scheme = self.scheme.with_constants(dict(zip(labels, game.A + game.B)))
+        if self._keeps_sums:
+            scheme = scheme.mapped(lambda expr: with_payoffs(expr, game.formulas))
+            scheme = replace(scheme, ends=scheme.ends[::-1])
+        elif game.players > 2:
+            scheme = _with_means_swapped(scheme, labels)
         return self._derived("mirrored", game=game, scheme=scheme)
 
     def counting_b(self) -> "Chain":
@@ -219,6 +236,16 @@ class Chain(Displayable, Storable):
         }
         scheme = replace(scheme, functions=functions)
         return self._derived("counting_b", game=mirror.game, scheme=scheme, captions=captions)
+
+    @property
+    def _keeps_sums(self) -> bool:
+        return any(body.has(GroupMean) for _, body in self.scheme.functions)
+
+    def multiplied_out(self) -> "Chain":
+        """With polynomials in i for the sums over a group, if it is small enough for a series."""
+        if not self._keeps_sums or (self.game and self.game.players > limits.SERIES_PLAYERS):
+            return self
+        return self._derived("multiplied_out", scheme=self.scheme.mapped(with_means_multiplied_out))
 
     def clipped(self, direction: int) -> "Chain":
         """The user's own rates, with 0 wherever T+ (direction +1) or T- (-1) is negative."""

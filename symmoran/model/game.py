@@ -1,15 +1,23 @@
-"""Symmetric games with two strategies, and the average payoffs that they give."""
+"""Symmetric games with two strategies, for any number of players."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from numbers import Number
 from typing import Any
 
 import sympy as sp
 
+from symmoran.algebra.nodes import Branches
 from symmoran.errors import SymmoranError, TooLargeError, limits
-from symmoran.model.game_text import read_list
-from symmoran.model.values import read_entries, read_value
+from symmoran.model.game_text import is_list, read_list
+from symmoran.model.payoff_formulas import MEETS, formula_from, is_affine, payoffs_from
+from symmoran.model.values import read_entries, read_integer, read_value
 from symmoran.text.recipe import Recipe, Storable
+
+_MOST_MULTIPLIED_OUT = 10  # players
+
+Payoffs = sp.Expr | Sequence[sp.Expr]  # a formula in MEETS, or its values
 
 
 @dataclass(frozen=True, init=False)
@@ -18,28 +26,37 @@ class Game(Storable):
 
     `A[m]` is what an A player gets when m of its co-players play A, and `B[m]` likewise. The matrix
     [[a, b], [c, d]] is `Game(A=[b, a], B=[d, c])`.
+
+    players: the size of a group. With it, A and B may each be a function of m, or an expression in
+        `m` and `players`, such as "r*c*(m + 1)/players - c".
     """
 
     A: tuple[sp.Expr, ...]
     B: tuple[sp.Expr, ...]
+    _given: tuple[Payoffs, Payoffs] | None = field(default=None, compare=False, repr=False)
 
-    def __init__(self, A: Iterable[Any], B: Iterable[Any]) -> None:
-        for name, payoffs in (("A", A), ("B", B)):
-            entries = (
-                read_list(payoffs) if isinstance(payoffs, str) else read_entries(payoffs, name)
-            )
-            if len(entries) > limits.PLAYERS:
-                raise TooLargeError(
-                    f"The game has {len(entries)} players and the limit is {limits.PLAYERS}."
-                    " For larger groups, give the rates to birth_death."
-                )
-            values = tuple(read_value(entry, "A payoff") for entry in entries)
-            object.__setattr__(self, name, values)
-        if len(self.A) != len(self.B) or len(self.A) < 2:
+    def __init__(self, A: Any, B: Any, players: Any = None) -> None:
+        size = None if players is None else read_integer(players, "players", 2)
+        _check_size(size or 0)
+        self._fill(_read_payoffs(A, "A", size), _read_payoffs(B, "B", size), size or 0)
+        if len(self.A) != len(self.B) or len(self.A) < 2 or size not in (None, len(self.A)):
+            wanted = "the same number and at least two" if size is None else size
             raise SymmoranError(
-                "A and B each need one payoff for 0, 1, ... A co-players, so the same number and at"
-                f" least two. They have {len(self.A)} and {len(self.B)}."
+                f"A and B each need one payoff for 0, 1, ... A co-players, so {wanted}. They have"
+                f" {len(self.A)} and {len(self.B)}."
             )
+
+    def _fill(self, A: Payoffs, B: Payoffs, players: int) -> "Game":
+        for name, own in (("A", A), ("B", B)):
+            values = payoffs_from(own, players) if isinstance(own, sp.Expr) else tuple(own)
+            object.__setattr__(self, name, values)
+        object.__setattr__(self, "_given", (A, B))
+        return self
+
+    @property
+    def _written(self) -> tuple[Payoffs, Payoffs]:
+        """The payoffs to A and to B, as formulas where they were given so."""
+        return self._given or (self.A, self.B)
 
     @property
     def players(self) -> int:
@@ -50,35 +67,84 @@ class Game(Storable):
         """Every payoff, in the order that it was written in."""
         return self.A[::-1] + self.B[::-1] if self.players == 2 else self.A + self.B
 
+    @cached_property
+    def keeps_sums(self) -> bool:
+        """Whether the mean payoffs are too long to multiply out, and stay sums over the group."""
+        return self.players > _MOST_MULTIPLIED_OUT and not (is_affine(self.A) and is_affine(self.B))
+
+    @cached_property
+    def formulas(self) -> dict[str, sp.Expr]:
+        """The payoffs of "a" and of "b", as a GroupMean takes them."""
+        formulas = [x if isinstance(x, sp.Expr) else formula_from(x) for x in self._written]
+        return dict(zip("ab", map(Branches.inside, formulas)))
+
     def recipe(self) -> Recipe:
-        return Recipe("Game", keywords={"A": list(self.A), "B": list(self.B)})
+        formulas = sp.Tuple(*[own for own in self._written if isinstance(own, sp.Expr)])
+        if not formulas or {"m", "players"} & {s.name for s in formulas.free_symbols - {MEETS}}:
+            return Recipe("Game", keywords={"A": list(self.A), "B": list(self.B)})
+        A, B = (
+            own.xreplace({MEETS: sp.Symbol("m")}) if isinstance(own, sp.Expr) else list(own)
+            for own in self._written
+        )
+        return Recipe("Game", keywords={"A": A, "B": B, "players": self.players})
 
     def substitute(self, values: Mapping[sp.Expr, sp.Expr]) -> "Game":
         """The same game with values for some of its symbols."""
-        return Game(*[[payoff.xreplace(values) for payoff in own] for own in (self.A, self.B)])
+        A, B = (
+            own.xreplace(values)
+            if isinstance(own, sp.Expr)
+            else [read_value(payoff.xreplace(values), "A payoff") for payoff in own]
+            for own in self._written
+        )
+        return object.__new__(Game)._fill(A, B, self.players)
 
     def mirrored(self) -> "Game":
         """The same game with the names A and B swapped."""
-        return Game(A=self.B[::-1], B=self.A[::-1])
+        B, A = (
+            own.xreplace({MEETS: self.players - 1 - MEETS})
+            if isinstance(own, sp.Expr)
+            else own[::-1]
+            for own in self._written
+        )
+        return object.__new__(Game)._fill(A, B, self.players)
 
 
-def average_payoff(
-    payoffs: Sequence[sp.Expr], type_a: sp.Expr, type_b: sp.Expr, *, replacement: bool
-) -> sp.Expr:
-    """The mean payoff when co-players are drawn from `type_a` A players and `type_b` B players."""
-    draws, pool = len(payoffs) - 1, type_a + type_b
-    if draws == 1:
-        return (payoffs[1] * type_a + payoffs[0] * type_b) / pool
-    if replacement:
-        ways = [sp.binomial(draws, m) * type_a**m * type_b ** (draws - m) for m in range(draws + 1)]
-        total = pool**draws
-    else:
-        ways = [sp.binomial(type_a, m) * sp.binomial(type_b, draws - m) for m in range(draws + 1)]
-        total = sp.binomial(pool, draws)
-    return sp.Add(*[payoff * count for payoff, count in zip(payoffs, ways)]) / total
+def _read_payoffs(given: Any, name: str, players: int | None) -> Payoffs:
+    """The payoffs of one strategy, from a list, a formula or a function."""
+    if callable(given) and (isinstance(given, sp.Lambda) or not isinstance(given, sp.Basic)):
+        if players is None:
+            raise _needs_players(name, "a function")
+        return [read_value(given(count), f"{name}({count})") for count in range(players)]
+    if isinstance(given, str):
+        given = read_list(given) if is_list(given, players) else read_value(given, name)
+    is_expression = isinstance(given, sp.Expr) and not given.is_Matrix
+    if is_expression or (players is not None and isinstance(given, Number)):
+        return _as_formula(read_value(given, name), name, players)
+    entries = read_entries(given, name)
+    _check_size(len(entries))
+    return [read_value(entry, "A payoff") for entry in entries]
 
 
-def is_affine(payoffs: Sequence[sp.Expr]) -> bool:
-    """Whether each A co-player adds the same amount, so that only the mean group matters."""
-    triples = zip(payoffs, payoffs[1:], payoffs[2:])
-    return all(sp.expand(low - 2 * middle + high) == 0 for low, middle, high in triples)
+def _as_formula(expr: sp.Expr, name: str, players: int | None) -> sp.Expr:
+    if players is None:
+        raise _needs_players(name, "one expression, and not a list of payoffs")
+    roles = {"m": MEETS, "players": sp.Integer(players)}
+    return expr.xreplace({s: roles[s.name] for s in expr.free_symbols if s.name in roles})
+
+
+def _needs_players(name: str, kind: str) -> SymmoranError:
+    return SymmoranError(
+        f"{name} is {kind}. Give the size of a group too, as in players=5: then it is taken at"
+        " m = 0, 1, ... A co-players."
+    )
+
+
+def _check_size(players: int) -> None:
+    if players > limits.PLAYERS:
+        raise TooLargeError(
+            f"The game has {players:,} players and the limit is {limits.PLAYERS}. If the payoffs"
+            " are linear in m, the 2x2 game [[A(last m), A(0)], [B(last m), B(0)]] gives the same"
+            " chain for a group of any size. Otherwise put the mean number of A co-players in"
+            " place of m, and give the rates to birth_death: that is an approximation, which"
+            " suits payoffs that change gradually with m."
+        )

@@ -43,6 +43,15 @@ def read_keyed(text: str) -> dict[str, str] | None:
     return dict(zip(keys, values))
 
 
+def is_list(text: str, length: int | None) -> bool:
+    """Whether the text is a list, and not one formula such as "b*m -c", whose spaces part nothing.
+
+    length: how many entries a list would have, if that is known.
+    """
+    counts = [len(cells) for cells in _cuts(unwrap(normalise(text)))]
+    return counts[0] > 1 or (counts[-1] > 1 and length in (None, counts[-1]))
+
+
 def read_list(text: str, what: str = "A payoff") -> Payoffs:
     """The values of a list such as "[1, 2, b]"."""
     inner = unwrap(normalise(text))

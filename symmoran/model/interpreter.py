@@ -1,6 +1,7 @@
 """SymPy expressions, evaluated as they are written in long decimals."""
 
 import decimal
+import itertools
 import math
 import operator
 from collections.abc import Callable, Mapping
@@ -12,6 +13,7 @@ import mpmath
 import sympy as sp
 
 from symmoran.algebra.symbols import Spread
+from symmoran.model.groups import GroupMean
 
 DIGITS = 110
 Scope = dict[sp.Basic, Any]
@@ -75,6 +77,7 @@ _FUNCTIONS: Mapping[type, Callable[..., Any]] = {
     sp.And: lambda *tests: all(tests),
     sp.Or: lambda *tests: any(tests),
     sp.Not: operator.not_,
+    sp.ITE: lambda test, then, otherwise: then if test else otherwise,
     sp.binomial: _binomial,
     sp.factorial: _factorial,
     sp.harmonic: lambda n: sum((1 / Decimal(m + 1) for m in range(int(n))), Decimal(0)),
@@ -94,6 +97,28 @@ def compiled(expr: sp.Basic, known: frozenset[sp.Basic] = frozenset()) -> Compil
     if isinstance(expr, sp.Piecewise):
         pieces = [(compiled(value, known), compiled(when, known)) for value, when in expr.args]
         return lambda scope: next(value(scope) for value, when in pieces if when(scope))
+    if isinstance(expr, GroupMean):
+        return _mean_over_group(expr, known)
     function = _RELATIONS[expr.rel_op] if expr.is_Relational else _FUNCTIONS[expr.func]
     parts = [compiled(argument, known) for argument in expr.args]
     return lambda scope: function(*[part(scope) for part in parts])
+
+
+def _mean_over_group(mean: GroupMean, known: frozenset[sp.Basic]) -> Compiled:
+    """Each payoff times the number of ordered draws that lead to it, over all such draws."""
+    payoffs = [compiled(payoff, known) for payoff in mean.payoffs]
+    pools = [compiled(pool, known) for pool in (mean.type_a, mean.type_b)]
+    draws, removed = mean.draws, mean.removed
+    places = [Decimal(math.comb(draws, count)) for count in range(draws + 1)]
+
+    def ordered_draws(pool: Decimal) -> list[Decimal]:
+        left = (pool - drawn * removed for drawn in range(draws))
+        return list(itertools.accumulate(left, operator.mul, initial=Decimal(1)))
+
+    def value(scope: Scope) -> Decimal:
+        type_a, type_b = (pool(scope) for pool in pools)
+        terms = zip(payoffs, places, ordered_draws(type_a), reversed(ordered_draws(type_b)))
+        total = _add(*[payoff(scope) * ways * a * b for payoff, ways, a, b in terms if a and b])
+        return total / ordered_draws(type_a + type_b)[-1]
+
+    return value

@@ -5,15 +5,18 @@ states by interval arithmetic, and a range that this does not clear is halved.
 """
 
 from collections.abc import Iterator
-from functools import reduce
+from functools import lru_cache, reduce
+from itertools import accumulate
 from operator import add, mul
 from typing import Any
 
+import numpy as np
 import sympy as sp
 from mpmath import iv
 
-from symmoran.algebra.symbols import i
+from symmoran.algebra.symbols import at, i
 from symmoran.errors import limits
+from symmoran.model.groups import GroupMean, ways_to_draw
 
 Interval = Any
 _ANYTHING = iv.mpf(["-inf", "inf"])
@@ -103,12 +106,37 @@ def _bounds(expr: sp.Basic, states: Interval) -> Interval:
         return _hull(possible)
     if isinstance(expr, sp.binomial) and expr.args[1].is_Integer:
         return _bounds(sp.expand_func(expr), states)
+    if isinstance(expr, GroupMean):
+        return _bounds_of_mean(expr, states)
     if type(expr) not in _OPERATIONS:
         raise ValueError
     result = _OPERATIONS[type(expr)](*[_bounds(argument, states) for argument in expr.args])
     if not isinstance(result, iv.mpf) or result.delta == iv.inf:
         raise ValueError
     return result
+
+
+def _bounds_of_mean(mean: GroupMean, states: Interval) -> Interval:
+    """The mean is the first payoff, plus each step to the next times the chance to get that far.
+
+    Every such chance grows with the state, so each term is extreme at an end of the range.
+    """
+    payoffs = _as_floats(mean.payoffs)
+    steps, chances = np.diff(payoffs), []
+    for state in (states.a, states.b):
+        pools = (int(at(pool, int(state))) for pool in (mean.type_a, mean.type_b))
+        ways = ways_to_draw(mean.draws, *pools, mean.removed)
+        *beyond, total = accumulate(reversed(ways))
+        chances.append([count / total for count in reversed(beyond)])
+    terms = steps * np.array(chances)
+    ends = [payoffs[0] + side.sum() for side in (terms.min(axis=0), terms.max(axis=0))]
+    rounding = 1e-12 * (abs(payoffs[0]) + abs(terms).sum())
+    return iv.mpf([ends[0] - rounding, ends[1] + rounding])
+
+
+@lru_cache(maxsize=8)
+def _as_floats(payoffs: tuple[sp.Expr, ...]) -> list[float]:
+    return [float(payoff) for payoff in payoffs]
 
 
 def _holds(condition: sp.Basic, states: Interval) -> bool | None:

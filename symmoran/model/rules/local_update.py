@@ -1,13 +1,16 @@
 """Pairwise imitation, linear in the payoff difference."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import sympy as sp
 
 from symmoran.algebra.symbols import Label, Spread, named
-from symmoran.errors import SymmoranError, checks_keywords
+from symmoran.errors import SymmoranError, TooLargeError, checks_keywords, limits
 from symmoran.model.builder import PAYOFF_A, PAYOFF_B, Builder
 from symmoran.model.chain import INTENSITY, Chain, Constraint
+from symmoran.model.game import Game
+from symmoran.model.payoff_formulas import is_affine
 
 
 @checks_keywords
@@ -33,7 +36,7 @@ def local_update(
     model.add_constant(INTENSITY, w, "w")
     spread = Label("max_difference")
     if max_difference is None:
-        model.constants[spread] = Spread(*model.game.payoffs)
+        model.constants[spread] = Spread(*_candidates(model.game))
     else:
         model.add_constant(spread, max_difference, "max_difference")
         if model.constants[spread].is_nonpositive:
@@ -47,3 +50,21 @@ def local_update(
     ]
     rates = model.imitation(role_model, adopt_a, adopt_b)
     return model.chain(local_update, "local update process", *rates)
+
+
+def _candidates(game: Game) -> Sequence[sp.Expr]:
+    """The payoffs that may be the largest or the smallest: none midway between its neighbours."""
+    if game.players == 2:
+        return game.payoffs
+    corners = dict.fromkeys(
+        own[m]
+        for own in (game.A, game.B)
+        for m in range(game.players)
+        if m in (0, game.players - 1) or not is_affine(own[m - 1 : m + 2])
+    )
+    if sum(not payoff.is_number for payoff in corners) > limits.COMPARED_PAYOFFS:
+        raise TooLargeError(
+            f"The largest and the smallest payoff are sought among up to {limits.COMPARED_PAYOFFS}"
+            " that hold symbols, and this game has more. Give max_difference."
+        )
+    return list(corners)
