@@ -9,10 +9,12 @@ import sympy as sp
 from symmoran.algebra.split import factors_of
 from symmoran.algebra.symbols import Label, Named, Spread, i, inline
 from symmoran.codegen.blocks import Line
+from symmoran.codegen.groups import lowered_gap, lowered_mean
 from symmoran.codegen.linear import LinearForm, linear_form
 from symmoran.codegen.nodes import Exp, Greatest, Group, Least, Log, Magnitude, Where, compare
 from symmoran.model.chain import BACKGROUND, INTENSITY, SIZE, Chain
 from symmoran.model.domain import is_linear
+from symmoran.model.groups import GroupMean
 
 STATE, REST, POPULATION = Label("i"), Label("rest"), Label("size")
 _LONGEST_INLINED = 20
@@ -104,6 +106,10 @@ class Lowering:
             if self.is_linear(body):
                 return self._linear(linear_form(self.whole(body)), name)
             return self.name(name, self.value(body, f"{name}_sum"))
+        if isinstance(expr, GroupMean):
+            return lowered_mean(self, expr)
+        if expr.is_Add and (payoff_gap := lowered_gap(self, expr)) is not None:
+            return payoff_gap
         if expr.is_Add and is_varying:
             if self._has_own_rates and (fraction := _over_one_denominator(expr)):
                 return self.value(fraction[0], hint) / self.value(fraction[1])
@@ -116,6 +122,8 @@ class Lowering:
             return self._in_shares(expr)
         if isinstance(expr, sp.binomial):
             return self._ways(self.value(expr.args[0]), int(expr.args[1]))
+        if isinstance(expr, sp.ITE):  # a condition on payoffs that come in pieces
+            return self.value(expr.to_nnf(simplify=False))
         if isinstance(expr, Spread):
             return self.value(expr.spelled_out())
         if isinstance(expr, sp.Piecewise):

@@ -13,7 +13,9 @@ import sympy as sp
 from symmoran.algebra.split import factors_of
 from symmoran.algebra.symbols import Label, Named
 from symmoran.codegen.blocks import Block, Line
+from symmoran.codegen.groups import resolution
 from symmoran.codegen.rates import StateRates
+from symmoran.model.groups import GroupMean
 
 
 class Watched(NamedTuple):
@@ -73,6 +75,9 @@ class _Finder:
         self._seen.add(expr)
         if isinstance(expr, Named):
             self.look_into(self.code.functions[expr])
+            return
+        if isinstance(expr, GroupMean):
+            self.signs.append(resolution(self.code, expr))
             return
         if expr.is_Relational:
             self.keep_sign(expr.lhs - expr.rhs)

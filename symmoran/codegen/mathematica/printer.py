@@ -18,6 +18,8 @@ from symmoran.formulas.exact_rates import Rates
 from symmoran.formulas.formula import Formula
 from symmoran.formulas.recurrences import DOWN, UP
 from symmoran.formulas.stepwise import Stepwise
+from symmoran.model.groups import GroupMean
+from symmoran.model.payoff_formulas import Listed
 from symmoran.text.digits import fraction_text
 
 _NAMES = {
@@ -141,6 +143,10 @@ class WolframPrinter(Printer):
             return f"{self.text(expr.args[1])}[{self.text(expr.args[2])}]"
         if isinstance(expr, Held | RootProduct):
             return self.operand(expr.args[-1])
+        if isinstance(expr, GroupMean):
+            return self.text(expr.as_sum(ordered=False))
+        if isinstance(expr, Listed):
+            return f"Part[{{{self.listed(expr.args[1:])}}}, {self.text(expr.args[0] + 1)}]"
         if isinstance(expr, Spread):
             return self.text(expr.spelled_out())
         if isinstance(expr, GammaQuotient):  # which, unlike two Gammas, has no poles

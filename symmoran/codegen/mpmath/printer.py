@@ -12,7 +12,7 @@ from symmoran.codegen.visiting import Entry, Search, Visiting
 from symmoran.text.digits import digits
 
 _PLAIN = ("exp", "expm1", "tanh", "floor", "harmonic")
-_KERNELS = ("log", "sqrt", "power", "log_quotient", "log_rising", "log_factorial", "harmonic_gap")
+_KERNELS = "log sqrt power log_quotient log_rising log_factorial harmonic_gap group_mean".split()
 
 
 class MpmathPrinter(python.ScalarPrinter):

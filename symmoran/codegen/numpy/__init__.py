@@ -17,7 +17,7 @@ from symmoran.codegen.target import Target
 _UFUNCS = {name: f"np.{name}" for name in "log exp expm1 sqrt tanh power floor where".split()}
 _KERNELS = {
     name: f"_{name}"
-    for name in ("log_quotient", "log_rising", "log_factorial", "harmonic", "harmonic_gap")
+    for name in "log_quotient log_rising log_factorial harmonic harmonic_gap group_mean".split()
 }
 # Of the game's class, whose fields the parameters may become.
 _METHODS = frozenset(
