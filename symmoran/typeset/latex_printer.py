@@ -9,6 +9,8 @@ from sympy.printing.latex import LatexPrinter
 
 from symmoran.algebra.nodes import GammaQuotient, RootProduct, Row
 from symmoran.algebra.symbols import Label, Named, Spread
+from symmoran.model.groups import GroupMean
+from symmoran.model.payoff_formulas import Listed
 from symmoran.text.digits import digits
 from symmoran.typeset.notation import LATEX_NOTATION, latex_name
 from symmoran.typeset.ordering import (
@@ -255,6 +257,13 @@ class PaperPrinter(LatexPrinter):
         ends = (first, last + 1) if inverted else (last + 1, first)
         top, bottom = (rf"\Gamma({self._print(end)} - {root})" for end in ends)
         return rf"\prod_{{\nu=1}}^{{{degree}}} \frac{{{top}}}{{{bottom}}}"
+
+    def _print_GroupMean(self, node: GroupMean, exp: Any = None) -> str:
+        return self._print(node.as_sum())
+
+    def _print_Listed(self, node: Listed, exp: Any = None) -> str:
+        entries = node.abridged(self.flat, r"\ldots")
+        return rf"\{{{entries}\}}_{{{self.flat(node.args[0])}}}"
 
     def _print_Spread(self, node: Spread) -> str:
         return r"\Delta\pi_{\max}"

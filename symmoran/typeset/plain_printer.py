@@ -8,6 +8,8 @@ from sympy.printing.str import StrPrinter
 
 from symmoran.algebra.nodes import GammaQuotient, RootProduct, Row
 from symmoran.algebra.symbols import Label, Named, Spread
+from symmoran.model.groups import GroupMean
+from symmoran.model.payoff_formulas import Listed
 from symmoran.text.digits import fraction_text
 from symmoran.typeset.notation import PLAIN_NOTATION, readable_name
 from symmoran.typeset.ordering import (
@@ -145,6 +147,12 @@ class PlainPrinter(StrPrinter):
         top, bottom = (first, last + 1) if inverted else (last + 1, first)
         quotient = self._print(GammaQuotient.of(top - letter, bottom - letter))
         return f"product({quotient}, over the {node.args[1]} roots {letter})"
+
+    def _print_GroupMean(self, node: GroupMean) -> str:
+        return self._print(node.as_sum())
+
+    def _print_Listed(self, node: Listed) -> str:
+        return f"[{node.abridged(self._print, '...')}][{self._print(node.args[0])}]"
 
     def _print_Spread(self, node: Spread) -> str:
         return "max_difference"

@@ -13,6 +13,8 @@ from symmoran.algebra.roots import Names
 from symmoran.algebra.symbols import Label, Named, i, j, k, named
 from symmoran.formulas.records import Step
 from symmoran.formulas.statement import Statement
+from symmoran.model.groups import GroupMean
+from symmoran.model.payoff_formulas import MEETS
 from symmoran.typeset.definitions import Meanings, needed_names
 from symmoran.typeset.polish.coordinates import Coordinates
 from symmoran.typeset.polish.rewriting import (
@@ -35,7 +37,7 @@ _SHORTEST_NAMED, _LEAST_SAVING, _MOST_NAMES = 7, 8, 3
 def with_payoffs_named(statement: Statement, model: Meanings, size: sp.Expr) -> Statement:
     """The shortest of: as it is; with the payoffs written out; in u and v; in p and q as well."""
     payoffs = {name: body for name, body in model.items() if _is_payoff(name)}
-    if not {PAYOFF_A, PAYOFF_B} <= set(payoffs):
+    if not {PAYOFF_A, PAYOFF_B} <= set(payoffs) or payoffs[PAYOFF_A].has(GroupMean):
         return statement
     symbols = sp.Tuple(*payoffs.values()).free_symbols - size.free_symbols - {i}
     options = [(_total_length(statement), statement)]
@@ -149,5 +151,5 @@ def _constants(expr: sp.Basic) -> Iterator[sp.Expr]:
     bound = {s for node in expr.atoms(sp.Sum, sp.Product, sp.Integral) for s in node.variables}
     for node in sp.preorder_traversal(expr):
         is_long = (node.is_Add or node.is_Mul) and length(node) >= _SHORTEST_NAMED
-        if is_long and not node.has(i, j, k, Row, Terms, *bound):
+        if is_long and not node.has(i, j, k, Row, Terms, MEETS, *bound):
             yield node
