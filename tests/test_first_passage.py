@@ -10,6 +10,7 @@ import pytest
 import sympy as sp
 
 import symmoran as sm
+from symmoran.check.proofs import proofs
 from symmoran.check.references import Numbers, true_value
 from symmoran.model.interpreter import long_decimals
 from symmoran.model.numeric import Inadmissible
@@ -184,6 +185,7 @@ def test_the_neutral_variance_closes(chain, conditional):
     assert not closed.has(sp.Sum)
     for size in (2, 3, 10):
         assert agrees(closed.subs(N, size), by_first_steps(formula, {"N": size}))
+    assert [row.status for row in proofs(formula)] == ["proved"]
 
 
 def test_the_neutral_switch_closes():

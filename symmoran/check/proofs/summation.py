@@ -10,7 +10,7 @@ from typing import NamedTuple
 import sympy as sp
 
 from symmoran.algebra.factored import Factored
-from symmoran.algebra.field import Field
+from symmoran.algebra.field import Field, tidy
 from symmoran.algebra.polynomial_sums import rational_sum, written_sum
 from symmoran.algebra.symbols import at, i, put
 from symmoran.check.proofs.arithmetic import RadicalField, is_zero
@@ -33,6 +33,8 @@ class ClosingReduction(ShiftReduction):
 
 
 def _closed_sum(reduce: ShiftReduction, term: sp.Expr, states: Stretch) -> sp.Expr | None:
+    if any(number.has(i) for number in term.atoms(sp.harmonic)):
+        return _with_harmonic_numbers(reduce, term, states)
     constant, varying = reduce(term).as_independent(i, as_Add=False)
     if _is_rational(varying):
         closed = _by_partial_fractions(reduce, varying, states)
@@ -71,6 +73,48 @@ def _by_partial_fractions(reduce: ShiftReduction, term: sp.Expr, states: Stretch
     step = partial - partial.xreplace({end: end - 1}) - at(term, end)
     is_certified = is_zero(reduce(start)) and is_zero(reduce(step))
     return partial.xreplace({end: states.last}) if is_certified else None
+
+
+def _with_harmonic_numbers(
+    reduce: ShiftReduction, term: sp.Expr, states: Stretch
+) -> sp.Expr | None:
+    """The sum of a + b H(i - 1) + c H(N - 1 - i) from 1 to N - 1, for rational a, b and c."""
+    size, rising, falling = states.last + 1, sp.Dummy(), sp.Dummy()
+    for count, name in ((i - 1, rising), (size - 1 - i, falling)):
+        for number in term.atoms(sp.harmonic):
+            if len(number.args) == 1 and (shift := number.args[0] - count) in range(3):
+                more = sp.Add(*[1 / (count + m + 1) for m in range(shift)])
+                term = term.xreplace({number: name + more})
+    a, b, c = term.xreplace({rising: 0, falling: 0}), term.diff(rising), term.diff(falling)
+    if states.first != 1 or (b + c).has(rising, falling) or not _is_rational(sp.Tuple(a, b, c)):
+        return None
+    parts = [_by_parts(reduce, weight, size) for weight in (b, at(c, size - i))]
+    parts.append(_by_partial_fractions(reduce, reduce(a), states))
+    return None if None in parts else sp.Add(*parts)
+
+
+def _by_parts(reduce: ShiftReduction, weight: sp.Expr, size: sp.Expr) -> sp.Expr | None:
+    """The sum of weight(i) H(i - 1) from 1 to N - 1, for a weight with simple poles at 0 and N.
+
+    It takes two classical sums as given: that of H(i - 1)/(N - i) is H(N - 1)^2 less the sum of
+    1/i^2, and that of H(i - 1)/i is half of this.
+    """
+    cleared = tidy(reduce(weight) * i * (size - i))
+    low, high = at(cleared, 0) / size, at(cleared, size) / size
+    polynomial, end = tidy((cleared - low * (size - i) - high * i) / (i * (size - i))), sp.Dummy()
+    if not polynomial.is_polynomial(i):
+        return None
+    partial = _by_partial_fractions(reduce, polynomial, Stretch(sp.S.One, end))
+    if partial is None:
+        return None
+    rest = _by_partial_fractions(
+        reduce, partial.xreplace({end: i}) / i, Stretch(sp.S.One, size - 1)
+    )
+    if rest is None:
+        return None
+    whole = sp.harmonic(size - 1)
+    poles = (low / 2 + high) * (whole**2 - sp.harmonic(size - 1, 2))
+    return partial.xreplace({end: size - 1}) * whole - rest + poles
 
 
 class GosperForm(NamedTuple):
