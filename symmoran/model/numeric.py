@@ -26,7 +26,9 @@ class NumericChain:
         nudges: Mapping[sp.Symbol, Decimal] | None = None,
     ) -> None:
         scheme, self.chain = chain.scheme, chain
-        self.scope: dict[sp.Basic, Decimal] = {s: Decimal(0) for s in chain.parameters()}
+        # A symbol that has dropped out of the rates, as a divisor of w = 0 does, may be anything.
+        dropped = {s: Decimal(1) for _, value in scheme.constants for s in value.free_symbols}
+        self.scope: dict[sp.Basic, Decimal] = dropped | dict.fromkeys(chain.parameters(), ZERO)
         self.scope.update(values)
         for label, value in scheme.constants:
             self.scope[label] = compiled(value)(self.scope) * (nudges or {}).get(label, 1)
