@@ -26,6 +26,13 @@ if TYPE_CHECKING:
     from symmoran.asymptotics.approximations import Approximation
 
 
+def growing(state: sp.Expr, size: sp.Expr) -> sp.Expr:
+    """How a state goes with N. Where both are numbers, that is read from how they compare."""
+    if not (size.is_Integer and state.is_Integer) or state**2 <= size:
+        return state
+    return SIZE - (size - state) if (size - state) ** 2 <= size else state / size * SIZE
+
+
 class LimitDerivation(OwnDerivation):
     """Inside, N is SIZE whatever the chain calls it, and i counts the type that is asked about."""
 
@@ -52,16 +59,10 @@ class LimitDerivation(OwnDerivation):
         return ScaledRates(chain, self._asked.free_symbols, self.scaling)
 
     def _cases_of(self, rates: ScaledRates, *given: Answer) -> tuple[LimitCase, ...]:
-        states = tuple(self._growing(rates.from_user(state.value)) for state in self._asked.states)
+        size = self.chain.N
+        states = tuple(growing(rates.from_user(state.value), size) for state in self._asked.states)
         method = method_for(self._asked)
         return find_cases(rates, lambda landscape: method(landscape, self._asked, states), given)
-
-    def _growing(self, state: sp.Expr) -> sp.Expr:
-        """How a state goes with N. Where both are numbers, that is read from how they compare."""
-        size = self.chain.N
-        if not (size.is_Integer and state.is_Integer) or state**2 <= size:
-            return state
-        return SIZE - (size - state) if (size - state) ** 2 <= size else state / size * SIZE
 
     @cached_property
     def expr(self) -> sp.Expr:
