@@ -166,3 +166,9 @@ def test_the_command_line_takes_any_file(cli, tmp_path):
     words = ["eval", "fixation", "-N", "5", "-w", "1/4", "--exact", "--game"]
     assert cli(*words, "my game") == cli(*words, "3,-0.5,5.25,1")
     assert cli(*words, "my game")[0] == 0
+
+
+def test_the_command_line_takes_a_textbook_game(cli):
+    line = "eval", "fixation", "-N", "5", "-w", "1/2", "--game"
+    assert cli(*line, "(3,3) (0,5); (5,0) (1,1)") == cli(*line, "3,0,5,1")
+    assert "asymmetric" in cli(*line, "(2,1) (0,0); (0,0) (1,2)")[2]

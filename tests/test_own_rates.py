@@ -51,6 +51,8 @@ LAWS = {
     "the state N": (lambda: bd("K - N", "N", N="K", state="N"), {"K": 3}, shares(1, 3, 3, 1)),
     "lists": (lambda: bd([3, 2, 1, 0], np.arange(4)), {}, shares(1, 3, 3, 1)),
     "lists as text": (lambda: bd("[3, 2, x, 0]", "[0,1,2,3]"), {"x": 1}, shares(1, 3, 3, 1)),
+    "lists without brackets": (lambda: bd("3,2,1,0", "0, 1, 2, 3"), {}, shares(1, 3, 3, 1)),
+    "thousands": (lambda: bd("3,000,000", "1,000,000", N=1), {}, shares(1, 3)),
     "short lists": (lambda: bd([3, 2, 1], (1, 2, 3), N=3), {}, shares(1, 3, 3, 1)),
     "a list and a formula": (lambda: bd([3, 2, 1, 0], "i"), {}, shares(1, 3, 3, 1)),
     "pairs": (lambda: bd(1, "binomial(i + 1, 2)", N=3), {}, shares(18, 18, 6, 1)),
@@ -72,6 +74,19 @@ def test_chains_are_stored_as_their_calls(name):
     chain = LAWS[name][0]()
     assert chain.recipe().constructor == "birth_death"
     assert pickle.loads(pickle.dumps(chain)) == chain
+
+
+@pytest.mark.parametrize("name", list(LAWS)[:9])
+def test_evaluated_laws(name):
+    make, values, expected = LAWS[name]
+    law = sm.lambdify(sm.stationary_distribution(make()))(**values)
+    assert law == pytest.approx(np.array(expected, float), rel=1e-13, abs=0)
+
+
+def test_a_float_payoff_still_closes():
+    typed, meant = (sm.moran([[x, "1/5"], [1, 1]]) for x in (3 * 2 / 5 - 1, "1/5"))
+    assert typed == meant
+    assert not sm.fixation_probability(typed).cases[0].expr.has(sp.Sum)
 
 
 def test_rounded_complements_are_probabilities():
@@ -197,6 +212,29 @@ def test_the_command_line(cli):
     assert "--set mu=" in cli(*queue, "mu")[2]
     assert cli(*queue, "mu_1", "--set", "mu_1=1") == (0, "1/2\n", "")
     assert "--state does not go with the rule" in cli("eval", "--state", "n")[2]
+
+
+@pytest.mark.parametrize(
+    ("question", "up", "down", "expected", "warning"),
+    [
+        ("fixation -N 2", "0.7", "1-0.7", "7/10", ""),
+        ("distribution -N 14 -k 14 --set A=10", "A", "i", ERLANG[14], ""),
+        ("distribution -N 5 -k 3", "(5-i)/5*(6-i)/5", "i/5*(i-1)/5", "10/21", ""),
+        ("distribution -N 1 -k 0", ".2", ".3", "3/5", ""),
+        ("distribution -N 5 -k 2", "max(0,1-i/3)/4", "1/4", "3/13", ""),
+        ("distribution -N 3 -k 2", "binomial(N,i)", "factorial(i)", "6/17", ""),
+        ("distribution -k 1", "3,2,1,0", "[0,1,2,3]", "3/8", ""),
+        ("time -N 10 --unconditional", REFLECTED, "1/2", "9", "absorbs"),
+        ("hitting_time -N 10 --start 1 --target 10", REFLECTED, "1/2", "99", ""),
+        ("fixation -N K --set K=2", "i/N", "1/2", "1/2", "so for K"),
+    ],
+)
+def test_rates_as_askers_type_them(cli, question, up, down, expected, warning):
+    code, output, messages = cli(
+        "eval", *question.split(), "--t-plus", up, "--t-minus", down, "--exact"
+    )
+    assert (code, output, bool(messages)) == (0, f"{expected}\n", bool(warning))
+    assert warning in messages
 
 
 def test_windows_reports_a_closed_pipe_as_an_invalid_argument(monkeypatch, tmp_path):

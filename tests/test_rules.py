@@ -82,7 +82,8 @@ def test_best_response(table, size, beta):
 
 def test_best_response_keeps_the_rarest_state():
     distribution = sm.stationary_distribution(sm.best_response([[2, 0], [0, 1]], N=3, mu=1e-14))
-    for value in (sm.evaluate(distribution, k=1), sm.lambdify(distribution)(k=1)):
+    values = [sm.lambdify(distribution, target)(k=1) for target in ("numpy", "mpmath")]
+    for value in (sm.evaluate(distribution, k=1), *values):
         assert float(value) == pytest.approx(7.5e-29, rel=1e-12, abs=0)
 
 
