@@ -54,18 +54,20 @@ def _solves(subject: Subject, equations: FirstStep, form: ByState, given: Ranges
     def with_boundary(state: sp.Expr) -> sp.Expr:
         return boundary[state] if state in boundary else form(state)
 
-    for edge, outside in ((first, first - 1), (last, last + 1)):
-        # The form may read 0/0 on the boundary; the equation next to it then says as much.
-        is_end = edge in (0, subject.size)
-        _require(
-            (not is_end and subject.vanishes(form(outside) - boundary[outside], given))
-            or subject.vanishes(_residual(subject, with_boundary, reward, edge), given)
-        )
-    if first == last:
-        return
-    is_own = [edge in (0, subject.size) for edge in (first, last)]
-    rest = Stretch(first + int(is_own[0]), last - int(is_own[1]))
-    _require(subject.vanishes(_residual(subject, form, reward, m), [*given, (m, rest)]))
+    def holds_at(edge: sp.Expr, outside: sp.Expr) -> bool:
+        """The form may read 0/0 on a fixed boundary, so the equation beside it takes its value."""
+        is_fixed = not outside.has(*dict(given))
+        return is_fixed and subject.vanishes(_residual(subject, with_boundary, reward, edge), given)
+
+    rest = []
+    for edge, outward in ((first, -1), (last, 1)):
+        if holds_at(edge, outside := edge + outward):
+            rest.append(edge - outward)
+        else:
+            _require(edge not in (0, subject.size))
+            _require(subject.vanishes(form(outside) - boundary[outside], given))
+            rest.append(edge)
+    _require(subject.vanishes(_residual(subject, form, reward, m), [*given, (m, Stretch(*rest))]))
 
 
 def _for_any_start(subject: Subject, quantity: Any = None) -> ByState:
