@@ -3,11 +3,10 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
 
-from symmoran.algebra.symbols import fresh
 from symmoran.check.evaluators import evaluator_checks
 from symmoran.check.exact import GENERIC, by_evaluation, compare, exact_checks
+from symmoran.check.free_size import with_free_size
 from symmoran.check.kinds import checks_for, checks_of
 from symmoran.check.points import Point
 from symmoran.check.proofs import proofs
@@ -17,13 +16,10 @@ from symmoran.check.sampling import Regime, Sampler
 from symmoran.formulas.context import NeedsNumberForN
 from symmoran.formulas.formula import Formula
 from symmoran.formulas.quantity import Quantity
-from symmoran.formulas.wrapper import Wrapper
-from symmoran.model.chain import SIZE
 from symmoran.quantities.wrappers.combination import Combination
 from symmoran.quantities.wrappers.combined_series import CombinedSeries
 
 _POINTS = 8  # in each regime
-_NEAR_AN_END = 3  # states
 # With a number for N up to the first size a check is made in full, and up to the second at one
 # point. Past the first it is made in full with N free.
 _EXACT_IN_FULL, _EXACT_AT_ONE_POINT = 30, 1000
@@ -100,12 +96,35 @@ class ChainChecks:
 
 @checks_for(Combination)
 class CombinationChecks(ChainChecks):
-    """What is printed is its parts, so these are what is proved."""
+    """What is printed is its parts, so each has its own rows. The whole is sampled."""
+
+    def __init__(self, formula: Formula, seed: int) -> None:
+        super().__init__(formula, seed)
+        parts = formula.quantity.parts
+        self._parts = {label: checks_of(part, seed) for label, part in parts.items()}
+        self._is_exact = all(part.quantity.is_exact for part in parts.values())
+        if not self._is_exact:
+            self.reference = "the references of its parts"
 
     def proofs(self) -> Iterator[Row]:
-        for label, part in self.formula.quantity.parts.items():
-            for row in checks_of(part, self.seed).proofs():
-                yield row._replace(name=f"{label}: {row.name}")
+        for label, checks in self._parts.items():
+            yield from (row._replace(name=f"{label}: {row.name}") for row in checks.proofs())
+
+    def exact_values(self) -> Iterator[Row]:
+        for label, checks in self._parts.items():
+            yield from (row._replace(name=f"{label}: {row.name}") for row in checks.exact_values())
+        if self._is_exact:
+            yield from super().exact_values()
+
+    def evaluator(self, target: str) -> Iterator[Row]:
+        if self._is_exact:
+            return super().evaluator(target)
+        return evaluator_checks(self.formula, target, self._of_approximation)
+
+    @cached_property
+    def _of_approximation(self) -> dict[str, list[Point]]:
+        regime = Regime("random values", sizes=(30, 100), accepts=lambda x: x.value.is_finite())
+        return {regime.name: Sampler(self.formula, self.seed).points(regime, _POINTS // 2)}
 
 
 @checks_for(CombinedSeries)
@@ -123,28 +142,3 @@ def regime_points(formula: Formula, seed: int, count: int = _POINTS) -> dict[str
     for regime in regimes(formula):
         points.setdefault(regime.name, []).extend(sampler.points(regime, count))
     return points
-
-
-def with_free_size(formula: Formula) -> Formula:
-    """With a symbol for its number N, and for each state that a small population may not have."""
-    size, taken = formula.chain.N, list(formula.arguments)
-    taken.append(free := fresh("N M", taken))
-
-    def freed(own: Formula) -> Formula:
-        chain = own.chain.with_constant(SIZE, free) if size == own.chain.N else own.chain
-        return Formula(chain, freed_quantity(own.quantity))
-
-    def freed_quantity(quantity: Any) -> Quantity:
-        if isinstance(quantity, Wrapper):
-            return replace(quantity, inner=freed_quantity(quantity.inner))
-        if isinstance(quantity, Combination):
-            return replace(quantity, labelled=tuple((x, freed(p)) for x, p in quantity.labelled))
-        names = {}
-        for state in (state.value for state in quantity.states):
-            if state.is_Integer and size - state <= _NEAR_AN_END:
-                names[state] = free - (size - state)
-            elif state.is_Integer and state > _NEAR_AN_END:
-                taken.append(names.setdefault(state, fresh("m n start", taken)))
-        return quantity.substitute(names)
-
-    return freed(formula)

@@ -10,12 +10,18 @@ from fractions import Fraction
 import mpmath
 import sympy as sp
 
+from symmoran.algebra.integrals import approximately
 from symmoran.algebra.lambdifying import inexact, numeric
-from symmoran.check.references import Numbers, Truth
+from symmoran.check.references import REFERENCES, Numbers, Truth
 from symmoran.check.references.direct import ZERO, Direct
 from symmoran.check.references.lookup import states_of
 from symmoran.check.references.series import by_terms
+from symmoran.errors import SymmoranError
+from symmoran.formulas.evaluation import evaluate
 from symmoran.formulas.formula import Formula
+from symmoran.model.numeric import Inadmissible
+
+_LIMIT_DIGITS = 32  # enough for a nudge to show; an integral takes long at more
 
 
 def series_itself(formula: Formula, numbers: Numbers) -> Truth:
@@ -30,3 +36,23 @@ def series_itself(formula: Formula, numbers: Numbers) -> Truth:
             _, power = part.as_independent(formula.chain.intensity, as_Add=False)
             terms[power] += Decimal(str(inexact(numeric(part, scope))))
     return by_terms(list(terms.values()))
+
+
+@REFERENCES.register("large_population", "diffusion_limit")
+def limit_itself(formula: Formula, numbers: Numbers) -> Truth:
+    """What `evaluate` gives, which does not use the forms that are made for doubles."""
+    values = {s.name: Fraction(x) for s, x in numbers.values.items() if s in formula.arguments}
+    try:
+        value = as_decimal(evaluate(formula, **values), _LIMIT_DIGITS)
+    except SymmoranError:
+        raise Inadmissible from None
+    return Truth(value, scale=abs(value) if formula.quantity.is_signed else None)
+
+
+def as_decimal(number: sp.Expr, digits: int) -> Decimal:
+    """NaN if it is no real number."""
+    real, imaginary = approximately(number.doit(), digits).as_real_imag()
+    is_real = (
+        real.is_Number and real.is_finite and abs(imaginary) <= abs(real) / 10 ** (digits // 2)
+    )
+    return Decimal(str(real)) if is_real else Decimal("nan")

@@ -44,6 +44,7 @@ class Point:
     ) -> None:
         self.formula, self.values, self.is_inside = formula, dict(values), True
         self._reference = reference
+        self.is_costly = self.size > _LARGE or not formula.quantity.is_exact
         self._digits = DIGITS if self.size <= _LARGE else _DIGITS_IF_LARGE
         try:
             truth = self._truth({})
@@ -137,12 +138,12 @@ def worst_error(results: Iterable[tuple[Point, Decimal | float]]) -> tuple[float
     """The largest error among (point, result) pairs, and its point.
 
     K costs one more direct product for each parameter, so it is left out where the error could not
-    be the worst, and in a large population if the error is within the bound without it.
+    be the worst, and at a costly point if the error is within the bound without it.
     """
     worst, where = 0.0, None
     bounded = [(point.error(found, conditioned=False), point, found) for point, found in results]
     for at_most, point, found in sorted(bounded, key=lambda entry: -entry[0]):
         if at_most > worst:
-            error = at_most if at_most <= ALLOWED and point.size > _LARGE else point.error(found)
+            error = at_most if at_most <= ALLOWED and point.is_costly else point.error(found)
             worst, where = (error, point) if error > worst else (worst, where)
     return worst, where
