@@ -7,10 +7,12 @@ import sympy as sp
 from sympy.polys.rings import PolyElement
 
 from symmoran.algebra.factored import Factored
-from symmoran.algebra.field import Field, is_rational_in_state
+from symmoran.algebra.field import Field, is_rational_in_state, tidy
 from symmoran.algebra.roots import Names, RootTable
 from symmoran.algebra.split import Split, exponent_of, factors_of
 from symmoran.algebra.symbols import Named, at, degree_in_state, i, inline, j, k
+
+_MOST_DEGREE = 98  # of an exponent whose sum over the states is closed
 
 
 class NoProduct(Exception):
@@ -54,6 +56,7 @@ class FactoredRates:
         self.inline: Callable[[sp.Expr], sp.Expr] = lambda expr: inline(expr, definitions)
         pieces = [self._pieces(*part) for part in zip(split, (False, False, True))]
         known = [self.inline(e) for rational, x, _ in pieces for e in (x, *dict(rational))]
+        known += [x.exp for *_, other in pieces for x in self.inline(other).atoms(sp.exp)]
         self.field = Field(j, k, size, *variables, *filter(is_rational_in_state, known))
         self.sources: dict[PolyElement, sp.Expr] = {}  # the same up to a constant, as written
         self._named: list[list[tuple[PolyElement, int]]] = []
@@ -74,7 +77,7 @@ class FactoredRates:
             if (
                 own_exponent is not None
                 and self.closes
-                and degree_in_state(self.inline(own_exponent)) < 99
+                and degree_in_state(self.inline(own_exponent)) <= _MOST_DEGREE
             ):
                 exponent += own_exponent * power
             elif not value.has(i) or (
@@ -141,6 +144,19 @@ class FactoredRates:
                     rational *= (self.field.coefficients(value)[-1] / value) ** sign
             parts.append(Factors(rational, factors.exponent, factors.other))
         return parts
+
+    def with_exponentials_closed(self, factors: Factors) -> Factors:
+        """The same, if `other` is an exponential in disguise, as (1 + e^x)/(1 + e^-x) is."""
+        parts = factors_of(factors.other)
+        if not self.closes or sorted(power for _, power in parts) != [-1, 1]:
+            return factors
+        value = self.inline(factors.other)
+        if len(value.atoms(sp.exp)) != 2 or value.has(sp.Piecewise):
+            return factors
+        exponential = tidy(value)
+        if not isinstance(exponential, sp.exp) or degree_in_state(exponential.exp) > _MOST_DEGREE:
+            return factors
+        return Factors(factors.rational, factors.exponent + exponential.exp, sp.S.One)
 
     def moved(self, polynomial: PolyElement, shift: int) -> PolyElement:
         """p(i + shift)."""

@@ -47,6 +47,7 @@ class ClosedProduct:
         self, rates: FactoredRates, states: States, step: Factors, shell: Factors | None = None
     ) -> None:
         self.rates, self.field, self.table, self.states = rates, rates.field, rates.table, states
+        step = rates.with_exponentials_closed(step)
         self.kernel, self.exponent, self.other = step.rational, step.exponent, step.other
         self.shell = self.field.varying(shell.rational) if shell else self.field.read(1)
         self.shell_other = shell.other * sp.exp(shell.exponent) if shell else sp.S.One
@@ -255,7 +256,7 @@ class ClosedProduct:
         own = self.field.arithmetic.polynomial(polynomial)
         if len(polynomial) > 12 and polynomial in self.rates.sources:
             written = self.rates.sources[polynomial]
-            own = self.field.read(self.rates.inline(written))
+            own = self.field.irreducible(self.field.read(self.rates.inline(written)))
         else:
             written = self.field.write(own)
         letter, function = self.table.add_unsolved(written)
