@@ -11,11 +11,9 @@ RHO, PROBABILITY = named("@rho"), named("@P")
 
 
 def first_step(value: sp.Expr, gain: sp.Expr) -> Equation:
-    """The value at i is the gain plus the mean value one step later."""
+    """The value at i is the gain until the chain leaves i, plus the mean value where it lands."""
     steps = [Row.of(rate, at(value, i + d)) for rate, d in ((T_PLUS, 1), (T_MINUS, -1))]
-    return Equation(
-        value, Terms.of(gain, *steps, Row.of(Terms(sp.S.One, -T_PLUS, -T_MINUS), value))
-    )
+    return Equation(value, Terms.of(gain, *steps) / Terms(T_PLUS, T_MINUS))
 
 
 FIXATION_STEP = first_step(RHO, sp.S.Zero)

@@ -24,19 +24,6 @@ class Step(NamedTuple):
         return self.template.replace("$", "").format(*self.values)
 
 
-class Claim(NamedTuple):
-    """A closed form that `verify` proves from the rates.
-
-    "ratio": expr is P_k/P_j. "weight": expr is proportional to P_k. "odds": expr is the product of
-    T-/T+ over anchor < i <= k. "sum": expr is the sum of term over anchor <= k < j.
-    """
-
-    kind: str
-    expr: sp.Expr
-    anchor: sp.Expr = sp.S.Zero
-    term: sp.Expr = sp.S.Zero
-
-
 class Gammas(Enum):
     """Which quotients of Gamma functions are shown as such."""
 
@@ -58,7 +45,6 @@ class Form:
     is_total: bool = True  # whether `shown` is exact wherever the assumptions hold
     smallest_size: int = 1  # of the populations for which it holds
     gammas: Gammas = Gammas.NONE
-    claims: list[Claim] = field(default_factory=list)
     steps: list[Step] = field(default_factory=list)
     remarks: list[Step] = field(default_factory=list)
     tag: str = ""  # follows the name of the case
