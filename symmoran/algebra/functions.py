@@ -74,6 +74,17 @@ class Rising(_AsWritten, sp.rf):
         return not count.is_number or abs(count) <= longest
 
 
+class binomial(Lambdifiable, sp.binomial):
+    """SymPy's own, by name too. `sympy.lambdify` would print it with Gamma functions at poles."""
+
+
+def lambdifiable(expr: sp.Basic) -> sp.Basic:
+    """With our nodes for the functions that `sympy.lambdify` gets wrong."""
+    higher = {x: Harmonic(*x.args) for x in expr.atoms(sp.harmonic) if len(x.args) > 1}
+    choices = {x: binomial(*x.args) for x in expr.atoms(sp.binomial) if type(x) is sp.binomial}
+    return expr.xreplace(higher | choices)
+
+
 def with_plain_functions(expr: sp.Basic) -> sp.Basic:
     """With SymPy's own functions, except where these would be huge."""
     return expr.replace(

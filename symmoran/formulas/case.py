@@ -7,7 +7,7 @@ import sympy as sp
 
 from symmoran.algebra.cases import Values
 from symmoran.algebra.factors import NoProduct
-from symmoran.algebra.functions import Harmonic, with_plain_functions
+from symmoran.algebra.functions import with_plain_functions
 from symmoran.algebra.nodes import Held, multiplied_out, with_plain_gammas
 from symmoran.algebra.symbols import Label, i, inline
 from symmoran.formulas.context import Context, model_functions
@@ -82,9 +82,7 @@ def _number(root: Label) -> tuple[int, str]:
 
 def resolve(expr: sp.Expr, form: Form, chain: Chain, size: Values) -> sp.Expr:
     """The expression in the user's symbols alone."""
-    expr = multiplied_out(inline(expr, model_functions(chain) | form.definitions))
-    higher = {x: Harmonic(*x.args) for x in expr.atoms(sp.harmonic) if len(x.args) > 1}
-    return put_size(expr.xreplace(higher), size)
+    return put_size(multiplied_out(inline(expr, model_functions(chain) | form.definitions)), size)
 
 
 def put_size(expr: sp.Basic, size: Values) -> sp.Basic:

@@ -9,6 +9,7 @@ import sympy as sp
 from symmoran.algebra.budget import Budget
 from symmoran.algebra.cases import Branch, CaseSplit, Derived, Values, sides
 from symmoran.algebra.factors import NoProduct
+from symmoran.algebra.functions import lambdifiable
 from symmoran.algebra.nodes import Piecewise
 from symmoran.algebra.symbols import fresh, i, j, k
 from symmoran.errors import SymmoranError, TooLargeError, limits
@@ -167,8 +168,8 @@ class Derivation:
                 pieces += self._small_populations(branch)
             if not _is_total(branch):
                 context, form = _with_finite_products(context.chain, context.quantity)
-            value = resolve(form.shown, form, context.chain, self.size)
-            pieces.append((value, self._equations(branch)))
+            value = lambdifiable(resolve(form.shown, form, context.chain, {}))
+            pieces.append((put_size(value, self.size), self._equations(branch)))
         return Piecewise(*map(tuple, pieces)).xreplace(self.renames)
 
     def _small_populations(self, branch: Branch) -> Exceptions:

@@ -1,6 +1,6 @@
 """The gradient of selection, T+(k) - T-(k)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import sympy as sp
 
@@ -15,8 +15,8 @@ from symmoran.formulas.expansion import Expansion, StateSeries
 from symmoran.formulas.formula import Formula, make_formula
 from symmoran.formulas.quantity import Exceptions, Quantity, State
 from symmoran.formulas.records import Equation, Form, Step
-from symmoran.formulas.recurrences import DOWN, UP, Numerics, Read, Sweep, otherwise, term
-from symmoran.model.chain import Chain
+from symmoran.formulas.recurrences import DOWN, UP, Numerics, Outcome, Read, Sweep, otherwise, term
+from symmoran.model.chain import SIZE, Chain
 
 _K, _RISE, _FALL = Label("k"), Label("rise"), Label("fall")
 
@@ -55,6 +55,13 @@ class Gradient(Quantity):
         rates = term(_RISE, UP, UP, "T+"), term(_FALL, DOWN, DOWN, "T-")
         outcomes = (otherwise(Read(_RISE, _K) - Read(_FALL, _K)),)
         return Numerics(outcomes, (Sweep("here", _K, True, rates),))
+
+    def numerics(self, formula: Formula) -> Numerics:
+        numerics = self.recurrences()
+        if formula.needs_end_rates:
+            return numerics
+        at_an_end = Outcome(sp.Eq(_K, 0) | sp.Eq(_K, SIZE), sp.S.Zero)  # whatever the rates read
+        return replace(numerics, outcomes=(at_an_end, *numerics.outcomes))
 
     def derive(self, context: Context) -> Form:
         gap = context.split.up - context.split.down
