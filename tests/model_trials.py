@@ -22,6 +22,7 @@ from symmoran.formulas.evaluation import put_states
 from symmoran.formulas.formula import Formula
 from symmoran.model.interpreter import long_decimals, to_decimal
 from symmoran.model.numeric import Inadmissible
+from symmoran.quantities.distribution import Distribution
 from tests.random_models import random_model, random_values
 
 SECONDS = 30
@@ -36,23 +37,25 @@ def examine(seed):
         assert repr(formula)
         assert sm.latex(formula, steps=True, cases=True)
         assert isinstance(formula.expr, sp.Expr)
+        evaluator = sm.lambdify(formula)
     except sm.SymmoranError:
         return None
     rng, points = random.Random(seed), []
     for _ in range(ATTEMPTS):
         values = random_values(formula, rng)
-        if values not in points and len(points) < POINTS and check_point(formula, values):
+        is_wanted = values not in points and len(points) < POINTS
+        if is_wanted and check_point(formula, values, evaluator):
             points.append(values)
     return len(points)
 
 
-def check_point(formula, values):
+def check_point(formula, values, evaluator=None):
     """Compare every route to the value with direct products. False if those give no value."""
     if not formula.quantity.is_exact:
         values = values | {formula.chain.intensity: TINY}
     truth = _truth(formula, values)
     if truth is not None:
-        _compare(formula, values, truth)
+        _compare(formula, values, truth, evaluator)
     return truth is not None
 
 
@@ -67,7 +70,7 @@ def _truth(formula, values):
     return None
 
 
-def _compare(formula, values, truth):
+def _compare(formula, values, truth, evaluator):
     order = getattr(formula.quantity, "order", 0)
     tolerance = Decimal(2) ** (-100 * order - 70)
     numbers = {symbol: sp.Rational(value) for symbol, value in values.items()}
@@ -88,9 +91,12 @@ def _compare(formula, values, truth):
         function = sp.lambdify(list(values), formula.expr, "mpmath")
         found = function(*[mpmath.mpf(x.numerator) / x.denominator for x in values.values()])
         check("sympy.lambdify", sp.sympify(found), Decimal("1e-12"))
+    if evaluator is not None:
+        found = evaluator(*[float(values[symbol]) for symbol in formula.arguments])
+        check("lambdify", sp.sympify(float(found)), Decimal("1e-10"))
     size = formula.chain.N.xreplace(numbers)
     is_inside = all(0 < state.xreplace(numbers) < size for state in formula.states)
-    is_whole_axis = formula.quantity.name == "distribution"
+    is_whole_axis = isinstance(formula.quantity, Distribution)
     for case in formula.cases if is_inside or is_whole_axis else ():
         if not case.expr.has(sp.hyper) and substituted(case.holds) == sp.true:
             check(f"the case {case.name!r}", substituted(case.expr))

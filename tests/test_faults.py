@@ -12,6 +12,7 @@ from tests.model_trials import check_point
 
 N, k, m = sp.symbols("N k m")
 bd, rho, tau = sm.birth_death, sm.fixation_probability, sm.fixation_time
+FOUR_PLAYERS = sm.Game(A=[0, -1, -1, -1], B=[1, 2, 2, "7/3"])
 SHARED_ZERO = "i*(N-i)*(3*i-N)^2/(8*N^4)"
 
 
@@ -26,6 +27,10 @@ def by_both_routes(formula, **values):
     ("formula", "values"),
     [
         (rho(sm.moran("3,S,T,1", w="w")), {"S": 2, "T": 5, "N": 6, "w": "1/2"}),
+        (
+            sm.stationary_ratio(sm.moran(FOUR_PLAYERS, w="1/2", mutation="everywhere")),
+            {"N": 6, "mu": "1/4", "j": 1, "k": 4},
+        ),
         (rho(sm.local_update("3,-1,T,0")), {"T": 5, "N": 6}),
         (rho(sm.moran([["min(a,b)", 1], [1, 2]])), {"a": 4, "b": 3, "N": 5}),
         (
@@ -52,6 +57,7 @@ def test_derivations_that_hung_or_raised(formula, values):
             "25/13",
         ),
         (rho(bd("(i-2)^2/(2*N^2)", "1/4"), "m"), {"N": 2, "m": 1}, "1/3"),
+        (sm.stationary_ratio(bd("1", "max(0, 2 - i)")), {"N": 3, "j": 0, "k": 1}, 1),
         (sm.stationary_distribution(bd(0.2, 0.3, N=1)), {"k": 0}, "3/5"),
         # From 5, 4 and 3 the only way is down: 4 steps each, then 16/3 and 68/9.
         (sm.hitting_time(bd("(1-i/p)/4", "1/4"), 5, 0), {"p": 3, "N": 6}, "224/9"),
@@ -59,6 +65,11 @@ def test_derivations_that_hung_or_raised(formula, values):
 )
 def test_exact_values(formula, values, expected):
     assert by_both_routes(formula, **values) == sp.Rational(expected)
+
+
+def test_mutation_at_the_boundary_is_no_selection():
+    gradient = sm.selection_gradient(bd("1", "2*i", N=3, mu="1/10"))
+    assert list(sm.lambdify(gradient)()) == [0, -1, -3, 0]
 
 
 def test_erlangs_loss_formula():

@@ -11,10 +11,12 @@ import sympy as sp
 
 from symmoran.algebra.field import is_zero, tidy
 from symmoran.algebra.signs import States
+from symmoran.algebra.split import factors_of
 from symmoran.algebra.symbols import at, degree_in_state, i
 
 _KINKS = (sp.Piecewise, sp.Min, sp.Max, sp.Abs)
 _MOST_STRETCHES = 40
+_MOST_FACTORED = 4  # the degree of a polynomial in which whole roots are sought
 
 
 class Stretch(NamedTuple):
@@ -48,6 +50,25 @@ def has_kink(expr: sp.Basic) -> bool:
 def rank(state: sp.Expr) -> tuple[bool, sp.Expr]:
     """Orders 0, 1, ... and then ..., N - 1, N."""
     return not state.is_number, state.as_coeff_Add()[0]
+
+
+def whole_roots(expr: sp.Expr, size: sp.Expr) -> set[sp.Expr]:
+    """The states, fixed or at a fixed distance from N, where a line in the expression is zero.
+
+    Around a kink, the states next to it count too.
+    """
+    kinks = [gap for node in expr.atoms(*_KINKS) for gap in _switches(node)]
+    factors = [base for base, _ in factors_of(expr)]
+    if not kinks and 1 < degree_in_state(expr) <= _MOST_FACTORED:
+        factors = [base for base, _ in factors_of(tidy(expr))]
+    found = set()
+    for line in (line for line in (*kinks, *factors) if degree_in_state(line) == 1):
+        offset, whole = tidy(-at(line, 0) / line.diff(i)).as_coeff_Add()
+        if whole in (0, size) and line in kinks:
+            found |= {whole + sp.floor(offset) + shift for shift in (-1, 0, 1)}
+        elif whole in (0, size) and offset.is_Integer:
+            found.add(whole + offset)
+    return found
 
 
 def cut_into_pieces(exprs: sp.Tuple, states: States, *, by_quotient: bool = False) -> Pieces | None:

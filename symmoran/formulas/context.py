@@ -9,7 +9,7 @@ import sympy as sp
 from symmoran.algebra.factors import FactoredRates, NoProduct
 from symmoran.algebra.field import is_rational_in_state, is_zero, tidy
 from symmoran.algebra.nodes import Branches, FiniteProduct
-from symmoran.algebra.pieces import Stretch, cut_into_pieces, has_kink, rank
+from symmoran.algebra.pieces import Stretch, cut_into_pieces, has_kink, rank, whole_roots
 from symmoran.algebra.roots import Names, RootTable
 from symmoran.algebra.signs import States
 from symmoran.algebra.split import Split, factors_of, split_rates
@@ -270,12 +270,26 @@ class Context:
         ends = at(self.inline(T_PLUS), 0), at(self.inline(T_MINUS), self.size)
         return not sp.Tuple(*ends).has(sp.nan, sp.zoo)
 
-    def near_ends(self) -> tuple[list[sp.Expr], list[sp.Expr]]:
-        """The states at which a game can block a step whatever N is: the low ones and the high."""
+    @cached_property
+    def near_ends(self) -> list[sp.Expr]:
+        """The states at which a game can block a step whatever N is, from the lowest."""
         depth = range(1, self.chain.game.players if self.chain.game else 3)
-        low = [sp.Integer(m) for m in depth if not self.size.is_Integer or 2 * m <= self.size]
-        high = [self.size - m for m in depth if not self.size.is_Integer or 2 * m < self.size]
-        return low, high
+        return self._inside({*map(sp.Integer, depth), *[self.size - m for m in depth]})
+
+    @cached_property
+    def possible_walls(self) -> list[sp.Expr]:
+        """Those states, and the ones that the user's own rates single out."""
+        parts = [base for part in self.split for base, power in factors_of(part) if power > 0]
+        roots = [whole_roots(self.inline(x), self.size) for x in parts if not self.chain.game]
+        return self._inside(set(self.near_ends).union(*roots))
+
+    def _inside(self, states: set[sp.Expr]) -> list[sp.Expr]:
+        inside = (state for state in states if rank(sp.S.Zero) < rank(state) < rank(self.size))
+        return sorted(inside, key=rank)
+
+    def walls(self, upward: bool) -> list[sp.Expr]:
+        """The interior states from which the step is always blocked, if N is large enough."""
+        return [state for state in self.possible_walls if self.is_blocked_at(upward, state)]
 
 
 def model_functions(chain: Chain) -> dict[sp.Expr, sp.Expr]:

@@ -56,8 +56,8 @@ class Distribution(Stationary):
         (mass,) = sums
         weight = weights.definitions[weights.function]
         if mass is not None and mass.has(GammaQuotient) and not weight.has(sp.Piecewise):
-            return Row.of(1 / mass, weight)  # Gamma functions may cancel between the two
-        return weights.function / normaliser
+            return weights.or_zero(Row.of(1 / mass, weight))  # Gamma functions may cancel
+        return weights.or_zero(weights.function / normaliser)
 
 
 QUANTITY = Distribution

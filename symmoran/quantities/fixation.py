@@ -35,7 +35,7 @@ from symmoran.quantities.shared.absorbing import (
     read_mutant,
     read_start,
 )
-from symmoran.quantities.shared.odds import OddsSums, above_barrier, barrier
+from symmoran.quantities.shared.odds import OddsSums, above_barrier, barrier, is_below_barrier
 from symmoran.quantities.shared.passage import (
     chance_to_win,
 )
@@ -123,7 +123,11 @@ class Fixation(Absorbing):
 
     def exceptions(self, context: Context) -> Exceptions:
         start, size, lowest = self.start, context.size, barrier(context)
-        found = [(sp.S.One, sp.Eq(start, size)), (sp.S.Zero, start <= lowest)] if start != 1 else []
+        found = (
+            [(sp.S.One, sp.Eq(start, size)), (sp.S.Zero, is_below_barrier(context, start))]
+            if start != 1
+            else []
+        )
         if lowest != size - 1:
             found.append((context.stepwise(), context.blocked(True, lowest + 1, size - 1)))
         return found

@@ -123,11 +123,10 @@ class HittingTime(Quantity):
         if (closed := self._by_states(scale, direction, at_end)) is not None:
             return closed
         other = fresh("l m n", [*context.chain.parameters(), *self.free_symbols])
-        visits = FiniteSum(scale.visit(other), (other, *behind))
-        wait = Row.of(scale.slope(j), Terms.of(at_end, visits))
-        return (
-            wait.xreplace({j: steps[0]}) if steps[0] == steps[1] else FiniteSum(wait, (j, *steps))
-        )
+        visits = Terms.of(at_end, FiniteSum(scale.visit(other), (other, *behind)))
+        if steps[0] == steps[1]:
+            return Row.of(scale.slope(steps[0]), visits.xreplace({j: steps[0]}))
+        return FiniteSum(Row.of(scale.slope(j), visits), (j, *steps))
 
     def _stretches(self, direction: Direction, size: sp.Expr) -> list[tuple[sp.Expr, sp.Expr]]:
         """The interior states from the far end to the start, and those on to the target."""

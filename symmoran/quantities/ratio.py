@@ -159,8 +159,7 @@ class Ratio(Quantity):
     def _by_pieces(self, context: Context, margin: int, runs: list[Run]) -> Form:
         """As the quotient of two weights, unless a blocked step makes one of them zero."""
         first, last = sp.Integer(margin), context.size - margin
-        low, high = context.near_ends()
-        if any(context.is_blocked_at(upward, s) for s in low + high for upward in (True, False)):
+        if context.walls(upward=True) or context.walls(upward=False):
             return self._by_one_product(
                 context, Run(runs[0].states.within(first, last), context.factored)
             )

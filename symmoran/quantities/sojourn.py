@@ -40,7 +40,7 @@ from symmoran.quantities.shared.absorbing import (
     read_conditional,
     read_start,
 )
-from symmoran.quantities.shared.odds import barrier
+from symmoran.quantities.shared.odds import is_below_barrier
 from symmoran.quantities.shared.passage import (
     DOWNWARD,
     UPWARD,
@@ -153,7 +153,7 @@ class Sojourn(Timed):
 
     def exceptions(self, context: Context) -> Exceptions:
         blocked = blocked_anywhere(context, above_barrier=self.conditional)
-        never = (sp.S.Zero, k <= barrier(context))
+        never = (sp.S.Zero, is_below_barrier(context, k))
         return [*self.series_exceptions(context.size), (context.stepwise(), blocked), never]
 
     def series(self, expansion: Expansion) -> StateSeries:

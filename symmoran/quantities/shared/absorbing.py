@@ -13,7 +13,6 @@ from symmoran.formulas.quantity import Margins, Quantity, State
 from symmoran.model.chain import SIZE, Chain
 from symmoran.model.own_rates import warn_if_an_end_reflects
 from symmoran.model.values import read_count
-from symmoran.quantities.shared.odds import barrier
 from symmoran.quantities.shared.passage import DOWNWARD, UPWARD, Race
 
 START = Label("start")
@@ -100,7 +99,9 @@ class Timed(Absorbing):
         super().check(chain)
         if not self.conditional:
             return
-        start, lowest = self.start, barrier(Context(*self.as_derived(chain)))
+        start, context = self.start, Context(*self.as_derived(chain))
+        # A wall further in may lie beyond a small population.
+        lowest = [sp.S.Zero, *[s for s in context.near_ends if context.is_blocked_at(True, s)]][-1]
         is_walled_off = lowest == chain.N - 1 and start.is_Integer and start != chain.N
         if (start - lowest).is_nonpositive or is_walled_off:
             raise SymmoranError(self.never_fixes.format(start=start))

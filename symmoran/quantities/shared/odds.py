@@ -16,9 +16,14 @@ from symmoran.quantities.shared.runs import Piece, by_cases, has_special_cases, 
 
 def barrier(context: Context) -> sp.Expr:
     """The highest state from which no step leads up, whatever the symbols are."""
-    low, high = context.near_ends()
-    blocked = [state for state in low + high[::-1] if context.is_blocked_at(True, state)]
-    return blocked[-1] if blocked else sp.S.Zero
+    return [sp.S.Zero, *context.walls(upward=True)][-1]
+
+
+def is_below_barrier(context: Context, state: sp.Expr) -> sp.Basic:
+    """The condition that A cannot win from this state, in a population that has the barrier."""
+    lowest = barrier(context)
+    is_interior = context.interior.sign(context.size - lowest) > 0 or lowest < context.size
+    return sp.And(state <= lowest, is_interior)
 
 
 def above_barrier(state: sp.Expr, quantity: Quantity) -> list[Step]:
@@ -34,9 +39,10 @@ class OddsSums:
 
     def __init__(self, context: Context) -> None:
         self.context, self.barrier = context, barrier(context)
-        if not self.barrier.is_Integer:
-            raise NoProduct
         self.first = self.barrier + 1
+        is_walled_off = self.first != context.size and context.is_blocked_at(True, self.first)
+        if is_walled_off or not self.barrier.is_Integer:
+            raise NoProduct
         runs = context.runs(context.interior.within(self.first, context.size - 1), by_quotient=True)
         self._products = [inverse_odds_product(run.rates, run.states) for run in runs]
         self.product = self._products[-1]

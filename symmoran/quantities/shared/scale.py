@@ -36,7 +36,7 @@ class Scale:
 
     def slope(self, state: sp.Expr) -> sp.Expr:
         """t there, which is S(state + 1) - S(state)."""
-        return self.sums.term.xreplace({k: state})
+        return sp.S.One if state == self.sums.barrier else self.sums.term.xreplace({k: state})
 
     def visit(self, state: sp.Expr) -> sp.Expr:
         """1/(T+ t): the time spent in a state, per unit of S on either side of it."""
@@ -90,9 +90,8 @@ def blocked_anywhere(context: Context, *, above_barrier: bool = False) -> sp.Bas
 
     Raises NoProduct if one always is, unless that is the barrier and only states above it count.
     """
-    low, high = context.near_ends()
     lowest = barrier(context)
-    if any(context.is_blocked_at(False, state) for state in low + high):
+    if context.walls(upward=False):
         raise NoProduct
     if lowest and not (above_barrier and lowest.is_Integer and lowest != context.size - 1):
         raise NoProduct

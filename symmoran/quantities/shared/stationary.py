@@ -13,7 +13,8 @@ from symmoran.formulas.exact import ExactRun
 from symmoran.formulas.quantity import Exceptions, Quantity
 from symmoran.formulas.records import Form, Step
 from symmoran.model.chain import Chain
-from symmoran.quantities.shared.weights import Weights, regular_states
+from symmoran.quantities.shared.support import find_support
+from symmoran.quantities.shared.weights import Weights
 
 _SUPPORT_CHECKED_UP_TO = 200
 MEAN = Label("@mean")
@@ -44,8 +45,9 @@ class Stationary(Quantity):
         return found_stepwise(BALANCE)
 
     def derive(self, context: Context) -> Form:
-        runs = context.runs(context.interior.within(*regular_states(context)))
-        weights = Weights(context, runs, sp.S.Zero, context.size)
+        support = find_support(context)
+        runs = context.runs(context.interior.within(support.first, support.last))
+        weights = Weights(context, runs, support.lowest, support.highest)
         normaliser = Label(context.names.new("Z Omega"))
         sums = [weights.closed_sum(power) for power in range(self.moments_needed + 1)]
         mass = sums[0]
@@ -54,21 +56,23 @@ class Stationary(Quantity):
         form.steps.append(Step("The sum of the weights normalises them."))
         form.steps += [Step(f"It closes by {method}.") for method in weights.methods[:1]]
         form.is_total &= context.has_whole_harmonics(sp.Tuple(*filter(None, sums)))
+        if (support.lowest, support.highest) != (0, context.size):
+            form.smallest_size = max(form.smallest_size, support.smallest_size(context.size))
+            text = "In the long run the chain stays between the states {} and {}."
+            form.remarks.append(Step(text, (support.lowest, support.highest)))
         if weights.has_blocked_steps:
             form.remarks.append(Step("A blocked step has the rate {}.", (context.rates.unblocked,)))
         return form
 
     def exceptions(self, context: Context) -> Exceptions:
         """A step that is blocked only for some values of the symbols has no closed form."""
-        first, last = regular_states(context)
-        size = context.size
+        support = find_support(context)
+        first, last = support.first, support.last
         conditions = [
             context.blocked(True, first, last - 1),
             context.blocked(False, first + 1, last),
         ]
-        near = [sp.Integer(m) for m in range(1, first + 1)]
-        near += [size - m for m in range(1, size - last + 1)]
-        for state in (state for state in near if state not in (0, size)):
+        for state in (s for s in support.outside_the_run if s not in (0, context.size)):
             upwards = [up for up in (True, False) if not context.is_blocked_at(up, state)]
             conditions += [context.blocked(upward, state, state) for upward in upwards]
         conditions += [context.vanishes(rate) for rate in context.chain.end_rates]

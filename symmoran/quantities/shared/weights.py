@@ -33,7 +33,7 @@ class Weights:
     def __init__(
         self, context: Context, runs: list[Run], lowest: sp.Expr, highest: sp.Expr
     ) -> None:
-        self.context, self._runs = context, runs
+        self.context, self._runs, self.span = context, runs, (lowest, highest)
         self._products = [stationary_product(run.rates, run.states) for run in runs]
         self.has_blocked_steps = False
         self._pieces = self._linked(lowest, highest)
@@ -143,7 +143,13 @@ class Weights:
 
     def open_sum(self, factor: sp.Expr) -> sp.Expr:
         """The sum of factor(j) times the weight over all states, as a sum."""
-        return FiniteSum(Row.of(factor, self.function.xreplace({k: j})), (j, 0, self.context.size))
+        return FiniteSum(Row.of(factor, self.function.xreplace({k: j})), (j, *self.span))
+
+    def or_zero(self, value: sp.Expr) -> sp.Expr:
+        """A value at k among these states, and 0 at any other."""
+        lowest, highest = self.span
+        inside = sp.And(lowest == 0 or k >= lowest, highest == self.context.size or k <= highest)
+        return sp.Piecewise((value, inside), (0, True))
 
     def form(self, shown: sp.Expr) -> Form:
         """The Form of an expression in these weights."""
@@ -170,24 +176,6 @@ class Weights:
 def _multiplied_out(expr: sp.Expr) -> sp.Expr:
     """A product over a few states, as a plain product."""
     return with_rising_factorials(multiplied_out(expr))
-
-
-def regular_states(context: Context) -> tuple[sp.Expr, sp.Expr]:
-    """The ends of the run of states in which no step is blocked for all values of the symbols."""
-    margin = 0 if context.has_regular_ends else 1
-    first, last = sp.Integer(margin), context.size - margin
-    low, high = context.near_ends()
-    for state in low:
-        if context.is_blocked_at(True, state) or context.is_blocked_at(False, state):
-            first = state + int(context.is_blocked_at(True, state))
-    for state in high:
-        if context.is_blocked_at(True, state) or context.is_blocked_at(False, state):
-            last = state - int(context.is_blocked_at(False, state))
-    has_blocks = any(context.is_blocked_at(up, s) for s in low + high for up in (True, False))
-    is_stuck = 0 in context.chain.end_rates or (has_blocks and context.rates.unblocked == 0)
-    if is_stuck or (last - first).is_negative:
-        raise NoProduct
-    return first, last
 
 
 def product_steps(run: Run) -> list[Step]:
