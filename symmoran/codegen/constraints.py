@@ -7,10 +7,11 @@ import sympy as sp
 from symmoran.algebra.symbols import Named, i
 from symmoran.codegen.exponentials import Exponentials
 from symmoran.codegen.lowering import POPULATION, scale_of
-from symmoran.codegen.nodes import AllOf, compare
+from symmoran.codegen.nodes import AllOf, Group, Magnitude, compare
 from symmoran.model.chain import MUTATION, SIZE, Chain, Constraint
 
 _ROUNDING = sp.Rational(1, 10**12)  # by which T+ + T- may pass 1
+_NEAR_ZERO = sp.Rational(1, 10**14)  # a share of its terms that a sum may owe to rounding
 
 
 class Constraints:
@@ -87,7 +88,15 @@ class Constraints:
     def open_game(self) -> list[sp.Basic]:
         """The conditions on the parameters."""
         mixing = [compare(self.code.value(share), ">", 0) for share in self._mixing]
-        return self._at_outer_states(self._all, ">") + mixing
+        return [*map(self._clear_of_rounding, self._at_outer_states(self._all, ">")), *mixing]
+
+    def _clear_of_rounding(self, condition: sp.Basic) -> sp.Basic:
+        """A sum > 0, so that it still holds if the sum is added up in another order."""
+        line = self.code.fixed.get(condition.lhs) if condition.is_Relational else None
+        if line is None or not line.value.is_Add or condition.rhs != 0:
+            return condition
+        sizes = sp.Add(*[Magnitude(term) for term in line.value.args])
+        return compare(condition.lhs, ">", Group(sizes) * _NEAR_ZERO)
 
     def open_at_state(self, rates: list[sp.Expr]) -> sp.Basic:
         """The condition on one interior state, given the lowered rates if it `checks_rates`."""

@@ -168,6 +168,12 @@ class Course:
         self.landmarks = Block.of(self._lines, [name for name in self._lines if name in wanted])
 
     @property
+    def probes_by_state(self) -> dict[sp.Expr, tuple[Label | None, Label | None]]:
+        """For each state, the names that T+ and T- are read under, or None."""
+        names = {(probe.source, probe.state): probe.name for probe in self.probes}
+        return {at: (names.get((UP, at)), names.get((DOWN, at))) for _, at in names}
+
+    @property
     def reads_rates(self) -> bool:
         """Whether T+ and T- themselves are wanted at some state, outside of any step."""
         return bool(self.probes) or any(leg.starts_from_rates for leg in self.legs)

@@ -6,6 +6,7 @@ from symmoran.codegen.blocks import Block
 from symmoran.codegen.plan import Plan
 from symmoran.formulas.recurrences import DOWN, UP
 
+QUICK_SIZE = 300_000  # up to here, plain doubles at every state are quicker than panels
 PLAIN_RUN = 2048  # states over which the roundings of T-/T+ may all add up
 VISITED_AT_ONCE = 32_768  # and in a population no larger, every state is visited
 
@@ -13,7 +14,7 @@ VISITED_AT_ONCE = 32_768  # and in a population no larger, every state is visite
 class Needs:
     """Of a plan and all of its parts."""
 
-    plain_run, visited_at_once = PLAIN_RUN, VISITED_AT_ONCE
+    quick_size, plain_run, visited_at_once = QUICK_SIZE, PLAIN_RUN, VISITED_AT_ONCE
 
     def __init__(self, plan: Plan) -> None:
         self._plan = plan
@@ -21,6 +22,8 @@ class Needs:
         self.swept = [own for own in plan.with_parts() if not own.is_pointwise]
         self.smallest_size = plan.chain.smallest_size
         self.long_runs = self._may_pass(PLAIN_RUN)
+        # The error bound for own rates allows for roundings that all add up.
+        self.corrects_odds = self.long_runs and any(own.chain.game for own in self.swept)
         self.panels = self._may_pass(VISITED_AT_ONCE)
         self.checks_states = any(own.checks_states for own in self.swept)
         self.negative_rates = any(own.has_negative_rates for own in self.swept)

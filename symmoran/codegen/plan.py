@@ -43,6 +43,11 @@ class Plan:
         self.state_names = tuple(state.label.name for state in formula.quantity.states)
         self.states = tuple(map(self.code.of_arguments, formula.states))  # from the arguments
 
+    @property
+    def size(self) -> sp.Basic:
+        """N, from the arguments."""
+        return self.code.fixed[POPULATION].value
+
     @cached_property
     def parts(self) -> dict[Label, "Plan"]:
         """Each takes its own `arguments`, and `value` reads its result under `part_labels`."""
@@ -135,7 +140,7 @@ class Plan:
     @cached_property
     def careful_rates(self) -> Block:
         """See StateRates.careful_block."""
-        return self.rates.careful_block()
+        return self.rates.careful_block(reads_ends=not self.course.legs)
 
     @property
     def has_negative_rates(self) -> bool:

@@ -109,6 +109,9 @@ class StateRates:
     @cached_property
     def log_odds(self) -> sp.Expr:
         """log(T+/T-) where neither step is blocked, accurate however near it is to zero."""
+        return self._log_odds(is_plain=False)
+
+    def _log_odds(self, *, is_plain: bool) -> sp.Expr:
         code, exponent = self.code, self.plain.exponent(self._growth)
         if 0 in (self.top, self.bottom):
             return INFINITY if self.top else -INFINITY
@@ -125,7 +128,8 @@ class StateRates:
         top, bottom, gap = self._on_one_scale(self.top * self.plain.growth(exponent), self.bottom)
         if gap is None:
             return rough
-        return Where(compare(Magnitude(gap), "<", bottom / 2), LogQuotient(top, bottom, gap), rough)
+        near = LogQuotient(top, bottom, gap)
+        return near if is_plain else Where(compare(Magnitude(gap), "<", bottom / 2), near, rough)
 
     def _log_quotient(self, top: sp.Expr, bottom: sp.Expr, gap: sp.Expr | None) -> sp.Expr:
         if gap is None:
@@ -192,16 +196,17 @@ class StateRates:
         odds = Where.of(sp.Or(*stops), of_rates, self.log_odds)
         return values | exponents | {LOG_ODDS: odds} | flags
 
-    def careful_block(self) -> Block:
+    def careful_block(self, *, reads_ends: bool = False) -> Block:
         """T+ and T- at any state as mantissas and exponents, and log(T+/T-); NaN if inadmissible.
 
         Own rates that may turn negative past a wall read as zero, and two more results say where.
+        reads_ends: it may be asked for at 0 and N even without rates there, and then gives zeros.
         """
         values, zero = self.careful_values(), sp.S.Zero
         flags = (sp.false,) * (2 * self.constraints.has_walls)
         exits = []
-        if self.has_ends:
-            (up, up_exponent), (down, down_exponent) = self.ends
+        if self.has_ends or reads_ends:
+            (up, up_exponent), (down, down_exponent) = self.ends or [(zero, zero)] * 2
             exits = [
                 Exit(compare(STATE, "==", 0), (up, zero, up_exponent, zero, INFINITY, *flags)),
                 Exit(compare(REST, "==", 0), (zero, down, zero, down_exponent, -INFINITY, *flags)),
@@ -225,8 +230,8 @@ class StateRates:
         return expr.xreplace(values | {i: STATE, SIZE: POPULATION})
 
     def log_odds_block(self) -> Block:
-        """log(T+/T-) at an open state."""
-        return self._block({LOG_ODDS: self.log_odds}, [])
+        """log(T+/T-) at an open state. It may overflow where `plain_value` does."""
+        return self._block({LOG_ODDS: self._log_odds(is_plain=True)}, [])
 
     def plain_block(self, wanted: Mapping[Label, sp.Expr], *, checks: bool = True) -> Block:
         """These `plain_value`s by name, then `is_open_here` if the game alone cannot tell."""

@@ -64,6 +64,7 @@ def _render(
         limits=limits,
         survey=Needs,
         camel=_camel_case,
+        **target.tools,
         **{key: make(names) for key, make in target.printers.items()},
     )
     return re.sub(r"[ ]+\n", "\n", text).strip() + "\n"

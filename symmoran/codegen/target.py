@@ -2,7 +2,7 @@
 
 import pkgutil
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -23,6 +23,7 @@ class Target:
     not_code: str  # a pattern for comments, strings and fields
     load: Callable[["Program", int | None], Callable[..., Any]] | None = None
     layout: Callable[[Any], Any] | None = None  # from the plan to `file` in the templates
+    tools: Mapping[str, Any] = field(default_factory=dict)  # what else the templates call
     spell: Callable[[str], str] = str  # turns letters, digits and underscores into a name
     is_library_name: Callable[[str], bool] = lambda name: False  # which no function can have
     rename: Callable[[str], str] = "{}_".format

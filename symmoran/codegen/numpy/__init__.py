@@ -1,16 +1,20 @@
 """Vectorised Python that imports NumPy alone."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, ClassVar
 
 import sympy as sp
 
+from symmoran.algebra.symbols import Label
 from symmoran.codegen import python
 from symmoran.codegen.blocks import Block, Exit
 from symmoran.codegen.course import Leg, Sequence
 from symmoran.codegen.evaluator import Program
 from symmoran.codegen.inputs import SCALARS, real_arrays
-from symmoran.codegen.nodes import Operation
+from symmoran.codegen.needs import Needs
+from symmoran.codegen.nodes import Group, Operation
+from symmoran.codegen.numpy.separation import AddedUp, Separation
+from symmoran.codegen.plan import Plan
 from symmoran.codegen.printer import WIDTH, broken
 from symmoran.codegen.target import Target
 
@@ -21,8 +25,9 @@ _KERNELS = {
 }
 # Of the game's class, whose fields the parameters may become.
 _METHODS = frozenset(
-    """value_at is_inside result_on finished plain_rates both_rates log_odds_at careful_rates
-    watched_parts has_ends checks_states has_sweeps highest_power sums_rates result_type""".split()
+    """value_at is_inside result_on finished factors terms plain_rates both_rates log_odds
+    careful_rates watched_parts has_ends checks_states has_sweeps highest_power sums_rates
+    result_type""".split()
 )
 
 
@@ -34,7 +39,17 @@ class ArrayPrinter(python.PythonPrinter):
     """For arrays and NumPy's numbers."""
 
     functions: ClassVar = _UFUNCS | _KERNELS | {"min": "np.minimum", "max": "np.maximum"}
-    infinity, nan, pi, negation = "np.inf", "np.nan", "np.pi", "~"
+    infinity, nan, pi = "np.inf", "np.nan", "np.pi"
+
+    def text(self, expr: sp.Basic) -> str:
+        if isinstance(expr, sp.Not):  # ~True is -2
+            return self.call("np.logical_not", *expr.args)
+        return f'add_up("{expr.args[0]}")' if isinstance(expr, AddedUp) else super().text(expr)
+
+    def entry(self, name: Label, values: Iterable[sp.Expr]) -> str:
+        """A line of a dictionary of lists."""
+        bare = [x.args[0] if isinstance(x, Group) else x for x in values]
+        return "\n".join(broken(f'"{name}": [{self.listed(bare)}],', "    "))
 
     def statement(self, left: str, value: Any, comment: str = "") -> list[str]:
         """A whole number as a NumPy float: it then neither wraps nor raises on division."""
@@ -62,6 +77,21 @@ class ArrayPrinter(python.PythonPrinter):
         return "\n".join(["return (", *[f"    {line}" for line in broken(values, "")], ")"])
 
 
+class GamePrinter(ArrayPrinter):
+    """For a game that is often made of Python's floats, on which a ufunc is slow."""
+
+    def call(self, name: str, *arguments: Any) -> str:
+        if name == "floor":
+            return f"({self.operand(arguments[0])} // 1)"
+        return super().call(name, *arguments)
+
+
+class LogOddsPrinter(GamePrinter):
+    """For log(T+/T-) over a run of the quick way, where selection is mostly weak."""
+
+    functions: ClassVar = ArrayPrinter.functions | {"log_quotient": "_log_near_one"}
+
+
 class SweepPrinter(ArrayPrinter):
     """For landmarks, recurrences and outcomes, which meet arrays and wide numbers alike."""
 
@@ -75,6 +105,15 @@ class SweepPrinter(ArrayPrinter):
 
     def statement(self, left: str, value: Any, comment: str = "") -> list[str]:
         return python.PythonPrinter.statement(self, left, value, comment)
+
+    def text(self, expr: sp.Basic) -> str:
+        """x**2/y**2 as (x/y)**2, which stays longer within the range of a double."""
+        powers = expr.as_powers_dict() if expr.is_Mul else {}
+        for top, power in powers.items():
+            for bottom in [x for x in powers if power > 1 and powers[x] == -power]:
+                quotient = Group(top / bottom) ** power
+                return self.text(expr / top**power * bottom**power * quotient)
+        return super().text(expr)
 
     def recurrence(self, sequence: Sequence, leg: Leg) -> str:
         """The statement that advances one sequence of a sweep."""
@@ -104,6 +143,15 @@ class FloatPrinter(python.ScalarPrinter):
         return super().call(name, *arguments)
 
 
+def _separated(plan: Plan, needs: Needs) -> Separation:
+    """The blocks of the quick way."""
+    given = needs.blocks(plan)
+    blocks = {name: given[name] for name in ("plain_rates", "both_rates") if name in given}
+    if needs.corrects_odds:
+        blocks["log_odds"] = given["log_odds_at"]
+    return Separation(blocks, keeps_zeros=plan.chain.game is None)
+
+
 def _load(program: Program, threads: int | None) -> Callable[..., Any]:
     function = python.defined_in(program.source, program.function)
 
@@ -118,7 +166,14 @@ def _load(program: Program, threads: int | None) -> Callable[..., Any]:
 TARGET = Target(
     package=__name__,
     suffixes=(".py",),
-    printers={"code": ArrayPrinter, "scalar": FloatPrinter, "sweeps": SweepPrinter},
+    printers={
+        "code": ArrayPrinter,
+        "floats": GamePrinter,
+        "summed": LogOddsPrinter,
+        "scalar": FloatPrinter,
+        "sweeps": SweepPrinter,
+    },
+    tools={"separate": _separated},
     reserved=python.RESERVED | _METHODS,
     between_definitions=r"\n\n(?=\S|    def )",
     not_code=python.NOT_CODE,
