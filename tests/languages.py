@@ -1,15 +1,17 @@
 """Run exported source under the programs that people would run it under."""
 
-import math
 import os
 import shutil
 import subprocess
 
 import pytest
 
-import symmoran as sm
 from symmoran.check.evaluators import arguments_of
 from symmoran.check.points import worst_error
+from symmoran.codegen.plan import Plan
+from symmoran.codegen.pointwise import Output
+from symmoran.codegen.source import write_source
+from symmoran.codegen.target import find_target
 
 
 def program(*names):
@@ -37,8 +39,10 @@ def run_r(folder, sources, script):
         (folder / f"{name}.R").write_text(source)
     loading = "".join(f'source("{name}.R")\n' for name in sources)
     show = 'options(warn = 2)\nshow <- function(x) cat(sprintf("%.17g", x), "\\n")\n'
+    show += "invisible(compiler::enableJIT(0))\n"  # compiling takes longer than our calls
     (folder / "main.R").write_text(loading + show + script)
-    return _rows(run([program("Rscript"), "main.R"], folder).stdout.replace("NA", "nan"))
+    done = run([program("Rscript"), "--default-packages=base", "main.R"], folder)
+    return _rows(done.stdout.replace("NA", "nan"))
 
 
 def run_octave(folder, sources, script):
@@ -64,26 +68,34 @@ def run_mathics(folder, script):
     return [line.strip() for line in lines if line.strip() and not line.startswith(("In[", "Good"))]
 
 
+RUNNERS = {"r": run_r, "matlab": run_octave}
+_VECTORS = {"r": "c({})", "matlab": "[{}]"}
+
+
+def bare_source(formula, target, name, log=False):
+    """An export without the closed form in its description, which takes seconds to derive."""
+    plan = Plan(formula, Output.LOG if log else Output.VALUE)
+    return write_source(plan, find_target(target), name, describe=False).text
+
+
+def vector(target, numbers):
+    """In the target's syntax."""
+    return _VECTORS[target].format(", ".join(map(repr, map(float, numbers))))
+
+
 def worst_in(target, folder, cases):
-    """For each (formula, points), the worst error of one call on vectors and of one on numbers."""
-    runner, vector = {"r": (run_r, "c({})"), "matlab": (run_octave, "[{}]")}[target]
-    sources, calls = {}, []
+    """For each (formula, points), the worst error and its point, over one call for all the points
+    and one for the first alone. A result that is positive is asked for as its logarithm."""
+    sources, calls, are_logs = {}, [], []
     for index, (formula, points) in enumerate(cases):
-        rows = [list(map(repr, map(float, arguments_of(point)))) for point in points]
-        columns = ", ".join(vector.format(", ".join(column)) for column in zip(*rows))
-        for name, log, arguments in (
-            ("logged", True, columns),
-            ("plain", False, ", ".join(rows[0])),
-        ):
-            sources[f"{name}{index}"] = sm.export(formula, target, log=log, name=f"{name}{index}")
-            calls.append(f"show({name}{index}({arguments}));")
-    outputs = iter(runner(folder, sources, "\n".join(calls)))
-    for _, points in cases:
-        logs, (plain,) = next(outputs), next(outputs)
-        if len(logs) != len(points):
-            yield math.inf, None
-        else:
-            logs = [
-                log if point.scale is None else math.exp(log) for point, log in zip(points, logs)
-            ]
-            yield worst_error([*zip(points, logs), (points[0], points[0].log_of(plain))])
+        are_logs.append(all(point.scale is None for point in points))
+        sources[f"f{index}"] = bare_source(formula, target, f"f{index}", are_logs[-1])
+        for asked in (points, points[:1]):
+            columns = [vector(target, column) for column in zip(*map(arguments_of, asked))]
+            calls.append(f"show(f{index}({', '.join(columns)}));")
+    outputs = iter(RUNNERS[target](folder, sources, "\n".join(calls)))
+    for (formula, points), is_log in zip(cases, are_logs):
+        together, alone = next(outputs), next(outputs)
+        asked = points if formula.arguments else points[:1]
+        results = zip([*asked, points[0]], together + alone, strict=True)
+        yield worst_error((point, x if is_log else point.log_of(x)) for point, x in results)

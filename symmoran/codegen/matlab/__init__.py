@@ -1,8 +1,11 @@
 """The syntax that MATLAB and Octave share, vectorised. It is tested under Octave."""
 
+import re
 from typing import ClassVar
 
-from symmoran.codegen.blocks import Block
+from symmoran.codegen.arrays import ArrayPrinter
+from symmoran.codegen.matlab.translation import translated
+from symmoran.codegen.plan import Plan
 from symmoran.codegen.printer import Printer
 from symmoran.codegen.target import Target
 
@@ -13,21 +16,35 @@ _RESERVED = """break case catch classdef continue do else elseif end end_try_cat
     unwind_protect_cleanup varargin varargout while"""
 
 
+# Of a negative number these would be complex, and so would the whole array.
+_REAL = {name: f"real_{name}" for name in ("log", "sqrt", "power")}
+
+
 class MatlabPrinter(Printer):
-    # Of a negative number these would be complex, and so would the whole array.
-    functions: ClassVar = {name: f"real_{name}" for name in ("log", "sqrt", "power")}
+    """For templates that are written in MATLAB."""
+
+    functions: ClassVar = _REAL
     times, over, power, negation, unequal = " .* ", " ./ ", ".^", "~", "~="
     end, comment, continuation = ";", "%", " ..."
 
-    def uses(self, function: str, blocks: list[Block]) -> bool:
-        return any(f"{function}(" in self.body(block) for block in blocks)
+
+class TranslatingPrinter(ArrayPrinter):
+    """For the templates that are shared with R."""
+
+    functions: ClassVar = ArrayPrinter.functions | _REAL
+    definition: ClassVar = re.compile(r"^function .*?(\w+)\(", re.M)
+
+    def handle(self, function: str) -> str:
+        return f"@{function}"
+
+    def methods(self, plan: Plan) -> str:
+        return translated(super().methods(plan))
 
 
 TARGET = Target(
     package=__name__,
-    takes_old_plan=True,
     suffixes=(".m",),
-    printers={"code": MatlabPrinter},
+    printers={"code": MatlabPrinter, "shared": TranslatingPrinter},
     reserved=frozenset(_RESERVED.split()),
     not_code=r"%[^\n]*|(?<=[( ])'[^'\n]*'|(?<=\w)\.[A-Za-z]\w*",
     named_after_file=True,
