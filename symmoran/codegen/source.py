@@ -79,7 +79,8 @@ def _function_name(plan: Plan, target: Target, name: str | None, draft: str) -> 
         usual = plan.formula.quantity.function_name
         return target.spell("log_" * plan.log + usual)
     is_plain = isinstance(name, str) and name == target.spell(ascii_name(name))[:_LONGEST_NAME]
-    taken = {*target.reserved, *_IDENTIFIER.findall(draft)}
+    private = " ".join(re.findall(target.private_names, draft))
+    taken = {*_IDENTIFIER.findall(draft)} - {*_IDENTIFIER.findall(private)} | target.reserved
     if not is_plain or name in taken or target.is_library_name(name):
         raise SymmoranError(
             f"{quoted(name)} cannot name the function in this language. Use a short name of letters"

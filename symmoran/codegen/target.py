@@ -29,6 +29,7 @@ class Target:
     rename: Callable[[str], str] = "{}_".format
     between_definitions: str = r"\n\n(?=\S)"
     outside_domain: str = "Outside the domain the result is NaN."
+    private_names: str = "$^"  # a pattern for code whose names cannot clash with the function's
     named_after_file: bool = False
     takes_old_plan: bool = False
 

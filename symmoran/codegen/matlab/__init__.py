@@ -37,6 +37,12 @@ class TranslatingPrinter(ArrayPrinter):
     def handle(self, function: str) -> str:
         return f"@{function}"
 
+    def apart_from(self, function: str, definitions: str) -> str:
+        """The same local functions, none of which has the name of the file's."""
+        if function not in self.definition.findall(definitions):
+            return definitions
+        return re.sub(rf"\b{function}\b", f"local_{function}", definitions)
+
     def methods(self, plan: Plan) -> str:
         return translated(super().methods(plan))
 
@@ -47,5 +53,6 @@ TARGET = Target(
     printers={"code": MatlabPrinter, "shared": TranslatingPrinter},
     reserved=frozenset(_RESERVED.split()),
     not_code=r"%[^\n]*|(?<=[( ])'[^'\n]*'|(?<=\w)\.[A-Za-z]\w*",
+    private_names=r"(?<![.\w])(?!floor\b)\w+ = |function .*",  # floor may name a state as well
     named_after_file=True,
 )

@@ -14,13 +14,27 @@ _GOES_ON = re.compile(r"([-+*/&|,(=]|<-)$")
 _INDENT = "    "
 
 _WORDS = {
-    "<-": "=", "*": ".*", "/": "./", "^": ".^", "%*%": "*", "!": "~",
-    "TRUE": "true", "FALSE": "false",
+    "<-": "=",
+    "*": ".*",
+    "/": "./",
+    "^": ".^",
+    "%*%": "*",
+    "!": "~",
+    "TRUE": "true",
+    "FALSE": "false",
 }
 _FUNCTIONS = {
-    "pmin": "min", "pmax": "max", "ceiling": "ceil", "lgamma": "gammaln", "length": "numel",
-    "which": "find", "Re": "real", "Im": "imag",
-    "is.list": "iscell", "is.na": "isnan", "is.finite": "isfinite",
+    "pmin": "min",
+    "pmax": "max",
+    "ceiling": "ceil",
+    "lgamma": "gammaln",
+    "length": "numel",
+    "which": "find",
+    "Re": "real",
+    "Im": "imag",
+    "is.list": "iscell",
+    "is.na": "isnan",
+    "is.finite": "isfinite",
 }
 
 
@@ -80,12 +94,13 @@ def _function(text: str) -> Iterator[str]:
     (header, _), *body = statements[len(remarks) :]
     name, arguments, rest = _HEADER.findall(header)[0]
     body = body[:-1] if rest == "{" else [(rest, "")]
-    *body, (last, remark) = body
+    last, last_remark = body.pop()
     output = last if last.isidentifier() else "result"
+    body += [] if last == output else [(f"result <- {last}", last_remark)]
     yield _continued(f"function {output} = {name}({arguments})", "")
     yield from [_INDENT + remark for remark in remarks]
     depth = 1
-    for code, remark in [*body, *[(f"result <- {last}", remark)] * (last != output)]:
+    for code, remark in body:
         for n, line in enumerate(_lines(code, output)):
             depth -= line in ("end", "else")
             commented = "  ".join(filter(None, [line, remark * (n == 0)]))

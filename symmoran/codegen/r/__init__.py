@@ -12,5 +12,6 @@ TARGET = Target(
     printers={"code": ArrayPrinter},
     reserved=frozenset(_RESERVED.split()),
     not_code=r'#[^\n]*|"[^"\n]*"|\$\w+',
+    private_names=r"\b(?!floor\b)\w+ <- |function\([^)]*\)",  # floor may name a state as well
     between_definitions=r"\n\n(?=  \S)",
 )
