@@ -50,6 +50,7 @@ class Quantity(Storable):
     is_signed: ClassVar[bool] = False
     is_drift: ClassVar[bool] = False  # whether its zeros along the axis are the fixed points
     is_exact: ClassVar[bool] = True  # and not a series or a limit
+    is_series: ClassVar[bool] = False  # of an `inner` quantity, to some `order`
     exact_limit: ClassVar[int] = limits.EXACT_STATES  # of the states in an exact value
 
     @property
@@ -198,9 +199,19 @@ class Quantity(Storable):
         return self.recurrences()
 
     @property
+    def named_axes(self) -> dict[str, tuple[str, ...]]:
+        """If a value has an entry for each strategy, or each pair: the names along each axis."""
+        return {}
+
+    @property
     def shape(self) -> tuple[int, ...]:
-        """Of one value, if that has an entry for each strategy or each pair of them."""
-        return ()
+        """Of one value."""
+        return tuple(map(len, self.named_axes.values()))
+
+    @property
+    def chain_count(self) -> int:
+        """How many chains one value is computed from."""
+        return 1
 
     def own_series(self, order: int) -> "Quantity | None":
         """Its series in the chain's intensity, if `series` is not the way to that."""

@@ -84,6 +84,10 @@ class Combination(Quantity):
     def free_symbols(self) -> list[sp.Symbol]:
         return list(dict.fromkeys(s for part in self._formulas for s in part.quantity.free_symbols))
 
+    def symbols(self, chain: Chain) -> tuple[sp.Symbol, ...]:
+        own = [part.quantity.symbols(part.chain) for part in self._formulas]
+        return tuple(dict.fromkeys(symbol for symbols in own for symbol in symbols))
+
     def parameters(self, chain: Chain) -> tuple[sp.Symbol, ...]:
         """As for one chain: payoffs first, then N, the selection intensity and mu."""
         chains = [part.chain for part in self._formulas]

@@ -12,7 +12,6 @@ from symmoran.model.tokens import normalise, tokenise
 from symmoran.model.values import read_value
 from symmoran.quantities.wrappers.combination import Combination
 from symmoran.quantities.wrappers.combined_series import known_order
-from symmoran.quantities.wrappers.series import WeakSelection
 from symmoran.quantities.wrappers.weak import weak_selection, without_series
 
 _EXAMPLE = 'combine("N*x", x=fixation_probability(chain))'
@@ -28,12 +27,18 @@ def combine(expression: Any, /, **formulas: Formula) -> Formula:
         raise ArgumentError(f"combine takes an expression and the formulas in it: {_EXAMPLE}.")
     for name, formula in formulas.items():
         expect(formula, Formula, f"{quoted(name)} must name a quantity, as in {_EXAMPLE}")
+        if formula.quantity.shape:
+            raise SymmoranError(
+                f"{quoted(name)} has a value for each strategy, and a combination takes single"
+                " values. Use abundance(model, strategy), or the fixation_probability of"
+                " model.chain(mutant, resident)."
+            )
     expr = read_value(expression, "The combination")
     if isinstance(expression, str):
         _expect_in_use(formulas, expression)
     combination = _combination(expr, formulas)
     parts = combination.parts.values()
-    are_series = all(isinstance(part.quantity, WeakSelection) for part in parts)
+    are_series = all(part.quantity.is_series for part in parts)
     if not are_series or len({part.chain.intensity for part in parts}) > 1:
         return combination.as_formula()
     exact = _combination(expr, {name: without_series(x) for name, x in formulas.items()})
@@ -83,5 +88,5 @@ def _symbols(formulas: list[Formula]) -> dict[str, sp.Expr]:
     sizes = {formula.chain.N for formula in formulas}
     known = {"N": sizes.pop()} if len(sizes) == 1 else {}
     for formula in formulas:
-        known |= {s.name: s for s in (*formula.chain.parameters(), *formula.arguments)}
+        known |= {s.name: s for s in (*formula.quantity.symbols(formula.chain), *formula.arguments)}
     return known

@@ -33,6 +33,12 @@ class CombinedSeries(WeakSelection):
     def is_signed(self) -> bool:  # type: ignore[override]
         return True
 
+    def symbols(self, chain: Chain) -> tuple[sp.Symbol, ...]:
+        return self.inner.symbols(chain)
+
+    def parameters(self, chain: Chain) -> tuple[sp.Symbol, ...]:
+        return self.inner.parameters(chain)
+
     def check(self, chain: Chain) -> None:
         for part in self.inner.parts.values():
             _series_of(part, chain.intensity, self.order)
@@ -131,17 +137,18 @@ def no_series(intensity: sp.Symbol) -> SymmoranError:
 
 def _is_polynomial(part: Formula) -> bool:
     """A part that is itself a series, or has no selection, has no further terms."""
-    return isinstance(part.quantity, WeakSelection) or part.chain.intensity == 0
+    return part.quantity.is_series or part.chain.intensity == 0
 
 
 @lru_cache(maxsize=32)
 def _series_of(part: Formula, intensity: sp.Symbol, order: int) -> Formula:
-    if isinstance(part.quantity, WeakSelection):
+    if part.quantity.is_series:
         return part
     chain = part.chain
     if chain.intensity == 0:
         chain, order = chain.with_constant(INTENSITY, intensity), 0
-    return make_formula(chain, WeakSelection(part.quantity.in_usual_form(), order))
+    quantity = part.quantity.in_usual_form()
+    return make_formula(chain, quantity.own_series(order) or WeakSelection(quantity, order))
 
 
 def _terms(series: Formula, value: sp.Expr) -> list[sp.Expr]:

@@ -30,6 +30,7 @@ class WeakSelection(Wrapper):
     order: int
 
     constructor = "weak_selection"
+    is_series = True
 
     @property
     def title(self) -> str:

@@ -40,8 +40,8 @@ def weak_selection(formula: Formula, order: int | str = 1, *, intensity: Any = N
         )
     formula = without_series(formula)
     if own := formula.quantity.own_series(order):
-        return Formula(_in_intensity(formula.chain, intensity_of(formula, intensity)), own)
-    if isinstance(formula.quantity, Combination):
+        series = Formula(_in_intensity(formula.chain, intensity_of(formula, intensity)), own)
+    elif isinstance(formula.quantity, Combination):
         combination = _with_one_intensity(formula.quantity, intensity_of(formula, intensity))
         series = make_formula(combination.as_formula().chain, CombinedSeries(combination, order))
     else:
@@ -54,7 +54,7 @@ def weak_selection(formula: Formula, order: int | str = 1, *, intensity: Any = N
 
 def without_series(formula: Formula) -> Formula:
     """The formula that a series expands, or any other formula as it is."""
-    is_series = isinstance(formula.quantity, WeakSelection)
+    is_series = formula.quantity.is_series
     return Formula(formula.chain, formula.quantity.inner) if is_series else formula  # type: ignore[attr-defined]
 
 
@@ -71,7 +71,7 @@ def _with_one_intensity(combination: Combination, symbol: sp.Symbol) -> Combinat
     """The same combination, with one symbol as the intensity of every part that has selection."""
     parts = []
     for label, part in combination.labelled:
-        if not isinstance(part.quantity, WeakSelection):
+        if not part.quantity.is_series:
             _expect_series(part)
         if part.chain.intensity != 0:
             part = Formula(_in_intensity(part.chain, symbol), part.quantity)
