@@ -9,8 +9,8 @@ import symmoran as sm
 
 ROOT = Path(__file__).parent.parent
 PACKAGE = ROOT / "symmoran"
-LAYERS = """errors text algebra model formulas quantities asymptotics typeset codegen check
-    simulation solving plotting storage paper cli""".split()
+LAYERS = """errors text algebra model formulas quantities asymptotics strategies typeset codegen
+    check simulation solving plotting storage paper cli""".split()
 OTHERS_PRIVATE = {"_replace", "_make", "_asdict", "_exit", "_fields"}  # documented despite the _
 SYMPY_PRIVATE = {
     "_print",
@@ -72,7 +72,10 @@ def test_no_object_reads_anothers_private_attribute():
 
 def test_direct_products_share_nothing_with_the_algebra_or_the_generator():
     allowed = ("symmoran.model.", "symmoran.check.", "symmoran.algebra.symbols.", "symmoran.errors")
-    allowed += ("symmoran.formulas.formula.",)
+    allowed += (
+        "symmoran.formulas.formula.",
+        "symmoran.strategies.model.",
+    )
     models = [PACKAGE / "model/interpreter.py", PACKAGE / "model/numeric.py"]
     for path in [*(PACKAGE / "check/references").glob("*.py"), *models]:
         assert all(module.startswith(allowed) for module in _imports(path)), path
