@@ -49,6 +49,8 @@ if TYPE_CHECKING:
     from symmoran.quantities.wrappers.weak import weak_selection
     from symmoran.simulation import simulate
     from symmoran.solving import solve
+    from symmoran.strategies.model import rare_mutation
+    from symmoran.strategies.quantities import abundance, invasion_matrix
     from symmoran.typeset import latex
 
 __all__ = [
@@ -58,6 +60,7 @@ __all__ = [
     "Report",
     "SymmoranError",
     "SymmoranWarning",
+    "abundance",
     "aspiration",
     "best_response",
     "birth_death",
@@ -72,6 +75,7 @@ __all__ = [
     "fixation_time_variance",
     "hitting_probability",
     "hitting_time",
+    "invasion_matrix",
     "lambdify",
     "large_population",
     "latex",
@@ -80,6 +84,7 @@ __all__ = [
     "moran",
     "pairwise",
     "plot",
+    "rare_mutation",
     "selection_gradient",
     "simulate",
     "sojourn_time",
@@ -117,6 +122,8 @@ _EXPORTS = {
     "quantities.wrappers.combine": "combine",
     "asymptotics.approximations": "diffusion_limit large_population",
     "asymptotics.mean_field": "mean_field",
+    "strategies.model": "rare_mutation",
+    "strategies.quantities": "abundance invasion_matrix",
     "typeset": "latex",
     "codegen": "export lambdify",
     "check": "Report verify",
