@@ -5,6 +5,7 @@ from symmoran.codegen.old_plan import OldPlan
 from symmoran.codegen.plan import Plan
 from symmoran.codegen.pointwise import Output
 from symmoran.codegen.source import write_source
+from symmoran.codegen.strategies import StrategyPlan, needs_strategy_plan
 from symmoran.codegen.target import find_target, target_names
 from symmoran.errors import ArgumentError, SymmoranError, checks_keywords, choose, expect
 from symmoran.formulas.formula import Formula
@@ -48,9 +49,9 @@ def lambdify(
 make_evaluator = lambdify
 
 
-def _program(plan: Plan, target: str, *, describe: bool) -> Program:
+def _program(plan: Plan | StrategyPlan, target: str, *, describe: bool) -> Program:
     source = write_source(plan, find_target(target), None, describe=describe)
-    is_old = find_target(target).takes_old_plan
+    is_old = find_target(target).takes_old_plan and isinstance(plan, Plan)
     return Program(
         target=target,
         source=source.text,
@@ -62,11 +63,14 @@ def _program(plan: Plan, target: str, *, describe: bool) -> Program:
         largest_size=OldPlan(plan.formula, plan.log).largest_size if is_old else None,
         is_pointwise=plan.is_pointwise,
         has_axis=plan.has_axis,
+        shape=plan.shape if isinstance(plan, StrategyPlan) else None,
     )
 
 
-def _plan(formula: Formula, log: bool) -> Plan:
+def _plan(formula: Formula, log: bool) -> Plan | StrategyPlan:
     expect(formula, Formula, "pass a quantity, such as stationary_ratio(chain)")
     if log not in (True, False):
         raise ArgumentError("log must be True or False.")
+    if needs_strategy_plan(formula):
+        return StrategyPlan(formula, log)
     return Plan(formula, Output.LOG if log else Output.VALUE)

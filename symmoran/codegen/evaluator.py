@@ -24,6 +24,7 @@ class Program(NamedTuple):
     largest_size: int | None
     is_pointwise: bool
     has_axis: bool | None = None  # None in the pickles of format 1
+    shape: tuple[int, ...] | None = None  # of one value of a StrategyPlan
 
     @property
     def required(self) -> int:

@@ -5,6 +5,7 @@ from symmoran.codegen.c.layout import Layout
 from symmoran.codegen.c.names import RESERVED, is_library_name, spell
 from symmoran.codegen.c.printer import CPrinter, GamePrinter, LanePrinter, WidePrinter
 from symmoran.codegen.c.runner import Runner
+from symmoran.codegen.c.strategies import StrategyRunner
 from symmoran.codegen.target import Target
 
 TARGET = Target(
@@ -14,7 +15,9 @@ TARGET = Target(
     printers={"code": CPrinter, "setup": GamePrinter, "lanes": LanePrinter, "wide": WidePrinter},
     reserved=RESERVED | python.RESERVED,  # the names are also those of a Python signature
     not_code=r"/\*.*?\*/|(?<=\w)(\.|->)\w+",
-    load=Runner,
+    load=lambda program, threads: (
+        Runner(program, threads) if program.shape is None else StrategyRunner(program)
+    ),
     spell=spell,
     is_library_name=is_library_name,
 )
