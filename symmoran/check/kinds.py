@@ -25,13 +25,14 @@ class Checks(Protocol):
 
 Maker = TypeVar("Maker", bound=Callable[[Formula, int], Checks])
 _MAKERS: dict[type, Callable[[Formula, int], Checks]] = {}
+_MAKERS_BY_PART: dict[type, Callable[[Formula, int], Checks]] = {}
 
 
-def checks_for(kind: type[Quantity]) -> Callable[[Maker], Maker]:
-    """A decorator for the class that checks the quantities of this kind."""
+def checks_for(kind: type[Quantity], *, as_part: bool = False) -> Callable[[Maker], Maker]:
+    """A decorator for the class that checks this kind of quantity, or combinations that hold it."""
 
     def enter(maker: Maker) -> Maker:
-        _MAKERS[kind] = maker
+        (_MAKERS_BY_PART if as_part else _MAKERS)[kind] = maker
         return maker
 
     return enter
@@ -39,5 +40,9 @@ def checks_for(kind: type[Quantity]) -> Callable[[Maker], Maker]:
 
 def checks_of(formula: Formula, seed: int) -> Checks:
     """Those that were registered for its kind of quantity."""
+    parts = getattr(formula.quantity, "inner", formula.quantity).parts.values()
+    for kind, maker in _MAKERS_BY_PART.items():
+        if any(isinstance(part.quantity, kind) for part in parts):
+            return maker(formula, seed)
     kind = next(kind for kind in type(formula.quantity).__mro__ if kind in _MAKERS)
     return _MAKERS[kind](formula, seed)

@@ -72,7 +72,8 @@ class Section:
         """In doubles, at arrays of the free symbols that broadcast."""
         arguments = [self.numbers(symbol, points) for symbol in self.formula.arguments]
         shape = np.broadcast_shapes(*map(np.shape, points.values()))
-        return np.broadcast_to(self.evaluator("numpy", log)(*arguments), shape)
+        results = self.evaluator("numpy", log)(*arguments)
+        return np.broadcast_to(results, shape + self.formula.quantity.shape)
 
     def precisely(self, point: Values, *, log: bool) -> Any:
         """At mpmath's current precision, at one exact point. Without k, at every state."""
@@ -101,7 +102,7 @@ class Section:
         if self.is_pointwise:
             return np.asarray(1.0)
         first, last = self.formula.quantity.span(self.formula.states, self.formula.chain.N)
-        return abs(self.numbers(last - first, points))
+        return abs(self.numbers(last - first, points)) * self.formula.quantity.chain_count
 
     def explain(self, point: Values) -> None:
         """Raise the error that says why there is no value at this point, if one is known."""

@@ -1,0 +1,258 @@
+"""The checks of a quantity of n strategies, which has several values at each point."""
+
+import math
+import random
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from decimal import Decimal
+from fractions import Fraction
+from functools import cached_property
+from itertools import islice
+
+import mpmath
+import numpy as np
+import sympy as sp
+
+from symmoran.algebra.symbols import Label
+from symmoran.check.evaluators import evaluator_checks
+from symmoran.check.exact import by_evaluation, compare
+from symmoran.check.kinds import checks_for, checks_of
+from symmoran.check.points import ALLOWED, EPSILON, Point
+from symmoran.check.references import Numbers
+from symmoran.check.references.strategies import invasions, shares
+from symmoran.check.report import Check, Row, Skip
+from symmoran.codegen import lambdify
+from symmoran.errors import SymmoranError, TooLargeError, limits
+from symmoran.formulas.evaluation import evaluate
+from symmoran.formulas.formula import Formula
+from symmoran.model.interpreter import compiled, long_decimals, to_decimal
+from symmoran.model.numeric import Inadmissible
+from symmoran.strategies.closed_form import invasion_label, trees_shown
+from symmoran.strategies.model import RareMutation
+from symmoran.strategies.quantities import Abundance, OfStrategies, StrategySeries
+
+_POINTS, _ATTEMPTS, _LARGEST_DIRECT, _MOST_STRATEGIES = 3, 12, 2000, 8
+_STAND_IN_SIZE = 100
+_NUDGE, _SMALL = Decimal("1e-30"), Decimal("1e-20")
+_OUT_OF_REACH = f"direct products for all pairs reach to N = {_LARGEST_DIRECT:,}"
+Values = dict[sp.Symbol, Fraction]
+
+
+@checks_for(OfStrategies)
+class StrategyChecks:
+    """A model of many strategies, or of a large N, is checked through a smaller one."""
+
+    def __init__(self, formula: Formula, seed: int) -> None:
+        assert isinstance(formula.quantity, OfStrategies)
+        self.quantity, self.seed, self.remark = formula.quantity, seed, ""
+        model = self.quantity.model
+        if len(model.names) > _MOST_STRATEGIES:
+            model = _first_strategies(model)
+            self.remark += f", for the first {_MOST_STRATEGIES} strategies"
+        if not _is_in_reach(formula):
+            size = {"N": sp.Integer(_STAND_IN_SIZE)}
+            model = replace(model, options=tuple((dict(model.options) | size).items()))
+            self.remark += f", at N = {_STAND_IN_SIZE}"
+        self.quantity = _of_model(self.quantity, model)
+        self.formula, self.model = self.quantity.as_formula(), self.quantity.model
+        self.exact = getattr(self.quantity, "inner", self.quantity)
+        self.reference = "direct products" if self.quantity.is_exact else "the exact series"
+
+    def proofs(self) -> Iterator[Row]:
+        """The sums over trees, by the balance equations."""
+        count = len(self.model.names)
+        if not self.quantity.is_exact:
+            yield Skip("proof", "the series", "it is compared with exact values below")
+        elif not isinstance(self.quantity, Abundance):
+            yield Skip("proof", "the product formula", "it is the definition that is shown")
+        elif count > limits.TREE_STRATEGIES:
+            yield Skip("proof", "the abundances", "so many strategies have no closed form")
+        else:
+            detail = "the weights satisfy the balance equations"
+            yield Check("proof", "the sums over trees", balances(trees_shown(count)), detail)
+
+    @cached_property
+    def points(self) -> list[Values]:
+        """Admissible ones, with the user's own numbers and a draw for each symbol."""
+        inside = (x for x in _draws(self.formula, self.seed) if self._truth(x) is not None)
+        return list(islice(inside, _POINTS))
+
+    def _truth(self, values: Values, nudged: sp.Expr | None = None) -> list[Decimal] | None:
+        """Of the exact quantity, flat; None outside the domain."""
+        nudges = {} if nudged is None else {nudged: 1 + _NUDGE}
+        with long_decimals():
+            numbers = {s: to_decimal(x) for s, x in values.items()}
+            if nudged in numbers:
+                numbers[nudged] *= nudges.pop(nudged)
+            try:
+                matrix = invasions(self.model, Numbers(numbers, nudges))
+            except Inadmissible:
+                return None
+            if not isinstance(self.exact, Abundance):
+                return [chance for row in matrix for chance in row]
+            every = shares(matrix)
+        return every if self.exact.strategy is None else [every[self.exact.strategy]]
+
+    def _evaluated(self, values: Values) -> list[Decimal]:
+        value = evaluate(self.formula, **{symbol.name: x for symbol, x in values.items()})
+        with long_decimals():
+            return [compiled(entry)({}) for entry in sp.flatten([value])]
+
+    def exact_values(self) -> Iterator[Row]:
+        """`evaluate` against the reference; a series at so small an intensity that they agree."""
+        name, tolerance, points = "evaluate", Decimal("1e-40"), self.points
+        if isinstance(self.quantity, StrategySeries):
+            name, tolerance = "the series", _SMALL ** (self.quantity.order + Decimal("0.5"))
+            points = [x | {self.formula.chain.intensity: Fraction(_SMALL)} for x in points]
+        try:
+            agrees = all(self._is_exact_at(values, tolerance) for values in points)
+        except TooLargeError as refusal:
+            yield Skip("exact", name, str(refusal))
+            return
+        yield self._row("exact", name, agrees)
+
+    def _is_exact_at(self, values: Values, tolerance: Decimal) -> bool:
+        truth = self._truth(values)
+        assert truth is not None
+        try:
+            found = self._evaluated(values)
+        except TooLargeError:
+            raise
+        except SymmoranError:
+            return truth[0].is_nan()
+        with long_decimals():
+            return all(abs(x - y) <= tolerance * y for x, y in zip(found, truth))
+
+    def evaluator(self, target: str) -> Iterator[Row]:
+        """Its values against the reference; those of a series against the series."""
+        function = lambdify(self.formula, target, log=self.quantity.is_exact)
+        errors = [0.0]
+        for values in self.points:
+            with mpmath.workdps(30):
+                found = [
+                    Decimal(str(mpmath.mpf(x)))
+                    for x in np.ravel(function(*map(float, values.values())))
+                ]
+            errors.append(self._error(values, found))
+        yield self._row(target, f"random values{self.remark}", max(errors) <= ALLOWED, max(errors))
+
+    def _error(self, values: Values, found: list[Decimal]) -> float:
+        allowance = math.sqrt(self.formula.chain.N.xreplace(sp.Dict(values)))
+        with long_decimals():
+            if not self.quantity.is_exact:
+                series = self._evaluated(values)
+                gaps = [_gap(x, y) / float(1 + abs(y)) for x, y in zip(found, series)]
+                return max(gaps) / (EPSILON * allowance)
+            logs = [x.ln() for x in self._truth(values) or []]
+
+            def worst(conditions: Iterable[float]) -> float:
+                scales = [
+                    allowance + own + (abs(float(v)) if v.is_finite() else 0)
+                    for own, v in zip(conditions, logs)
+                ]
+                return max(
+                    _gap(x, v) / (EPSILON * scale) for x, v, scale in zip(found, logs, scales)
+                )
+
+            error = worst([0.0] * len(logs))  # K takes long, and only lowers this
+            return error if error < 1 else worst(self._conditions(values, logs))
+
+    def _conditions(self, values: Values, logs: list[Decimal]) -> list[float]:
+        """K of each entry, over the symbols, the numeric payoffs and the rule's numbers."""
+        chain, totals = self.formula.chain, [0.0] * len(logs)
+        real = {x for _, x in self.model.payoffs.entries() if x.is_number}
+        real |= {s for s in values if not chain.N.has(s)}
+        real |= {label for label, x in chain.scheme.constants[1:] if x.is_number}
+        for nudged in real:
+            for place, value in enumerate(self._truth(values, nudged) or []):
+                change = abs(value.ln() - logs[place])
+                totals[place] += float(change / _NUDGE) if change < Decimal("1e-6") else 0
+        return totals
+
+    def _row(self, kind: str, name: str, passed: bool, error: float | None = None) -> Row:
+        detail = f"{len(self.points)} points{self.remark}" if self.points else "no admissible point"
+        return Check(kind, name, passed and bool(self.points), detail, error)
+
+
+@checks_for(OfStrategies, as_part=True)
+class CombinedStrategyChecks:
+    """Each point takes the direct products of all pairs, so there are few, and N is small."""
+
+    reference = "direct products"
+
+    def __init__(self, formula: Formula, seed: int) -> None:
+        self.formula, self.seed = formula, seed
+        points = (Point(formula, values) for values in _draws(formula, seed))
+        self.points = list(islice((point for point in points if point.is_inside), _POINTS))
+
+    def proofs(self) -> Iterator[Row]:
+        if not self.formula.quantity.parts:
+            yield Skip("proof", "the series", "the series of a combination is only sampled")
+        for label, part in self.formula.quantity.parts.items():
+            for row in checks_of(part, self.seed).proofs():
+                yield row._replace(name=f"{label}: {row.name}")
+
+    def exact_values(self) -> Iterator[Row]:
+        if _is_in_reach(self.formula):
+            yield compare("evaluate", self.points, by_evaluation)
+        else:
+            yield Skip("exact", "evaluate", _OUT_OF_REACH)
+
+    def evaluator(self, target: str) -> Iterator[Row]:
+        if self.points:
+            yield from evaluator_checks(self.formula, target, {"random values": self.points})
+
+
+def _is_in_reach(formula: Formula) -> bool:
+    return not formula.chain.N.is_Integer or formula.chain.N <= _LARGEST_DIRECT
+
+
+def _draws(formula: Formula, seed: int) -> Iterator[Values]:
+    """Values that doubles hold exactly, with ever weaker selection, so that some are admissible."""
+    draw, chain = random.Random(seed), formula.chain
+
+    def value(symbol: sp.Symbol, attempt: int) -> Fraction:
+        if chain.N.has(symbol):
+            return Fraction(chain.smallest_size + draw.choice([2, 5, 11]))
+        is_intensity = chain.intensity is not None and chain.intensity.has(symbol)
+        return Fraction(draw.randint(1, 32), 32 * 2**attempt if is_intensity else 8)
+
+    attempts = _ATTEMPTS if formula.arguments else 1
+    for attempt in range(attempts if _is_in_reach(formula) else 0):
+        yield {symbol: value(symbol, attempt) for symbol in formula.arguments}
+
+
+def balances(weights: dict[Label, sp.Expr]) -> bool:
+    """Whether, for every strategy, the invasions by it equal those against it, and not as 0 = 0."""
+    listed = list(weights.values())
+    gaps = [
+        sp.Add(
+            *[
+                other * invasion_label(o, s) - own * invasion_label(s, o)
+                for o, other in enumerate(listed)
+            ]
+        )
+        for s, own in enumerate(listed)
+    ]
+    return all(sp.expand(gap) == 0 for gap in gaps) and sp.Add(*listed) != 0
+
+
+def _gap(found: Decimal, truth: Decimal) -> float:
+    if found.is_finite() and truth.is_finite():
+        return float(abs(found - truth))
+    return 0 if str(found) == str(truth) else math.inf
+
+
+def _first_strategies(model: RareMutation) -> RareMutation:
+    payoffs, count = model.payoffs, _MOST_STRATEGIES
+    table = tuple(row[:count] for row in payoffs.table[:count])
+    return replace(model, payoffs=replace(payoffs, names=payoffs.names[:count], table=table))
+
+
+def _of_model(quantity: OfStrategies, model: RareMutation) -> OfStrategies:
+    """The same question about a smaller model; about all strategies, if its own is left out."""
+    if isinstance(quantity, StrategySeries):
+        return replace(quantity, model=model, inner=_of_model(quantity.inner, model))
+    if isinstance(quantity, Abundance) and (quantity.strategy or 0) >= len(model.names):
+        return Abundance(model)
+    return replace(quantity, model=model)
