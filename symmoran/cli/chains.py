@@ -12,6 +12,7 @@ from symmoran.model import registry
 from symmoran.model.chain import Chain
 from symmoran.model.named_games import find_named, is_name
 from symmoran.model.own_rates import birth_death, names_in_rates
+from symmoran.strategies.model import RareMutation, rare_mutation
 
 _INTENSITIES = ("w", "beta")
 
@@ -21,6 +22,24 @@ def read_chain(options: Options, values: dict[str, str], keep: Collection[str]) 
 
     `keep` names symbols that must stay symbols.
     """
+    rule, arguments = _read_rule(options, values, keep)
+    return rule(**arguments)
+
+
+def read_strategies(
+    options: Options, values: dict[str, str], keep: Collection[str]
+) -> RareMutation:
+    """The same for a game of any number of strategies under rare mutation."""
+    rule, arguments = _read_rule(options, values, keep)
+    if "payoffs" not in arguments:
+        raise SymmoranError("Give the payoff matrix of the strategies with --game, or its file.")
+    return rare_mutation(rule=rule, **arguments)
+
+
+def _read_rule(
+    options: Options, values: dict[str, str], keep: Collection[str]
+) -> tuple[Callable[..., Chain], dict[str, Any]]:
+    """The function that makes the chain, and its arguments."""
     given = _arguments(options)
     rule: Callable[..., Chain]
     if options.t_plus is None and options.t_minus is None:
@@ -42,7 +61,7 @@ def read_chain(options: Options, values: dict[str, str], keep: Collection[str]) 
             values[name] = given.pop(name)
         if options.weak is not None or name in (*keep, *values):
             given.setdefault(name, name)
-    return rule(**given)
+    return rule, given
 
 
 def game_or_file(text: str) -> str | Path:

@@ -15,6 +15,8 @@ from symmoran.errors import SymmoranError, nearest, quoted
 from symmoran.model import registry
 from symmoran.quantities import quantity_names
 
+# The quantities of more than two strategies, with their constructors.
+OF_STRATEGIES = {"abundance": "abundance", "invasion": "invasion_matrix"}
 RULES = tuple(name.replace("_", "-") for name in registry.RULES)
 
 
@@ -51,8 +53,8 @@ class Options:
         str,
         typer.Argument(
             metavar="QUANTITY",
-            help=f"One of: {', '.join(quantity_names())}. Or a combination, such as 'N*fixation'"
-            " or 'fixation/fixation_B'.",
+            help=f"One of: {', '.join([*quantity_names(), *OF_STRATEGIES])}. Or a combination,"
+            " such as 'N*fixation' or 'fixation/fixation_B'.",
         ),
     ] = "ratio"
     game: Annotated[
@@ -74,6 +76,9 @@ class Options:
     before: Annotated[Text, _value("--before", help="The state to avoid; by default 0.")] = None
     mutant: Annotated[
         Text, _value("--mutant", help="The type that takes over: A or B.", metavar="TYPE")
+    ] = None
+    strategy: Annotated[
+        Text, _value("--strategy", help="For the abundance of one alone.", metavar="NAME")
     ] = None
     unconditional: Annotated[
         bool, option("--unconditional", help="The time until either type has taken over.")
@@ -132,7 +137,8 @@ class Options:
 
     def for_quantity(self) -> dict[str, Any]:
         """The options that were given for the quantity, as its constructor's arguments."""
-        arguments = {name: getattr(self, name) for name in ("start", "before", "mutant", "form")}
+        names = ("start", "before", "mutant", "form", "strategy")
+        arguments = {name: getattr(self, name) for name in names}
         arguments["target"] = self.target_state
         arguments["conditional"] = False if self.unconditional else None
         return {name: value for name, value in arguments.items() if value is not None}

@@ -9,16 +9,22 @@ from collections.abc import Callable, Collection
 from typing import Any, NamedTuple
 
 import symmoran
-from symmoran.cli.options import Options, flag
+from symmoran.cli.options import OF_STRATEGIES, Options, flag
 from symmoran.errors import SymmoranError, choose, quoted, suggestion, unknown_keyword
 from symmoran.formulas.formula import Formula
 from symmoran.model.chain import Chain
 from symmoran.model.parser import parse
 from symmoran.model.tokens import normalise
 from symmoran.quantities import find_quantity, quantity_names
+from symmoran.strategies.model import RareMutation
 
 _OWN_ARGUMENTS = r"\s*\((?P<arguments>\s*\w+\s*=(?:[^()]|\([^()]*\))*)\)"
 _TRUTH = {"true": True, "false": False}
+
+
+def _constructors() -> dict[str, str]:
+    """The public function for each word of the command line."""
+    return {name: find_quantity(name).constructor for name in quantity_names()} | OF_STRATEGIES
 
 
 class Mention(NamedTuple):
@@ -29,7 +35,7 @@ class Mention(NamedTuple):
 
     @property
     def constructor(self) -> Callable[..., Formula]:
-        return getattr(symmoran, find_quantity(self.name).constructor)
+        return getattr(symmoran, _constructors()[self.name])
 
     @property
     def parameters(self) -> dict[str, inspect.Parameter]:
@@ -43,14 +49,13 @@ class QuantityText:
     def __init__(self, text: str) -> None:
         self.text = normalise(text)
         self.mentions: dict[str, Mention] = {}
-        self._names = {find_quantity(name).constructor: name for name in quantity_names()}
-        self._names |= {name: name for name in quantity_names()}
+        self._names = {x: name for name, own in _constructors().items() for x in (name, own)}
         words = "|".join(x.replace("_", "[-_]") for x in sorted(self._names, key=len, reverse=True))
         pattern = rf"(?<![A-Za-z_])(?P<name>{words})(?:_(?P<mutant>[AB]))?\b(?:{_OWN_ARGUMENTS})?"
         self.expression = re.sub(pattern, self._stand_in, self.text, flags=re.IGNORECASE).strip()
         if not self.mentions:
             words = re.findall(r"[\w-]{3,}", self.text) or [self.text]
-            choose("quantity", max(words, key=len), quantity_names())  # which refuses it
+            choose("quantity", max(words, key=len), _constructors())  # which refuses it
 
     def _stand_in(self, match: re.Match[str]) -> str:
         arguments: dict[str, Any] = {"mutant": match["mutant"].upper()} if match["mutant"] else {}
@@ -70,12 +75,24 @@ class QuantityText:
         return self.expression not in [f"({word})" for word in self.mentions]
 
     @property
+    def is_of_strategies(self) -> bool:
+        """Whether it asks about a game of any number of strategies, and not about one chain."""
+        kinds = {mention.name in OF_STRATEGIES for mention in self.mentions.values()}
+        if len(kinds) > 1:
+            raise SymmoranError("An abundance combines only with other abundances.")
+        return kinds.pop()
+
+    @property
     def symbols(self) -> set[str]:
         """The other names in it."""
         return {symbol.name for symbol in parse(self.expression).free_symbols} - set(self.mentions)
 
     def formula(
-        self, chain: Chain, options: Options, values: dict[str, str], keep: Collection[str]
+        self,
+        chain: Chain | RareMutation,
+        options: Options,
+        values: dict[str, str],
+        keep: Collection[str],
     ) -> Formula:
         """An option goes to each quantity that takes it. `keep` names what must stay a symbol."""
         given = options.for_quantity()
@@ -97,7 +114,7 @@ class QuantityText:
         for name in sorted(self.symbols - known):
             raise SymmoranError(
                 f"{quoted(name)} is neither a quantity nor a symbol of the model."
-                + suggestion(name, [*quantity_names(), *known])
+                + suggestion(name, [*_constructors(), *known])
             )
         return symmoran.combine(self.expression, **formulas)
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import sympy as sp
 
 from symmoran.algebra.symbols import j, k
-from symmoran.cli.chains import read_chain
+from symmoran.cli.chains import read_chain, read_strategies
 from symmoran.cli.options import Options, flag
 from symmoran.cli.quantities import QuantityText
 from symmoran.errors import SymmoranError, quoted
@@ -42,7 +42,8 @@ def read_formula(options: Options, keep: Collection[str] = ()) -> Question:
         if getattr(options, name) not in (None, name):
             values[name], options = getattr(options, name), replace(options, **{name: name})  # type: ignore[arg-type]
     for_chain = replace(options, weak=None) if options.intensity else options
-    chain = read_chain(for_chain, values, [*keep, *in_text, options.intensity or ""])
+    read = read_strategies if text.is_of_strategies else read_chain
+    chain = read(for_chain, values, [*keep, *in_text, options.intensity or ""])
     formula = text.formula(chain, options, values, keep)
     for state in (j, k):
         if getattr(options, state.name) is not None:

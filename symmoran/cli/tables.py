@@ -15,6 +15,7 @@ class Table(NamedTuple):
     rows: list[list[str]]
     is_exact: bool
     log: bool
+    named: int = 0  # how many of the last `symbols` head a column of names
 
     @property
     def with_headings(self) -> list[list[str]]:
@@ -44,7 +45,9 @@ def as_json(table: Table) -> str:
     record = {"quantity": table.quantity, "log": table.log}
     if not table.symbols:
         return json.dumps(record | {"value": values[0]})
-    varied = {name: list(map(_coordinate, x)) for name, x in zip(table.symbols, columns)}
+    numeric = len(columns) - table.named
+    lists = [list(map(_coordinate, column)) for column in columns[:numeric]] + columns[numeric:]
+    varied = dict(zip(table.symbols, lists))
     return json.dumps(record | {"varied": varied, "value": values})
 
 

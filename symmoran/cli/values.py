@@ -1,7 +1,7 @@
 """The table of `symmoran eval`: which rows it has, and how each is computed."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import product
 from typing import NamedTuple
 
@@ -63,7 +63,9 @@ def compute(
     title = formula.quantity.short_title
     heading = name or (title if title.isalpha() else formula.quantity.name)
     names = [symbol.name for symbol in section.free]
-    return Table(name or formula.quantity.name, heading, names, rows, wanted.exact, wanted.log)
+    named = list(formula.quantity.named_axes)
+    quantity = name or formula.quantity.name
+    return Table(quantity, heading, names + named, rows, wanted.exact, wanted.log, len(named))
 
 
 def _check_length(rows: int, cure: str) -> None:
@@ -92,8 +94,7 @@ class Calculation:
             if len(cases) > 1:
                 announce(f"computing {100 * done // len(cases)}% of {len(cases):,}")
             lead = [numbers.coordinate_text(value, self.wanted.exact) for value in case.values()]
-            states = [[]] if self.axis is None else [[str(state)] for state in range(len(texts))]
-            rows += [[*lead, *state, text] for state, text in zip(states, texts)]
+            rows += [[*lead, *place, text] for place, text in zip(self._places(len(texts)), texts)]
             failed += [case] if "nan" in texts else []
         if failed:
             reason = self._reason(failed[0])
@@ -103,6 +104,12 @@ class Calculation:
             reason = f"At {place}: {reason}" if place else reason
             warn(f"Some rows have no value, and read nan. {reason}")
         return rows
+
+    def _places(self, count: int) -> Iterable[tuple[str, ...]]:
+        """What tells the values of one case apart: their states, or their strategies."""
+        if self.axis is not None:
+            return [(str(state),) for state in range(count)]
+        return product(*self.section.formula.quantity.named_axes.values())
 
     def _states(self, case: Values) -> range:
         size = self.section.formula.chain.N.xreplace(self.section.later).xreplace(case)
@@ -130,7 +137,7 @@ class Calculation:
         section = self.section
         try:
             if self.axis is None:
-                values = [section.exactly(case)]
+                values = sp.flatten([section.exactly(case)])
             elif is_approximate(section.formula):
                 states = map(sp.Integer, self._states(case))
                 values = [section.exactly({**case, self.axis: state}) for state in states]
@@ -139,7 +146,7 @@ class Calculation:
         except SymmoranError as error:
             if is_alone or isinstance(error, TooLargeError):
                 raise
-            return ["nan"]
+            return ["nan"] * math.prod(section.formula.quantity.shape)
         if self.wanted.log:
             values = [sp.nan if x.is_negative else sp.log(x, evaluate=x in (0, 1)) for x in values]
         return list(map(numbers.exact_text, values))
@@ -154,8 +161,10 @@ class Calculation:
             for case in cases:
                 yield self._doubles(_as_points([case]) | {self.axis: np.array(self._states(case))})
             return
+        width = math.prod(self.section.formula.quantity.shape)
         for start in range(0, len(cases), at_once):
-            yield from ([text] for text in self._doubles(_as_points(cases[start:][:at_once])))
+            texts = self._doubles(_as_points(cases[start:][:at_once]))
+            yield from (texts[first : first + width] for first in range(0, len(texts), width))
 
     def _doubles(self, points: dict[sp.Symbol, np.ndarray]) -> list[str]:
         section, count = self.section, min(self.digits, numbers.DOUBLE_DIGITS)

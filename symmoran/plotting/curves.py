@@ -39,6 +39,8 @@ class Curves:
             ax.set_yscale("log", nonpositive="mask")
 
     def _names(self, label: str | None) -> list[str | None]:
+        for strategies in self.grid.formula.quantity.named_axes.values():
+            return [labels.as_text(name) for name in strategies]
         family = self.grid.second
         if family is None:
             return [label]

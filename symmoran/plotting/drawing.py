@@ -9,7 +9,8 @@ from symmoran.formulas.formula import Formula
 from symmoran.plotting.canvas import new_axes
 from symmoran.plotting.curves import Curves
 from symmoran.plotting.diagram import draw_diagram
-from symmoran.plotting.grid import Grid, Variable
+from symmoran.plotting.grid import Grid, Variable, is_sequence
+from symmoran.plotting.invasions import Invasions, draw_invasions
 from symmoran.plotting.states import is_distribution
 
 if TYPE_CHECKING:
@@ -32,13 +33,19 @@ def plot(
 
     values: numbers for the free symbols, and sequences for one or two. One sequence gives a curve.
         A second gives a family of curves if it has up to 8 values, and else a phase diagram with
-        the first across. The state k counts as a sequence if it is left out.
+        the first across. The state k counts as a sequence if it is left out. Abundances give
+        a curve for each strategy, or with no sequence the invasion diagram.
     log: a logarithmic scale for the values, which reaches past what a double can hold.
     log_x, log_y: logarithmic axes.
     gaussian: beside a distribution, the Gaussian of the same mean and variance.
     label: the curve's entry in the legend, or the label of the colour bar.
     """
     expect(formula, Formula, "pass a quantity, such as stationary_distribution(chain)")
+    if formula.quantity.shape and not any(map(is_sequence, values.values())):
+        invasions = Invasions.of(formula, values)
+        ax = new_axes() if ax is None else ax
+        draw_invasions(ax, invasions)
+        return ax
     grid = Grid(formula, values)
     if gaussian and (grid.is_diagram or not (is_distribution(formula) and grid.is_over_states)):
         raise SymmoranError("The Gaussian goes only with a distribution over its states.")

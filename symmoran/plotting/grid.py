@@ -28,7 +28,7 @@ class Grid:
     """A formula over one or two variables. `first` runs along the horizontal axis."""
 
     def __init__(self, formula: Formula, values: Mapping[str, Any]) -> None:
-        varied = {name: value for name, value in values.items() if _is_sequence(value)}
+        varied = {name: value for name, value in values.items() if is_sequence(value)}
         given = read_values(formula, {n: x for n, x in values.items() if n not in varied})
         symbols = find_symbols(formula, varied, given)
         axis = formula.quantity.axis
@@ -74,6 +74,8 @@ class Grid:
 
     def _checked_results(self, log: bool) -> np.ndarray:
         results = self.section(self.points, log=log)
+        if self.formula.quantity.shape:  # a row for each strategy
+            results = results[0].T
         hides_signs = log and self.formula.quantity.is_signed and np.isnan(results).any()
         if hides_signs and (self.section(self.points, log=False) < 0).any():
             message = "A logarithmic scale cannot show the negative values. Use a linear one."
@@ -94,7 +96,8 @@ class Grid:
         return self.section.of(other)(self.points, log=log)
 
 
-def _is_sequence(value: Any) -> bool:
+def is_sequence(value: Any) -> bool:
+    """Whether a value that was given to `plot` is to be varied."""
     return isinstance(value, list | tuple | range) or np.ndim(value) > 0
 
 
@@ -103,6 +106,11 @@ def _is_long(variables: list[Variable]) -> bool:
 
 
 def _check_count(count: int, formula: Formula) -> None:
+    if formula.quantity.shape and count + len(formula.quantity.shape) > 2:
+        raise SymmoranError(
+            "That is too many values for one figure. Plot the abundances against one symbol, or"
+            " that of one strategy against two."
+        )
     if count not in (1, 2):
         axis = formula.quantity.axis
         raise SymmoranError(

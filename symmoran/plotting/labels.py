@@ -41,10 +41,15 @@ def math(expr: sp.Expr) -> str:
     return text
 
 
+def as_text(name: str) -> str:
+    """A user's words for matplotlib, which would read $...$ as math and leave out _name."""
+    return " " * name.startswith("_") + name.replace("$", r"\$")
+
+
 def quantity_label(formula: Formula) -> str:
     """Such as "fixation probability rho_1"."""
     quantity = formula.quantity
-    return f"{textwrap.fill(quantity.short_title, _LINE)} {math(quantity.symbol)}".strip()
+    return f"{as_text(textwrap.fill(quantity.short_title, _LINE))} {math(quantity.symbol)}".strip()
 
 
 def variable_label(symbol: sp.Symbol, formula: Formula) -> str:
