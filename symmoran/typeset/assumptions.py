@@ -1,83 +1,217 @@
-"""What must not be negative: as short conditions, in words, or not at all if nothing can be."""
+"""What must be positive: as short conditions, in words, or not at all if it always is."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import sympy as sp
 
-from symmoran.algebra.field import Field
-from symmoran.algebra.symbols import i
+from symmoran.algebra.field import Field, is_zero, tidy
+from symmoran.algebra.signs import States
+from symmoran.algebra.symbols import at, degree_in_state, i, j, k
+from symmoran.formulas.case import Case
 from symmoran.formulas.records import Step
-from symmoran.model.chain import Chain, Constraint
+from symmoran.formulas.statement import Between
+from symmoran.model.chain import Constraint
+from symmoran.text.spelling import listed
 from symmoran.typeset.polish.rewriting import length
 
-_ABOVE_ZERO, _BELOW_SIZE, _SPARE = (sp.Dummy(nonnegative=True) for _ in range(3))
+_NOT_NEGATIVE = sp.Dummy(nonnegative=True)
 _LONGEST_EXAMINED = 400
-_LONGEST_CONDITION = 10
-_MOST_CONDITIONS = 3
+_LONGEST_CONDITION = 8
+_MOST_CONDITIONS = 4
+
+
+class Positivity(NamedTuple):
+    """A relation in i that holds at each state from `first` to `last`."""
+
+    relation: sp.Basic
+    first: sp.Expr
+    last: sp.Expr
 
 
 class Assumptions(NamedTuple):
-    conditions: list[sp.Basic]
+    """`remarks` are sentences, and `in_words` is what they mean."""
+
+    conditions: list[sp.Basic | Between]
     remarks: list[Step]
+    in_words: list[Positivity | sp.Basic]
 
 
-def assumptions(chain: Chain, *, strict: bool) -> Assumptions:
-    """On the fitnesses, the chances of imitation or the rates. `strict` rules out zero too."""
-    constraints = chain.scheme.constraints
-    doubts = [_doubtful_part(chain.inline(constraint.expr), chain) for constraint in constraints]
-    doubts = list(dict.fromkeys(doubt for doubt in doubts if doubt != 1))
-    is_short = all(not doubt.has(i) and length(doubt) <= _LONGEST_CONDITION for doubt in doubts)
-    if is_short and len(doubts) <= _MOST_CONDITIONS:
-        relation = sp.Gt if strict else sp.Ge
-        return Assumptions([relation(doubt, 0, evaluate=False) for doubt in doubts], [])
-    what = _subject(chain, constraints[0])
-    if strict:
-        return Assumptions([], [Step(f"Each {what} must be positive at the interior states.")])
-    return Assumptions([], [Step(f"No {what} may be negative at an interior state.")])
+class _Doubt(NamedTuple):
+    """A fitness, a chance or a rate, with those of its factors whose sign is not evident."""
+
+    what: str
+    expr: sp.Expr
+    states: States
+    factors: list[sp.Expr]
 
 
-def _subject(chain: Chain, constraint: Constraint) -> str:
-    if chain.game is None:
-        return "rate"
-    return "fitness" if "fitness" in constraint.what else "chance of imitation"
+def assumptions(case: Case) -> Assumptions:
+    """Zero is ruled out too if the formula relies on steps that are not blocked."""
+    is_strict = case.form.unblocked != sp.true
+    relation = sp.Gt if is_strict else sp.Ge
+    every = [_doubt(c, case, is_strict) for c in case.chain.scheme.constraints]
+    doubts = [doubt for doubt in every if doubt.factors]
+    if not doubts:
+        return Assumptions([], [], [])
+    symbols = sp.Tuple(*[doubt.expr for doubt in doubts]).xreplace(case.size).free_symbols
+    if symbols <= {i}:  # such a chain was checked when it was made
+        remarks = [Step("No step between {} and {} may be blocked.", (j, k))]
+        is_needed = case.form.unblocked.free_symbols == {j, k}
+        return Assumptions([], remarks * is_needed, [case.form.unblocked] * is_needed)
+    if shares := _range_of_intensity(doubts, case, is_strict):
+        return Assumptions([shares], [], [])
+    bounds = [_at_the_ends(doubt) for doubt in doubts]
+    short = list(dict.fromkeys(bound for found in bounds for bound in found or ()))
+    if len(short) > (1 if None in bounds else _MOST_CONDITIONS):
+        bounds, short = [None] * len(doubts), []
+    long = [doubt for doubt, found in zip(doubts, bounds) if found is None]
+    return Assumptions(
+        [_against_zero(bound, relation) for bound in short],
+        _sentences(long, case, is_strict),
+        [
+            Positivity(relation(d.expr.xreplace(case.size), 0, evaluate=False), *_ends(d, case))
+            for d in long
+        ],
+    )
 
 
-def _doubtful_part(expr: sp.Expr, chain: Chain) -> sp.Expr:
-    """The expression without the factors that are never negative at an interior state."""
-    if length(expr) > _LONGEST_EXAMINED:
-        return expr
-    if expr.free_symbols <= {i} and chain.N.is_Integer:
-        return sp.S.One  # such a chain was checked when it was made
-    if isinstance(expr, sp.Piecewise):
-        return _common([_doubtful_part(value, chain) for value, _ in expr.args], expr)
+def _ends(doubt: _Doubt, case: Case) -> tuple[sp.Expr, sp.Expr]:
+    return doubt.states.first.xreplace(case.size), doubt.states.last.xreplace(case.size)
+
+
+def _doubt(constraint: Constraint, case: Case, is_strict: bool) -> _Doubt:
+    expr = case.chain.inline(constraint.expr)
+    states = _states(constraint, expr, case)
+    factors = [expr] if length(expr) > _LONGEST_EXAMINED else _doubtful(expr, states, is_strict)
+    if (states.last - states.first).is_negative:
+        factors = []
+    return _Doubt(constraint.what, expr, states, factors)
+
+
+def _states(constraint: Constraint, expr: sp.Expr, case: Case) -> States:
+    """Those whose step counts, but for any near the ends at which it is always blocked."""
+    context, chain = case.context, case.chain
+    has_ends = chain.mutation is None and context.quantity.uses_ends(chain)
+    first = sp.Integer(not (has_ends and constraint.direction > 0))
+    last = chain.N - int(not (has_ends and constraint.direction < 0))
+    low, high = context.near_ends()
+    if length(expr) <= _LONGEST_EXAMINED:
+        blocked = [state for state in (0, *low, *high, chain.N) if _vanishes(at(expr, state))]
+        while first in blocked and first != last + 1:
+            first += 1
+        while last in blocked and first != last + 1:
+            last -= 1
+    return context.interior.within(first, last)
+
+
+def _vanishes(value: sp.Expr) -> bool:
+    return not value.has(sp.nan, sp.zoo) and is_zero(value)
+
+
+def _doubtful(expr: sp.Expr, states: States, is_strict: bool) -> list[sp.Expr]:
+    """Factors that make the whole positive if each of them is."""
+    if isinstance(expr, sp.Piecewise | sp.Min):
+        values = expr.args if isinstance(expr, sp.Min) else [value for value, _ in expr.args]
+        return [factor for value in values for factor in _doubtful(value, states, is_strict)]
     field = Field(expr)
     value = field.irreducible(field.read(expr))
-    doubtful = [sp.S.NegativeOne] if value.coefficient < 0 else []
+    if not value:
+        return [expr] if is_strict else []
+    sign, doubtful = 1 if value.coefficient > 0 else -1, []
     for polynomial, power in value.factors.items():
         factor = field.write_polynomial(polynomial)
-        if power % 2 and _is_never_negative(-factor, chain):
-            doubtful.append(sp.S.NegativeOne)
-        elif power % 2 and not _is_never_negative(factor, chain):
-            doubtful.append(factor)
-    part = sp.Mul(*doubtful)
-    return expr if part == -1 else part
+        if known := states.sign(factor):
+            sign *= known ** abs(power)
+        elif power % 2 == 0 or factor.is_nonnegative:
+            if is_strict and power > 0 and not states.never_zero(factor):
+                doubtful.append(factor**2 if power % 2 == 0 else factor)
+        elif isinstance(factor, sp.Piecewise | sp.Min):
+            doubtful += _doubtful(factor, states, is_strict)
+        elif factor.is_Pow:  # p^i, or a square root
+            doubtful += _doubtful(factor.base, states, is_strict)
+        else:
+            is_backwards = _usual_sign(factor, states) < 0
+            sign *= -1 if is_backwards else 1
+            doubtful.append(-factor if is_backwards else factor)
+    return list(dict.fromkeys(doubtful)) if sign > 0 else [expr]
 
 
-def _common(parts: list[sp.Expr], otherwise: sp.Expr) -> sp.Expr:
-    doubts = set(parts) - {sp.S.One}
-    return otherwise if len(doubts) > 1 else next(iter(doubts), sp.S.One)
+def _usual_sign(factor: sp.Expr, states: States) -> int:
+    """Under weak selection in a large population, with other parameters small and positive."""
+    others = factor.free_symbols - {i, *states.typical}
+    return states.typical_sign(factor.xreplace(dict.fromkeys(others, sp.Rational(1, 7))))
 
 
-def _is_never_negative(factor: sp.Expr, chain: Chain) -> bool:
-    """Whether it is a sum of such terms, once i and N count up from their least values."""
-    if chain.N.is_Symbol:
-        options = [{i: 1 + _ABOVE_ZERO, chain.N: 2 + _ABOVE_ZERO + _BELOW_SIZE}]
-        if not factor.has(i):
-            options = [{chain.N: chain.smallest_size + _SPARE}]
-    elif factor.is_polynomial(i) and sp.degree(factor, i) == 1:
-        options = [{i: sp.S.One}, {i: chain.N - 1}]
-    else:
-        options = [{i: 1 + _ABOVE_ZERO}]
-    positive = {power: sp.Dummy(positive=True) for power in factor.atoms(sp.exp)}
-    values = [sp.expand(factor.xreplace(positive).xreplace(option)) for option in options]
-    return all(term.is_nonnegative for value in values for term in sp.Add.make_args(value))
+def _range_of_intensity(doubts: list[_Doubt], case: Case, is_strict: bool) -> Between | None:
+    """0 <= w <= 1, or 0 <= w < 1, if that is all that the game needs."""
+    weight = case.chain.intensity
+    if case.chain.game is None or getattr(weight, "name", "") != "w":
+        return None
+
+    def is_positive_at(share: sp.Expr) -> bool:
+        return all(
+            replace(d.states, ranges={**d.states.ranges, weight: share}).sign(factor) > 0
+            for d in doubts
+            for factor in d.factors
+        )
+
+    if not is_positive_at(_NOT_NEGATIVE / (1 + _NOT_NEGATIVE)):
+        return None
+    is_open = is_strict and not is_positive_at(sp.S.One)
+    return Between(sp.S.Zero, (weight,), sp.S.One, is_open_above=is_open)
+
+
+def _at_the_ends(doubt: _Doubt) -> list[sp.Expr] | None:
+    """Short expressions without i that are positive if it is to be; None if there are none."""
+    bounds = []
+    for factor in doubt.factors:
+        if degree_in_state(factor) > 1 or factor.is_number:
+            return None
+        ends = [factor]
+        if factor.has(i):
+            slope = doubt.states.sign(factor.diff(i))
+            states = {1: [doubt.states.first], -1: [doubt.states.last]}
+            ends = [
+                at(factor, s) for s in states.get(slope, [doubt.states.first, doubt.states.last])
+            ]
+        bounds += [x for end in ends for x in _doubtful(tidy(end), doubt.states, is_strict=True)]
+    is_short = all(length(x) <= _LONGEST_CONDITION and not x.is_number for x in bounds)
+    return bounds if is_short else None
+
+
+def _against_zero(bound: sp.Expr, relation: type[sp.Rel]) -> sp.Rel:
+    """s > -1 for 1 + s > 0, p < 1 for 1 - p > 0, and b > c for b - c > 0."""
+    base, power = bound.as_base_exp()
+    if power == 2:
+        return sp.Ne(base, 0, evaluate=False)
+    terms = sp.Add.make_args(bound)
+    gains = sp.Add(*[t for t in terms if not t.is_number and not t.could_extract_minus_sign()])
+    if gains == 0:
+        constant = bound.as_coeff_Add()[0]
+        return relation(constant, constant - bound, evaluate=False).reversed
+    return relation(gains, gains - bound, evaluate=False)
+
+
+def _sentences(doubts: list[_Doubt], case: Case, is_strict: bool) -> list[Step]:
+    """One for all that must hold at the same states."""
+    subjects: dict[tuple[sp.Expr, sp.Expr], dict[str, None]] = {}
+    for doubt in doubts:
+        subjects.setdefault(_ends(doubt, case), {})[doubt.what] = None
+    demand = "be positive" if is_strict else "not be negative"
+    interior = 1, case.chain.N.xreplace(case.size) - 1
+    return [
+        Step(f"{_subject(list(names))} must {demand} at each interior state.")
+        if ends == interior
+        else Step(f"{_subject(list(names))} must {demand} at the states from {{}} to {{}}.", ends)
+        for ends, names in subjects.items()
+    ]
+
+
+def _subject(names: list[str]) -> str:
+    """The fitness of A and of B; the rate of a step up."""
+    own = {"T+": "the rate up", "T-": "the rate down", "T+ + T-": "the chance to stay"}
+    first, *rest = [own.get(name, name) for name in names]
+    shared = first[: first.rindex(" ") + 1]
+    text = listed([first, *[name.removeprefix(shared) for name in rest]])
+    return text[0].upper() + text[1:]

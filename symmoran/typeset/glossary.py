@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import sympy as sp
 
+from symmoran.algebra.nodes import RootProduct
 from symmoran.algebra.symbols import Label, j, k
 from symmoran.formulas.records import Step
 from symmoran.text.spelling import listed
@@ -11,15 +12,16 @@ from symmoran.text.spelling import listed
 _X, _Y, _COUNT = Label("x"), Label("y"), Label("n")
 
 
-def glosses(exprs: Sequence[sp.Basic], is_reversible: bool) -> list[Step]:
-    """`is_reversible` says that k may lie below j."""
+def glosses(exprs: Sequence[sp.Basic]) -> list[Step]:
+    """On the functions in these expressions, and on what they mean if k lies below j."""
     every = sp.Tuple(*exprs)
-    return [*_symbols(every), *(_reversed_ranges(every) if is_reversible else ())]
+    is_ratio = bool(exprs) and {j, k} <= exprs[0].free_symbols
+    return [*_symbols(every), *(_reversed_ranges(every) if is_ratio else ())]
 
 
 def _symbols(every: sp.Tuple) -> list[Step]:
     meanings = {}
-    if every.has(sp.rf):
+    if every.has(sp.rf, RootProduct):
         meanings[sp.rf(_X, _COUNT)] = "the rising factorial"
     if every.has(sp.beta):
         meanings[sp.beta(_X, _Y)] = "the Beta function"
@@ -34,10 +36,12 @@ def _symbols(every: sp.Tuple) -> list[Step]:
 
 def _reversed_ranges(every: sp.Tuple) -> list[Step]:
     def has_reversible(kind: type) -> bool:
-        return any(_is_from_j_to_k(sp.Tuple(*node.limits[0][1:])) for node in every.atoms(kind))
+        nodes = every.atoms(kind) - {node.args[2] for node in every.atoms(RootProduct)}
+        return any(_is_from_j_to_k(sp.Tuple(*node.limits[0][1:])) for node in nodes)
 
     found, ends = [], (k < j, j, k - 1, k, j - 1)
-    if any(_is_from_j_to_k(node.args[1]) for node in every.atoms(sp.rf)):
+    counts = [node.args[1] for node in every.atoms(sp.rf)]
+    if every.has(RootProduct) or any(map(_is_from_j_to_k, counts)):
         backwards = sp.Eq(sp.rf(_X, -_COUNT), 1 / sp.rf(_X - _COUNT, _COUNT), evaluate=False)
         found.append(Step("For {}, read {}.", (k < j, backwards)))
     if has_reversible(sp.Product):

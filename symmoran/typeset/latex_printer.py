@@ -7,11 +7,13 @@ from typing import Any
 import sympy as sp
 from sympy.printing.latex import LatexPrinter
 
-from symmoran.algebra.nodes import GammaQuotient, RootProduct, Row
+from symmoran.algebra.functions import Rising
+from symmoran.algebra.nodes import GammaQuotient, RootProduct, Row, Terms
 from symmoran.algebra.symbols import Label, Named, Spread
 from symmoran.model.groups import GroupMean
 from symmoran.model.payoff_formulas import Listed
 from symmoran.text.digits import digits
+from symmoran.typeset.nodes import Avoids, Entry
 from symmoran.typeset.notation import LATEX_NOTATION, latex_name
 from symmoran.typeset.ordering import (
     ROOT_OF_MINUS_ONE,
@@ -253,10 +255,16 @@ class PaperPrinter(LatexPrinter):
     def _print_RootProduct(self, node: RootProduct, inverted: bool = False) -> str:
         letter, degree, product = node.args
         _, first, last = product.limits[0]
-        root = rf"{self._print(letter)}_{{\nu}}"
-        ends = (first, last + 1) if inverted else (last + 1, first)
-        top, bottom = (rf"\Gamma({self._print(end)} - {root})" for end in ends)
-        return rf"\prod_{{\nu=1}}^{{{degree}}} \frac{{{top}}}{{{bottom}}}"
+        root = Label(f"{letter.name}_nu")
+        factor = Rising(Terms.of(first, -root), last + 1 - first) ** (-1 if inverted else 1)
+        return rf"\prod_{{\nu=1}}^{{{degree}}} {self._print(factor)}"
+
+    def _print_Entry(self, node: Entry) -> str:
+        return f"{self._print(node.letter)}_{{{self.flat(node.index)}}}"
+
+    def _print_Avoids(self, node: Avoids) -> str:
+        members = rf"{node.first}, {node.first + node.step}, \dots"
+        return rf"{', '.join(map(self.flat, node.what))} \notin \{{{members}\}}"
 
     def _print_GroupMean(self, node: GroupMean, exp: Any = None) -> str:
         return self._print(node.as_sum())

@@ -158,7 +158,8 @@ class _Layout:
             self.printer.flat(self.breaker.shortened(part, 0.3 * self.page.width))
             for part in (item.low, *item.what, item.high)
         )
-        return rf"{low} \leq {', '.join(what)} \leq {high}"
+        below, above = ("<" if x else r"\leq" for x in (item.is_open_below, item.is_open_above))
+        return f"{low} {below} {', '.join(what)} {above} {high}"
 
 
 def _shared(texts: list[str], widths: list[float], room: float) -> list[str]:

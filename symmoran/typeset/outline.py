@@ -62,7 +62,7 @@ def outline(subject: Subject, *, steps: bool = False, cases: bool = False) -> li
     if subject.quantity.parts:
         return _combination(subject, steps, cases)
     main, *special = subject.cases
-    result = statements.case_statement(subject, main)
+    result = statements.glossed(statements.case_statement(subject, main))
     heading = f"Result ({main.title})" if special else "Result"
     if steps:
         blocks = _derived(statements.derivation_statement(subject), heading, result)
@@ -70,7 +70,8 @@ def outline(subject: Subject, *, steps: bool = False, cases: bool = False) -> li
         blocks = [Heading(heading), *_blocks(result)] if cases and special else _blocks(result)
     for case in special if cases else ():
         blocks.append(Heading(f"Case: {case.title}"))
-        blocks += _blocks(statements.case_statement(subject, case))
+        own = statements.beyond(statements.case_statement(subject, case), result)
+        blocks += _blocks(statements.glossed(own, known=result.remarks))
     return blocks
 
 

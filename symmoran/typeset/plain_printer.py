@@ -6,11 +6,13 @@ from typing import Any
 import sympy as sp
 from sympy.printing.str import StrPrinter
 
+from symmoran.algebra.functions import Rising
 from symmoran.algebra.nodes import GammaQuotient, RootProduct, Row
 from symmoran.algebra.symbols import Label, Named, Spread
 from symmoran.model.groups import GroupMean
 from symmoran.model.payoff_formulas import Listed
 from symmoran.text.digits import fraction_text
+from symmoran.typeset.nodes import Avoids, Entry
 from symmoran.typeset.notation import PLAIN_NOTATION, readable_name
 from symmoran.typeset.ordering import (
     ROOT_OF_MINUS_ONE,
@@ -144,8 +146,7 @@ class PlainPrinter(StrPrinter):
 
     def _print_RootProduct(self, node: RootProduct, inverted: bool = False) -> str:
         letter, (_, first, last) = node.args[0], node.args[2].limits[0]
-        top, bottom = (first, last + 1) if inverted else (last + 1, first)
-        quotient = self._print(GammaQuotient.of(top - letter, bottom - letter))
+        quotient = self._print(Rising(first - letter, last + 1 - first) ** (-1 if inverted else 1))
         return f"product({quotient}, over the {node.args[1]} roots {letter})"
 
     def _print_GroupMean(self, node: GroupMean) -> str:
@@ -153,6 +154,13 @@ class PlainPrinter(StrPrinter):
 
     def _print_Listed(self, node: Listed) -> str:
         return f"[{node.abridged(self._print, '...')}][{self._print(node.args[0])}]"
+
+    def _print_Entry(self, node: Entry) -> str:
+        return f"{self._print(node.letter)}[{self._print(node.index)}]"
+
+    def _print_Avoids(self, node: Avoids) -> str:
+        members = f"{node.first}, {node.first + node.step}, ..."
+        return f"{self.stringify(node.what, ', ')} not in {{{members}}}"
 
     def _print_Spread(self, node: Spread) -> str:
         return "max_difference"

@@ -1,11 +1,13 @@
 """The statements of a chain, of each case of a formula, and of a derivation."""
 
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import lru_cache
 
 import sympy as sp
 
 from symmoran.algebra.nodes import Terms
-from symmoran.algebra.symbols import Spread, j, k, named
+from symmoran.algebra.symbols import Named, Spread
 from symmoran.formulas.case import Case
 from symmoran.formulas.context import model_functions
 from symmoran.formulas.formula import Formula, model_steps
@@ -13,11 +15,15 @@ from symmoran.formulas.records import Equation, Step
 from symmoran.formulas.statement import Between, Statement
 from symmoran.formulas.stepwise import Stepwise
 from symmoran.model.chain import Chain
-from symmoran.typeset.assumptions import assumptions
+from symmoran.typeset.assumptions import Assumptions, assumptions
 from symmoran.typeset.glossary import glosses
+from symmoran.typeset.nodes import REMAINDER, Avoids
+from symmoran.typeset.ordering import split_sign
 from symmoran.typeset.polish import Setting, polished, polished_steps
 from symmoran.typeset.polish.population import with_size
 from symmoran.typeset.polish.rewriting import shown
+
+_REMEMBERED = 256  # statements; a formula is often printed in several notations
 
 
 def _capitalised(text: str) -> str:
@@ -46,39 +52,73 @@ def derivation_statement(formula: Formula) -> Statement:
 
 
 def case_statement(formula: Formula, case: Case) -> Statement:
-    """The most general case states the domain too. The others give only what sets them apart."""
-    form, quantity = case.form, formula.derivation.quantity
-    is_main, is_closed = case is formula.cases[0], not isinstance(form.shown, Stepwise)
-    steps = [Step("", (), (_result(formula, case),))] if is_closed else []
-    steps += [Step("Here {} runs over the roots of {}.", pair) for pair in form.unsolved.items()]
-    conditions = _domain(formula, case) if is_main and is_closed else []
-    remarks = list(form.remarks)
-    if is_main and quantity.is_exact:
-        assumed = assumptions(formula.chain, strict=False)
-        conditions += assumed.conditions if is_closed else []
-        remarks += assumed.remarks
-    if is_closed:
+    """One case with all of its own conditions. The most general one states the domain too."""
+    return _case_statement(formula, formula.cases.index(case))
+
+
+@lru_cache(maxsize=_REMEMBERED)
+def _case_statement(formula: Formula, place: int) -> Statement:
+    case, quantity = formula.cases[place], formula.derivation.quantity
+    form, assumed = case.form, case_assumptions(formula, case)
+    steps, conditions = [], []
+    if not isinstance(form.shown, Stepwise):
+        steps.append(Step("", (), (_result(formula, case),)))
+        conditions = [*(domain(formula, case) if place == 0 else ()), *assumed.conditions]
         conditions += sorted(set(sp.And.make_args(case.condition)) - {sp.true}, key=_plainest_first)
-    model = _model(case.chain)
+        conditions += _off_the_poles(form.pole_free)
+    steps += [Step("Here {} runs over the roots of {}.", pair) for pair in form.unsolved.items()]
+    model, remarks = _model(case.chain), [*assumed.remarks, *form.remarks]
     statement = Statement(case.title, steps, model | form.definitions, conditions, remarks)
     size = case.chain.N.xreplace(case.size)
     model = {name: body.xreplace(case.size) for name, body in model.items()}
-    setting = Setting(size, model, form.roots, quantity.has_poles, quantity.is_exact)
-    return glossed(polished(with_size(statement, case.size), setting))
+    setting = Setting(
+        size, model, form.roots, quantity.has_poles, quantity.is_exact, case.chain.game
+    )
+    return polished(with_size(statement, case.size), setting)
 
 
-def glossed(statement: Statement) -> Statement:
-    """With a sentence for each piece of notation that needs one."""
-    ranges = [c.what for c in statement.conditions if isinstance(c, Between)]
-    found = glosses(shown(statement), is_reversible=(j, k) in ranges)
-    return replace(statement, remarks=[*found, *statement.remarks])
+def case_assumptions(formula: Formula, case: Case) -> Assumptions:
+    """What a closed form assumes of the fitnesses or the rates. A series assumes nothing."""
+    is_needed = formula.quantity.is_exact and not isinstance(case.form.shown, Stepwise)
+    return assumptions(case) if is_needed else Assumptions([], [], [])
+
+
+def _off_the_poles(arguments: Sequence[sp.Expr]) -> list[Avoids]:
+    """x not in {1, 2, ...}, for a Gamma function whose least argument is 1 - x."""
+    groups: dict[tuple[sp.Expr, int], list[sp.Expr]] = {}
+    for argument in arguments:
+        shift, rest = argument.as_coeff_Add()
+        if not shift.is_Integer:
+            shift, rest = sp.S.Zero, argument
+        step = 1 if all(split_sign(term).negative for term in sp.Add.make_args(rest)) else -1
+        groups.setdefault((shift * step, step), []).append(-step * rest)
+    return [Avoids(sp.Tuple(*what), *map(sp.Integer, key)) for key, what in groups.items()]
+
+
+def beyond(statement: Statement, main: Statement) -> Statement:
+    """A special case, without the conditions and the sentences that the main one has."""
+    conditions = [
+        c for c in statement.conditions if c not in main.conditions or isinstance(c, Avoids | sp.Ne)
+    ]
+    remarks = [
+        step
+        for step in statement.remarks
+        if step.equations or step.values or step not in main.remarks
+    ]
+    return replace(statement, conditions=conditions, remarks=remarks)
+
+
+def glossed(statement: Statement, known: Sequence[Step] = ()) -> Statement:
+    """With a sentence for each piece of notation that needs one, unless it is `known`."""
+    found = [step for step in glosses(shown(statement)) if step not in known]
+    return replace(statement, remarks=[*statement.remarks, *found])
 
 
 def _result(formula: Formula, case: Case) -> Equation:
     quantity, value = formula.derivation.quantity, case.form.shown
     if (remainder := quantity.remainder(case.chain)) is not None:
         terms = value.args if isinstance(value, Terms) else [value]
-        value = Terms.of(*terms, named("@O", remainder))
+        value = Terms.of(*terms, Named(REMAINDER, remainder))
     return Equation(quantity.symbol, value)
 
 
@@ -92,7 +132,8 @@ def _model(chain: Chain) -> dict[sp.Expr, sp.Expr]:
     return functions | {spread: spread.gap for spread in spreads}
 
 
-def _domain(formula: Formula, case: Case) -> list[sp.Basic | Between]:
+def domain(formula: Formula, case: Case) -> list[sp.Basic | Between]:
+    """The conditions on N, on the states and on mu."""
     chain, quantity = case.chain, formula.derivation.quantity
     size = chain.N
     items: list[sp.Basic | Between] = []

@@ -80,4 +80,5 @@ def _condition(item: sp.Basic | Between, printer: PlainPrinter) -> str:
     if not isinstance(item, Between):
         return printer.doprint(item)
     low, high = printer.doprint(item.low), printer.doprint(item.high)
-    return f"{low} <= {printer.stringify(item.what, ', ')} <= {high}"
+    below, above = ("<" if x else "<=" for x in (item.is_open_below, item.is_open_above))
+    return f"{low} {below} {printer.stringify(item.what, ', ')} {above} {high}"

@@ -43,7 +43,7 @@ _GLYPHS = {
         (8.8, "m"),
         (9.2, "H K N X"),
         (11.2, r"M W \quad \infty"),
-        (12.0, r"\ln \sqrt"),
+        (12.0, r"\ln \sqrt \dots"),
         (19.0, r"\exp \log \sin \cos \tan \min"),
         (22.0, r"\max \sinh \cosh \qquad"),
         (24.0, r"\tanh"),

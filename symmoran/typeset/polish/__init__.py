@@ -7,6 +7,7 @@ from typing import NamedTuple
 import sympy as sp
 
 from symmoran.formulas.statement import Statement
+from symmoran.model.game import Game
 from symmoran.typeset.definitions import Meanings
 from symmoran.typeset.polish import conditions, inlining, naming
 from symmoran.typeset.polish.habits import as_usually_written
@@ -21,6 +22,7 @@ class Setting(NamedTuple):
     roots: Collection[sp.Expr] = ()
     keeps_roots: bool = False  # even a trivial one keeps its name
     is_exact: bool = False
+    game: Game | None = None
 
 
 def polished(statement: Statement, setting: Setting) -> Statement:

@@ -17,6 +17,33 @@ _LONGEST_PROBED = 2000
 
 
 def with_bounds_merged(conditions: Sequence[sp.Basic | Between], size: sp.Expr) -> list:
+    """r > 0, for r >= 0 and r != 0. Likewise 0 < w <= 1, and N >= 3."""
+    merged = _with_least_size(list(dict.fromkeys(conditions)), size)
+    for exclusion in [c for c in merged if isinstance(c, sp.Ne)]:
+        others = [c for c in merged if c != exclusion]
+        for place, bound in enumerate(others):
+            if (both := _with_exclusion(bound, exclusion)) is not None:
+                merged = [*others[:place], both, *others[place + 1 :]]
+                break
+    return merged
+
+
+def _with_exclusion(bound: sp.Basic | Between, exclusion: sp.Ne) -> sp.Basic | Between | None:
+    """One condition that says both, if there is one."""
+    gaps = exclusion.lhs - exclusion.rhs, exclusion.rhs - exclusion.lhs
+    if isinstance(bound, Between) and len(bound.what) == 1:
+        if bound.what[0] - bound.low in gaps and bound.low == 0:
+            return bound._replace(is_open_below=True)
+        return bound._replace(is_open_above=True) if bound.high - bound.what[0] in gaps else None
+    if not isinstance(bound, sp.Ge | sp.Gt | sp.Le | sp.Lt):
+        return None
+    margins = [bound.gts - bound.lts - gap for gap in gaps]
+    if 0 in margins:
+        return bound.strict
+    return bound if any(margin.is_Rational and margin < 0 for margin in margins) else None
+
+
+def _with_least_size(conditions: Sequence[sp.Basic | Between], size: sp.Expr) -> list:
     """N >= 3, for N >= 2 and N != 2."""
     bounds = [c for c in conditions if isinstance(c, sp.Ge) and c.lhs == size and c.rhs.is_Integer]
     if not bounds:

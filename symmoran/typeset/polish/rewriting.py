@@ -80,7 +80,7 @@ def changed(statement: Statement, change: Change) -> Statement:
 def changed_throughout(statement: Statement, change: Change) -> Statement:
     """With the change made in its conditions too."""
     conditions = [
-        Between(change(c.low), c.what, change(c.high)) if isinstance(c, Between) else change(c)
+        c._replace(low=change(c.low), high=change(c.high)) if isinstance(c, Between) else change(c)
         for c in statement.conditions
     ]
     return replace(changed(statement, change), conditions=[c for c in conditions if c != sp.true])
