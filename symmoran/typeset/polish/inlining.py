@@ -13,6 +13,7 @@ from symmoran.formulas.records import Equation
 from symmoran.formulas.statement import Statement
 from symmoran.typeset.definitions import Meanings, needed_names, uses
 from symmoran.typeset.polish.rewriting import (
+    CLEARLY_SHORTER,
     changed_throughout,
     from_the_leaves,
     length,
@@ -27,7 +28,7 @@ _LONGEST_JOINED = 26
 
 
 def with_simplest_definitions(statement: Statement, kept: Collection[sp.Expr]) -> Statement:
-    """Each definition as short as it goes. Any that is then trivial is put in, unless `kept`."""
+    """Each definition tidied if that pays. Any that is then trivial is put in, unless `kept`."""
     for name in reversed(needed_names(stated(statement), statement.definitions)):
         definitions = statement.definitions
         body = _shortest(definitions[name], definitions)
@@ -80,7 +81,8 @@ def _shortest(body: sp.Expr, definitions: Meanings) -> sp.Expr:
         is_plain = not written.has(Row, Terms, sp.Piecewise, sp.nan, sp.zoo)
         if is_plain and length(written) <= 3 * _LONGEST_TO_TIDY:
             options.append(tidy(written))
-    return min(options, key=length)
+    shortest = min(options, key=length)
+    return shortest if length(shortest) <= CLEARLY_SHORTER * length(body) else body
 
 
 def with_single_uses_joined(statement: Statement, kept: Collection[sp.Expr]) -> Statement:
