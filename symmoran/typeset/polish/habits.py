@@ -1,37 +1,72 @@
 """Small habits of writing: N - 2 and not 2 - N, 1 - w + w a, and one power of each base."""
 
+from collections import Counter
 from collections.abc import Callable
 
 import sympy as sp
 
+from symmoran.algebra.field import tidy
 from symmoran.algebra.nodes import Row, Terms
-from symmoran.algebra.symbols import i, j, k
+from symmoran.algebra.symbols import by_name, i, j, k
 from symmoran.typeset.ordering import as_fraction, by_rank, split_sign
-from symmoran.typeset.polish.rewriting import from_the_leaves, multiplied
+from symmoran.typeset.polish.rewriting import from_the_leaves, length, multiplied, rebuilt
+
+_LONGEST_MIXTURE = 60
+_FEWEST_COLLECTED = 3  # terms
 
 
 def as_usually_written(expr: sp.Basic) -> sp.Basic:
-    return from_the_leaves(expr, _node_as_usually_written)
+    return from_the_leaves(_with_mixtures(expr), _node_as_usually_written)
+
+
+def _with_mixtures(expr: sp.Basic) -> sp.Basic:
+    """(1 - w)(N - 1) + w (b N - a), for a bracket that mixes a background with a payoff."""
+    if expr.is_Mul:
+        factors = []
+        for factor in expr.args:
+            base, power = factor.as_base_exp()
+            found = _as_mixture(base) if power.is_Integer else None
+            factors += [part**power for part in found] if found else [_with_mixtures(factor)]
+        return expr if factors == list(expr.args) else multiplied(factors)
+    return rebuilt(expr, map(_with_mixtures, expr.args))
+
+
+def _as_mixture(total: sp.Expr) -> tuple[sp.Expr, sp.Expr] | None:
+    """Its sign and the mixture, if the background is a count and that is no longer."""
+    weights = [symbol for symbol in total.free_symbols if symbol.name == "w"]
+    if not (
+        total.is_Add and weights and length(total) <= _LONGEST_MIXTURE and total.is_polynomial()
+    ):
+        return None
+    (weight,) = weights
+    background, payoff = (tidy(total.xreplace({weight: x})) for x in (sp.S.Zero, sp.S.One))
+    is_count = {symbol.name for symbol in background.free_symbols} == {"N"}
+    if not is_count or sp.degree(total, weight) != 1 or payoff == 0 or total.has(i, j, k):
+        return None
+    sign = sp.sign(sp.LC(background))
+    parts = ([1 - weight, tidy(sign * background)], [weight, tidy(sign * payoff)])
+    mixture = Terms.of(*map(multiplied, parts))
+    return (sign, mixture) if length(mixture) <= length(total) else None
 
 
 def _node_as_usually_written(node: sp.Basic) -> sp.Basic:
     if node.is_Add:
-        return _with_background(node)
+        return _collected(_with_background(node))
     if node.is_Mul:
-        return _turned(node, _is_plainly_negative)
+        return _without_leading_minus(turned(node, _is_plainly_negative))
     if isinstance(node, Row):
         return _with_powers_joined(node)
     if isinstance(node, Terms):  # each term has a sign of its own in front, so use it
-        return Terms.of(*[_turned(term, _leads_with_minus) for term in node.args])
+        return Terms.of(*[turned(term, _leads_with_minus) for term in node.args])
     if node.is_Pow and not node.exp.is_number and node.base.is_Pow and node.base.exp == -1:
         return sp.Pow(node.base.base, -node.exp) if node.base.base.is_Symbol else node
     return node
 
 
-def _turned(product: sp.Expr, is_backwards: Callable[[sp.Add], bool]) -> sp.Expr:
+def turned(product: sp.Expr, is_backwards: Callable[[sp.Add], bool]) -> sp.Expr:
     """With the sign taken out of each bracket that is backwards."""
     if isinstance(product, Row):
-        return Row.of(*[_turned(part, is_backwards) for part in product.args])
+        return Row.of(*[turned(part, is_backwards) for part in product.args])
     if not product.is_Mul:
         return product
     factors = []
@@ -42,6 +77,16 @@ def _turned(product: sp.Expr, is_backwards: Callable[[sp.Add], bool]) -> sp.Expr
         else:
             factors.append(factor)
     return product if factors == list(product.args) else multiplied(factors)
+
+
+def _without_leading_minus(product: sp.Expr) -> sp.Expr:
+    """x/(c - d), for -x/(d - c)."""
+    for factor in product.args if product.is_Mul and split_sign(product).negative else ():
+        base, power = factor.as_base_exp()
+        is_difference = base.is_Add and len(base.args) == 2 and power in (1, -1)
+        if is_difference and _leads_with_minus(base):
+            return turned(product, base.__eq__)
+    return product
 
 
 def _is_plainly_negative(bracket: sp.Add) -> bool:
@@ -60,6 +105,21 @@ def _leads_with_minus(bracket: sp.Add) -> bool:
     is_complement = bracket.as_coeff_Add()[0] > 0 and len(bracket.args) == 2
     has_state = bracket.has(i, j, k) or not bracket.is_polynomial()
     return not (is_complement or has_state) and split_sign(by_rank(bracket)[0]).negative
+
+
+def _collected(total: sp.Expr) -> sp.Expr:
+    """mu (a - b + c) + d, where a parameter stands in several terms, in the first power."""
+    terms = {term: sp.Mul.make_args(term) for term in sp.Add.make_args(total)}
+    flat = [term for term, factors in terms.items() if all(factor.is_Atom for factor in factors)]
+    counts = Counter(f for term in flat for f in terms[term] if type(f) is sp.Symbol)
+    if not counts or total.has(i, j, k):
+        return total
+    common = max(by_name(counts), key=counts.__getitem__)
+    shared = [term for term in flat if common in terms[term]]
+    if len(shared) < _FEWEST_COLLECTED or len(shared) == len(terms):
+        return total
+    bracket = turned(multiplied([common, sp.Add(*[t / common for t in shared])]), _leads_with_minus)
+    return sp.Add(bracket, *[term for term in terms if term not in shared])
 
 
 def _with_background(total: sp.Add) -> sp.Expr:
