@@ -106,6 +106,10 @@ class Quantity(Storable):
                 + self.range_hint(chain, value)
             )
 
+    def state_conditions(self) -> list[sp.Basic]:
+        """What its states must meet among themselves, to be printed with its formula."""
+        return []
+
     def range_hint(self, chain: Chain, value: sp.Expr) -> str:
         """What to ask for instead of a state that is out of range."""
         return ""

@@ -58,6 +58,9 @@ class Wrapper(Quantity):
     def check_state(self, chain: Chain, state: State) -> None:
         self.inner.check_state(chain, state)
 
+    def state_conditions(self) -> list[sp.Basic]:
+        return self.inner.state_conditions()
+
     def as_derived(self, chain: Chain) -> tuple[Chain, Self]:
         chain, inner = self.inner.as_derived(chain)
         return chain, replace(self, inner=inner)

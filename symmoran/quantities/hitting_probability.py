@@ -72,6 +72,12 @@ class HittingProbability(Quantity):
         if ((self.start - self.target) * (self.start - self.before)).is_positive:
             raise SymmoranError(_NOT_BETWEEN.format(**self.keywords))
 
+    def state_conditions(self) -> list[sp.Basic]:
+        start, ends = self.start, (self.before, self.target)
+        tests = [(start - ends[0]) * (ends[1] - start) >= 0, sp.Ne(*ends)]
+        tests = [start <= sum(ends)] if 0 in ends else tests
+        return [test for test in tests if test.free_symbols]
+
     def neutral_value(self, chain: Chain) -> sp.Expr | None:
         if chain.mutation == "everywhere":
             return None

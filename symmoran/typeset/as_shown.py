@@ -67,7 +67,8 @@ class AsShown:
 
     def _scope(self, values: Values) -> Scope:
         own = {user: own for own, user in self._case.renames.items()}
-        return {own.get(s, s): Fraction(x.numerator, x.denominator) for s, x in values.items()}
+        given = {own.get(symbol, symbol): x for symbol, x in values.items()} | self._case.size
+        return {symbol: Fraction(x.numerator, x.denominator) for symbol, x in given.items()}
 
 
 class _Reader:

@@ -5,10 +5,12 @@ from typing import NamedTuple
 
 import sympy as sp
 
+from symmoran.algebra.cases import sides
 from symmoran.algebra.field import Field, is_zero, tidy
 from symmoran.algebra.signs import States
 from symmoran.algebra.symbols import at, degree_in_state, i, j, k
 from symmoran.formulas.case import Case
+from symmoran.formulas.context import T_MINUS, T_PLUS
 from symmoran.formulas.records import Step
 from symmoran.formulas.statement import Between
 from symmoran.model.chain import Constraint
@@ -19,6 +21,7 @@ _NOT_NEGATIVE = sp.Dummy(nonnegative=True)
 _LONGEST_EXAMINED = 400
 _LONGEST_CONDITION = 8
 _MOST_CONDITIONS = 4
+_IN_WORDS = {"T+": "the rate up", "T-": "the rate down", "T+ + T-": "the chance to stay"}
 
 
 class Positivity(NamedTuple):
@@ -34,7 +37,7 @@ class Assumptions(NamedTuple):
 
     conditions: list[sp.Basic | Between]
     remarks: list[Step]
-    in_words: list[Positivity | sp.Basic]
+    in_words: list[Positivity]
 
 
 class _Doubt(NamedTuple):
@@ -49,16 +52,28 @@ class _Doubt(NamedTuple):
 def assumptions(case: Case) -> Assumptions:
     """Zero is ruled out too if the formula relies on steps that are not blocked."""
     is_strict = case.form.unblocked != sp.true
-    relation = sp.Gt if is_strict else sp.Ge
     every = [_doubt(c, case, is_strict) for c in case.chain.scheme.constraints]
     doubts = [doubt for doubt in every if doubt.factors]
-    if not doubts:
-        return Assumptions([], [], [])
+    found = _stated(doubts, case, is_strict) if doubts else Assumptions([], [], [])
+    return found._replace(conditions=[*found.conditions, *_of_mutation(case)])
+
+
+def _of_mutation(case: Case) -> list[sp.Basic]:
+    """Such as mu != 1, where a step has no other way."""
+    symbols = case.chain.mu.free_symbols if case.chain.mu is not None else set()
+    tests = sp.And.make_args(sp.to_nnf(case.form.unblocked, simplify=False))
+    own = [test for test in tests if isinstance(test, sp.Ne) and test.free_symbols == symbols]
+    return [sp.Ne(*sides(test.lhs - test.rhs)) for test in sp.ordered(own)]
+
+
+def _stated(doubts: list[_Doubt], case: Case, is_strict: bool) -> Assumptions:
+    """In the shortest way that fits."""
+    relation = sp.Gt if is_strict else sp.Ge
     symbols = sp.Tuple(*[doubt.expr for doubt in doubts]).xreplace(case.size).free_symbols
-    if symbols <= {i}:  # such a chain was checked when it was made
-        remarks = [Step("No step between {} and {} may be blocked.", (j, k))]
-        is_needed = case.form.unblocked.free_symbols == {j, k}
-        return Assumptions([], remarks * is_needed, [case.form.unblocked] * is_needed)
+    if symbols <= {i, case.chain.N} and {j, k} <= case.form.unblocked.free_symbols:
+        return _unblocked_between(case)
+    if symbols <= {i} and case.chain.N.xreplace(case.size).is_Integer:
+        return Assumptions([], [], [])  # such a chain was checked when it was made
     if shares := _range_of_intensity(doubts, case, is_strict):
         return Assumptions([shares], [], [])
     bounds = [_at_the_ends(doubt) for doubt in doubts]
@@ -69,10 +84,16 @@ def assumptions(case: Case) -> Assumptions:
     return Assumptions(
         [_against_zero(bound, relation) for bound in short],
         _sentences(long, case, is_strict),
-        [
-            Positivity(relation(d.expr.xreplace(case.size), 0, evaluate=False), *_ends(d, case))
-            for d in long
-        ],
+        [Positivity(relation(d.expr, 0, evaluate=False), *_ends(d, case)) for d in long],
+    )
+
+
+def _unblocked_between(case: Case) -> Assumptions:
+    low, high = sp.Min(j, k), sp.Max(j, k)
+    up, down = (sp.Gt(case.context.inline(x), 0, evaluate=False) for x in (T_PLUS, T_MINUS))
+    sentence = Step("The rates between {} and {} must be positive.", (j, k))
+    return Assumptions(
+        [], [sentence], [Positivity(up, low, high - 1), Positivity(down, low + 1, high)]
     )
 
 
@@ -177,7 +198,10 @@ def _at_the_ends(doubt: _Doubt) -> list[sp.Expr] | None:
             ]
         bounds += [x for end in ends for x in _doubtful(tidy(end), doubt.states, is_strict=True)]
     is_short = all(length(x) <= _LONGEST_CONDITION and not x.is_number for x in bounds)
-    return bounds if is_short else None
+    has_size = any(
+        x.has(*doubt.states.size.free_symbols) and len(x.free_symbols) > 2 for x in bounds
+    )
+    return bounds if is_short and not has_size else None
 
 
 def _against_zero(bound: sp.Expr, relation: type[sp.Rel]) -> sp.Rel:
@@ -198,10 +222,10 @@ def _sentences(doubts: list[_Doubt], case: Case, is_strict: bool) -> list[Step]:
     subjects: dict[tuple[sp.Expr, sp.Expr], dict[str, None]] = {}
     for doubt in doubts:
         subjects.setdefault(_ends(doubt, case), {})[doubt.what] = None
-    demand = "be positive" if is_strict else "not be negative"
+    demand = "be positive" if is_strict else "be positive or zero"
     interior = 1, case.chain.N.xreplace(case.size) - 1
     return [
-        Step(f"{_subject(list(names))} must {demand} at each interior state.")
+        Step(f"{_subject(list(names))} must {demand} at the interior states.")
         if ends == interior
         else Step(f"{_subject(list(names))} must {demand} at the states from {{}} to {{}}.", ends)
         for ends, names in subjects.items()
@@ -209,9 +233,13 @@ def _sentences(doubts: list[_Doubt], case: Case, is_strict: bool) -> list[Step]:
 
 
 def _subject(names: list[str]) -> str:
-    """The fitness of A and of B; the rate of a step up."""
-    own = {"T+": "the rate up", "T-": "the rate down", "T+ + T-": "the chance to stay"}
-    first, *rest = [own.get(name, name) for name in names]
-    shared = first[: first.rindex(" ") + 1]
-    text = listed([first, *[name.removeprefix(shared) for name in rest]])
+    """Each fitness, or the fitness of A."""
+    if len(names) == 1:
+        text = _IN_WORDS.get(names[0], names[0])
+    elif set(names) == {"T+", "T-"}:
+        text = "each rate"
+    elif len({name.split()[1] for name in names if " " in name}) == 1:
+        text = "each fitness" if "fitness" in names[0] else "each chance of imitation"
+    else:
+        text = listed([_IN_WORDS.get(name, name) for name in names])
     return text[0].upper() + text[1:]

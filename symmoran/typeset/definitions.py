@@ -37,4 +37,5 @@ def needed_names(
 
 def _reading_order(name: sp.Expr) -> tuple:
     """Functions, then their single values, then constants; N9 before N10."""
-    return not isinstance(name, Named), not is_function(name), len(str(name)), str(name)
+    stem = str(name).lstrip("@").rstrip("0123456789")
+    return not isinstance(name, Named), not is_function(name), stem, len(str(name)), str(name)

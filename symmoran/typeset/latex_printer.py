@@ -18,6 +18,7 @@ from symmoran.typeset.notation import LATEX_NOTATION, latex_name
 from symmoran.typeset.ordering import (
     ROOT_OF_MINUS_ONE,
     as_fraction,
+    in_reading_order,
     is_inverse_over_roots,
     is_sum,
     signed_terms,
@@ -28,6 +29,7 @@ from symmoran.typeset.widths import is_tall, width
 
 _WIDEST_SLASH = 62.0  # points; a longer fraction keeps its bar even where space is low
 _WIDEST_EXPONENT = 62.0  # a longer one is written with exp
+_OPERATORS = {"sin", "cos", "tan", "sinh", "cosh", "tanh"}
 
 
 def delimiters(tex: str) -> tuple[str, str]:
@@ -197,6 +199,12 @@ class PaperPrinter(LatexPrinter):
 
     _print_Max = _print_Min
 
+    def _print_Function(self, expr: sp.Function, exp: Any = None) -> str:
+        name = type(expr).__name__
+        return self._call(
+            rf"\{name}" if name in _OPERATORS else rf"\operatorname{{{name}}}", *expr.args
+        )
+
     def _print_gamma(self, expr: sp.gamma, exp: Any = None) -> str:
         return self._call(r"\Gamma", *expr.args)
 
@@ -298,7 +306,7 @@ class PaperPrinter(LatexPrinter):
         word = "or" if isinstance(expr, sp.Or) else "and"
         parts = [
             bracketed(self._print(part)) if isinstance(part, sp.Or | sp.And) else self._print(part)
-            for part in sp.ordered(expr.args)
+            for part in in_reading_order(expr.args)
         ]
         return rf"\ \text{{{word}}}\ ".join(parts)
 

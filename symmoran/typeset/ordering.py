@@ -1,5 +1,6 @@
 """The order in which a person writes terms and factors: (a - b) i, N - j, 1 - w + w a."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import sympy as sp
@@ -98,7 +99,7 @@ def ordered_terms(expr: sp.Expr) -> list[sp.Expr]:
     if isinstance(expr, Terms):
         return list(expr.args)
     terms = by_rank(expr)
-    complements = [term for term in terms if (-term).is_Symbol and (-term).name in _SCALES]
+    complements = [term for term in terms if type(-term) is sp.Symbol and (-term).name in _SCALES]
     if 1 in terms and complements:
         return [sp.S.One, complements[0], *[t for t in terms if t not in (1, complements[0])]]
     if 1 in terms and len(terms) == 2 and any(isinstance(term, sp.exp) for term in terms):
@@ -124,7 +125,24 @@ def _is_falling_square(term: sp.Expr) -> bool:
 
 def by_rank(expr: sp.Add) -> list[sp.Expr]:
     """The terms in an order that does not depend on their signs."""
+    if any(map(_has_bracket_of_size, expr.args)):  # the terms were collected by their parameters
+        return sorted(expr.args, key=lambda term: (_term_key(_without_size(term)), _term_key(term)))
     return sorted(expr.args, key=_term_key)
+
+
+def _has_bracket_of_size(term: sp.Expr) -> bool:
+    factors = sp.Mul.make_args(term)
+    has_label = any(isinstance(factor.as_base_exp()[0], Label) for factor in factors)
+    return has_label and any(factor.is_Add and _names(factor) == {"N"} for factor in factors)
+
+
+def _without_size(term: sp.Expr) -> sp.Expr:
+    return sp.Mul(*[factor for factor in sp.Mul.make_args(term) if _names(factor) - {"N"}])
+
+
+def in_reading_order(conditions: Iterable[sp.Basic]) -> list[sp.Basic]:
+    """k = 0 before k = N."""
+    return sorted(sp.ordered(conditions), key=lambda condition: len(condition.free_symbols))
 
 
 def with_state_first(relation: sp.Rel) -> sp.Rel:

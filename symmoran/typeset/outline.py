@@ -113,9 +113,10 @@ def _blocks(statement: Statement) -> list[Block]:
     for first, *rest in passages:
         displayed = first.equations if isinstance(first, Step) else ()
         known.update(lhs for lhs, _ in displayed)
-        used = [expr for part in (first, *rest) for expr in expressions_in(part)]
-        names = needed_names(used, statement.definitions, known)
-        known.update(names)
+        names: list[sp.Expr] = []
+        for part in (first, *rest):
+            names += needed_names(list(expressions_in(part)), statement.definitions, known)
+            known.update(names)
         equations = tuple(Equation(name, statement.definitions[name]) for name in names)
         definitions = [Definitions("where" if displayed else "Here", equations)] if names else []
         blocks += [first, *definitions, *rest]

@@ -17,6 +17,7 @@ from symmoran.typeset.notation import PLAIN_NOTATION, readable_name
 from symmoran.typeset.ordering import (
     ROOT_OF_MINUS_ONE,
     as_fraction,
+    in_reading_order,
     is_inverse_over_roots,
     is_sum,
     signed_terms,
@@ -183,7 +184,7 @@ class PlainPrinter(StrPrinter):
     def _print_Or(self, expr: sp.Or | sp.And) -> str:
         parts = [
             f"({self._print(part)})" if isinstance(part, sp.Or | sp.And) else self._print(part)
-            for part in sp.ordered(expr.args)
+            for part in in_reading_order(expr.args)
         ]
         return (" or " if isinstance(expr, sp.Or) else " and ").join(parts)
 

@@ -6,6 +6,7 @@ from functools import lru_cache
 
 import sympy as sp
 
+from symmoran.algebra.factors import NoProduct
 from symmoran.algebra.nodes import Terms
 from symmoran.algebra.symbols import Named, Spread
 from symmoran.formulas.case import Case
@@ -119,7 +120,7 @@ def _result(formula: Formula, case: Case) -> Equation:
     if (remainder := quantity.remainder(case.chain)) is not None:
         terms = value.args if isinstance(value, Terms) else [value]
         value = Terms.of(*terms, Named(REMAINDER, remainder))
-    return Equation(quantity.symbol, value)
+    return Equation(formula.derivation.symbol, value)
 
 
 def _plainest_first(condition: sp.Basic) -> tuple:
@@ -139,13 +140,34 @@ def domain(formula: Formula, case: Case) -> list[sp.Basic | Between]:
     items: list[sp.Basic | Between] = []
     if not size.is_number and not case.size:
         items.append(sp.Ge(size, chain.smallest_size, evaluate=False))
-    states = tuple(s.value for s in quantity.states if s.value.free_symbols - size.free_symbols)
-    if states:
-        first, last = formula.state_range
-        has_own_ends = quantity.axis is not None or formula.derivation.context.has_regular_ends
-        if quantity.is_absorbing or not has_own_ends:
-            first, last = sp.S.One, size - 1
-        items.append(Between(first, states, size if last == formula.chain.N else last))
+    ranges: dict[tuple[sp.Expr, sp.Expr], list[sp.Expr]] = {}
+    for state in quantity.states:
+        if state.value.free_symbols - size.free_symbols:
+            ranges.setdefault(_range(state.value, formula, case), []).append(state.value)
+    items += [Between(first, tuple(states), last) for (first, last), states in ranges.items()]
+    items += quantity.state_conditions()
     if formula.uses_mutation and chain.mu is not None and not chain.mu.is_number:
         items.append(sp.Gt(chain.mu, 0, evaluate=False))
     return items
+
+
+def _range(state: sp.Expr, formula: Formula, case: Case) -> tuple[sp.Expr, sp.Expr]:
+    """It leaves out states at either end where the quantity has a value that the formula does not give."""
+    context, size = case.context, case.chain.N
+    quantity = context.quantity
+    may_have_ends = quantity.is_exact or quantity.axis is not None or context.has_regular_ends
+    has_ends = may_have_ends and formula.state_range[0] == 0 and not quantity.is_absorbing
+    first, last = (sp.S.Zero, size) if has_ends and state.is_Symbol else (sp.S.One, size - 1)
+    try:
+        exceptions = sp.Or(*[when for _, when in quantity.exceptions(context)])
+    except NoProduct:
+        return first, last
+    for test in sp.ordered(sp.Or.make_args(exceptions)):
+        if isinstance(test, sp.Eq) and state in test.args:
+            first, last = (
+                first + int(0 in test.args and first == 0),
+                last - int(size in test.args and last == size),
+            )
+        elif isinstance(test, sp.Le) and test.lhs == state and test.rhs.is_Integer:
+            first = max(first, test.rhs + 1)
+    return first, last

@@ -16,7 +16,9 @@ COLUMNS = 96
 _TEXT, _EQUATION, _CONTINUED = " " * 2, " " * 4, " " * 8
 _UNBROKEN = "\0"  # stands for a space inside math, while a sentence is wrapped
 # Where a line may end, and by how much less a break is welcome there than between two terms.
-_BREAKS = {" + ": 0.0, " - ": 0.0, "; ": -1.0, " * ": 0.7, "/": 0.9, "*": 1.2, ", ": 0.9}
+# Each branch of a brace that does not fit on one line gets a line of its own.
+_BREAKS = {" + ": 0.0, " - ": 0.0, "; ": -1.0, " * ": 0.85, "/": 0.9, "*": 1.2, ", ": 0.9}
+_SHORT_CALL, _DEPTH_OF_A_CALL = re.compile(r"(?<!sum)(?<!product)(?<!integral)(?<=\w)$"), 2.5
 _BREAK_OR_BRACKET = re.compile(f"({'|'.join(map(re.escape, _BREAKS))}|[(){{}}])")
 
 
@@ -51,28 +53,34 @@ def _sentence(text: str, columns: int) -> list[str]:
 def _equation(lhs: str, rhs: str, columns: int) -> list[str]:
     if len(whole := f"{_EQUATION}{lhs} = {rhs}") <= columns:
         return [whole]
-    first, *rest = _pieces(rhs, columns - len(_CONTINUED))
+    first, *rest = _pieces(rhs, columns - len(_CONTINUED + _EQUATION))
     lines = break_lines([first.wrapped(f"{_EQUATION}{lhs} = "), *rest], columns, len)
     return [line.rstrip() for line in lines]
 
 
 def _pieces(text: str, room: int) -> list[Piece]:
     """The text cut before each operator, after each comma, and inside numbers that fill a line."""
-    pieces, brackets = [Piece("")], 0
-    for token in _BREAK_OR_BRACKET.split(text):
+    pieces = [Piece("")]
+    depths = [0.0]  # of each bracket that is open
+    for token in filter(None, _BREAK_OR_BRACKET.split(text)):
         if token in _BREAKS:
-            depth = max(brackets + _BREAKS[token], 0)
+            depth = depths[-1] + _BREAKS[token]
             if token[0] in ",;":
                 pieces[-1] = pieces[-1].wrapped(after=token[0])
                 pieces.append(Piece("", " ", _CONTINUED, depth))
             else:
-                pieces.append(Piece(token.lstrip(), " " * (token[0] == " "), _CONTINUED, depth))
+                indent = _CONTINUED + _EQUATION * text.startswith("{")
+                pieces.append(Piece(token.lstrip(), " " * (token[0] == " "), indent, depth))
             continue
-        brackets += (token in ("(", "{")) - (token in (")", "}"))
+        if token in ("(", "{"):
+            is_call = _SHORT_CALL.search(pieces[-1].text)
+            depths.append(depths[-1] + (_DEPTH_OF_A_CALL if is_call else token == "("))
+        elif token in (")", "}"):
+            depths.pop()
         share = room // 2 if len(token) > room // 2 and token.isdigit() else len(token) + 1
         pieces[-1] = pieces[-1].wrapped(after=token[:share])
         for start in range(share, len(token), share):
-            pieces.append(Piece(token[start : start + share], "", _CONTINUED, brackets + 1))
+            pieces.append(Piece(token[start : start + share], "", _CONTINUED, depths[-1] + 1))
     return pieces
 
 

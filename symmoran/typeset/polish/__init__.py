@@ -10,8 +10,12 @@ from symmoran.formulas.statement import Statement
 from symmoran.model.game import Game
 from symmoran.typeset.definitions import Meanings
 from symmoran.typeset.polish import conditions, inlining, naming
+from symmoran.typeset.polish.groups import with_sums_over_groups
 from symmoran.typeset.polish.habits import as_usually_written
-from symmoran.typeset.polish.rewriting import changed, without_unused
+from symmoran.typeset.polish.merging import with_parts_merged
+from symmoran.typeset.polish.rewriting import changed, total_length, without_unused
+
+_WORTH_A_SUM = 1.6  # times the length
 
 
 class Setting(NamedTuple):
@@ -33,12 +37,28 @@ def polished(statement: Statement, setting: Setting) -> Statement:
         statement = conditions.without_needless_exclusions(statement, size)
     kept = roots if setting.keeps_roots else ()
     statement = inlining.with_simplest_definitions(statement, kept)
-    statement = naming.in_named_roots(without_unused(statement), roots, size)
-    statement = naming.with_payoffs_named(statement, model, size)
+    statement = naming.in_named_roots(without_unused(statement), size)
+    statement = _in_the_payoffs(statement, setting)
     statement = inlining.with_trivial_names_put_in(statement, kept)
+    statement = naming.with_base_named(statement, size)
+    if not setting.keeps_roots:
+        statement = with_parts_merged(statement, size)
     statement = inlining.with_single_uses_joined(statement, {*model, *roots})
-    statement = naming.with_repeats_named(changed(statement, as_usually_written))
-    return replace(statement, conditions=conditions.with_bounds_merged(statement.conditions, size))
+    merged = conditions.with_bounds_merged(statement.conditions, size)
+    statement = conditions.in_named_values(
+        replace(without_unused(statement), conditions=merged), size
+    )
+    return naming.with_repeats_named(changed(statement, as_usually_written))
+
+
+def _in_the_payoffs(statement: Statement, setting: Setting) -> Statement:
+    """As a sum over the co-players, unless the coefficients of the payoffs do much better."""
+    named = naming.with_payoffs_named(statement, setting.model, setting.size)
+    summed = with_sums_over_groups(statement, setting.game)
+    is_better = summed is not statement and total_length(summed) <= _WORTH_A_SUM * total_length(
+        named
+    )
+    return summed if is_better else named
 
 
 def polished_steps(statement: Statement, roots: Collection[sp.Expr] = ()) -> Statement:

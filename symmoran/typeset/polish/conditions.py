@@ -1,19 +1,21 @@
 """Only the conditions that a formula needs, each said once."""
 
+import itertools
 from collections.abc import Sequence
 from dataclasses import replace
 
 import sympy as sp
 
+from symmoran.algebra.field import Field
 from symmoran.algebra.nodes import RootProduct, multiplied_out
-from symmoran.algebra.symbols import by_name, i, inline, j, k
+from symmoran.algebra.symbols import Label, by_name, i, inline, j, k
 from symmoran.formulas.statement import Between, Statement
 from symmoran.typeset.polish.rewriting import length, shown
 
 _PROBED_SIZE = 13
 _PROBED_STATES = {j: 3, i: 5, k: 8}
 _AS_GOOD_AS_ZERO = sp.Float("1e-20")
-_LONGEST_PROBED = 2000
+_LONGEST_PROBED, _LONGEST_RENAMED, _SHORTEST_RENAMED = 2000, 120, 6
 
 
 def with_bounds_merged(conditions: Sequence[sp.Basic | Between], size: sp.Expr) -> list:
@@ -70,6 +72,38 @@ def _solved(condition: sp.Ne, symbols: Sequence[sp.Symbol]) -> dict[sp.Symbol, s
         if slope != 0 and not slope.has(symbol):
             return {symbol: -difference.xreplace({symbol: sp.S.Zero}) / slope}
     return {}
+
+
+def in_named_values(statement: Statement, size: sp.Expr) -> Statement:
+    """u != 0 for a + d != b + c, and z != 1 for a longer one, if there is such a u or z."""
+    exclusions = {c: c.lhs - c.rhs for c in statement.conditions if isinstance(c, sp.Ne)}
+    long = [c for c in exclusions if _SHORTEST_RENAMED < length(c) <= _LONGEST_RENAMED]
+    if not long:
+        return statement
+    values = {
+        name: inline(body, statement.definitions)
+        for name, body in statement.definitions.items()
+        if isinstance(name, Label)
+        and length(body) <= _LONGEST_RENAMED
+        and body.is_rational_function()
+    }
+    values = {name: x for name, x in values.items() if length(x) <= _LONGEST_RENAMED}
+    field = Field(*exclusions.values(), *values.values())
+
+    def zeros(expr: sp.Expr) -> set:
+        factors = field.irreducible(field.read(expr)).factors
+        found = [factor for factor, power in factors.items() if power > 0]
+        return {f for f in found if field.write_polynomial(f).free_symbols - size.free_symbols}
+
+    excluded = set().union(*map(zeros, exclusions.values()))
+    renamed = {
+        condition: sp.Ne(name, value, evaluate=False)
+        for condition in long
+        for name, value in reversed(list(itertools.product(values, (0, 1))))
+        if set() < zeros(exclusions[condition]) <= zeros(values[name] - value) <= excluded
+    }
+    conditions = [renamed.get(condition, condition) for condition in statement.conditions]
+    return replace(statement, conditions=list(dict.fromkeys(conditions)))
 
 
 def without_needless_exclusions(statement: Statement, size: sp.Expr) -> Statement:

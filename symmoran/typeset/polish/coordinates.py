@@ -5,9 +5,9 @@ from collections.abc import Collection, Mapping
 import sympy as sp
 
 from symmoran.algebra.field import Field, tidy
-from symmoran.algebra.symbols import Label, by_name, inline
+from symmoran.algebra.symbols import Label, Spread, by_name, inline
 from symmoran.errors import TooLargeError
-from symmoran.typeset.polish.rewriting import length, multiplied, rebuilt
+from symmoran.typeset.polish.rewriting import is_arithmetic, length, multiplied, rebuilt
 
 _LONGEST_TO_REWRITE = 20_000
 
@@ -46,7 +46,9 @@ class Coordinates:
 
     def shortened(self, expr: sp.Basic) -> sp.Basic:
         """With each rational part in the names, if they determine it and it is shorter so."""
-        if not _is_arithmetic(expr):
+        if isinstance(expr, Spread):
+            return expr
+        if not is_arithmetic(expr):
             is_bound = isinstance(expr, sp.Sum | sp.Product)
             rewritten = [self.shortened(part) for part in expr.args[: 1 if is_bound else None]]
             return rebuilt(expr, [*rewritten, *expr.args[len(rewritten) :]])
@@ -91,7 +93,7 @@ class Coordinates:
             moved = probe | {symbol: _probe(len(probe) + place)}
             if self._at(expr, probe) != self._at(expr, moved):
                 return None
-        for fixed in (sp.S.Zero, sp.S.One):  # 0 is quicker, but may be a pole
+        for fixed in (sp.S.Zero, sp.S.One, sp.Rational(2, 7)):  # quicker first, but may be poles
             rest = dict.fromkeys(self._unsolved, fixed)
             if self._at(expr, probe | rest) == self._at(expr, probe):
                 solution = {s: value.xreplace(rest) for s, value in self.solution.items()}
@@ -126,19 +128,15 @@ def _probe(index: int) -> sp.Rational:
     return sp.Rational(1009 + 7919 * index**3, 613 + 97 * index)
 
 
-def _is_arithmetic(expr: sp.Basic) -> bool:
-    return expr.is_Add or expr.is_Mul or (expr.is_Pow and expr.exp.is_Integer)
-
-
 def _opaque(expr: sp.Basic) -> list[sp.Basic]:
     """The parts that arithmetic is done on, other than symbols and fractions."""
-    if _is_arithmetic(expr):
+    if is_arithmetic(expr):
         return list(dict.fromkeys(atom for argument in expr.args for atom in _opaque(argument)))
     return [] if expr.is_Symbol or expr.is_Rational else [expr]
 
 
 def _with_atoms(expr: sp.Basic, others: Mapping[sp.Basic, sp.Basic]) -> sp.Basic:
-    if not _is_arithmetic(expr):
+    if not is_arithmetic(expr):
         return others.get(expr, expr)
     return rebuilt(expr, [_with_atoms(argument, others) for argument in expr.args])
 

@@ -10,12 +10,12 @@ import sympy as sp
 from symmoran.algebra.field import Field, is_rational_in_state
 from symmoran.algebra.nodes import Row, Terms
 from symmoran.algebra.roots import Names
-from symmoran.algebra.symbols import Label, Named, i, j, k, named
+from symmoran.algebra.symbols import Label, Named, Spread, i, j, k, named
 from symmoran.formulas.records import Step
 from symmoran.formulas.statement import Statement
 from symmoran.model.groups import GroupMean
 from symmoran.model.payoff_formulas import MEETS
-from symmoran.typeset.definitions import Meanings, needed_names
+from symmoran.typeset.definitions import Meanings
 from symmoran.typeset.polish.coordinates import Coordinates
 from symmoran.typeset.polish.rewriting import (
     changed,
@@ -23,7 +23,7 @@ from symmoran.typeset.polish.rewriting import (
     from_the_leaves,
     length,
     shown,
-    stated,
+    total_length,
     without_unused,
 )
 
@@ -40,19 +40,19 @@ def with_payoffs_named(statement: Statement, model: Meanings, size: sp.Expr) -> 
     if not {PAYOFF_A, PAYOFF_B} <= set(payoffs) or payoffs[PAYOFF_A].has(GroupMean):
         return statement
     symbols = sp.Tuple(*payoffs.values()).free_symbols - size.free_symbols - {i}
-    options = [(_total_length(statement), statement)]
+    options = [(total_length(statement), statement)]
     if set(payoffs) & set(statement.definitions):
         written_out = _rewritten(statement, Coordinates({}, (), payoffs))
-        options.append((_total_length(written_out), written_out))
+        options.append((total_length(written_out), written_out))
     for values, sentence, weight in _ways_to_name(model, free_names(statement)) if symbols else ():
         cost = _COST_OF_A_SENTENCE + weight * sum(map(length, values.values()))
         if cost >= options[0][0]:
             break
         option = _rewritten(statement, Coordinates(values, symbols, payoffs))
-        if not sp.Tuple(*shown(replace(option, conditions=()))).has(*symbols):
+        if not _still_has(option, symbols):
             definitions = {**option.definitions, **values}
             complete = replace(option, steps=[*option.steps, sentence], definitions=definitions)
-            options.append((_total_length(option) + cost, complete))
+            options.append((total_length(option) + cost, complete))
             break
     return without_unused(min(options, key=lambda option: option[0])[1])
 
@@ -102,33 +102,62 @@ def _polynomial(coefficients: dict[Label, sp.Expr]) -> sp.Expr:
 def _rewritten(statement: Statement, coordinates: Coordinates) -> Statement:
     """All but the definitions of the payoffs and of the coordinates themselves."""
     fixed = {*coordinates.functions, *coordinates.values}
+    fixed |= {name for name in statement.definitions if isinstance(name, Spread)}
     own = {name: body for name, body in statement.definitions.items() if name not in fixed}
     new = changed(replace(statement, definitions=own), coordinates.shortened)
     return replace(new, definitions={**statement.definitions, **new.definitions})
 
 
-def _total_length(statement: Statement) -> float:
-    exprs, definitions = stated(statement), statement.definitions
-    names = needed_names(exprs, definitions)
-    return sum(map(length, exprs)) + sum(length(definitions[name]) + 2 for name in names)
-
-
-def in_named_roots(statement: Statement, roots: Collection[sp.Expr], size: sp.Expr) -> Statement:
+def in_named_roots(statement: Statement, size: sp.Expr) -> Statement:
     """A bracket that is a multiple of a root, or of a difference of roots, is shown as that."""
     values = {
         name: body
         for name, body in statement.definitions.items()
-        if name in roots and not body.atoms(Label) and length(body) > _SHORTEST_NAMED
+        if isinstance(name, Label) and _is_in_parameters(body) and length(body) > _SHORTEST_NAMED
     }
     symbols = sp.Tuple(*values.values()).free_symbols - size.free_symbols
     return _rewritten(statement, Coordinates(values, symbols)) if symbols else statement
+
+
+def _is_in_parameters(body: sp.Expr) -> bool:
+    return not body.atoms(Label) and not body.has(sp.Sum, sp.Product, Row, Terms, i, j, k)
+
+
+def with_base_named(statement: Statement, size: sp.Expr) -> Statement:
+    """r for the lambda/nu of (lambda/nu)^k, if it repeats and nothing else of them is left."""
+    bases = Counter(
+        node.base
+        for expr in _formulas(statement)
+        for node in sp.preorder_traversal(expr)
+        if node.is_Pow and not node.exp.is_number and node.base.is_Mul
+    )
+    for base in sp.ordered(bases):
+        symbols = base.free_symbols - size.free_symbols
+        if bases[base] > 1 and len(symbols) > 1 and _is_in_parameters(base):
+            values = {Label(free_names(statement).new("r q x")): base}
+            option = _rewritten(statement, Coordinates(values, symbols))
+            if not _still_has(option, symbols):
+                return replace(option, definitions={**option.definitions, **values})
+    return statement
+
+
+def _formulas(statement: Statement) -> list[sp.Basic]:
+    """All that it shows, but for its conditions."""
+    return shown(replace(statement, conditions=()))
+
+
+def _still_has(statement: Statement, symbols: Collection[sp.Symbol]) -> bool:
+    """The largest payoff difference has a name of its own, and does not count."""
+    spreads = [name for name in statement.definitions if isinstance(name, Spread)]
+    hidden = dict.fromkeys([*spreads, *map(statement.definitions.get, spreads)], sp.Dummy())
+    return sp.Tuple(*_formulas(statement)).xreplace(hidden).has(*symbols)
 
 
 def with_repeats_named(statement: Statement) -> Statement:
     """A letter for each long constant that would be written several times."""
     names = free_names(statement)
     for _ in range(_MOST_NAMES):
-        exprs = [x for x in shown(statement) if x not in statement.conditions]
+        exprs = _formulas(statement)
         counts = Counter(part for expr in exprs for part in _constants(expr))
         savings = {part: (n - 1) * length(part) - n - 2 for part, n in counts.items() if n > 1}
         part = max(sp.ordered(savings), key=savings.__getitem__, default=None)
@@ -150,6 +179,6 @@ def _constants(expr: sp.Basic) -> Iterator[sp.Expr]:
     """Its long sums and products that hold no state and no index."""
     bound = {s for node in expr.atoms(sp.Sum, sp.Product, sp.Integral) for s in node.variables}
     for node in sp.preorder_traversal(expr):
-        is_long = (node.is_Add or node.is_Mul) and length(node) >= _SHORTEST_NAMED
+        is_long = (node.is_Add or node.is_Mul) and length(node) >= _SHORTEST_NAMED + 2 * node.is_Mul
         if is_long and not node.has(i, j, k, Row, Terms, MEETS, *bound):
             yield node
