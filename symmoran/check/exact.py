@@ -11,11 +11,12 @@ import sympy as sp
 from symmoran.check.points import Point
 from symmoran.check.report import Check, Row, Skip
 from symmoran.check.sampling import Regime, Sampler, ninety_sevenths, whole
-from symmoran.check.shown import Shown, substituted
+from symmoran.check.shown import substituted
 from symmoran.errors import SymmoranError, TooLargeError
 from symmoran.formulas.case import Case
 from symmoran.formulas.evaluation import evaluate
 from symmoran.formulas.formula import Formula
+from symmoran.typeset.as_shown import AsShown
 
 DIGITS = 40
 _ARITHMETIC = {sp.Add: mpmath.fsum, sp.Mul: mpmath.fprod, sp.Pow: lambda x: mpmath.power(*x)}
@@ -44,7 +45,7 @@ def exact_checks(formula: Formula, sampler: Sampler) -> Iterator[Row]:
     points = sampler.points(replace(_WHOLE, sizes=(1, 2, 3, 4, 5)), 6)
     for case in () if formula.quantity.parts else formula.cases:
         points += sampler.points(replace(GENERIC, case=case), 1)
-        if (shown := Shown(formula, case)).expr is not None:
+        if (shown := AsShown(formula, case)).is_formula:
             yield _as_printed(shown, case, sampler)
     points += sampler.points(GENERIC, 2)
     if not formula.quantity.has_poles:
@@ -52,18 +53,18 @@ def exact_checks(formula: Formula, sampler: Sampler) -> Iterator[Row]:
     yield compare("evaluate", points, by_evaluation)
 
 
-def _as_printed(shown: Shown, case: Case, sampler: Sampler) -> Row:
+def _as_printed(shown: AsShown, case: Case, sampler: Sampler) -> Row:
     """At points that meet the printed conditions: a few in no special position, and whole ones."""
 
     def accepts(point: Point) -> bool:
-        return point.is_inside and not point.value.is_nan() and shown.applies(point.numbers)
+        return point.is_inside and not point.value.is_nan() and shown.holds_at(point.numbers)
 
     name = f"as printed: {case.name}"
     points = sampler.points(replace(GENERIC, case=case, accepts=accepts), 2)
     points += sampler.points(replace(_WHOLE, case=case, accepts=accepts), 4 if case.values else 10)
     if not points:
         return Skip("exact", name, "no point was found that meets its conditions")
-    return compare(name, points, lambda point: shown.value(point.numbers))
+    return compare(name, points, lambda point: shown.value_at(point.numbers))
 
 
 def by_evaluation(point: Point) -> sp.Expr:

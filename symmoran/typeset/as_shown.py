@@ -12,8 +12,10 @@ from symmoran.algebra.nodes import GammaQuotient, Held, RootProduct, Row, Terms
 from symmoran.algebra.symbols import Named, Spread, i, is_function
 from symmoran.formulas.case import Case
 from symmoran.formulas.formula import Formula
-from symmoran.formulas.statement import Between
+from symmoran.formulas.statement import Between, Statement
 from symmoran.formulas.stepwise import Stepwise
+from symmoran.model.groups import GroupMean
+from symmoran.model.payoff_formulas import Listed
 from symmoran.typeset.assumptions import Positivity
 from symmoran.typeset.definitions import Meanings
 from symmoran.typeset.nodes import REMAINDER, Avoids, Entry
@@ -36,17 +38,18 @@ class AsShown:
     def __init__(self, formula: Formula, case: Case) -> None:
         self._statement = case_statement(formula, case)
         self._conditions = [*domain(formula, formula.cases[0]), *self._statement.conditions]
-        self._in_words = case_assumptions(formula, case).in_words
+        self._in_words: list = [*case_assumptions(formula, case).in_words]
+        self._in_words += _of_series(self._statement)
         self._case = case
-        shown = sp.Tuple(case.form.shown, *case.form.definitions.values())
-        self._is_finite = not (isinstance(case.form.shown, Stepwise) or shown.has(sp.hyper))
+        # Where steps are blocked, only the defining equations may be shown.
+        self.is_formula = not isinstance(case.form.shown, Stepwise)
 
     def holds_at(self, values: Values) -> bool:
-        """Whether the page claims the formula here. Never for an infinite series, or no formula."""
+        """Whether the page claims the formula here."""
         reader, scope = _Reader(self._statement.definitions), self._scope(values)
         with mpmath.workdps(_DIGITS):
             try:
-                return self._is_finite and all(
+                return self.is_formula and all(
                     reader.is_met(condition, scope)
                     for condition in (*self._conditions, *self._in_words)
                 )
@@ -69,6 +72,14 @@ class AsShown:
         own = {user: own for own, user in self._case.renames.items()}
         given = {own.get(symbol, symbol): x for symbol, x in values.items()} | self._case.size
         return {symbol: Fraction(x.numerator, x.denominator) for symbol, x in given.items()}
+
+
+def _of_series(statement: Statement) -> list[sp.Basic]:
+    """What the remarks on a hypergeometric series ask for: no pole, and convergence."""
+    if not sp.Tuple(*statement.definitions.values()).has(sp.hyper):
+        return []
+    values = [x for remark in statement.remarks for x in remark.values if not x.is_Integer]
+    return [x if x.is_Relational else Avoids(sp.Tuple(x), sp.S.Zero, -sp.S.One) for x in values]
 
 
 class _Reader:
@@ -107,11 +118,19 @@ class _Reader:
             return self._term_by_term(node, scope)
         if isinstance(node, Entry):
             return self.value(node.entries[int(self.value(node.index, scope))], scope)
+        if isinstance(node, Listed):
+            return self.value(node.args[1 + int(self.value(node.args[0], scope))], scope)
+        if isinstance(node, GroupMean):
+            return self.value(node.as_sum(), scope)
         if isinstance(node, RootProduct):
             return self.value(node.args[2], scope)
         if isinstance(node, GammaQuotient):
             top, bottom = (_off_the_poles(self.value(x, scope)) for x in (node.top, node.bottom))
             return _rising(bottom, _total([top, -bottom]))
+        if isinstance(node, sp.hyper):
+            upper, lower = ([self.value(x, scope) for x in side] for side in (node.ap, node.bq))
+            parameters = [*map(inexact, upper)], [inexact(_off_the_poles(x)) for x in lower]
+            return mpmath.hyper(*parameters, inexact(self.value(node.argument, scope)))
         if isinstance(node, Spread):
             return self.value(node.gap, scope)
         return _applied(node, [self.value(argument, scope) for argument in node.args])

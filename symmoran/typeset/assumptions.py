@@ -116,9 +116,10 @@ def _states(constraint: Constraint, expr: sp.Expr, case: Case) -> States:
     has_ends = chain.mutation is None and context.quantity.uses_ends(chain)
     first = sp.Integer(not (has_ends and constraint.direction > 0))
     last = chain.N - int(not (has_ends and constraint.direction < 0))
-    low, high = context.near_ends()
     if length(expr) <= _LONGEST_EXAMINED:
-        blocked = [state for state in (0, *low, *high, chain.N) if _vanishes(at(expr, state))]
+        blocked = [
+            state for state in (0, *context.near_ends, chain.N) if _vanishes(at(expr, state))
+        ]
         while first in blocked and first != last + 1:
             first += 1
         while last in blocked and first != last + 1:
@@ -210,6 +211,8 @@ def _against_zero(bound: sp.Expr, relation: type[sp.Rel]) -> sp.Rel:
     if power == 2:
         return sp.Ne(base, 0, evaluate=False)
     terms = sp.Add.make_args(bound)
+    if len(terms) > 2 or any(factor.is_Add for term in terms for factor in term.args):
+        return relation(bound, 0, evaluate=False)
     gains = sp.Add(*[t for t in terms if not t.is_number and not t.could_extract_minus_sign()])
     if gains == 0:
         constant = bound.as_coeff_Add()[0]

@@ -109,6 +109,9 @@ class PlainPrinter(StrPrinter):
 
     _print_Max = _print_Min
 
+    def _print_Abs(self, expr: sp.Abs) -> str:
+        return self._call("abs", *expr.args)
+
     def _print_gamma(self, expr: sp.gamma) -> str:
         return self._call("Gamma", *expr.args)
 

@@ -19,7 +19,7 @@ from symmoran.model.chain import Chain
 from symmoran.typeset.assumptions import Assumptions, assumptions
 from symmoran.typeset.glossary import glosses
 from symmoran.typeset.nodes import REMAINDER, Avoids
-from symmoran.typeset.ordering import split_sign
+from symmoran.typeset.poles import pole_conditions
 from symmoran.typeset.polish import Setting, polished, polished_steps
 from symmoran.typeset.polish.population import with_size
 from symmoran.typeset.polish.rewriting import shown
@@ -52,21 +52,18 @@ def derivation_statement(formula: Formula) -> Statement:
     return polished_steps(statement, case.form.roots)
 
 
+@lru_cache(maxsize=_REMEMBERED)
 def case_statement(formula: Formula, case: Case) -> Statement:
     """One case with all of its own conditions. The most general one states the domain too."""
-    return _case_statement(formula, formula.cases.index(case))
-
-
-@lru_cache(maxsize=_REMEMBERED)
-def _case_statement(formula: Formula, place: int) -> Statement:
-    case, quantity = formula.cases[place], formula.derivation.quantity
+    quantity, is_main = formula.derivation.quantity, case is formula.cases[0]
     form, assumed = case.form, case_assumptions(formula, case)
     steps, conditions = [], []
     if not isinstance(form.shown, Stepwise):
         steps.append(Step("", (), (_result(formula, case),)))
-        conditions = [*(domain(formula, case) if place == 0 else ()), *assumed.conditions]
-        conditions += sorted(set(sp.And.make_args(case.condition)) - {sp.true}, key=_plainest_first)
-        conditions += _off_the_poles(form.pole_free)
+        own = sorted(set(sp.And.make_args(case.condition)) - {sp.true}, key=_plainest_first)
+        conditions = [*domain(formula, case)] if is_main else []
+        conditions += [*[c for c in own if not isinstance(c, sp.Ne)], *assumed.conditions]
+        conditions += [*[c for c in own if isinstance(c, sp.Ne)], *pole_conditions(case)]
     steps += [Step("Here {} runs over the roots of {}.", pair) for pair in form.unsolved.items()]
     model, remarks = _model(case.chain), [*assumed.remarks, *form.remarks]
     statement = Statement(case.title, steps, model | form.definitions, conditions, remarks)
@@ -80,20 +77,14 @@ def _case_statement(formula: Formula, place: int) -> Statement:
 
 def case_assumptions(formula: Formula, case: Case) -> Assumptions:
     """What a closed form assumes of the fitnesses or the rates. A series assumes nothing."""
-    is_needed = formula.quantity.is_exact and not isinstance(case.form.shown, Stepwise)
-    return assumptions(case) if is_needed else Assumptions([], [], [])
-
-
-def _off_the_poles(arguments: Sequence[sp.Expr]) -> list[Avoids]:
-    """x not in {1, 2, ...}, for a Gamma function whose least argument is 1 - x."""
-    groups: dict[tuple[sp.Expr, int], list[sp.Expr]] = {}
-    for argument in arguments:
-        shift, rest = argument.as_coeff_Add()
-        if not shift.is_Integer:
-            shift, rest = sp.S.Zero, argument
-        step = 1 if all(split_sign(term).negative for term in sp.Add.make_args(rest)) else -1
-        groups.setdefault((shift * step, step), []).append(-step * rest)
-    return [Avoids(sp.Tuple(*what), *map(sp.Integer, key)) for key, what in groups.items()]
+    if not formula.quantity.is_exact or isinstance(case.form.shown, Stepwise):
+        return Assumptions([], [], [])
+    main = formula.cases[0]
+    if case is not main and main.form.unblocked != sp.true:
+        general = case_assumptions(formula, main)
+        if general.remarks and not general.conditions:  # these sentences cover every case
+            return general
+    return assumptions(case)
 
 
 def beyond(statement: Statement, main: Statement) -> Statement:
@@ -101,11 +92,7 @@ def beyond(statement: Statement, main: Statement) -> Statement:
     conditions = [
         c for c in statement.conditions if c not in main.conditions or isinstance(c, Avoids | sp.Ne)
     ]
-    remarks = [
-        step
-        for step in statement.remarks
-        if step.equations or step.values or step not in main.remarks
-    ]
+    remarks = [step for step in statement.remarks if step.equations or step not in main.remarks]
     return replace(statement, conditions=conditions, remarks=remarks)
 
 
@@ -124,7 +111,7 @@ def _result(formula: Formula, case: Case) -> Equation:
 
 
 def _plainest_first(condition: sp.Basic) -> tuple:
-    return isinstance(condition, sp.Ne), condition.count_ops(), str(condition)
+    return condition.count_ops(), str(condition)
 
 
 def _model(chain: Chain) -> dict[sp.Expr, sp.Expr]:
@@ -152,7 +139,7 @@ def domain(formula: Formula, case: Case) -> list[sp.Basic | Between]:
 
 
 def _range(state: sp.Expr, formula: Formula, case: Case) -> tuple[sp.Expr, sp.Expr]:
-    """It leaves out states at either end where the quantity has a value that the formula does not give."""
+    """Without the states at either end whose values the formula does not give."""
     context, size = case.context, case.chain.N
     quantity = context.quantity
     may_have_ends = quantity.is_exact or quantity.axis is not None or context.has_regular_ends

@@ -13,7 +13,12 @@ from symmoran.typeset.polish import conditions, inlining, naming
 from symmoran.typeset.polish.groups import with_sums_over_groups
 from symmoran.typeset.polish.habits import as_usually_written
 from symmoran.typeset.polish.merging import with_parts_merged
-from symmoran.typeset.polish.rewriting import changed, total_length, without_unused
+from symmoran.typeset.polish.rewriting import (
+    changed,
+    changed_throughout,
+    total_length,
+    without_unused,
+)
 
 _WORTH_A_SUM = 1.6  # times the length
 
@@ -37,6 +42,7 @@ def polished(statement: Statement, setting: Setting) -> Statement:
         statement = conditions.without_needless_exclusions(statement, size)
     kept = roots if setting.keeps_roots else ()
     statement = inlining.with_simplest_definitions(statement, kept)
+    statement = inlining.with_twins_joined(without_unused(statement), roots, kept)
     statement = naming.in_named_roots(without_unused(statement), size)
     statement = _in_the_payoffs(statement, setting)
     statement = inlining.with_trivial_names_put_in(statement, kept)
@@ -48,7 +54,7 @@ def polished(statement: Statement, setting: Setting) -> Statement:
     statement = conditions.in_named_values(
         replace(without_unused(statement), conditions=merged), size
     )
-    return naming.with_repeats_named(changed(statement, as_usually_written))
+    return naming.with_repeats_named(changed_throughout(statement, as_usually_written))
 
 
 def _in_the_payoffs(statement: Statement, setting: Setting) -> Statement:

@@ -1,5 +1,6 @@
 """Names that are not worth their definitions."""
 
+import itertools
 from collections import Counter
 from collections.abc import Collection
 from dataclasses import replace
@@ -8,7 +9,7 @@ import sympy as sp
 
 from symmoran.algebra.field import tidy
 from symmoran.algebra.nodes import Row, Terms
-from symmoran.algebra.symbols import Named, inline, is_function
+from symmoran.algebra.symbols import Label, Named, inline, is_function
 from symmoran.formulas.records import Equation
 from symmoran.formulas.statement import Statement
 from symmoran.typeset.definitions import Meanings, needed_names, uses
@@ -42,6 +43,24 @@ def with_trivial_names_put_in(statement: Statement, kept: Collection[sp.Expr]) -
     for name in list(statement.definitions):
         if name not in kept and _is_trivial(name, statement.definitions):
             statement = _put_in(statement, name)
+    return statement
+
+
+def with_twins_joined(
+    statement: Statement, roots: Collection[sp.Expr], kept: Collection[sp.Expr]
+) -> Statement:
+    """A root that is another constant, but for its sign and a whole number, is written as that."""
+    constants = {
+        name: body
+        for name, body in statement.definitions.items()
+        if name.is_Symbol and length(body) <= _LONGEST_TO_TIDY and not body.has(Label, Row, Terms)
+    }
+    for root in [name for name in constants if name in roots and name not in kept]:
+        for other, sign in itertools.product([x for x in constants if x not in roots], (1, -1)):
+            if (gap := tidy(constants[root] - sign * constants[other])).is_Integer:
+                definitions = {**statement.definitions, root: sign * other + gap}
+                statement = _put_in(replace(statement, definitions=definitions), root)
+                break
     return statement
 
 

@@ -16,6 +16,7 @@ from symmoran.formulas.statement import Statement
 from symmoran.model.groups import GroupMean
 from symmoran.model.payoff_formulas import MEETS
 from symmoran.typeset.definitions import Meanings
+from symmoran.typeset.ordering import split_sign
 from symmoran.typeset.polish.coordinates import Coordinates
 from symmoran.typeset.polish.rewriting import (
     changed,
@@ -124,19 +125,16 @@ def _is_in_parameters(body: sp.Expr) -> bool:
 
 
 def with_base_named(statement: Statement, size: sp.Expr) -> Statement:
-    """r for the lambda/nu of (lambda/nu)^k, if it repeats and nothing else of them is left."""
-    bases = Counter(
-        node.base
-        for expr in _formulas(statement)
-        for node in sp.preorder_traversal(expr)
-        if node.is_Pow and not node.exp.is_number and node.base.is_Mul
-    )
+    """r for the lambda/nu of (lambda/nu)^k, if that is shorter and leaves neither of them."""
+    powers = sp.Tuple(*_formulas(statement)).atoms(sp.Pow)
+    bases = {power.base for power in powers if not power.exp.is_number and power.base.is_Mul}
     for base in sp.ordered(bases):
         symbols = base.free_symbols - size.free_symbols
-        if bases[base] > 1 and len(symbols) > 1 and _is_in_parameters(base):
+        if len(symbols) > 1 and _is_in_parameters(base):
             values = {Label(free_names(statement).new("r q x")): base}
             option = _rewritten(statement, Coordinates(values, symbols))
-            if not _still_has(option, symbols):
+            saving = total_length(statement) - total_length(option)
+            if not _still_has(option, symbols) and saving > length(base):
                 return replace(option, definitions={**option.definitions, **values})
     return statement
 
@@ -180,5 +178,9 @@ def _constants(expr: sp.Basic) -> Iterator[sp.Expr]:
     bound = {s for node in expr.atoms(sp.Sum, sp.Product, sp.Integral) for s in node.variables}
     for node in sp.preorder_traversal(expr):
         is_long = (node.is_Add or node.is_Mul) and length(node) >= _SHORTEST_NAMED + 2 * node.is_Mul
-        if is_long and not node.has(i, j, k, Row, Terms, MEETS, *bound):
+        if (
+            is_long
+            and not split_sign(node).negative
+            and not node.has(i, j, k, Row, Terms, MEETS, *bound)
+        ):
             yield node

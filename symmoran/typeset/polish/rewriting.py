@@ -48,6 +48,8 @@ def rebuilt(node: sp.Basic, arguments: Iterable[sp.Basic]) -> sp.Basic:
         return node
     if isinstance(node, Row | Terms):
         return node.of(*arguments)
+    if node.is_Relational and sp.Tuple(*arguments).free_symbols:
+        return node.func(*arguments, evaluate=False)
     return multiplied(arguments) if node.is_Mul else node.func(*arguments)
 
 
