@@ -16,6 +16,7 @@ from symmoran.formulas.statement import Statement
 from symmoran.model.groups import GroupMean
 from symmoran.model.payoff_formulas import MEETS
 from symmoran.typeset.definitions import Meanings
+from symmoran.typeset.nodes import Avoids
 from symmoran.typeset.ordering import split_sign
 from symmoran.typeset.polish.coordinates import Coordinates
 from symmoran.typeset.polish.rewriting import (
@@ -106,7 +107,10 @@ def _rewritten(statement: Statement, coordinates: Coordinates) -> Statement:
     fixed |= {name for name in statement.definitions if isinstance(name, Spread)}
     own = {name: body for name, body in statement.definitions.items() if name not in fixed}
     new = changed(replace(statement, definitions=own), coordinates.shortened)
-    return replace(new, definitions={**statement.definitions, **new.definitions})
+    conditions = [coordinates.shortened(c) if isinstance(c, Avoids) else c for c in new.conditions]
+    return replace(
+        new, definitions={**statement.definitions, **new.definitions}, conditions=conditions
+    )
 
 
 def in_named_roots(statement: Statement, size: sp.Expr) -> Statement:
@@ -125,13 +129,17 @@ def _is_in_parameters(body: sp.Expr) -> bool:
 
 
 def with_base_named(statement: Statement, size: sp.Expr) -> Statement:
-    """r for the lambda/nu of (lambda/nu)^k, if that is shorter and leaves neither of them."""
-    powers = sp.Tuple(*_formulas(statement)).atoms(sp.Pow)
-    bases = {power.base for power in powers if not power.exp.is_number and power.base.is_Mul}
+    """r for the lambda/nu of (lambda/nu)^k, if that is shorter and leaves neither of them.
+
+    The argument of a harmonic number is named in the same way.
+    """
+    every = sp.Tuple(*_formulas(statement))
+    bases = {x.base: "r q x" for x in every.atoms(sp.Pow) if not x.exp.is_number and x.base.is_Mul}
+    bases |= {number.args[0]: "alpha eta x" for number in every.atoms(sp.harmonic)}
     for base in sp.ordered(bases):
         symbols = base.free_symbols - size.free_symbols
         if len(symbols) > 1 and _is_in_parameters(base):
-            values = {Label(free_names(statement).new("r q x")): base}
+            values = {Label(free_names(statement).new(bases[base])): base}
             option = _rewritten(statement, Coordinates(values, symbols))
             saving = total_length(statement) - total_length(option)
             if not _still_has(option, symbols) and saving > length(base):
