@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from symmoran.check.proofs import proofs
+from symmoran.check.proofs import prove
 from symmoran.codegen import make_evaluator
 from symmoran.model import moran, pairwise
 from symmoran.paper.findings import Finding, are_equal
@@ -42,7 +42,7 @@ class Agents:
 
     def findings(self) -> Iterator[Finding]:
         ours, theirs = pairwise(w="w"), moran(w="w")
-        is_proved = all(check.passed for check in proofs(stationary_ratio(ours)))
+        is_proved = prove("Eq. (2)", stationary_ratio(ours).cases[0]).passed
         has_same_odds = are_equal([ours.t_minus / ours.t_plus], [theirs.t_minus / theirs.t_plus])
         holds = is_proved and has_same_odds and not are_equal([ours.ratio], [theirs.ratio])
         yield Finding("Eq. (2)", "its mean field has Moran's $T^-/T^+$, but not its $P_i$", holds)

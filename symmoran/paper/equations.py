@@ -6,7 +6,7 @@ import sympy as sp
 
 from symmoran.algebra.nodes import multiplied_out, with_plain_gammas
 from symmoran.algebra.symbols import Label
-from symmoran.check.proofs import proofs
+from symmoran.check.proofs import prove
 from symmoran.formulas.equations import STEP_RATIO
 from symmoran.formulas.formula import Formula
 from symmoran.model import Chain, moran
@@ -108,6 +108,6 @@ def _general_game() -> Iterator[Finding]:
     holds = are_equal(ours, theirs) and has_roots
     yield Finding("Eq. (14)", "any game: the ratio of rates and its six roots", holds)
     gammas = with_plain_gammas(_with_root_symbols(formula.cases[0].form.shown))
-    is_proved = all(check.passed for check in proofs(formula))
+    is_proved = prove("Eq. (15)", formula.cases[0]).passed
     holds = are_equal([gammas], [printed.GAMMA_FORMULA]) and has_roots and is_proved
     yield Finding("Eq. (15)", "any game: $P_k/P_j$ in twelve Gamma functions", holds)

@@ -4,7 +4,9 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import sympy as sp
 
+from symmoran.asymptotics.approximations import large_population
 from symmoran.codegen import make_evaluator
 from symmoran.paper import printed
 from symmoran.paper.findings import Finding, examples
@@ -22,6 +24,7 @@ _STYLES: dict[str, dict[str, Any]] = {
     "Prisoner's Dilemma": {"color": "#009E73", "marker": "^"},
     "neutral": {"color": "0.4", "marker": "D"},
 }
+_CLOSE = 1e-3  # a leading form with an error of the order 1/N is this close at N = 1e5
 
 
 def _line(x: np.ndarray, y: np.ndarray) -> np.ndarray:
@@ -92,6 +95,24 @@ class Scaling:
         }
         self.variance_over_size = {name: x / self.sizes for name, x in self.variances.items()}
         self.deviation_over_size = {name: x**0.5 / self.sizes for name, x in self.variances.items()}
+        at_mutation = {printed.mu: sp.Rational(self.mutation)}
+        self.limits = {
+            name: large_population(stationary_variance(examples()[name].substitute(at_mutation)))
+            for name in printed.SCALING_SLOPES
+        }
+
+    def derived_slope(self, name: str) -> sp.Expr:
+        """The power of N in the standard deviation over N, from the variance's leading form."""
+        variance = self.limits[name].expr
+        return sp.cancel(printed.N * variance.diff(printed.N) / variance) / 2 - 1
+
+    def limit_curve(self, name: str) -> np.ndarray:
+        """The leading form of the variance, at each of the sizes."""
+        return np.array([float(self.limits[name].expr.subs(printed.N, n)) for n in self.sizes])
+
+    def gap(self, name: str) -> float:
+        """Between that form and the exact variance at the largest size, relatively."""
+        return abs(self.variances[name][-1] / self.limit_curve(name)[-1] - 1)
 
     def slopes(self, curves: dict[str, np.ndarray]) -> dict[str, float]:
         large = self.sizes >= self.fitted_from
@@ -100,8 +121,10 @@ class Scaling:
     def findings(self) -> Iterator[Finding]:
         slopes = self.slopes(self.deviation_over_size)
         for name, expected in printed.SCALING_SLOPES.items():
-            claim = f"{name}: slope ${expected:g}$ (we fit ${slopes[name]:.3f}$)"
-            yield Finding("Fig. 2", claim, abs(slopes[name] - expected) < 0.01)
+            derived, fitted = self.derived_slope(name), slopes[name]
+            claim = f"{name}: slope ${expected:g}$ (derived ${derived}$, fit ${fitted:.3f}$)"
+            is_derived = derived == sp.Rational(expected) and self.gap(name) < _CLOSE
+            yield Finding("Fig. 2", claim, is_derived and abs(fitted - expected) < 0.01)
         growth = self.slopes(self.variances)["neutral"]
         claim = f"neutral: the variance outgrows $N$ (we fit $N^{{{growth:.2f}}}$)"
         yield Finding("Fig. 2", claim, growth > 1.5)
@@ -116,10 +139,13 @@ class Scaling:
     def figure(self) -> "Figure":
         figure = new_figure(7, 3.5)
         panels = {
-            "standard deviation": self.deviation_over_size,
-            "variance": self.variance_over_size,
+            "standard deviation": (self.deviation_over_size, 0.5),
+            "variance": (self.variance_over_size, 1),
         }
-        for ax, (what, curves) in zip(figure.subplots(1, 2), panels.items()):
+        for ax, (what, (curves, power)) in zip(figure.subplots(1, 2), panels.items()):
+            for name in self.limits:
+                limit = self.limit_curve(name) ** power / self.sizes
+                ax.loglog(self.sizes, limit, "k--", linewidth=0.7, zorder=3)
             for name, slope in self.slopes(curves).items():
                 ax.loglog(
                     self.sizes,

@@ -6,6 +6,8 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
+import sympy as sp
+
 from symmoran.model import moran, pairwise
 from symmoran.quantities.distribution import stationary_distribution
 from symmoran.quantities.ratio import stationary_ratio
@@ -27,8 +29,10 @@ def write_report(folder: Path, **results: Any) -> str:
         "pairwise_rates": latex(pairwise()),
         "pairwise": latex(stationary_ratio(pairwise())),
     }
-    source = folder / "report.tex"
-    write_whole(source, render(__package__, "report.tex.jinja", formulas=formulas, **results))
+    limits = results["scaling"].limits.items()
+    variances = {name: sp.latex(limit.expr, ln_notation=True) for name, limit in limits}
+    source, shown = folder / "report.tex", {"formulas": formulas, "variances": variances}
+    write_whole(source, render(__package__, "report.tex.jinja", **shown, **results))
     if not shutil.which("pdflatex"):
         return f"Wrote {source} with its figures and data. There is no pdflatex to make its PDF."
     with tempfile.TemporaryDirectory() as work:
