@@ -26,6 +26,7 @@ from symmoran.quantities.distribution import Distribution
 from tests.random_models import random_model, random_values
 
 SECONDS = 30
+PROGRESS = 25  # seeds between two lines on the standard error
 POINTS, ATTEMPTS = 4, 16
 TINY = Fraction(1, 2**100)  # the intensity at which a series is compared
 
@@ -136,6 +137,8 @@ def main(seeds):
     signal.signal(signal.SIGVTALRM, _interrupt)
     tally = Counter()
     for seed in seeds:
+        if seed % PROGRESS == 0 and tally:
+            print(f"before {seed}:", dict(tally), file=sys.stderr, flush=True)
         signal.setitimer(signal.ITIMER_VIRTUAL, SECONDS)
         try:
             points = examine(seed)
