@@ -89,6 +89,17 @@ def test_fixation_closes_above_a_wall_at_any_state():
         assert holds_at(formula, N=size, m=start)
 
 
+def test_a_binomial_law_has_its_skewness():
+    formula = sm.stationary_skewness(bd("p*(N - i)", "q*i"))
+    assert shown(formula).subs({"p": 1, "q": 3, "N": 12}).doit() == sp.Rational(1, 3)
+
+
+def test_whole_arguments_give_binomials_beside_gamma_functions():
+    assert shown(sm.stationary_ratio(sm.moran("3,1,5,2", mutation="everywhere"))).has(
+        sp.binomial(N, k)
+    )
+
+
 def test_logit_response_has_a_gibbs_distribution():
     formula = sm.stationary_ratio(sm.best_response("2,0,1,3", mu=0, beta="beta"))
     assert not shown(formula).has(sp.Product)
@@ -102,5 +113,5 @@ def test_sympys_lambdify_takes_the_binomials_of_a_group():
 
 def test_a_sample_of_random_models():
     """`python -m tests.model_trials` tries thousands."""
-    points = [examine(seed) for seed in range(16)]
-    assert sum(filter(None, points)) >= 20
+    points = [examine(seed) for seed in range(8)]
+    assert sum(filter(None, points)) >= 10

@@ -88,7 +88,7 @@ class Notation:
             top, bottom = self._argument(node.top), self._argument(node.bottom)
             is_positive, is_whole = isinstance(node, PositiveQuotient), self._is_whole(bottom)
             quotients = [_Quotient(top, bottom, int(sp.sign(power)), is_positive)] * abs(power)
-            if has_gammas and (is_positive or not is_whole):
+            if has_gammas and not is_whole:
                 kept *= factor
             elif is_whole and is_positive:
                 whole += quotients

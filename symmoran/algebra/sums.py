@@ -145,15 +145,16 @@ class Summand:
             whole = field.write(odds + 1) ** size
         else:
             p, q = above[0] / above[1], below[0] / above[1] - count + 1
-            both, one = field.write(p + q), field.write(q)
-            whole = self._rising_quotient(both, one, size)
+            whole = self._rising_quotient(field.write(p + q), field.write(q), size)
         # Each falling factorial of i has a rational mean.
         mean, moment, falling = field.read(0), field.read(1), field.read(1)
         for order in range(len(field.coefficients(weight))):
             share = field.at(weight, order) / field.at(falling, order)
             mean, weight = mean + share * moment, weight - share * falling
-            gain = odds / (odds + 1) if is_binomial else (p + order) / (p + q + order)
-            moment, falling = moment * (count - order) * gain, falling * (state - order)
+            part, both = (odds, odds + 1) if is_binomial else (p + order, p + q + order)
+            if not both:
+                return None
+            moment, falling = moment * (count - order) * part / both, falling * (state - order)
         from_zero = field.at(self.step, 0) ** -int(self.anchor)
         total = field.write(mean * from_zero) * whole
         if outside == (1, 1):

@@ -167,8 +167,9 @@ def bind(
     """The formula of the chain with these values put in, and the values of its own arguments."""
     chain = formula.chain.substitute({s: v for s, v in given.items() if s.name not in _STATES})
     quantity = formula.quantity.substitute(given).in_usual_form()
-    quantity.check_domain(chain)
-    if quantity.is_exact and not quantity.parts:
+    if not quantity.is_exact or quantity.parts:
+        quantity.check_domain(chain)
+    elif chain != formula.chain:
         chain = admitted(chain)
     if chain.game is None and quantity.is_exact:
         chain = admitted(chain)

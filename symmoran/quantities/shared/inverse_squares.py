@@ -7,7 +7,7 @@ import sympy as sp
 from symmoran.algebra.symbols import Label, i
 from symmoran.formulas.formula import Formula
 from symmoran.formulas.quantity import Quantity
-from symmoran.formulas.recurrences import Numerics, Read, Sweep, otherwise, total
+from symmoran.formulas.recurrences import Numerics, Outcome, Read, Sweep, otherwise, total
 from symmoran.model.chain import SIZE
 from symmoran.model.own_rates import birth_death
 
@@ -28,8 +28,10 @@ class _InverseSquares(Quantity):
         return Numerics((otherwise(Read(_SUM, SIZE - 1)),), (sweep,))
 
 
-def with_inverse_squares(expr: sp.Expr, size: sp.Expr) -> Numerics:
-    """The numerics of an expression that may hold harmonic(N - 1, 2)."""
+def series_numerics(expr: sp.Expr, size: sp.Expr) -> Numerics:
+    """The numerics of a series: an outcome for each case, and a part for harmonic(N - 1, 2)."""
     squares = [number for number in expr.atoms(sp.harmonic) if len(number.args) > 1]
     parts = {_SUM: Formula(birth_death(1, 1, N=size), _InverseSquares())} if squares else {}
-    return Numerics((otherwise(expr.xreplace(dict.fromkeys(squares, _SUM))),), parts=parts)
+    expr = expr.xreplace(dict.fromkeys(squares, _SUM))
+    cases = expr.args if isinstance(expr, sp.Piecewise) else [(expr, sp.true)]
+    return Numerics(tuple(Outcome(when, value) for value, when in cases), parts=parts)

@@ -20,7 +20,7 @@ from symmoran.formulas.stepwise_series import stepwise_series
 from symmoran.formulas.wrapper import Wrapper
 from symmoran.model.chain import INTENSITY, Chain
 from symmoran.model.domain import check_chain
-from symmoran.quantities.shared.inverse_squares import with_inverse_squares
+from symmoran.quantities.shared.inverse_squares import series_numerics
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ class WeakSelection(Wrapper):
         return self.inner.series_exceptions(context.size)
 
     def numerics(self, formula: Formula) -> Numerics:
-        return with_inverse_squares(formula.expr, formula.chain.N)
+        return series_numerics(formula.expr, formula.chain.N)
 
     def derive(self, context: Context) -> Form:
         try:
