@@ -26,12 +26,19 @@ from symmoran.text.templates import render
 class ArrayNeeds(Needs):
     """The blocks and the sizes of the methods in templates/arrays."""
 
-    nodes, narrowest_panel = 25, 256
+    nodes = 25  # in a row
+    smallest_with_panels = 256  # of a population whose size is fixed
 
     def __init__(self, plan: Plan) -> None:
         super().__init__(plan)
-        self.panels = self._may_pass(self.narrowest_panel - 1)
+        self.panels = self._may_pass(self.smallest_with_panels - 1)
         self._blocks = {own: self._blocks_of(own) for own in plan.with_parts()}
+
+    def may_need_many_panels(self, plan: Plan) -> bool:
+        """Whether a large game had better be solved alone, to save memory."""
+        rates = plan.rates
+        has_exponentials = any(rates.scaled_rate(upward).level != 0 for upward in (True, False))
+        return plan.chain.game is None or (has_exponentials and plan.course.sums_rates)
 
     def _blocks_of(self, plan: Plan) -> dict[str, Block]:
         if plan.is_pointwise:
