@@ -37,7 +37,7 @@ class ArrayNeeds(Needs):
     def may_need_many_panels(self, plan: Plan) -> bool:
         """Whether a large game had better be solved alone, to save memory."""
         rates = plan.rates
-        has_exponentials = any(rates.scaled_rate(upward).level != 0 for upward in (True, False))
+        has_exponentials = not all(rates.scaled_rate(upward).is_plain for upward in (True, False))
         return plan.chain.game is None or (has_exponentials and plan.course.sums_rates)
 
     def _blocks_of(self, plan: Plan) -> dict[str, Block]:
