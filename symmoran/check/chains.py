@@ -19,11 +19,12 @@ from symmoran.formulas.quantity import Quantity
 from symmoran.quantities.wrappers.combination import Combination
 from symmoran.quantities.wrappers.combined_series import CombinedSeries
 
+_WITH_N_FREE = ", with N free"
 _POINTS = 8  # in each regime
 # With a number for N up to the first size a check is made in full, and up to the second at one
 # point. Past the first it is made in full with N free.
 _EXACT_IN_FULL, _EXACT_AT_ONE_POINT = 30, 1000
-_DIRECT_IN_FULL, _DIRECT_AT_ONE_POINT = 1000, 5 * (LARGEST_SUMMED - 1)
+_DIRECT_IN_FULL, _DIRECT_AT_ONE_POINT = 1000, LARGEST_SUMMED
 _SERIES_AT_ONE_POINT = 20_000
 
 
@@ -57,10 +58,16 @@ class ChainChecks:
         for formula, points in self._samples.items():
             if any(points.values()):
                 yield from evaluator_checks(formula, target, points)
+            reasons = {regime.name: regime.skipped for regime in regimes(formula)}
+            if self._is_larger(self._reach):
+                reasons[self._own_size] = f"direct products reach to N = {self._reach:,}"
             for name in (name for name, found in points.items() if not found):
-                is_too_large = formula is self.formula and self._is_larger(self._reach)
-                limit = f"direct products reach to N = {self._reach:,}"
-                yield Skip("evaluators", name, limit if is_too_large else "no such point was found")
+                reason = reasons.get(name.removesuffix(_WITH_N_FREE)) or "no such point was found"
+                yield Skip("evaluators", name, reason)
+
+    @property
+    def _own_size(self) -> str:
+        return f"the model's own N = {int(self.formula.chain.N):,}"
 
     @property
     def _reach(self) -> int:
@@ -74,10 +81,10 @@ class ChainChecks:
             return {formula: regime_points(formula, self.seed)}
         is_in_reach = not self._is_larger(self._reach)
         own = Sampler(formula, self.seed).points(Regime(""), 1) if is_in_reach else []
-        samples = {formula: {f"the model's own N = {int(formula.chain.N):,}": own}}
+        samples = {formula: {self._own_size: own}}
         if self._free is not None:
             found = regime_points(self._free, self.seed).items()
-            samples[self._free] = {f"{name}, with N free": points for name, points in found}
+            samples[self._free] = {name + _WITH_N_FREE: points for name, points in found}
         return samples
 
     def _is_larger(self, size: int) -> bool:

@@ -1,6 +1,7 @@
 """The exact expressions, with numbers put in, against direct products."""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any
@@ -8,10 +9,11 @@ from typing import Any
 import mpmath
 import sympy as sp
 
+from symmoran.algebra.lambdifying import inexact, numeric
+from symmoran.algebra.symbols import put
 from symmoran.check.points import Point
 from symmoran.check.report import Check, Row, Skip
 from symmoran.check.sampling import Regime, Sampler, ninety_sevenths, whole
-from symmoran.check.shown import substituted
 from symmoran.errors import SymmoranError, TooLargeError
 from symmoran.formulas.case import Case
 from symmoran.formulas.evaluation import evaluate
@@ -49,7 +51,7 @@ def exact_checks(formula: Formula, sampler: Sampler) -> Iterator[Row]:
             yield _as_printed(shown, case, sampler)
     points += sampler.points(GENERIC, 2)
     if not formula.quantity.has_poles:
-        yield compare("formula.expr", points, lambda x: substituted(formula.expr, x.numbers))
+        yield compare("formula.expr", points, by_substitution)
     yield compare("evaluate", points, by_evaluation)
 
 
@@ -65,6 +67,19 @@ def _as_printed(shown: AsShown, case: Case, sampler: Sampler) -> Row:
     if not points:
         return Skip("exact", name, "no point was found that meets its conditions")
     return compare(name, points, lambda point: shown.value_at(point.numbers))
+
+
+def by_substitution(point: Point) -> sp.Expr:
+    """What `formula.expr.subs(...).doit()` gives. A sum keeps its own index."""
+    expr, numbers = point.formula.expr, point.numbers
+    if expr.has(sp.Sum) and expr.has(sp.exp, sp.tanh, sp.log):  # its exact value would be huge
+        with mpmath.workdps(4 * DIGITS), suppress(ZeroDivisionError):
+            return sp.sympify(inexact(numeric(expr, point.values)))
+    indices = {node.variables[0] for node in expr.atoms(sp.Sum, sp.Product)} & numbers.keys()
+    expr = expr.xreplace({symbol: numbers[symbol] for symbol in numbers.keys() - indices})
+    for index in indices:
+        expr = put(expr, index, numbers[index])
+    return expr.doit()
 
 
 def by_evaluation(point: Point) -> sp.Expr:

@@ -9,12 +9,16 @@ from symmoran.check.own_value import series_itself
 from symmoran.check.points import Point
 from symmoran.check.references.direct import EVERY_STATE_UP_TO
 from symmoran.check.sampling import Regime, Role, roles_of, sixteenths, whole
-from symmoran.codegen.needs import PLAIN_RUN, VISITED_AT_ONCE
+from symmoran.codegen.needs import PLAIN_RUN, QUICK_SIZE, VISITED_AT_ONCE
 from symmoran.formulas.formula import Formula
 
 _WEAK = tuple(10.0**-n for n in (3, 6, 9, 12, 14))
-LARGEST_SUMMED = 200_001  # past each size at which an evaluator changes its method
-_LARGE_SIZES = (PLAIN_RUN, PLAIN_RUN + 2, VISITED_AT_ONCE + 2, LARGEST_SUMMED)
+_LARGEST_QUICK_GROUP = 5
+LARGEST_SUMMED = QUICK_SIZE + 2
+# Both sides of the sizes at which evaluators change their method. Strong selection tries their
+# range. Under weak selection every state counts, so a part of a sum that is lost shows.
+_UNDER_STRONG_SELECTION = (PLAIN_RUN, VISITED_AT_ONCE + 2)
+_UNDER_WEAK_SELECTION = (PLAIN_RUN + 2, VISITED_AT_ONCE, LARGEST_SUMMED)
 
 
 def regimes(formula: Formula) -> list[Regime]:
@@ -94,10 +98,11 @@ def _of_sizes(formula: Formula) -> Iterator[Regime]:
     if not formula.quantity.sums_over_states:
         yield from _long_distances(formula)
         return
-    for size in _LARGE_SIZES[:2] if chain.smallest_size > 5 else _LARGE_SIZES:
-        # Under weak selection every state counts, so a part of a sum that is lost shows.
-        intensities = (10 / size,) if size == LARGEST_SUMMED else (0.5, 0.05, 10 / size)
-        yield Regime(f"N = {size:,}", Role.SIZE, sizes=(size,), intensities=intensities, share=0)
+    largest = LARGEST_SUMMED if chain.smallest_size <= _LARGEST_QUICK_GROUP else PLAIN_RUN + 2
+    for size in sorted(_UNDER_STRONG_SELECTION + _UNDER_WEAK_SELECTION):
+        intensities = (10 / size,) if size in _UNDER_WEAK_SELECTION else (0.5, 0.05)
+        large = Regime(f"N = {size:,}", Role.SIZE, sizes=(size,), intensities=intensities, share=0)
+        yield large if size <= largest else replace(large, skipped="too slow in so large a group")
 
 
 def _long_distances(formula: Formula) -> Iterator[Regime]:

@@ -73,6 +73,7 @@ class Regime:
     case: Case | None = None
     offset: float = 0  # from the case, relatively
     in_doubles: bool = True  # so that an evaluator is given just what the truth is for
+    skipped: str = ""  # why no point is drawn
     reference: Reference = true_value
     accepts: Callable[[Point], bool] = lambda point: point.is_inside
 
@@ -85,6 +86,8 @@ class Sampler:
 
     def points(self, regime: Regime, count: int) -> list[Point]:
         """Up to the regime's share of `count` different points; fewer if they are hard to find."""
+        if regime.skipped:
+            return []
         count, seen, found = max(1, round(count * regime.share)), set(), []
         failures = 0
         for _ in range(count * _ATTEMPTS):

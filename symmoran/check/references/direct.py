@@ -1,17 +1,32 @@
 """A chain with numbers for its symbols, as the references see it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from decimal import Decimal
 
+from symmoran.check.references.columns import plain_rates
 from symmoran.model.chain import MUTATION
 from symmoran.model.numeric import Inadmissible, NumericChain
 
 NAN, INFINITY, ZERO, ONE = map(Decimal, ("nan", "inf", "0", "1"))
 EVERY_STATE_UP_TO = 2000
+_MOST_PREPARED = 10**6
 
 
 class Direct(NumericChain):
     """`up(i)` and `down(i)` are T+ and T- at the states from 0 to `size`."""
+
+    _plain: Mapping[int | Decimal, tuple[Decimal, Decimal]] = {}
+
+    def rates(self, state: int | Decimal) -> tuple[Decimal, Decimal]:
+        return self._plain.get(state) or super().rates(state)
+
+    def prepare_every_state(self) -> None:
+        """Find most rates of a large population in advance. No value changes."""
+        if EVERY_STATE_UP_TO < self.size <= _MOST_PREPARED:
+            self._plain = plain = {}  # type: ignore[var-annotated]
+            for first in range(1, self.size, EVERY_STATE_UP_TO):
+                states = range(first, min(first + EVERY_STATE_UP_TO, self.size))
+                plain |= plain_rates(self.chain.scheme, self.scope, states)
 
     def up(self, state: int | Decimal) -> Decimal:
         return self.rates(state)[0]

@@ -55,6 +55,8 @@ def reference_for(name: str) -> Callable[[Callable], Callable]:
             states = states_of(formula, chain)
             if not numbers.nudges:
                 chain.check_domain(formula.needs_end_rates)
+            if formula.quantity.sums_over_states:
+                chain.prepare_every_state()
             defaults = (function.__kwdefaults__ or {}).items()
             options = {key: getattr(formula.quantity, key, default) for key, default in defaults}
             result = function(chain, *states, **options)
