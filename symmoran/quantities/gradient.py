@@ -4,10 +4,7 @@ from dataclasses import dataclass, replace
 
 import sympy as sp
 
-from symmoran.algebra.nodes import (
-    Row,
-    Terms,
-)
+from symmoran.algebra.nodes import Row, Terms
 from symmoran.algebra.symbols import Label, Named, at, k, named
 from symmoran.errors import checks_keywords
 from symmoran.formulas.context import T_MINUS, T_PLUS, Context

@@ -60,8 +60,8 @@ def winning_moments(race: Race) -> Moments:
     both = label("setback") + y * Previous(label("setback"))
     pairs = Previous(label("scale")) * both / race.direction.ahead
     behind += (
-        Recurrence(label("pairs"), y**2, pairs, sp.S.Zero, "pairs of setbacks that end here"),
-        Recurrence(label("setback_2"), y, label("pairs"), sp.S.Zero, "setback, at second order"),
+        Recurrence(label("twice"), y**2, pairs, sp.S.Zero, "pairs of setbacks that end here"),
+        Recurrence(label("setback_2"), y, label("twice"), sp.S.Zero, "setback, at second order"),
     )
     stays = (Previous(label("stay")) + Previous(label("later"))) / race.direction.ahead
     ahead += (
