@@ -45,6 +45,8 @@ def as_json(table: Table) -> str:
     record = {"quantity": table.quantity, "log": table.log}
     if not table.symbols:
         return json.dumps(record | {"value": values[0]})
+    if table.symbols == ["k"] and columns[0] == tuple(map(str, range(len(values)))):
+        return json.dumps(record | {"value": values})  # a value's place in the list is its state
     numeric = len(columns) - table.named
     lists = [list(map(_coordinate, column)) for column in columns[:numeric]] + columns[numeric:]
     varied = dict(zip(table.symbols, lists))

@@ -61,7 +61,7 @@ NUMERIC_COMMANDS = [
     "eval time --game donation --set b=3 --set c=1 -w 0.1 -N 100",
     "eval mean --t-plus (N-i)/N --t-minus i/N -N 10",
     "eval mean --t-plus 1/4 --t-minus mu --mu 1/2 -N 3 --exact",
-    "eval fixation --game stag-hunt -w 1/2 -N 1e6 --log --digits 9",
+    "eval fixation --game stag-hunt -w 1/2 -N 1e6 --log",
 ]
 OTHER_COMMANDS = [
     "--version",
