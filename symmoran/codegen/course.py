@@ -82,6 +82,12 @@ class Leg(NamedTuple):
         return [rate for rate in RATES if sp.Tuple(*steps).has(rate)]
 
     @property
+    def readings_by_state(self) -> dict[sp.Expr, list[Reading]]:
+        """The readings, grouped."""
+        states = dict.fromkeys(reading.state for reading in self.readings)
+        return {state: [x for x in self.readings if x.state == state] for state in states}
+
+    @property
     def starts_from_rates(self) -> bool:
         """Whether an initial value needs the rates at the origin."""
         return any(sequence.initial.has(*RATES) for sequence in self.sequences)

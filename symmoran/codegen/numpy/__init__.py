@@ -80,10 +80,7 @@ class ArrayPrinter(python.PythonPrinter):
 class GamePrinter(ArrayPrinter):
     """For a game that is often made of Python's floats, on which a ufunc is slow."""
 
-    def call(self, name: str, *arguments: Any) -> str:
-        if name == "floor":
-            return f"({self.operand(arguments[0])} // 1)"
-        return super().call(name, *arguments)
+    functions: ClassVar = ArrayPrinter.functions | {"floor": "_floor"}
 
 
 class LogOddsPrinter(GamePrinter):
@@ -114,6 +111,10 @@ class SweepPrinter(ArrayPrinter):
                 quotient = Group(top / bottom) ** power
                 return self.text(expr / top**power * bottom**power * quotient)
         return super().text(expr)
+
+    def unpacking(self, names: Iterable[Label]) -> str:
+        """The left side of an assignment from a list."""
+        return "\n".join(broken(f"[{self.listed(names)}]", "    "))
 
     def recurrence(self, sequence: Sequence, leg: Leg) -> str:
         """The statement that advances one sequence of a sweep."""
