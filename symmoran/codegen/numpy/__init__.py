@@ -126,8 +126,10 @@ class SweepPrinter(ArrayPrinter):
         if not (leg.is_used(sequence.name) or leg.is_used(sequence.before)):
             arguments.append("feeds_others=False")
         left = f"{name}, {sequence.before if leg.is_used(sequence.before) else '_'}"
-        line = f"{left} = walk.recur({', '.join(arguments)})"
-        return "\n".join(broken(line, "    "))
+        if len(line := f"{left} = walk.recur({', '.join(arguments)})") <= WIDTH:
+            return line
+        inner = [f"    {line}" for line in broken(", ".join(arguments), "")]
+        return "\n".join([f"{left} = walk.recur(", *inner, ")"])
 
 
 class FloatPrinter(python.ScalarPrinter):
