@@ -1,7 +1,6 @@
 """A Formula in; a plan, then source text, then a callable out."""
 
 from symmoran.codegen.evaluator import Evaluator, Origin, Program
-from symmoran.codegen.old_plan import OldPlan
 from symmoran.codegen.plan import Plan
 from symmoran.codegen.pointwise import Output
 from symmoran.codegen.source import write_source
@@ -51,7 +50,6 @@ make_evaluator = lambdify
 
 def _program(plan: Plan | StrategyPlan, target: str, *, describe: bool) -> Program:
     source = write_source(plan, find_target(target), None, describe=describe)
-    is_old = find_target(target).takes_old_plan and isinstance(plan, Plan)
     return Program(
         target=target,
         source=source.text,
@@ -60,7 +58,7 @@ def _program(plan: Plan | StrategyPlan, target: str, *, describe: bool) -> Progr
         originals=tuple(symbol.name for symbol in source.names),
         description=source.description,
         quantity=plan.formula.quantity.name,
-        largest_size=OldPlan(plan.formula, plan.log).largest_size if is_old else None,
+        largest_size=None,
         is_pointwise=plan.is_pointwise,
         has_axis=plan.has_axis,
         shape=plan.shape if isinstance(plan, StrategyPlan) else None,

@@ -39,7 +39,7 @@ def has_closed_ratio(rates: StateRates) -> bool:
     code = rates.code
     if rates.has_ends or rates.chain.game is None or rates.admissible != sp.true:
         return False
-    if rates.constraints.checks_rates if hasattr(rates, "constraints") else False:
+    if rates.constraints.checks_rates:
         return False
     if rates.exponent != 0:
         return code.is_linear(rates.exponent) and not code.varies(rates.top * rates.bottom)

@@ -21,7 +21,7 @@ class Program(NamedTuple):
     originals: tuple[str, ...]  # as the model does
     description: str
     quantity: str
-    largest_size: int | None
+    largest_size: int | None  # only in the pickles of format 1, whose C source has such a limit
     is_pointwise: bool
     has_axis: bool | None = None  # None in the pickles of format 1
     shape: tuple[int, ...] | None = None  # of one value of a StrategyPlan

@@ -9,7 +9,6 @@ import sympy as sp
 
 from symmoran import __version__
 from symmoran.codegen.needs import Needs
-from symmoran.codegen.old_plan import OldPlan
 from symmoran.codegen.plan import Plan
 from symmoran.codegen.strategies import StrategyPlan
 from symmoran.codegen.target import Target
@@ -71,11 +70,8 @@ def _render(
         text = render(
             target.package,
             "main.jinja",
-            plan=OldPlan(plan.formula, plan.log) if target.takes_old_plan else plan,
-            parameters=[
-                names[symbol]
-                for symbol in (plan.formula if target.takes_old_plan else plan).parameters
-            ],
+            plan=plan,
+            parameters=[names[symbol] for symbol in plan.parameters],
             file=target.layout and target.layout(plan),
             survey=Needs,
             **context,

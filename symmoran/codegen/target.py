@@ -31,7 +31,6 @@ class Target:
     outside_domain: str = "Outside the domain the result is NaN."
     private_names: str = "$^"  # a pattern for code whose names cannot clash with the function's
     named_after_file: bool = False
-    takes_old_plan: bool = False
 
 
 def target_names() -> list[str]:

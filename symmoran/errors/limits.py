@@ -25,7 +25,6 @@ WRITTEN_OUT_WORK = 100_000  # past it, an exact value with exponentials or roots
 
 LARGEST_POPULATION = 2**53  # above it a double cannot tell neighbouring states apart
 ARRAY_STATES = 10**8  # whole distributions, and evaluators that must visit every state
-PIECEWISE_STATES = 10**7  # rates with a kink or a jump are held for every state at once
 ARRAY_ROWS = 200_000  # of 25 nodes each, which R and MATLAB code holds at once
 MPMATH_SIZE = 10**30  # as far as its guard digits reach
 MPMATH_STATES = 10**6
