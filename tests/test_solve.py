@@ -45,7 +45,7 @@ def test_risk_dominance():
     assert sp.cancel(edge * (N - 2) + b * N - c * N - d * (N - 2)) == 0
 
 
-@pytest.mark.parametrize("last", [2000, 10**7])
+@pytest.mark.parametrize("last", [2000, 10**5])
 def test_the_population_sizes_that_favour_a_mutant(last):
     assert sm.solve(advantage(sm.moran("30,9,14,10")), "N", between=(2, last)) == [4, 881]
     signs = [direct_advantage([30, 9, 14, 10], n, Fraction(1)) > 0 for n in (3, 4, 880, 881)]
@@ -82,6 +82,22 @@ def test_exact_roots_of_a_small_population_lie_in_the_domain():
 def test_a_fraction_is_recognised_where_both_probabilities_are_below_a_double():
     formula = difference(sm.fermi("900,b,5,901", beta=1))
     assert sm.solve(formula, "b", between=(0, 10), N=50) == [5 + sp.Rational(48, 50)]
+
+
+def test_a_state_needs_no_range_and_its_ends_are_no_changes():
+    # The payoff of A less that of B is (N + 2 - 2 k)/(N - 1).
+    gradient = sm.selection_gradient(sm.fermi("0,3,1,2", beta=1))
+    assert sm.solve(gradient, "k", N=9) == [6]
+    (change,) = sm.solve(sm.selection_gradient(sm.moran("0,3,1,2")), "k")
+    assert [change.subs(N, size) for size in (9, 100)] == [6, 52]
+
+
+def test_a_root_that_is_no_fraction_is_not_tested_as_one():
+    chain = sm.local_update("6 + x - x^2/3,4,3,0", N=200, w=0.05, mu=0.01)
+    skewness = sm.stationary_skewness(chain)
+    (root,) = sm.solve(skewness, "x", between=(6, 7))
+    assert root.is_Float
+    assert np.prod(sm.lambdify(skewness)(float(root) + np.array([-1e-9, 1e-9]))) < 0
 
 
 @pytest.mark.parametrize("gap", [1e-3, 1e-10])

@@ -29,11 +29,12 @@ def solved_text(options: Options, unknown: str | None, between: str | None, as_j
     if span and between:
         raise SymmoranError(f"The range of {name} is given twice.")
     ends = read_span(span or between or "", f"The range of {name}") if span or between else None
-    question = read_varying(replace(options, quantity=_as_difference(options.quantity)), [name])
+    difference, relation = _as_difference(options.quantity)
+    question = read_varying(replace(options, quantity=difference), [name])
     try:
         findings = find_changes(question.formula, name, ends, question.keywords)
     except NeedsNumbers as error:
-        needs = [f"Give its range, as in --for {name}=FROM:TO."] if ends is None else []
+        needs = [] if error.has_range else [f"Give its range, as in --for {name}=FROM:TO."]
         needs += [missing_values(error.missing, question.formula, options)] if error.missing else []
         other = " Or add --weak 1, to solve the series." if options.weak is None else ""
         raise SymmoranError(
@@ -44,12 +45,19 @@ def solved_text(options: Options, unknown: str | None, between: str | None, as_j
         warn(note)
     if as_json:
         return json.dumps({"symbol": name, "changes": list(map(_record, findings.changes))})
-    rows = [[f"{name} = {_text(change.value)}", _remark(change)] for change in findings.changes]
+    if not findings.changes and relation in ("<", ">") and findings.sign:
+        holds = (findings.sign > 0) == (relation == ">")
+        where = f"{name} from {ends[0]} to {ends[1]}" if ends else name
+        return f"The comparison {'holds' if holds else 'fails'} for every {where}, ties aside."
+    rows = [[f"{name} = {_text(x.value)}", _remark(x, relation)] for x in findings.changes]
     return "\n".join(aligned(rows)) or no_change(findings, name, ends)
 
 
-def _as_difference(text: str) -> str:
-    """The left side of a comparison less the right. An = in brackets gives an argument."""
+def _as_difference(text: str) -> tuple[str, str]:
+    """The left side of a comparison less the right, and "<", ">" or "=" for its kind.
+
+    An = in brackets gives an argument. A text with no comparison is left as it is.
+    """
     text = normalise(text)
     marks = [
         mark
@@ -58,15 +66,20 @@ def _as_difference(text: str) -> str:
     ]
     if len(marks) > 1:
         raise SymmoranError(f"{quoted(text)} holds more than one comparison.")
-    return f"({text[: marks[0].start()]}) - ({text[marks[0].end() :]})" if marks else text
+    if not marks:
+        return text, "="
+    return f"({text[: marks[0].start()]}) - ({text[marks[0].end() :]})", marks[0][0][0]
 
 
 def _text(value: sp.Expr) -> str:
     return f"{float(value):.{_DIGITS}g}" if value.is_Float else PlainPrinter().doprint(value)
 
 
-def _remark(change: Change) -> str:
-    remarks = [_DIRECTIONS[change.rises], "" if change.through_zero else "by a pole or a jump"]
+def _remark(change: Change, relation: str) -> str:
+    direction = _DIRECTIONS[change.rises]
+    if direction and relation != "=":
+        direction = "becomes true" if change.rises == (relation == ">") else "becomes false"
+    remarks = [direction, "" if change.through_zero else "by a pole or a jump"]
     return ", ".join(filter(None, remarks))
 
 

@@ -1,5 +1,6 @@
 """The changes of sign of a closed form, by factoring it."""
 
+from collections.abc import Collection
 from itertools import pairwise
 
 import sympy as sp
@@ -14,12 +15,18 @@ class NotSolved(Exception):
     """There is no exact expression for some change of sign, or none that we can find."""
 
 
-def exact_changes(expr: sp.Expr, symbol: sp.Symbol, whole: bool) -> Findings:
-    """All changes on the real line. The sign changes at the roots of the factors of odd order."""
+def exact_changes(
+    expr: sp.Expr, symbol: sp.Symbol, whole: bool, *, positive: Collection[sp.Expr] = ()
+) -> Findings:
+    """All changes on the real line. The sign changes at the roots of the factors of odd order.
+
+    positive: symbols that are taken to be so, where they are factors of the whole.
+    """
     if expr.has(sp.Sum, sp.Product, sp.Piecewise) or expr.count_ops() > _LARGEST_EXPRESSION:
         raise NotSolved
     has_powers = any(power.exp.free_symbols for power in expr.atoms(sp.Pow))
     expr = tidy(sp.cancel(expr) if has_powers else expr)  # only cancel sees r^N in r^(-N)
+    expr = sp.Mul(*[x for x in sp.Mul.make_args(expr) if x.as_base_exp()[0] not in positive])
     found = {
         root: power > 0
         for factor, power in _factors(expr, symbol)

@@ -15,7 +15,7 @@ from symmoran.solving.signs import Signs, expression_of
 _PRECISE_STATES = 3000  # up to which a doubt is settled in mpmath
 _DOUBTS_SETTLED = 10
 _EXACT_STATES = 300  # up to which a root that looks like a fraction is tested exactly
-_LARGEST_DENOMINATOR = 10**6
+_LARGEST_DENOMINATOR, _BY_CHANCE = 10**6, 1e-4
 
 
 def numeric_changes(section: Section, low: float, high: float, whole: bool) -> Findings:
@@ -100,7 +100,9 @@ def _fraction(section: Section, crossing: Crossing) -> sp.Expr | None:
     """The simple fraction in the bracket, if there is one and the formula is exactly 0 there."""
     (symbol,) = section.free
     middle = (crossing.before + crossing.after) / 2
-    guess = Fraction(middle).limit_denominator(_LARGEST_DENOMINATOR)
+    # Any bracket holds some fraction. Only one that is too simple to be there by chance is tried.
+    width = max(crossing.after - crossing.before, _BY_CHANCE / _LARGEST_DENOMINATOR**2)
+    guess = Fraction(middle).limit_denominator(max(1, int((_BY_CHANCE / width) ** 0.5)))
     is_inside = crossing.before <= guess <= crossing.after
     if not is_inside or section.states_visited({symbol: middle}) > _EXACT_STATES:
         return None

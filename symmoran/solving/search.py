@@ -17,6 +17,7 @@ _SHARP_BEND = 0.5  # the turn of the slope times the width; a pair of zeros make
 _MOST_BENDS = 300
 _MOST_POINTS = 30_000
 _FINEST_CELL = 1e-20  # as a share of the range; it matters only next to 0
+_FLICKER = 1e-13
 _POINT_GAP = 1e-9  # a narrower share of the range without values is one singular point
 
 
@@ -117,11 +118,13 @@ class Scan:
 
     def doubts(self) -> list[tuple[float, float]]:
         """Pairs of points of known sign, between which rounding may hide or misplace a change."""
-        return [
+        pairs = [
             (float(self.points[left]), float(self.points[right]))
             for left, right in self._neighbours()
             if right > left + 1 and (self.whole or self.signs[left] == self.signs[right])
         ]
+        # Next to a zero, rounding takes the value in and out of doubt from one double to the next.
+        return [(x, y) for x, y in pairs if self.whole or y - x > _FLICKER * abs(x)]
 
     def gaps(self) -> list[tuple[float, float]]:
         """The stretches in which the function has no value."""

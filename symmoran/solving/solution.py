@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import sympy as sp
 
+from symmoran.algebra.field import is_zero
 from symmoran.errors import ArgumentError, SymmoranError, TooLargeError, expect, quoted, warn
 from symmoran.formulas.evaluation import bind, read_values
 from symmoran.formulas.formula import Formula
@@ -29,6 +30,7 @@ class NeedsNumbers(SymmoranError):
 
     def __init__(self, section: Section, ends: Range | None) -> None:
         (symbol,), self.missing = section.free, section.missing
+        self.has_range = ends is not None
         needs = [f"a range for {symbol}, as between=(low, high)"] if ends is None else []
         needs += [f"a number for {', '.join(map(str, self.missing))}"] if self.missing else []
         other = "" if is_approximate(section.formula) else " Or solve its weak-selection series."
@@ -45,8 +47,8 @@ def solve(formula: Formula, symbol: Any, /, *, between: Any = None, **values: An
     """The values of a symbol at which the formula changes its sign, in order.
 
     They are exact expressions where these exist, and else numbers within `between`, a pair such as
-    (0, 1). For N or a state, each is the first whole number past a change. A warning tells of a
-    change by a pole or a jump, and says so if there is no change at all.
+    (0, 1). For N or a state, each is the first whole number past a change; a state needs no range.
+    A warning tells of a change by a pole or a jump, and says so if there is no change at all.
     values: for the other symbols. A search for numbers needs them all.
     """
     findings = find_changes(formula, symbol, between, values)
@@ -89,7 +91,7 @@ def find_changes(
     (unknown,) = find_symbols(formula, [name], given)
     section = Section(formula, given, [unknown])
     whole = is_count(unknown, section.formula)
-    ends = None if between is None else _read_range(between)
+    ends = _range_of_state(section) if between is None else _read_range(between)
     can_search = ends is not None and not section.missing
     if _may_close(section, can_search):
         try:
@@ -114,6 +116,13 @@ def _read_range(between: Any) -> Range:
     return Range(*sorted(ends))
 
 
+def _range_of_state(section: Section) -> Range | None:
+    """All that the unknown can be, if it is a state and N is known."""
+    first, last = (end.xreplace(section.later) for end in section.formula.state_range)
+    is_known = section.free[0] in section.formula.states and last.is_Integer and last > first
+    return Range(first, last) if is_known else None
+
+
 def _may_close(section: Section, can_search: bool) -> bool:
     """Whether to try the closed form. A search is surer of the domain, and often quicker."""
     formulas = section.formula.quantity.parts.values() or [section.formula]
@@ -131,11 +140,34 @@ def _exactly(section: Section, whole: bool, ends: Range | None) -> Findings:
     expr = section.exactly({}) if formula.chain.N.is_Integer else None
     if expr is None or expr.has(sp.Piecewise):
         expr = formula.cases[0].expr.xreplace(section.later).doit()
-    findings = exact_changes(expr, symbol, whole)
+    findings = exact_changes(expr, symbol, whole, positive=_intensities(section))
     changes = [change for change in findings.changes if _is_kept(section, change, whole, ends)]
+    if whole:  # a zero at the first number of the domain has no sign before it
+        changes = [x for x in changes if not _leaves_an_edge(section, expr, x.value)]
     if not changes and ends is not None and not section.missing:
         raise NotSolved  # the search also tells the sign, and where the domain ends
     return findings._replace(changes=changes)
+
+
+def _intensities(section: Section) -> set[sp.Expr]:
+    formulas = section.formula.quantity.parts.values() or [section.formula]
+    return {own.chain.intensity for own in formulas} - {None, *section.free}
+
+
+def _leaves_an_edge(section: Section, expr: sp.Expr, value: sp.Expr) -> bool:
+    """Whether the count before this one is a zero at one end of the domain."""
+    before = value - 1
+    if not is_zero(expr.xreplace({section.free[0]: before})):
+        return False
+    return not (_is_in_domain(section, before - 1) and _is_in_domain(section, value))
+
+
+def _is_in_domain(section: Section, value: sp.Expr) -> bool:
+    try:
+        bind(section.formula, _in_domain_of(section, value))
+    except SymmoranError:
+        return False
+    return True
 
 
 def _is_kept(section: Section, change: Change, whole: bool, ends: Range | None) -> bool:
@@ -148,13 +180,8 @@ def _is_kept(section: Section, change: Change, whole: bool, ends: Range | None) 
         if not is_inside:
             return False
     step = 1 if whole else max(abs(value), 1) / 10**9
-    try:
-        for side in (value - step, value if whole else value + step):
-            near = side if whole else sp.Rational(str(side.evalf(20)))
-            bind(section.formula, _in_domain_of(section, near))
-    except SymmoranError:
-        return False
-    return True
+    sides = value - step, value if whole else value + step
+    return all(_is_in_domain(section, x if whole else sp.Rational(str(x.evalf(20)))) for x in sides)
 
 
 def _in_domain_of(section: Section, value: sp.Expr) -> dict[sp.Symbol, sp.Expr]:
