@@ -12,6 +12,7 @@ from symmoran.codegen.evaluator import Evaluator
 from symmoran.errors import SymmoranError, TooLargeError, unknown_keyword
 from symmoran.formulas.evaluation import bind, evaluate
 from symmoran.formulas.formula import Formula
+from symmoran.solving.pacing import Paced
 
 Values = Mapping[sp.Symbol, sp.Expr]
 Points = Mapping[sp.Symbol, Any]
@@ -46,6 +47,7 @@ class Section:
         self.formula = formula if is_approximate(formula) else bind(formula, given)[0]
         self.later = {s: value for s, value in given.items() if s in self.formula.arguments}
         self._evaluators: dict[tuple[str, bool], Evaluator] = {}
+        self._paced: dict[bool, Paced] = {}
 
     @property
     def missing(self) -> list[sp.Symbol]:
@@ -72,7 +74,9 @@ class Section:
         """In doubles, at arrays of the free symbols that broadcast."""
         arguments = [self.numbers(symbol, points) for symbol in self.formula.arguments]
         shape = np.broadcast_shapes(*map(np.shape, points.values()))
-        results = self.evaluator("numpy", log)(*arguments)
+        if log not in self._paced:
+            self._paced[log] = Paced(lambda target: self.evaluator(target, log))
+        results = self._paced[log](*arguments, may_part=self.formula.quantity.axis not in points)
         return np.broadcast_to(results, shape + self.formula.quantity.shape)
 
     def precisely(self, point: Values, *, log: bool) -> Any:
