@@ -11,7 +11,7 @@ from symmoran.cli.sweeps import Spacing, read_sweeps
 from symmoran.errors import SymmoranError
 from symmoran.model.values import read_integer
 from symmoran.plotting import new_figure, plot, save_figure
-from symmoran.plotting.canvas import HEIGHT, WIDTH, image_format
+from symmoran.plotting.canvas import HEIGHT, WIDTH, add_axes, image_format
 from symmoran.solving.section import Section, find_symbols, is_count
 
 _CURVE_POINTS, _DIAGRAM_POINTS = 501, 201
@@ -44,5 +44,5 @@ def draw(
         spacing = Spacing(count, every_whole_up_to=count, is_geometric=style[switch])
         values[sweep.name] = np.array(sweep.points(spacing, is_count(symbol, formula)), float)
     figure = new_figure(WIDTH, HEIGHT + 0.5 * is_diagram)
-    plot(formula, figure.add_subplot(), **style, **values)
+    plot(formula, add_axes(figure), **style, **values)
     save_figure(figure, output)

@@ -13,6 +13,8 @@ if TYPE_CHECKING:
 
 WIDTH, HEIGHT = 5, 3.5  # inches
 GREY = "0.35"  # of lines that are there for comparison
+# The palette of Okabe and Ito, with its faint yellow last.
+_COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#F0E442"]
 LEGEND_ABOVE: dict[str, Any] = {
     "loc": "lower right",
     "bbox_to_anchor": (1, 1),
@@ -36,7 +38,17 @@ def new_axes() -> "Axes":
     """Axes on a figure of pyplot's, which a notebook or `pyplot.show` displays."""
     from matplotlib import pyplot
 
-    return pyplot.figure(figsize=(WIDTH, HEIGHT), layout="constrained").add_subplot()
+    return add_axes(pyplot.figure(figsize=(WIDTH, HEIGHT), layout="constrained"))
+
+
+def add_axes(figure: "Figure") -> "Axes":
+    """Axes whose curves colour-blind readers can tell apart, unless the user has chosen colours."""
+    from matplotlib import rcParams, rcParamsDefault
+
+    ax = figure.add_subplot()
+    if rcParams["axes.prop_cycle"] == rcParamsDefault["axes.prop_cycle"]:
+        ax.set_prop_cycle(color=_COLOURS)
+    return ax
 
 
 def image_format(path: Path) -> str:

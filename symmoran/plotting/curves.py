@@ -9,7 +9,7 @@ from symmoran.plotting.canvas import GREY, LEGEND_ABOVE
 from symmoran.plotting.fixed_points import mark_fixed_points
 from symmoran.plotting.grid import Grid
 from symmoran.plotting.neutral import neutral_level, single_value
-from symmoran.plotting.scale import Scale, write_as_powers
+from symmoran.plotting.scale import Scale
 from symmoran.plotting.states import log_gaussian
 
 if TYPE_CHECKING:
@@ -77,7 +77,7 @@ class Curves:
         labels.dress_axis(ax.xaxis, grid.first, grid.formula)
         ax.set_ylabel(labels.quantity_label(grid.formula))
         if self.scale is Scale.EXPONENT:
-            write_as_powers(ax.yaxis)
+            labels.write_as_powers(ax.yaxis)
         else:
             labels.dress_ticks(ax.yaxis)
         self._add_legend()
@@ -98,6 +98,8 @@ class Curves:
 
     def _add_legend(self) -> None:
         """The curves first. A line that each curve has its own of is listed once, in grey."""
+        from matplotlib.lines import Line2D
+
         handles, names = self.ax.get_legend_handles_labels()
         entries = dict(sorted(zip(names, handles), key=lambda entry: entry[1].get_zorder() != 2))
         if not entries:
@@ -107,7 +109,7 @@ class Curves:
             columns = len(entries) if len(entries) <= _LEGEND_COLUMNS else 3
             legend = self.ax.legend(entries.values(), entries, ncols=columns, **LEGEND_ABOVE)
         for name, handle in zip(entries, legend.legend_handles):
-            if names.count(name) > 1 and hasattr(handle, "set_markerfacecolor"):
+            if names.count(name) > 1 and isinstance(handle, Line2D):
                 handle.set_color(GREY)
                 if handle.get_markerfacecolor() != "white":
                     handle.set_markerfacecolor(GREY)

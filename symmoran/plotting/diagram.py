@@ -8,7 +8,7 @@ from symmoran.plotting import labels
 from symmoran.plotting.canvas import LEGEND_ABOVE
 from symmoran.plotting.grid import Grid
 from symmoran.plotting.neutral import level_without_selection, neutral_level, single_value
-from symmoran.plotting.scale import Scale, write_as_powers
+from symmoran.plotting.scale import Scale
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -39,11 +39,14 @@ def draw_diagram(ax: "Axes", grid: Grid, log: bool, label: str | None) -> None:
     mesh = ax.pcolormesh(*edges, heights[in_order], cmap=colours, norm=norm, rasterized=True)
     bar = ax.figure.colorbar(mesh, ax=ax, label=label or labels.quantity_label(grid.formula))
     if scale is Scale.EXPONENT:
-        write_as_powers(bar.ax.yaxis)
+        labels.write_as_powers(bar.ax.yaxis)
     else:
         labels.dress_ticks(bar.ax.yaxis)
-    has_contour = level is not None and _draw_contour(ax, x, y, _excess(results, level)[in_order])
-    if has_contour and centre is not None:
+    contours = {}
+    if level is not None:
+        kinds = _kinds_of_contour(grid, _excess(results, level)[in_order], level_name, log)
+        contours = {n: style for n, (part, style) in kinds.items() if _draw(ax, x, y, part, style)}
+    if contours and centre is not None:
         bar.ax.axhline(centre, **_CONTOUR)
     for axis, variable, points, limits, set_limits in (
         (ax.xaxis, grid.first, x, edges[0], ax.set_xlim),
@@ -51,7 +54,7 @@ def draw_diagram(ax: "Axes", grid: Grid, log: bool, label: str | None) -> None:
     ):
         set_limits(*(limits if variable.is_whole else points)[[0, -1]])
         labels.dress_axis(axis, variable, grid.formula)
-    _add_key(ax, level_name if has_contour else "", bool(np.isnan(results).any()))
+    _add_key(ax, contours, bool(np.isnan(results).any()))
 
 
 def _level(grid: Grid, log: bool) -> tuple[np.ndarray | None, str]:
@@ -94,20 +97,35 @@ def _excess(results: np.ndarray, level: np.ndarray) -> np.ndarray:
     return np.ma.masked_where(is_on_level_line | np.isnan(excess), np.where(is_level, 0, excess))
 
 
-def _draw_contour(ax: "Axes", x: np.ndarray, y: np.ndarray, excess: np.ndarray) -> bool:
-    """Draw it if the level is crossed, and say whether it is."""
-    is_crossed = bool(np.ma.filled(excess, 0).min() < 0 < np.ma.filled(excess, 0).max())
-    if is_crossed:
-        style = {"colors": _CONTOUR["color"], "linewidths": _CONTOUR["linewidth"]}
-        ax.contour(x, y, excess, levels=[0], **style)
-    return is_crossed
+def _kinds_of_contour(
+    grid: Grid, excess: np.ndarray, name: str, log: bool
+) -> dict[str, tuple[np.ndarray, str]]:
+    """By name, the part of `excess` that each covers and its style. A drift has two kinds."""
+    quantity = grid.formula.quantity
+    if log or not (quantity.is_drift and quantity.axis in grid.points):
+        return {name: (excess, "-")}
+    slope = np.ma.filled(np.gradient(excess, axis=int(grid.is_over_states)), 0)
+    return {
+        "stable": (np.ma.masked_where(slope > 0, excess), "-"),
+        "unstable": (np.ma.masked_where(slope < 0, excess), "--"),
+    }
 
 
-def _add_key(ax: "Axes", contour: str, has_gaps: bool) -> None:
+def _draw(ax: "Axes", x: np.ndarray, y: np.ndarray, excess: np.ndarray, style: str) -> bool:
+    """Draw the contour if the level is crossed, and say whether it is."""
+    if not np.ma.filled(excess, 0).min() < 0 < np.ma.filled(excess, 0).max():
+        return False
+    look = {"colors": _CONTOUR["color"], "linewidths": _CONTOUR["linewidth"], "linestyles": style}
+    return len(ax.contour(x, y, excess, levels=[0], **look).get_paths()[0]) > 0
+
+
+def _add_key(ax: "Axes", contours: dict[str, str], has_gaps: bool) -> None:
     from matplotlib.lines import Line2D
     from matplotlib.patches import Patch
 
-    handles: list[Any] = [Line2D([], [], label=contour, **_CONTOUR)] if contour else []
+    handles: list[Any] = [
+        Line2D([], [], label=name, linestyle=style, **_CONTOUR) for name, style in contours.items()
+    ]
     handles += [Patch(color=_NO_VALUE, label="no value")] if has_gaps else []
     if handles:
-        ax.legend(handles=handles, ncols=2, **LEGEND_ABOVE)
+        ax.legend(handles=handles, ncols=3, **LEGEND_ABOVE)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -32,7 +32,7 @@ def fixed_points(states: np.ndarray, drift: np.ndarray) -> Iterator[FixedPoint]:
         yield FixedPoint(states[-1], bool(drift[moving[-1]] > 0))
 
 
-def mark_fixed_points(ax: "Axes", states: np.ndarray, drift: np.ndarray, colour: str) -> None:
+def mark_fixed_points(ax: "Axes", states: np.ndarray, drift: np.ndarray, colour: Any) -> None:
     """Filled circles for the stable points and open ones for the unstable, as is the custom."""
     order = np.argsort(states)
     points = list(fixed_points(states[order], drift[order]))

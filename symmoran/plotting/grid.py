@@ -114,7 +114,7 @@ def _check_count(count: int, formula: Formula) -> None:
     if count not in (1, 2):
         axis = formula.quantity.axis
         raise SymmoranError(
-            "Give a sequence of values for exactly one symbol, to plot against, or for two."
+            "A figure varies exactly one symbol, or two. Give a sequence of values for each."
             + (f" {axis} is one of them unless it has a value." if axis is not None else "")
             + f" This formula has: {', '.join(map(str, formula.arguments)) or 'none'}."
         )

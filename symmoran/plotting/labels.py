@@ -2,8 +2,9 @@
 
 import re
 import textwrap
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import sympy as sp
 
 from symmoran.algebra.symbols import j, k
@@ -15,10 +16,13 @@ from symmoran.typeset.plain_printer import PlainPrinter
 
 if TYPE_CHECKING:
     from matplotlib.axis import Axis
+    from matplotlib.ticker import MaxNLocator
 
 _LINE = 38  # characters beside an axis
+_MUTANTS = "initial number of mutants"
+_MOST_DECADES_TICKED = 10
 _STATE_ROLES = {
-    "start": "initial number of mutants",
+    "start": "initial state",
     "target": "target state",
     "before": "state to avoid",
 }
@@ -54,11 +58,13 @@ def quantity_label(formula: Formula) -> str:
 
 def variable_label(symbol: sp.Symbol, formula: Formula) -> str:
     """The symbol, after the part that it plays in the model."""
-    roles: dict[sp.Expr | None, str] = dict.fromkeys((j, k), "number of A players")
+    state = "state" if formula.chain.game is None else "number of A players"
+    roles: dict[sp.Expr | None, str] = dict.fromkeys((j, k), state)
     for own in formula.quantity.parts.values() or [formula]:
         for label, value in own.quantity.states:
             if label.name in _STATE_ROLES:
-                roles[value] = _STATE_ROLES[label.name]
+                counts_mutants = "mutant" in own.quantity.keywords and label.name == "start"
+                roles[value] = _MUTANTS if counts_mutants else _STATE_ROLES[label.name]
         chain = own.chain
         roles |= {chain.N: "population size", chain.intensity: "selection intensity"}
         roles |= {chain.mu: "mutation rate"}
@@ -84,17 +90,21 @@ def equation(symbol: sp.Symbol, value: float) -> str:
 
 def dress_axis(axis: "Axis", variable: Variable, formula: Formula) -> None:
     """Name the variable, and give a count whole ticks."""
-    from matplotlib.ticker import MaxNLocator
-
     axis.set_label_text(variable_label(variable.symbol, formula))
     if variable.is_whole and axis.get_scale() == "linear":
-        axis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True))
+        axis.set_major_locator(whole_ticks("auto"))
     dress_ticks(axis)
 
 
 def dress_ticks(axis: "Axis") -> None:
     """Typeset powers of ten, and write out the ticks of a short logarithmic axis."""
-    from matplotlib.ticker import LogLocator, NullFormatter, ScalarFormatter
+    from matplotlib.ticker import (
+        FixedLocator,
+        LogLocator,
+        NullFormatter,
+        NullLocator,
+        ScalarFormatter,
+    )
 
     low, high = sorted(axis.get_view_interval())
     if axis.get_scale() == "linear":
@@ -105,3 +115,23 @@ def dress_ticks(axis: "Axis") -> None:
         axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
         axis.set_major_formatter(lambda value, _: f"${number(value)}$")
         axis.set_minor_formatter(NullFormatter())
+    elif np.log10(high) - np.log10(low) > _MOST_DECADES_TICKED:  # as 1e-20, 1e-40, and not 1e-17
+        exponents = whole_ticks().tick_values(np.log10(low), np.log10(high))
+        inside = exponents[(np.log10(low) <= exponents) & (exponents <= np.log10(high))]
+        axis.set_major_locator(FixedLocator(list(10.0**inside)))
+        axis.set_minor_locator(NullLocator())
+
+
+def whole_ticks(most: Any = 7) -> "MaxNLocator":
+    """Ticks at round whole numbers."""
+    from matplotlib.ticker import MaxNLocator
+
+    return MaxNLocator(most, steps=[1, 2, 5, 10], integer=True)
+
+
+def write_as_powers(axis: "Axis") -> None:
+    """Label an axis of exponents with the powers of ten that they stand for."""
+    axis.set_major_locator(whole_ticks())
+    is_narrow = np.ptp(axis.get_view_interval()) < 1e-3 * max(map(abs, axis.get_view_interval()))
+    write = "{:.15g}".format if is_narrow else number
+    axis.set_major_formatter(lambda exponent, _: f"$10^{{{write(exponent + 0)}}}$")

@@ -1,12 +1,8 @@
 """How values become heights or colours, on a linear or a logarithmic scale."""
 
 from enum import Enum, auto
-from typing import TYPE_CHECKING
 
 import numpy as np
-
-if TYPE_CHECKING:
-    from matplotlib.axis import Axis
 
 _LARGEST_LOG = 650  # matplotlib needs some room inside a double's range
 
@@ -30,8 +26,3 @@ class Scale(Enum):
             return results
         with np.errstate(over="ignore"):
             return np.exp(results) if self is Scale.LOG else results / np.log(10)
-
-
-def write_as_powers(axis: "Axis") -> None:
-    """Label an axis of exponents with the powers of ten that they stand for."""
-    axis.set_major_formatter(lambda exponent, _: f"$10^{{{exponent + 0:.12g}}}$")
