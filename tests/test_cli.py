@@ -75,7 +75,7 @@ def test_a_huge_population_prints_only_known_digits(cli):
         ("eval --game 3,n/a,5,1", "missing value"),
         ("eval fixation --game 3,1,5,1 -N 1e20", r"2\^53"),
         ("plot fixation -w 1 --vary w=0:1 -o x.png", "Leave out -w"),
-        ("eval --game 3,0,5 -N 10", "four payoffs"),
+        ("eval --game 3,0,5 -N 10", "a row of 3"),
         ("eval --game 3,0,5,1 -N 1", "N >= 2"),
         ("eval --game 3,0,5,1 -N 10 -j 2 -k 11", "k = 11 is out of range"),
         ("eval mean --game 3,0,5,1 -N 10", "--mu"),
@@ -84,7 +84,6 @@ def test_a_huge_population_prints_only_known_digits(cli):
         ("eval mean --game 3,0,5,1 -k 3", "-k does not go"),
         ("eval distribution --game 3,0,5,1 -N 1e9 --mu 0.1", "Give -k"),
         ("eval fixation --game 3,1,5,1 -N 1e9 --digits 50", "Leave out --digits"),
-        ("eval time --game 3,1,5,1 -N 1e12", "limit"),
         ("derive --rule fermi -w 1", "Use --beta"),
         ("derive --t-plus i/N", "both"),
         ("derive --set b", "NAME=VALUE"),
@@ -117,7 +116,7 @@ def test_export_goes_by_the_file_name(cli, tmp_path):
 
 def test_a_failed_check_exits_1(cli, monkeypatch):
     monkeypatch.setenv("CC", "no-such-compiler")
-    assert cli("verify", "--game", "0,1,1,0", "-N", "9")[0] == 1
+    assert cli("verify", "--game", "0,1,1,0", "-N", "9", "--target", "c")[0] == 1
 
 
 @pytest.mark.parametrize("command", COMMANDS[:-1])

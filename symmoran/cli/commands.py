@@ -186,7 +186,7 @@ def verify(
     \b
     Examples:
       symmoran verify
-      symmoran verify fixation --rule fermi --target numpy
+      symmoran verify fixation --rule fermi -N 20 --target numpy
     """
     with progress("deriving") as announce:
         from symmoran.check.verification import TARGETS, run_checks
