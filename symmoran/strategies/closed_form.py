@@ -8,7 +8,7 @@ import sympy as sp
 
 from symmoran.algebra.field import tidy
 from symmoran.algebra.nodes import FiniteProduct, FiniteSum, Row, Terms
-from symmoran.algebra.symbols import Label, i, k
+from symmoran.algebra.symbols import Label, i, k, named
 from symmoran.errors import SymmoranError, TooLargeError, limits, quoted
 from symmoran.formulas.case import Roots
 from symmoran.formulas.context import T_MINUS, T_PLUS, model_functions
@@ -188,16 +188,16 @@ class SeriesForm(ClosedForm):
 
     def statement(self) -> Statement:
         intensity = self._intensity
-        rows = [
-            Terms.of(
-                *[Row.of(*term.as_independent(intensity)[::-1]) for term in terms if term != 0]
-            )
-            for terms in self._terms
-        ]
-        beyond = intensity ** (self.quantity.order + 1)
+        beyond = named("@O", intensity ** (self.quantity.order + 1))
+
+        def in_order(terms: list[sp.Expr]) -> sp.Expr:
+            rows = [Row.of(*term.as_independent(intensity)[::-1]) for term in terms if term != 0]
+            return Terms.of(*rows, beyond)
+
+        rows = map(in_order, self._terms)
         return Statement(
             self._title,
             [Step("", (), tuple(map(Equation, self.quantity.labels, rows)))],
-            remarks=[self.model.legend(), Step("Terms of order {} are left out.", (beyond,))],
+            remarks=[self.model.legend()],
             derivation=[Step(_DERIVATION), Step("Their balance is solved order by order.")],
         )
