@@ -2,15 +2,12 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import sympy as sp
 
 from symmoran.formulas.records import Step
 from symmoran.formulas.statement import Statement
-
-if TYPE_CHECKING:
-    from symmoran.formulas.formula import Formula
 
 
 class OwnDerivation(ABC):
@@ -38,9 +35,4 @@ class OwnDerivation(ABC):
 
     def further_statements(self, with_special: bool) -> list[Statement]:
         """The other cases, each under its title. Special ones are printed only on request."""
-        return []
-
-    @property
-    def parts_shown(self) -> list["Formula"]:
-        """The formulas that are printed after the statement."""
         return []

@@ -56,8 +56,6 @@ def outline(subject: Subject, *, steps: bool = False, cases: bool = False) -> li
         for other in own.further_statements(cases):
             body = [block for block in _own_outline(other, steps) if not isinstance(block, Heading)]
             blocks += [Heading(other.title), *body]
-        for part in own.parts_shown:
-            blocks += [Heading(title(part)), *outline(part, steps=steps, cases=cases)]
         return blocks
     if subject.quantity.parts:
         return _combination(subject, steps, cases)
