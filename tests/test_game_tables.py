@@ -75,6 +75,10 @@ SHEETS = {
     "a title and a note": "Game 2, of 2024;;\n;;\n;C;D\nC;3;-0,5\nD;5,250;1\n\nSource: notes;;\n",
     "margins and captions": "sep=,\n,,,Player 2,\n,,,C,D,\n,Player 1,C,3,-.5,\n,,D,21/4,1,\n",
     "quoted decimal commas": '"","C","D"\n"C","3","-0,5"\n"D","5,25","1"\n',
+    "totals": ",C,D,Sum\nC,3,-0.5,2.5\nD,5.25,1,6.25\nTotal,8.25,0.5,8.75\n",
+    "remarks": ",C,D,Remarks\nC,3,-0.5,checked\nD,5.25,1,to do\n",
+    "labels last": "D,C,\n-0.5,3,C\n1,5.25,D\n",
+    "a letter in the corner": "x,C,D\nC,3,-0.5\nD,5.25,1\n",
     "no corner": '"C" "D"\n"C" 3 -0.5\n"D" 5.25 1\n',
 }
 
@@ -85,6 +89,23 @@ def test_a_sheet(name, encoding, tmp_path):
     path = tmp_path / "game.csv"
     path.write_bytes(SHEETS[name].encode(encoding))
     assert read_matrix(path) == read_matrix(str(path)) == (PAYOFFS, ("C", "D"))
+
+
+@pytest.mark.parametrize(
+    ("sheet", "first"),
+    [
+        ("dove,hawk,strategy\n2000.25,-0.5,hawk\n1,0,dove", "hawk"),
+        ("strategy,hawk,dove,Remarks\nhawk,-0.5,2000.25,checked\ndove,0,1,checked", "hawk"),
+        ("strategy;hawk;dove\nhawk;-0,5;2\u00a0000,25\ndove;0;1", "hawk"),
+        ("strategy,Ba\u0308r,dove\nBär,-0.5,2000.25\ndove,0,1", "Bär"),
+    ],
+)
+def test_words_are_not_taken_for_a_third_strategy(sheet, first, tmp_path):
+    (tmp_path / "game.csv").write_text(sheet, encoding="utf-8")
+    assert read_matrix(tmp_path / "game.csv") == (
+        ((Fraction(-1, 2), Fraction(8001, 4)), (0, 1)),
+        (first, "dove"),
+    )
 
 
 def test_an_old_code_page_is_pointed_out(tmp_path):
@@ -105,6 +126,7 @@ def test_an_old_code_page_is_pointed_out(tmp_path):
         (b";C;D\nC;3,5;1.000\nD;5;1", "ambiguous"),
         (b",C,C\nC,3,0\nC,5,1", "both called 'C'"),
         (b"3,0\n5,1\n\n1,2,3\n4,5,6\n7,8,9", "does not have 3 cells"),
+        (b"strategy,hawk,dove\nhawk,3,0\ndove,5,1\nMean,4,0.5", "more labels than strategies"),
         (b"3,0\n5,1\n8,1", "3 rows of 2"),
         (b"PK\x03\x04", "Save the sheet as CSV"),
         (b"\x89PNG\x00\x01\x02" + b"x" * 20, "not text"),

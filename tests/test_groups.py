@@ -154,7 +154,7 @@ def test_a_huge_population_meets_the_error_bound(target):
         assert error < 64 * EPS * (math.sqrt(size) + 2 * abs(expected))
 
 
-@pytest.mark.parametrize("target", ["numpy", "mathematica"])
+@pytest.mark.parametrize("target", ["numpy", "r", "matlab", "mathematica"])
 def test_a_threshold_game_with_symbols_in_each_language(target, tmp_path):
     players, size = (11, 11) if target == "mathematica" else (200, 260)
     game = sm.Game(**THRESHOLD, players=players)

@@ -32,7 +32,7 @@ def is_number(cell: Any) -> bool:
     return bool(_NUMBER.fullmatch(cell)) if isinstance(cell, str) else True
 
 
-def _is_word(cell: Any) -> bool:
+def is_word(cell: Any) -> bool:
     """Whether a cell is plainly a label, such as "Hawk" or "vs C", and no symbol such as b_1."""
     if is_number(cell) or _SYMBOL.fullmatch(cell) or cell.lower() in greek_letters_set:
         return False
@@ -45,9 +45,9 @@ def _is_word(cell: Any) -> bool:
     return False
 
 
-def _are_labels(cells: Sequence[Any]) -> bool:
+def are_labels(cells: Sequence[Any]) -> bool:
     """For a row or column that keeps the rest from being square. a and b are payoffs."""
-    return all(_is_word(x) or (not is_number(x) and x.isalnum() and x[0].isupper()) for x in cells)
+    return all(is_word(x) or (not is_number(x) and x.isalnum() and x[0].isupper()) for x in cells)
 
 
 def _has_both_labels(grid: Grid) -> bool:
@@ -59,7 +59,7 @@ def _has_both_labels(grid: Grid) -> bool:
         return True
     if any(map(is_number, (corner, *heads, *stubs))):
         return False
-    return _are_labels(heads) and _are_labels(stubs) and _is_word(corner)
+    return are_labels(heads) and are_labels(stubs) and is_word(corner)
 
 
 def from_grid(grid: Grid) -> PayoffMatrix:
@@ -70,12 +70,15 @@ def from_grid(grid: Grid) -> PayoffMatrix:
         raise ShapeError(f"its rows have {[len(row) for row in grid[:10]]} entries")
     if rows == columns > 0 and _has_both_labels(grid):
         heads, stubs, grid = grid[0][1:], [row[0] for row in grid[1:]], [r[1:] for r in grid[1:]]
-    elif rows == columns + 1 > 2 and _are_labels(grid[0]):
+    elif rows == columns + 1 > 2 and are_labels(grid[0]):
         heads, grid = grid[0], grid[1:]
-    elif columns == rows + 1 > 2 and _are_labels([row[0] for row in grid]):
+    elif columns == rows + 1 > 2 and are_labels([row[0] for row in grid]):
         stubs, grid = [row[0] for row in grid], [row[1:] for row in grid]
     elif rows != columns or rows < 2:
         raise ShapeError(f"it has {rows} rows of {columns}")
+    for line in (grid[0], [row[0] for row in grid]) if heads or stubs else ():
+        if all(map(is_word, line)) and any(map(is_number, grid[-1])):
+            raise ShapeError(f"it has more labels than strategies, such as {quoted(line[-1])}")
     return labelled(grid, stubs, heads)
 
 

@@ -4,13 +4,21 @@ import codecs
 import csv
 import io
 import re
+import unicodedata
 from collections.abc import Iterator
 from itertools import groupby
 from pathlib import Path
 
 from symmoran.errors import SymmoranError, TooLargeError, limits, quoted, warn
 from symmoran.model.brackets import split_at_spaces
-from symmoran.model.matrices import PayoffMatrix, ShapeError, from_grid, is_number
+from symmoran.model.matrices import (
+    PayoffMatrix,
+    ShapeError,
+    are_labels,
+    from_grid,
+    is_number,
+    is_word,
+)
 
 Rows = list[list[str]]
 _MARKS = {
@@ -25,6 +33,8 @@ _DATE = re.compile(
     rf"\d+[-. /]+{_MONTH}([-. /]+\d+)?|{_MONTH}[-. /]+\d+|\d{{4}}-\d\d-\d\d.*|\d\d?/\d\d?/\d{{4}}",
     re.I,
 )
+_TOTAL = re.compile(r"(grand |row |column )?(total|sum)s?:?", re.I)
+_SPACED = re.compile(r"[-+−]?[1-9][0-9]{0,2}([ \u00a0\u202f][0-9]{3})+([.,][0-9]+)?")
 _MISSING = re.compile(r"NA|NULL|null|None|#[A-Z/0]+[!?]?")
 _DECIMAL_COMMA = re.compile(r"[-+−]?[0-9]+(\.[0-9]{3})*,[0-9]+([eE][-+]?[0-9]+)?")
 _MAY_BE_THOUSANDS = re.compile(r"[-+−]?[1-9][0-9]{0,2}[.,][0-9]{3}")
@@ -50,7 +60,7 @@ def read_file(path: Path) -> str:
         raise SymmoranError(f"{quoted(path)} is not text. Save the game as CSV, and give that.")
     if not text.strip():
         raise SymmoranError(f"{quoted(path)} is empty.")
-    return text.replace("\ufeff", "")
+    return unicodedata.normalize("NFC", text.replace("\ufeff", ""))
 
 
 def _decoded(data: bytes, path: Path) -> str:
@@ -75,7 +85,7 @@ def read_sheet(text: str) -> PayoffMatrix:
     failures = []
     for rows in _cuts(text):
         try:
-            return from_grid(_with_plain_numbers(_table_in(rows)))
+            return from_grid(_with_plain_numbers(_without_extras(_table_in(rows))))
         except ShapeError as failure:
             failures.append((sum(is_number(x) for row in rows for x in row), failure))
     raise max(failures, key=lambda entry: entry[0])[1]  # from the cut that finds most numbers
@@ -98,6 +108,7 @@ def _cuts(text: str) -> Iterator[Rows]:
 def _bare(cell: str) -> str:
     """Without spaces, and without the marks by which a spreadsheet keeps a cell as text."""
     cell = cell.strip(" \t\n\u00a0\u200b")
+    cell = "".join(cell.split()) if _SPACED.fullmatch(cell) else cell  # 2 000,25
     return re.sub(r"""^=?"(.*)"$|^'(.*?)'?$""", lambda found: found[1] or found[2] or "", cell)
 
 
@@ -127,12 +138,30 @@ def _table_in(rows: Rows) -> Rows:
         raise ShapeError("a bracket in it is not closed")
     above = runs[best - 1][-1] if best else []
     if _width(above) == width - 1 == len(table) and not _numbers([above]):
-        table.insert(0, ["", *above[: width - 1]])  # R and pandas leave out the corner
+        heads = above[: width - 1]  # R and pandas leave out the corner
+        labels_come_last = {row[-1] for row in table} == set(heads)
+        table.insert(0, [*heads, ""] if labels_come_last else ["", *heads])
     while len(table) > width + 1 and not _numbers(table[:1]):
         del table[0]
     # A margin is empty, or holds one caption such as "Player 1".
     columns = [list(x) for x in zip(*table) if sum(map(bool, x)) > 1 or _numbers([list(x)])]
     return [list(row) for row in zip(*columns)]
+
+
+def _without_extras(table: Rows) -> Rows:
+    """A table with headings, less its totals and remarks, and with the rows' labels in front."""
+    if len(table) < 3 or _numbers(table[:1]):
+        return table
+    table = [row for row in table if not _TOTAL.fullmatch(row[0])] or table
+    columns = [x for x in zip(*table) if not _TOTAL.fullmatch(x[0])]
+    heads = set(table[0])
+    echoes = [x for x in columns if set(x[1:]) <= heads - {x[0]} and are_labels(x[1:])]
+    words = [x for x in columns if all(map(is_word, filter(None, x[1:])))]
+    payoffs = [x for x in columns if x not in echoes[:1] + words]
+    if len(payoffs) != len(table) - 1:
+        return [list(row) for row in zip(*columns)]
+    stubs = echoes[:1] or [x for x in words if x is columns[0]]
+    return [list(row) for row in zip(*[("", *x[1:]) for x in stubs], *payoffs)]
 
 
 def _is_data(row: list[str]) -> bool:
