@@ -7,7 +7,7 @@ import pytest
 import sympy as sp
 
 import symmoran as sm
-from symmoran.check.references import REFERENCES, passage, stationary
+from symmoran.check.references import REFERENCES, Numbers, passage, stationary, true_value
 from symmoran.check.references.direct import Direct
 from symmoran.check.references.long_sums import long_sum
 from symmoran.model.interpreter import long_decimals
@@ -107,3 +107,24 @@ def test_long_sums_agree_with_the_log_of_a_factorial():
         found = long_sum(lambda x: x.ln() - (x + 7).ln(), 1, 10**15)
     expected = sp.log(5040) - sum(sp.log(10**15 + m) for m in range(1, 8))
     assert abs(sp.Rational(str(found)) - expected.evalf(40)) < 1e-17
+
+
+def test_a_series_against_its_known_coefficients():
+    """Second-order Fermi fixation, for the payoff difference u i + v."""
+    size, u, v, beta = 7, Fraction(-1, 6), Fraction(-3, 2), Fraction(1, 4)
+    series = sm.weak_selection(sm.fixation_probability(sm.fermi(GAME, N=size)), 2)
+    first = (size - 1) * (u * (size + 1) + 3 * v) / (6 * size)
+    second = u**2 * size**2 + 3 * u * (u + 5 * v) * size + 2 * u**2 + 15 * u * v + 30 * v**2
+    second *= Fraction((size - 2) * (size - 1), 360 * size)
+    found = true_value(series, Numbers({sp.Symbol("beta"): Decimal("0.25")}, {}))
+    terms = [Fraction(1, size), first * beta, second * beta**2]
+    assert_same(found[:2], [sum(terms), sum(map(abs, terms))])
+
+
+def test_rates_by_columns_are_those_state_by_state():
+    walled = sm.birth_death("(1 - i/2100)*exp(i/N)", "(i - 7)^2/3", N=2200)
+    prepared, plain = Direct(walled, {}), Direct(walled, {})
+    prepared.prepare_every_state()
+    for state in (0, 1, 7, 2000, 2001, 2100, 2101, 2200):
+        assert_same(prepared.rates(state), [sp.Rational(str(x)) for x in plain.rates(state)])
+    assert (prepared.down(7), prepared.up(2100), prepared.up(2101)) == (0, 0, 0)
