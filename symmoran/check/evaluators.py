@@ -12,7 +12,7 @@ import numpy as np
 from symmoran.check.points import ALLOWED, Point, worst_error
 from symmoran.check.report import Check, Row, Skip
 from symmoran.codegen import make_evaluator
-from symmoran.errors import SymmoranError
+from symmoran.errors import CompilerError, SymmoranError, TooLargeError
 from symmoran.formulas.formula import Formula
 
 Result = tuple[Point, Decimal | float]
@@ -26,24 +26,37 @@ def evaluator_checks(
 ) -> Iterator[Row]:
     """A row for each regime that has points. Raises CompilerError if the target cannot run."""
     every = [point for found in points.values() for point in found]
-    plain = make_evaluator(formula, target, log=False)
     has_logs = any(point.scale is None and point.is_inside for point in every)
-    logged = make_evaluator(formula, target, log=True) if has_logs else None
-    for regime, found in points.items():
-        if not found:
-            continue
+    try:
+        plain = make_evaluator(formula, target, log=False)
+        logged = make_evaluator(formula, target, log=True) if has_logs else None
+    except CompilerError:
+        raise
+    except Exception as failure:  # whatever generated code does wrong is a finding
+        yield Check(target, "every regime", False, _reason(failure))
+        return
+    run = _precisely if target == "mpmath" else _in_doubles
+    for regime in filter(points.get, points):
         try:
-            run = _precisely if target == "mpmath" else _in_doubles
-            results = list(run(plain, logged, found))
-        except SymmoranError as refusal:
-            yield Check(target, regime, False, f"refused: {refusal}")
-            continue
-        if results:
-            error, where = worst_error(results)
-            detail = f"worst at {where}" if where else ""
-            yield Check(target, regime, error <= ALLOWED, detail, error)
+            results = list(run(plain, logged, points[regime]))
+        except TooLargeError as refusal:
+            yield Skip(target, regime, str(refusal))
+        except Exception as failure:
+            yield Check(target, regime, False, _reason(failure))
         else:
-            yield Skip(target, regime, f"slow over more than {_MPMATH_STATES:,} states")
+            yield _judged(target, regime, results)
+
+
+def _reason(failure: Exception) -> str:
+    is_refusal = isinstance(failure, SymmoranError)
+    return f"{'refused' if is_refusal else type(failure).__name__}: {failure}"
+
+
+def _judged(target: str, regime: str, results: list[Result]) -> Row:
+    if not results:
+        return Skip(target, regime, f"slow over more than {_MPMATH_STATES:,} states")
+    error, where = worst_error(results)
+    return Check(target, regime, error <= ALLOWED, f"worst at {where}" if where else "", error)
 
 
 def arguments_of(point: Point) -> list[float | int]:

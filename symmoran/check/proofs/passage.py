@@ -47,7 +47,7 @@ def _residual(subject: Subject, x: ByState, reward: ByState, m: sp.Expr) -> sp.E
 def _solves(subject: Subject, equations: FirstStep, form: ByState, given: Ranges = ()) -> None:
     """Require that the form solves the equations, for any states in the `given` ranges."""
     (first, last), reward, m = equations.inside, equations.reward, sp.Dummy("m")
-    if not given and equations.inside.is_empty(subject.typical):
+    if not sp.Tuple(first, last).has(*dict(given)) and equations.inside.is_empty(subject.typical):
         return
     boundary = {first - 1: equations.below, last + 1: equations.above}
 
@@ -143,6 +143,8 @@ def fixation(subject: Subject) -> bool:
     if _is_over(subject):
         return subject.expr == int(subject.quantity.start != 0)
     runs = _Runs.winning(subject, _for_any_start(subject))
+    if runs.states.is_empty(subject.typical):
+        return subject.expr == 0
     return _is_shown(subject, runs.chance, runs.states)
 
 
@@ -187,16 +189,22 @@ def hitting_probability(subject: Subject) -> bool:
     form, given = _for_any_start(subject), _free_states(subject, subject.interior, target, before)
     values = {before: ZERO, target: ONE}
     for low, high in ((before, target), (target, before)):
-        if _may_lie_below(subject, low, high):
-            between = Stretch(low + 1, high - 1)
-            _solves(
-                subject, FirstStep(between, lambda m: ZERO, values[low], values[high]), form, given
+        if _may_lie_below(subject, low, high, subject.interior):
+            equations = FirstStep(
+                Stretch(low + 1, high - 1), lambda m: ZERO, values[low], values[high]
             )
+            _solves(subject, equations, form, given)
+    for state in values.keys() - {0, subject.size}:
+        _require(subject.vanishes(form(state) - values[state], given))
     return _is_shown(subject, form, subject.interior)
 
 
-def _may_lie_below(subject: Subject, low: sp.Expr, high: sp.Expr) -> bool:
-    return low != subject.size and high != 0 and not subject.place(low - high).is_positive
+def _may_lie_below(subject: Subject, low: sp.Expr, high: sp.Expr, states: Stretch) -> bool:
+    """Whether one state can be below another, if their symbols may be any of these states."""
+    symbols = dict(_free_states(subject, states, low, high))
+    least = low.xreplace(dict.fromkeys(symbols, states.first))
+    most = high.xreplace(dict.fromkeys(symbols, states.last))
+    return bool(subject.place(least) < subject.place(most))
 
 
 @proves("hitting_time", "solves the first-step equations, with 0 at the target")
@@ -205,9 +213,10 @@ def hitting_time(subject: Subject) -> bool:
     if start == target:
         return subject.expr == 0
     form, given = _for_any_start(subject), _free_states(subject, subject.interior, target)
-    if _may_lie_below(subject, start, target):
+    every_state = Stretch(ZERO, size)
+    if _may_lie_below(subject, start, target, every_state):
         _arrives(subject, form, Stretch(ZERO, target - 1), subject.up(ZERO), given)
-    if _may_lie_below(subject, target, start):
+    if _may_lie_below(subject, target, start, every_state):
         _arrives(subject, form, Stretch(target + 1, size), subject.down(size), given)
     return _is_shown(subject, form, subject.interior)
 

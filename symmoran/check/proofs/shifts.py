@@ -68,6 +68,8 @@ class ShiftReduction:
             return self._product(expr)
         if expr == sp.I:
             return Radical(-1)
+        if isinstance(expr, sp.exp) and expr.has(sp.log):
+            return sp.Mul(*map(self._exponential, sp.Add.make_args(sp.expand(expr.exp))))
         if expr.is_Pow and not expr.exp.is_Integer:
             return self._power(self(expr.base), self(expr.exp))
         return expr.func(*map(self, expr.args)) if expr.args else expr
@@ -128,6 +130,13 @@ class ShiftReduction:
         number, rest = sp.expand(exponent).as_coeff_Add()
         whole = sp.floor(number)
         return base**whole * sp.exp(self._logarithm(base) * (rest + number - whole))
+
+    def _exponential(self, exponent: sp.Expr) -> sp.Expr:
+        """exp(x log(b)) is the power b^x."""
+        for factor in sp.Mul.make_args(exponent):
+            if isinstance(factor, sp.log):
+                return self._power(self(factor.args[0]), self(exponent / factor))
+        return sp.exp(self(exponent))
 
     def _logarithm(self, base: sp.Expr) -> sp.Expr:
         field = Field(base)

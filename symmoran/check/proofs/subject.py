@@ -1,7 +1,7 @@
 """A closed form beside the rates of its chain, and the means to decide identities between them."""
 
 from collections.abc import Callable
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any, NamedTuple
 
 import sympy as sp
@@ -45,6 +45,21 @@ class NothingToProve(Exception):
     """Raised with the reason why a formula has no proof and needs none."""
 
 
+def _with_own_indices(expr: sp.Expr) -> sp.Expr:
+    """So that the k of a sum is never taken for the state k."""
+
+    def renamed(node: sp.Expr) -> sp.Expr:
+        index, first, last = node.limits[0]
+        return node.func(put(node.function, index, _index(index)), (_index(index), first, last))
+
+    return expr.replace(lambda node: isinstance(node, sp.Sum | sp.Product), renamed)
+
+
+@cache
+def _index(symbol: sp.Symbol) -> sp.Dummy:
+    return sp.Dummy(symbol.name)
+
+
 class Subject:
     """The form that is shown for one case, as `expr`, with every name in it written out.
 
@@ -60,7 +75,8 @@ class Subject:
         if isinstance(context.quantity, WeakSelection):
             self.quantity, self.order = context.quantity.inner, context.quantity.order
         definitions = model_functions(self.chain) | form.definitions
-        self.expr = multiplied_out(inline(form.shown, definitions)).xreplace({sp.oo: INFINITE})
+        expr = _with_own_indices(multiplied_out(inline(form.shown, definitions)))
+        self.expr = expr.xreplace({sp.oo: INFINITE})
         self.typical: Typical = dict.fromkeys(self.size.free_symbols, _LARGE)
 
     def related(self, quantity: Quantity) -> "Subject":
@@ -138,6 +154,8 @@ class Subject:
 
     def _reduces_to_zero(self, gap: sp.Expr, typical: Typical) -> bool:
         reductions = [ShiftReduction, ClosingReduction] if gap.has(sp.Sum) else [ShiftReduction]
+        if self.size.is_Integer and not gap.has(*typical):  # then short sums are just written out
+            reductions.reverse()
         return any(self._is_zero(decided(kind(typical)(gap), typical)) for kind in reductions)
 
     def _is_zero(self, gap: sp.Expr) -> bool:

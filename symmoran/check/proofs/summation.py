@@ -28,7 +28,10 @@ class ClosingReduction(ShiftReduction):
         count = states.last - states.first + 1
         if count.is_Integer and 0 <= count <= _MOST_TERMS:
             return sp.Add(*[self(put(term, index, states.first + m)) for m in range(count)])
-        closed = _closed_sum(self, put(term, index, i), states)
+        try:
+            closed = _closed_sum(self, put(term, index, i), states)
+        except ZeroDivisionError:  # the certificate has a pole at an end of the sum
+            closed = None
         return super().plain_sum(term, index, states) if closed is None else self(closed)
 
 
