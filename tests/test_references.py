@@ -111,7 +111,7 @@ def test_long_sums_agree_with_the_log_of_a_factorial():
 
 def test_a_series_against_its_known_coefficients():
     """Second-order Fermi fixation, for the payoff difference u i + v."""
-    size, u, v, beta = 7, Fraction(-1, 6), Fraction(-3, 2), Fraction(1, 4)
+    size, u, v, beta = 7, Fraction(-1, 6), Fraction(-4, 3), Fraction(1, 4)
     series = sm.weak_selection(sm.fixation_probability(sm.fermi(GAME, N=size)), 2)
     first = (size - 1) * (u * (size + 1) + 3 * v) / (6 * size)
     second = u**2 * size**2 + 3 * u * (u + 5 * v) * size + 2 * u**2 + 15 * u * v + 30 * v**2
