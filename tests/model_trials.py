@@ -23,6 +23,7 @@ from symmoran.formulas.formula import Formula
 from symmoran.model.interpreter import long_decimals, to_decimal
 from symmoran.model.numeric import Inadmissible
 from symmoran.quantities.distribution import Distribution
+from symmoran.typeset.as_shown import AsShown
 from tests.random_models import random_model, random_values
 
 SECONDS = 30
@@ -101,6 +102,9 @@ def _compare(formula, values, truth, evaluator):
     for case in formula.cases if is_inside or is_whole_axis else ():
         if not case.expr.has(sp.hyper) and substituted(case.holds) == sp.true:
             check(f"the case {case.name!r}", substituted(case.expr))
+    for case in formula.cases:
+        if (printed := AsShown(formula, case)).holds_at(values):
+            check(f"the printed case {case.name!r}", printed.value_at(values), Decimal("1e-20"))
 
 
 def _agrees(value, truth, tolerance):

@@ -55,6 +55,7 @@ class CaseSplit(Generic[T]):
         self._visit({}, ())
 
     def _visit(self, values: Values, zero: tuple[sp.Expr, ...]) -> bool:
+        """Derive the case with these values, and those below it. False if it is not admissible."""
         key = frozenset(values.items())
         if key in self._admissible:
             return self._admissible[key]
@@ -86,6 +87,7 @@ class CaseSplit(Generic[T]):
         return True
 
     def _vanishing_factors(self, expr: sp.Expr) -> list[sp.Expr]:
+        """The irreducible factors of its numerator that can be zero."""
         field = Field(expr)
         value = field.irreducible(field.read(expr))
         found = []

@@ -35,6 +35,7 @@ class Arithmetic:
         return left * right
 
     def number(self, value: int | Fraction) -> "Factored":
+        """A constant."""
         return Factored(self, Fraction(value), {})
 
     def polynomial(self, polynomial: PolyElement) -> "Factored":
@@ -172,6 +173,7 @@ def probe(index: int) -> int:
 
 
 def value_at_probe(polynomial: PolyElement) -> int:
+    """The polynomial with a `probe` for each generator."""
     value = 0
     for monomial, term in polynomial.items():
         for index, power in enumerate(monomial):

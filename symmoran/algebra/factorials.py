@@ -73,6 +73,7 @@ class _Product:
                     self._join(one, other)
 
     def written(self) -> sp.Expr:
+        """With binomial coefficients where three factorials make one, and near ones cancelled."""
         for one, other in self._pairs():
             while self._is_binomial(one, other):
                 self._join(one, other)

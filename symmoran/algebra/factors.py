@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import sympy as sp
 from sympy.polys.rings import PolyElement
@@ -32,7 +33,16 @@ class Factors:
         return Factors(rational, self.exponent + right.exponent, self.other * right.other)
 
     def inverse(self) -> "Factors":
+        """One over the product."""
         return Factors(self.rational**-1, -self.exponent, 1 / self.other)
+
+
+class _Sorted(NamedTuple):
+    """A rate's factors as written: the rational ones with their powers, then as in `Factors`."""
+
+    rational: list[tuple[sp.Expr, int]]
+    exponent: sp.Expr
+    other: sp.Expr
 
 
 class FactoredRates:
@@ -54,19 +64,19 @@ class FactoredRates:
     ) -> None:
         self.definitions, self.size, self.closes = definitions, size, closes
         self.inline: Callable[[sp.Expr], sp.Expr] = lambda expr: inline(expr, definitions)
-        pieces = [self._pieces(*part) for part in zip(split, (False, False, True))]
-        known = [self.inline(e) for rational, x, _ in pieces for e in (x, *dict(rational))]
-        known += [x.exp for *_, other in pieces for x in self.inline(other).atoms(sp.exp)]
+        parts = [*map(self._sorted, (split.up, split.down))]
+        parts.append(self._sorted(split.common, shared=True))
+        known = [self.inline(x) for part in parts for x in (part.exponent, *dict(part.rational))]
+        known += [x.exp for part in parts for x in self.inline(part.other).atoms(sp.exp)]
         self.field = Field(j, k, size, *variables, *filter(is_rational_in_state, known))
         self.sources: dict[PolyElement, sp.Expr] = {}  # the same up to a constant, as written
         self._named: list[list[tuple[PolyElement, int]]] = []
-        self.up, self.down, self.common = (self._factor(*piece) for piece in pieces)
+        self.up, self.down, self.common = map(self._factor, parts)
         self.table = RootTable(self.field, names)
         self._name_roots(first_number)
 
-    def _pieces(
-        self, expr: sp.Expr, shared: bool
-    ) -> tuple[list[tuple[sp.Expr, int]], sp.Expr, sp.Expr]:
+    def _sorted(self, expr: sp.Expr, *, shared: bool = False) -> _Sorted:
+        """What both rates share telescopes anyway, so it is factored only up to degree two."""
         rational, exponent, other = [], sp.S.Zero, sp.S.One
         for base, power in factors_of(expr):
             body = self.definitions.get(base, base) if isinstance(base, Named) else base
@@ -88,13 +98,12 @@ class FactoredRates:
                 rational.append((base, power))
             else:
                 other *= base**power
-        return rational, exponent, other
+        return _Sorted(rational, exponent, other)
 
-    def _factor(
-        self, rational: list[tuple[sp.Expr, int]], exponent: sp.Expr, other: sp.Expr
-    ) -> Factors:
+    def _factor(self, part: _Sorted) -> Factors:
+        """In irreducible polynomials. Notes those whose roots get names."""
         product, named = self.field.arithmetic.number(1), []
-        for base, power in rational:
+        for base, power in part.rational:
             value = self.field.irreducible(self.field.read(self.inline(base)))
             if not value:
                 raise NoProduct
@@ -107,7 +116,7 @@ class FactoredRates:
                 if base.has(Named) or not self._is_plain(polynomial):
                     named += [(polynomial, 1 if power * count > 0 else -1)] * abs(power * count)
         self._named.append(sorted(named, key=lambda item: self._order(item[0])))
-        return Factors(product, exponent, other)
+        return Factors(product, part.exponent, part.other)
 
     def _order(self, polynomial: PolyElement) -> tuple:
         return self.field.degree(polynomial), len(polynomial), sorted(polynomial.items())
@@ -120,6 +129,7 @@ class FactoredRates:
         return self.is_whole(self.field.write(-low / high))
 
     def is_whole(self, value: sp.Expr) -> bool:
+        """Whether it is a whole number, or N plus a whole number."""
         return bool(value.is_Integer or (value - self.size).is_Integer)
 
     def _name_roots(self, first_number: int) -> None:
@@ -167,6 +177,7 @@ class FactoredRates:
         return result
 
     def next_state(self, factors: Factors) -> Factors:
+        """The same factors at i + 1."""
         for polynomial in factors.rational.factors.keys() & self.sources.keys():
             self.moved(polynomial, 1)
         rational = self.field.at(factors.rational, i + 1)

@@ -67,6 +67,7 @@ class Field:
         return self.read(expr.base) ** int(expr.exp)
 
     def product(self, values: Iterable[Factored]) -> Factored:
+        """Of any number of values."""
         return math.prod(values, start=self.arithmetic.number(1))
 
     def irreducible(self, value: Factored) -> Factored:
@@ -204,6 +205,7 @@ def _is_exponential(expr: sp.Expr) -> bool:
 
 
 def _collect(expr: sp.Expr, atoms: set, exponents: set, seen: set) -> None:
+    """Add to `atoms` what is no rational function in it, and to `exponents` those of its exp."""
     if expr.is_Rational or expr in seen:
         return
     seen.add(expr)

@@ -43,6 +43,8 @@ def _term_at(term: sp.Expr, point: tuple[tuple[sp.Symbol, Number], ...], precisi
 
 
 class _TermByTerm(_Deferred):
+    """What a finite sum and a finite product share."""
+
     def __new__(cls, term: sp.Expr, limits: tuple[sp.Symbol, Any, Any]) -> Any:
         node = sp.Expr.__new__(cls, sp.sympify(term), sp.Tuple(*limits))
         node.is_commutative = True
@@ -126,6 +128,7 @@ class GammaQuotient(_Deferred, sp.Expr):
 
     @classmethod
     def of(cls, top: sp.Expr, bottom: sp.Expr) -> sp.Expr:
+        """Gamma(top)/Gamma(bottom), or 1 if the two are the same."""
         return sp.S.One if top == bottom else cls(Gamma(top), Gamma(bottom))
 
     @property
@@ -215,6 +218,7 @@ class Branches(_Deferred, sp.Expr):
 
     @classmethod
     def inside(cls, expr: sp.Expr) -> sp.Expr:
+        """The expression with this node for each Piecewise."""
         return expr.replace(sp.Piecewise, lambda *pairs: cls(*[sp.Tuple(*p) for p in pairs]))
 
     def doit(self, **hints: Any) -> sp.Expr:
@@ -236,6 +240,7 @@ class Row(sp.Expr):
 
     @classmethod
     def of(cls, *factors: sp.Expr) -> sp.Expr:
+        """Without the factors 1. A single factor stands for itself."""
         kept = [
             part
             for factor in factors
@@ -252,6 +257,7 @@ class Terms(sp.Expr):
 
     @classmethod
     def of(cls, *terms: sp.Expr) -> sp.Expr:
+        """Without the terms 0. A single term stands for itself."""
         kept = [term for term in terms if term != 0]
         return cls(*kept) if len(kept) > 1 else sp.Add(*kept)
 

@@ -36,10 +36,12 @@ class _Quotient(NamedTuple):
 
     @property
     def above(self) -> sp.Expr:
+        """The argument of the Gamma function above the fraction bar."""
         return self.top if self.power > 0 else self.bottom
 
     @property
     def below(self) -> sp.Expr:
+        """The argument of the other one."""
         return self.bottom if self.power > 0 else self.top
 
 
@@ -80,6 +82,7 @@ class Notation:
         return Row.of(*rest)
 
     def _product(self, factors: list[sp.Expr]) -> sp.Expr:
+        """A product of Gamma quotients, each kind in the functions that suit it."""
         whole, others, kept = [], [], sp.S.One
         bottoms = [self._argument(factor.as_base_exp()[0].bottom) for factor in factors]
         has_gammas = self._keeps_gammas and not all(map(self._is_whole, bottoms))

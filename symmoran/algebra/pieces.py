@@ -27,7 +27,8 @@ class Stretch(NamedTuple):
     exprs: sp.Tuple
 
     @property
-    def count(self) -> sp.Expr:  # type: ignore[override]
+    def count(self) -> sp.Expr:
+        """The number of its states."""
         return self.last - self.first + 1
 
 
@@ -160,6 +161,7 @@ def _joined(stretches: list[Stretch], by_quotient: bool) -> list[Stretch]:
 
 
 def _holds_on(exprs: sp.Tuple, stretch: Stretch, by_quotient: bool) -> bool:
+    """Whether these formulas give the stretch's own values. Only a single state is worked out."""
     if exprs == stretch.exprs or stretch.count != 1:
         return exprs == stretch.exprs
     ours, theirs = (at(own, stretch.first) for own in (exprs, stretch.exprs))

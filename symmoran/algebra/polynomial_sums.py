@@ -70,4 +70,5 @@ def rational_sum(
 
 
 def written_sum(field: Field, parts: dict[sp.Expr, Factored]) -> sp.Expr:
+    """The result of `rational_sum` as an expression."""
     return sp.Add(*[field.write(coefficient) * number for number, coefficient in parts.items()])

@@ -64,6 +64,7 @@ class ClosedProduct:
         return -1 if middle.is_negative else 1
 
     def _pair_off_shifts(self) -> None:
+        """Move each p(i + h)/p(i) from the kernel into the shell, where it telescopes."""
         for upper in list(self.field.varying(self.kernel).factors):
             for lower in list(self.field.varying(self.kernel).factors):
                 while self.kernel.factors.get(upper, 0) > 0 > self.kernel.factors.get(lower, 0):
@@ -139,6 +140,7 @@ class ClosedProduct:
 
     @cached_property
     def exponent_value(self) -> Factored:
+        """The exponent of one step, as a polynomial in the state."""
         return self.field.read(self.rates.inline(self.exponent))
 
     def leading_coefficients(self, *, of_shell: bool = False) -> list[sp.Expr]:

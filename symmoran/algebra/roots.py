@@ -16,6 +16,7 @@ class Names:
         self._taken = set(taken)
 
     def new(self, preferences: str) -> str:
+        """The first free one of these space-separated names, which is then taken."""
         symbol = fresh(preferences, self._taken)
         self._taken.add(symbol)
         return symbol.name
@@ -41,6 +42,7 @@ class RootTable:
         self._stem = self.names.stem("N M R X")
 
     def skip_to(self, number: int) -> None:
+        """Give the next root at least this odd number."""
         number = max(number, self._next[True], self._next[False] - 1)
         self._next = {True: number, False: number + 1}
 
@@ -74,6 +76,7 @@ class RootTable:
         return self._solve(polynomial)
 
     def _solve(self, polynomial: PolyElement) -> tuple[sp.Expr, ...]:
+        """The roots of a line or a quadratic. Long coefficients of a quadratic get names."""
         coefficients = self.field.coefficients(self.field.arithmetic.polynomial(polynomial))
         if len(coefficients) == 2:
             return (self.field.write(-coefficients[0] / coefficients[1]),)

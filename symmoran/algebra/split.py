@@ -19,6 +19,7 @@ class Split(NamedTuple):
 
 
 def split_rates(t_plus: sp.Expr, t_minus: sp.Expr) -> Split:
+    """By the factors as they are written: nothing is multiplied out or factored."""
     up, down = _powers(t_plus), _powers(t_minus)
     shared = {}
     for base in up.keys() & down.keys():

@@ -21,6 +21,7 @@ class Summed(NamedTuple):
 
     @property
     def value(self) -> sp.Expr:
+        """The sum itself."""
         return self.scale * self.bracket
 
 
@@ -114,6 +115,7 @@ class Summand:
         return coefficients[degree] if 0 <= degree < len(coefficients) else self.field.read(0)
 
     def _by_partial_fractions(self, first: sp.Expr, last: sp.Expr) -> Summed | None:
+        """In harmonic numbers, for a term that is a rational function with simple poles."""
         if self.step - 1:
             return None
         parts = rational_sum(self.field, self.shell, first, last, self.product.lies_above)

@@ -62,6 +62,7 @@ class Spread(Lambdifiable, sp.Function):
 
 
 def named(name: str, state: sp.Expr = i) -> Named:
+    """A function of the state by this name. With @ in front, it has a fixed notation."""
     return Named(Label(name), state)
 
 
@@ -133,4 +134,5 @@ def fresh(preferences: str, taken: Iterable[sp.Symbol]) -> sp.Symbol:
 
 
 def by_name(symbols: Iterable[sp.Symbol]) -> list[sp.Symbol]:
+    """In the order of the alphabet."""
     return sorted(symbols, key=lambda symbol: symbol.name)

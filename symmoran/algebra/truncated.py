@@ -43,6 +43,7 @@ class Truncated(NamedTuple):
         return self.lowest + len(self.terms)
 
     def coefficient(self, order: int) -> sp.Expr:
+        """Of x^order, for an order below `first_unknown`."""
         return self.terms[order - self.lowest] if order >= self.lowest else sp.S.Zero
 
     def coefficients(self) -> list[sp.Expr]:

@@ -72,6 +72,7 @@ class Context:
 
     @cached_property
     def names(self) -> Names:
+        """The letters that are still free for parts of the formula."""
         return Names({i, j, k, *self.chain.parameters(), *self.quantity.free_symbols})
 
     @cached_property

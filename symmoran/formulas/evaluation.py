@@ -141,6 +141,7 @@ def exact_table(formula: Formula) -> list[sp.Expr]:
 
 
 def read_values(formula: Formula, values: Mapping[str, Any]) -> dict[sp.Symbol, sp.Expr]:
+    """The user's keyword arguments, as exact values of the formula's own symbols."""
     symbols = {s.name: s for s in (*formula.quantity.symbols(formula.chain), *formula.arguments)}
     counts = {formula.chain.N, *formula.states}
     given = {}
@@ -182,6 +183,7 @@ def bind(
 
 
 def _closed(formula: Formula, states: tuple[sp.Expr, ...]) -> sp.Expr:
+    """The formula at these states. Past the limit on states, its powers are not worked out."""
     own = {symbol: state for symbol, state in zip(formula.states, states) if symbol in (j, k)}
     expr = formula.expr
     span = sp.Tuple(*own.values()).atoms(sp.Integer)
@@ -199,6 +201,7 @@ def put_states(expr: sp.Expr, states: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
 
 
 def _substituted(expr: sp.Expr, given: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
+    """A series at these values. Refuses a pole, or a harmonic number that is too long."""
     for number in expr.atoms(sp.harmonic):
         count = number.args[0].xreplace(given).doit()
         if count.is_number and count > limits.EXACT_STATES:

@@ -94,6 +94,7 @@ def _plain(value: sp.Expr) -> Fraction | sp.Expr:
 
 
 def _at_state(expr: sp.Expr) -> Callable[[int], Fraction | sp.Expr]:
+    """The expression as a function of a whole state; in plain integers if it has no symbols."""
     if not _is_plain(expr):
         return lambda state: _plain(at(expr, state))
     value = Field(expr).read(expr)

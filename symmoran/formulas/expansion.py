@@ -7,7 +7,7 @@ Where the rates differ near the ends, the states there are taken one by one.
 import operator
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 
 import sympy as sp
 
@@ -103,6 +103,7 @@ class Expansion:
             raise not_polynomial()
 
     def _pieces(self) -> Pieces:
+        """The interior states, cut where the formula of a rate changes."""
         context, rates = self.context, sp.Tuple(*self._rates)
         if not has_kink(context.inline(rates)):
             return Pieces([Stretch(sp.S.One, self.size - 1, rates)], 1)
@@ -117,6 +118,7 @@ class Expansion:
         return max(self._stretches, key=lambda stretch: rank(stretch.count))
 
     def _taylor(self, rate: sp.Expr) -> list[sp.Expr]:
+        """The coefficients of a rate. A function without the intensity is written out only last."""
         context = self.context
         functions = context.functions.items()
         moving = {
@@ -252,7 +254,7 @@ class Expansion:
                 self.rely_on(end, series.low, max(series.high - 1, 0))
         for state in outside:
             if self._place(first) <= self._place(state) <= self._place(last):
-                total += series.at(state) - series.bulk.map(lambda x, s=state: self.field.at(x, s))
+                total += series.at(state) - series.bulk.map(partial(self.field.at, point=state))
         return StateSeries(self, total)
 
     def _place(self, state: sp.Expr) -> tuple[int, sp.Expr]:

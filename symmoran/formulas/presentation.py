@@ -25,6 +25,7 @@ def presented(form: Form, context: Context, size: Values) -> Form:
 
 
 def _in_usual_functions(form: Form, context: Context) -> Form:
+    """With factorials, binomial coefficients and their kin in place of Gamma quotients."""
     rational = {root: form.definitions[root] for root in form.roots if _is_rational(root, form)}
     states = [j, k, *(s for s in context.quantity.free_symbols if not context.size.has(s))]
     notation = Notation(

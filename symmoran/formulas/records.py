@@ -8,6 +8,8 @@ import sympy as sp
 
 
 class Equation(NamedTuple):
+    """As it is shown: neither side is evaluated or moved."""
+
     lhs: sp.Expr
     rhs: sp.Expr
 
@@ -21,6 +23,7 @@ class Step(NamedTuple):
 
     @property
     def text(self) -> str:
+        """The sentence in plain text."""
         return self.template.replace("$", "").format(*self.values)
 
 

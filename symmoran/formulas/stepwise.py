@@ -40,6 +40,7 @@ class Stepwise(Lambdifiable, sp.Expr):
 
     @classmethod
     def of(cls, quantity: Quantity, rates: Rates) -> "Stepwise":
+        """The node for a quantity of the chain with these rates."""
         states = sp.Tuple(*[state.value for state in quantity.states])
         return cls(Which(quantity), at(sp.Tuple(*rates), BOUND), states)
 

@@ -88,6 +88,7 @@ def stepwise_series(
 def _at_all_states(
     run: ExactRun, context: Context, quantity: Quantity, order: int, symbols: list[sp.Symbol]
 ) -> dict[sp.Basic, Coefficients | None]:
+    """As `stepwise_series`, for one run. Refuses if no state has a series."""
     intensity, margins = context.chain.intensity, quantity.margins(context.chain)
     allowed = range(margins.low, context.size - margins.high + 1)
     found: dict[sp.Basic, Coefficients | None] = {}

@@ -9,11 +9,7 @@ from symmoran.algebra.symbols import Label, k, named
 from symmoran.errors import checks_keywords
 from symmoran.formulas.formula import Formula, make_formula
 from symmoran.formulas.quantity import State
-from symmoran.formulas.recurrences import (
-    Numerics,
-    Outcome,
-    Read,
-)
+from symmoran.formulas.recurrences import Numerics, Outcome, Read
 from symmoran.model.chain import Chain
 from symmoran.quantities.shared.balance import (
     HIGHEST,

@@ -6,39 +6,21 @@ from typing import Any, Self
 import sympy as sp
 
 from symmoran.algebra.field import tidy
-from symmoran.algebra.nodes import (
-    Row,
-)
+from symmoran.algebra.nodes import Row
 from symmoran.algebra.sums import hypergeometric_tail
 from symmoran.algebra.symbols import k, named
-from symmoran.errors import (
-    checks_keywords,
-    choose,
-)
+from symmoran.errors import checks_keywords, choose
 from symmoran.formulas.context import Context
-from symmoran.formulas.equations import (
-    FIXATION_STEP,
-    found_stepwise,
-)
+from symmoran.formulas.equations import FIXATION_STEP, found_stepwise
 from symmoran.formulas.expansion import Expansion, StateSeries
 from symmoran.formulas.formula import Formula, make_formula
 from symmoran.formulas.quantity import Exceptions
 from symmoran.formulas.records import Form, Step
-from symmoran.formulas.recurrences import (
-    Numerics,
-    Outcome,
-    otherwise,
-)
+from symmoran.formulas.recurrences import Numerics, Outcome, otherwise
 from symmoran.model.chain import Chain
-from symmoran.quantities.shared.absorbing import (
-    Absorbing,
-    read_mutant,
-    read_start,
-)
+from symmoran.quantities.shared.absorbing import Absorbing, read_mutant, read_start
 from symmoran.quantities.shared.odds import OddsSums, above_barrier, barrier, is_below_barrier
-from symmoran.quantities.shared.passage import (
-    chance_to_win,
-)
+from symmoran.quantities.shared.passage import chance_to_win
 
 
 @checks_keywords

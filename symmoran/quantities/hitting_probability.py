@@ -13,17 +13,10 @@ from symmoran.formulas.expansion import Expansion, StateSeries
 from symmoran.formulas.formula import Formula, make_formula
 from symmoran.formulas.quantity import Exceptions, Quantity, State
 from symmoran.formulas.records import Equation, Form, Step
-from symmoran.formulas.recurrences import Numerics, Outcome, otherwise
+from symmoran.formulas.recurrences import Numerics, Outcome, Sweep, otherwise
 from symmoran.model.chain import Chain
-from symmoran.quantities.shared.absorbing import (
-    START,
-    read_state,
-)
-from symmoran.quantities.shared.passage import (
-    Race,
-    chance_to_win,
-    possible_directions,
-)
+from symmoran.quantities.shared.absorbing import START, read_state
+from symmoran.quantities.shared.passage import Race, chance_to_win, possible_directions
 from symmoran.quantities.shared.scale import Scale, blocked_anywhere
 
 _TARGET, _BEFORE = Label("target"), Label("before")
@@ -90,7 +83,8 @@ class HittingProbability(Quantity):
             Outcome(sp.Eq(_TARGET, loss), sp.nan, _SAME),
             Outcome(is_outside, sp.nan, _NOT_BETWEEN),
         ]
-        sweeps, landmarks = [], {}
+        sweeps: list[Sweep] = []
+        landmarks: dict[Label, sp.Expr] = {}
         for direction, suffix in possible_directions(self.before, self.target):
             race = Race(direction, START, _TARGET, suffix, loss=loss)
             chance, applies = chance_to_win(race), direction.is_before(loss, _TARGET)

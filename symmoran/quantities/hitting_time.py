@@ -15,12 +15,9 @@ from symmoran.formulas.expansion import Expansion, StateSeries
 from symmoran.formulas.formula import Formula, make_formula
 from symmoran.formulas.quantity import Exceptions, Quantity, State
 from symmoran.formulas.records import Equation, Form, Step
-from symmoran.formulas.recurrences import Numerics, Outcome, otherwise
+from symmoran.formulas.recurrences import Numerics, Outcome, Sweep, otherwise
 from symmoran.model.chain import SIZE, Chain
-from symmoran.quantities.shared.absorbing import (
-    START,
-    read_state,
-)
+from symmoran.quantities.shared.absorbing import START, read_state
 from symmoran.quantities.shared.passage import (
     DOWNWARD,
     UPWARD,
@@ -70,7 +67,8 @@ class HittingTime(Quantity):
         return State(START, self.start), State(_TARGET, self.target)
 
     def recurrences(self) -> Numerics:
-        outcomes, sweeps, landmarks = [Outcome(sp.Eq(START, _TARGET), sp.S.Zero)], [], {}
+        outcomes, landmarks = [Outcome(sp.Eq(START, _TARGET), sp.S.Zero)], {}
+        sweeps: list[Sweep] = []
         for direction, suffix in possible_directions(self.start, self.target):
             way, step = Way(direction, START, _TARGET, suffix), direction.step
             end = sp.S.Zero if direction.is_upward else SIZE

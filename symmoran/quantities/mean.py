@@ -12,10 +12,7 @@ from symmoran.formulas.expansion import Expansion, StateSeries
 from symmoran.formulas.formula import Formula, make_formula
 from symmoran.formulas.recurrences import Numerics
 from symmoran.model.chain import Chain
-from symmoran.quantities.shared.balance import (
-    raw_moments,
-    stationary_numerics,
-)
+from symmoran.quantities.shared.balance import raw_moments, stationary_numerics
 from symmoran.quantities.shared.moment_series import moment_series
 from symmoran.quantities.shared.stationary import MEAN, Stationary
 from symmoran.quantities.shared.weights import Weights

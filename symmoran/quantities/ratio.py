@@ -5,23 +5,12 @@ from typing import Self
 
 import sympy as sp
 
-from symmoran.algebra.nodes import (
-    GammaQuotient,
-    Row,
-    with_rising_factorials,
-)
+from symmoran.algebra.nodes import GammaQuotient, Row, with_rising_factorials
 from symmoran.algebra.products import stationary_product, without_named_roots
 from symmoran.algebra.symbols import Label, at, j, k, named
-from symmoran.errors import (
-    checks_keywords,
-    choose,
-)
+from symmoran.errors import checks_keywords, choose
 from symmoran.formulas.context import T_MINUS, T_PLUS, Context, Run
-from symmoran.formulas.equations import (
-    BALANCE,
-    PROBABILITY,
-    found_stepwise,
-)
+from symmoran.formulas.equations import BALANCE, PROBABILITY, found_stepwise
 from symmoran.formulas.formula import Formula, make_formula
 from symmoran.formulas.quantity import Exceptions, Margins, Quantity, State
 from symmoran.formulas.records import Equation, Form, Gammas, Step
@@ -37,10 +26,7 @@ from symmoran.formulas.recurrences import (
     otherwise,
 )
 from symmoran.model.chain import Chain
-from symmoran.quantities.shared.balance import (
-    WEIGHT,
-    WEIGHTS,
-)
+from symmoran.quantities.shared.balance import WEIGHT, WEIGHTS
 from symmoran.quantities.shared.runs import has_special_cases, open_products
 from symmoran.quantities.shared.weights import Weights, product_steps
 

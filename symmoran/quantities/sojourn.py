@@ -6,17 +6,9 @@ from typing import Any, NamedTuple
 import sympy as sp
 
 from symmoran.algebra.symbols import Label, at, i, j, k, named
-from symmoran.errors import (
-    SymmoranError,
-    checks_keywords,
-)
+from symmoran.errors import SymmoranError, checks_keywords
 from symmoran.formulas.context import Context
-from symmoran.formulas.equations import (
-    FIXATION_STEP,
-    RHO,
-    first_step,
-    found_stepwise,
-)
+from symmoran.formulas.equations import FIXATION_STEP, RHO, first_step, found_stepwise
 from symmoran.formulas.expansion import Expansion, StateSeries
 from symmoran.formulas.formula import Formula, make_formula
 from symmoran.formulas.quantity import Exceptions, Margins, State
@@ -34,18 +26,9 @@ from symmoran.formulas.recurrences import (
     term,
 )
 from symmoran.model.chain import SIZE, Chain
-from symmoran.quantities.shared.absorbing import (
-    START,
-    Timed,
-    read_conditional,
-    read_start,
-)
+from symmoran.quantities.shared.absorbing import START, Timed, read_conditional, read_start
 from symmoran.quantities.shared.odds import is_below_barrier
-from symmoran.quantities.shared.passage import (
-    DOWNWARD,
-    UPWARD,
-    Way,
-)
+from symmoran.quantities.shared.passage import DOWNWARD, UPWARD, Way
 from symmoran.quantities.shared.scale import Scale, blocked_anywhere, sojourn_sides
 from symmoran.text.recipe import Recipe
 
@@ -107,6 +90,7 @@ class Sojourn(Timed):
         landmarks[ceiling] = LowestWall(UP, sp.Max(_K, 1), _ABOVE - 1)
         stay = 1 / (Read(_FALL, _K) * below.escape + Read(_RISE, _K) * above.escape)
         never = sp.Eq(_K, 0) | sp.Eq(_K, SIZE) | (start <= _BELOW) | (start >= _ABOVE)
+        outcomes: tuple[Outcome, ...]
         if self.conditional:  # then each state above the start is passed for certain
             chance_at_k = Read(below.way.label("scale"), _K - 1)
             at_start = Read(Label("scale"), start - 1)

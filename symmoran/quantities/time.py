@@ -15,17 +15,8 @@ from symmoran.formulas.quantity import Exceptions
 from symmoran.formulas.records import Equation, Form, Step
 from symmoran.formulas.recurrences import Numerics, Outcome, Previous, Recurrence, otherwise
 from symmoran.model.chain import SIZE, Chain
-from symmoran.quantities.shared.absorbing import (
-    Timed,
-    read_conditional,
-    read_mutant,
-    read_start,
-)
-from symmoran.quantities.shared.passage import (
-    Race,
-    Way,
-    arrival_time,
-)
+from symmoran.quantities.shared.absorbing import Timed, read_conditional, read_mutant, read_start
+from symmoran.quantities.shared.passage import Race, Way, arrival_time
 from symmoran.quantities.shared.passage_times import winning_time
 from symmoran.quantities.shared.scale import Scale, blocked_anywhere, mean_time
 

@@ -10,12 +10,7 @@ from symmoran.formulas.expansion import Expansion, StateSeries
 from symmoran.formulas.formula import Formula, make_formula
 from symmoran.formulas.recurrences import Numerics
 from symmoran.model.chain import Chain
-from symmoran.quantities.shared.balance import (
-    MASS,
-    overall,
-    raw_moments,
-    stationary_numerics,
-)
+from symmoran.quantities.shared.balance import MASS, overall, raw_moments, stationary_numerics
 from symmoran.quantities.shared.moment_series import moment_series
 from symmoran.quantities.shared.moments import (
     PAIRS,

@@ -89,7 +89,8 @@ class OddsSums:
         """The sum of the terms before `end`, if it closes."""
         if self.is_one_product:
             return self._summands[self._pieces[0]].close(self.first, end)
-        cases, before = [], []
+        cases = []
+        before: list[sp.Expr] = []  # the sums over the whole pieces so far
         for piece in self._pieces:
             excess = self.product.states.sign(end - piece.last - 1 - sp.S.Half)
             is_last = excess < 0 or piece is self._pieces[-1]

@@ -127,10 +127,8 @@ class Weights:
         scale, weight = piece.scale, i**power
         if len(self._runs) > 1:  # relative to its first term
             scale = self.function.xreplace({k: piece.first})
-            piece, weight = (
-                piece._replace(anchor=piece.first),
-                relative_weight(piece.product, piece.first),
-            )
+            weight = relative_weight(piece.product, piece.first)
+            piece = piece._replace(anchor=piece.first)
         summand = piece.summand(weight)
         closed = summand.close(piece.first, piece.last)
         self._assumed += summand.special

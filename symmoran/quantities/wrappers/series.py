@@ -5,10 +5,7 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from symmoran.algebra.nodes import (
-    Row,
-    Terms,
-)
+from symmoran.algebra.nodes import Row, Terms
 from symmoran.algebra.pieces import rank
 from symmoran.formulas.context import T_MINUS, T_PLUS, Context, NeedsNumberForN
 from symmoran.formulas.expansion import Expansion, not_polynomial
@@ -66,6 +63,8 @@ class WeakSelection(Wrapper):
         return self._state_by_state(context)
 
     def _for_any_size(self, context: Context) -> Form:
+        """By sums that close, with a case for each state at which the usual formula fails."""
+
         def expanded(given: dict[sp.Expr, sp.Expr]) -> tuple[Expansion, sp.Expr]:
             expansion = Expansion(context, self.inner, self.order, given)
             try:
@@ -104,6 +103,7 @@ class WeakSelection(Wrapper):
         return Form(sp.Piecewise(*cases, (usual, True)), steps=steps, smallest_size=max(sizes))
 
     def _state_by_state(self, context: Context) -> Form:
+        """By the quantity's recurrences, for a given N."""
         cases = [
             (sp.nan if terms is None else _in_powers(terms, context.chain.intensity), condition)
             for condition, terms in stepwise_series(context, self.inner, self.order).items()
