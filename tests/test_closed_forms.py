@@ -89,6 +89,12 @@ def test_fixation_closes_above_a_wall_at_any_state():
         assert holds_at(formula, N=size, m=start)
 
 
+def test_equal_gains_divide_by_nothing_that_can_vanish():
+    formula = sm.fixation_probability(sm.moran([["a", -1], ["a", -1]], w="1/4"), "m")
+    assert holds_at(formula, a=5, N=4, m=2)
+    assert holds_at(sm.fixation_probability(sm.moran("donation", w="1/2")), b=3, c=0, N=4)
+
+
 def test_a_binomial_law_has_its_skewness():
     formula = sm.stationary_skewness(bd("p*(N - i)", "q*i"))
     assert shown(formula).subs({"p": 1, "q": 3, "N": 12}).doit() == sp.Rational(1, 3)

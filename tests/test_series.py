@@ -94,6 +94,16 @@ def test_the_hitting_time_has_a_series_for_any_size(start, target):
     check_series(formula, 1, N=7, m=start, n=target)
 
 
+@pytest.mark.parametrize(
+    "chain",
+    [sm.birth_death("2*exp(w*i/N)", "i + 3"), sm.cycle("3,1,5,2", w="w")],
+    ids=["own", "cycle"],
+)
+def test_the_gradient_has_a_series_at_the_ends(chain):
+    for state in (0, 1, 4, 8):
+        check_series(sm.selection_gradient(chain), 1, N=8, k=state)
+
+
 def test_cooperation_on_a_cycle():
     """Under death-birth it is favoured if b/c > 2 + 4/(N - 4)."""
     b, c = sp.symbols("b c")

@@ -105,10 +105,20 @@ class Summand:
                 return Summed(scale, self._kernel(first) - self._kernel(end), method)
         if not lower:
             return Summed(sp.S.One, Row.of(field.write(upper), self._kernel(end)), method)
-        share = field.write(upper / lower)
+        kept = self._may_vanish(lower)  # stays in the bracket, so that nothing is divided by it
+        share = field.write(upper * kept / lower)
         sign = -1 if share.as_coeff_Mul()[0] < 0 else 1
-        bracket = self._kernel(first) - sign * Row.of(sign * share, self._kernel(end))
-        return Summed(field.write(-lower), bracket, method)
+        opening = field.write(kept) * self._kernel(first)
+        bracket = opening - sign * Row.of(sign * share, self._kernel(end))
+        return Summed(field.write(-lower / kept), bracket, method)
+
+    def _may_vanish(self, value: Factored) -> Factored:
+        """Its factors that can be zero. In a geometric series these are rates, which cannot."""
+        if not (self.product.factors or self.shell.factors):
+            return self.field.read(1)
+        value, never_zero = self.field.irreducible(value), self.product.states.never_zero
+        above = [factor for factor, power in value.factors.items() if power > 0]
+        return value.only(f for f in above if not never_zero(self.field.write_polynomial(f)))
 
     def _coefficient(self, polynomial: Factored, degree: int) -> Factored:
         coefficients = self.field.coefficients(polynomial)

@@ -1,5 +1,6 @@
 """The gradient of selection, T+(k) - T-(k)."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import sympy as sp
@@ -75,10 +76,23 @@ class Gradient(Quantity):
         return [*ends, (sp.S.Zero, both_blocked)]
 
     def series_rates(self, chain: Chain) -> tuple[sp.Expr, ...]:
-        return T_PLUS, T_MINUS
+        return T_PLUS, T_MINUS, *self._end_values(chain)
 
-    def series(self, expansion: Expansion) -> StateSeries:
-        return expansion.at(expansion.series(T_PLUS) - expansion.series(T_MINUS), k)
+    def _end_values(self, chain: Chain) -> tuple[sp.Expr, sp.Expr]:
+        leave_zero, leave_full = chain.end_rates if self.uses_ends(chain) else (sp.S.Zero,) * 2
+        return leave_zero, -leave_full
+
+    def series_cases(self, expansion: Expansion) -> list[tuple[StateSeries, sp.Basic]]:
+        """An end has its own case unless the formula for the interior holds there too."""
+        usual = expansion.series(T_PLUS) - expansion.series(T_MINUS)
+        cases = []
+        for end, value in zip((0, expansion.size), self._end_values(expansion.context.chain)):
+            own = expansion.at(expansion.series(value), end)
+            with suppress(ZeroDivisionError):
+                if not any((expansion.at(usual, end) - own).bulk.terms):
+                    continue
+            cases.append((own, sp.Eq(k, end)))
+        return [*cases, (expansion.at(usual, k), sp.true)]
 
 
 QUANTITY = Gradient
