@@ -53,12 +53,14 @@ class ClosedProduct:
         self.shell_other = shell.other * sp.exp(shell.exponent) if shell else sp.S.One
         self.reduced = False
         self._pair_off_shifts()
-        self._signs = {polynomial: self._sign(polynomial) for polynomial in self.shell.factors}
+        self._signs = {
+            p: self.usual_sign(self.field.write_polynomial(p)) for p in self.shell.factors
+        }
         self.shell *= math.prod(self._signs[p] ** abs(n) for p, n in self.shell.factors.items())
 
-    def _sign(self, polynomial: PolyElement) -> int:
+    def usual_sign(self, expr: sp.Expr) -> int:
         """In the middle of a large population without selection, so that weights read positive."""
-        middle = at(self.field.write_polynomial(polynomial), self.rates.size / 2)
+        middle = at(expr, self.rates.size / 2)
         middle = middle.xreplace(self.states.typical)
         middle = middle.xreplace(dict.fromkeys(middle.free_symbols, sp.S.One))
         return -1 if middle.is_negative else 1

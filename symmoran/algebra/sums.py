@@ -6,7 +6,7 @@ import sympy as sp
 
 from symmoran.algebra.factored import Factored
 from symmoran.algebra.field import Field, tidy
-from symmoran.algebra.nodes import GammaQuotient, PositiveQuotient, Row
+from symmoran.algebra.nodes import GammaQuotient, PositiveQuotient, Row, Terms
 from symmoran.algebra.polynomial_sums import rational_sum, written_sum
 from symmoran.algebra.products import ClosedProduct
 from symmoran.algebra.symbols import Label, at, i
@@ -106,10 +106,13 @@ class Summand:
         if not lower:
             return Summed(sp.S.One, Row.of(field.write(upper), self._kernel(end)), method)
         kept = self._may_vanish(lower)  # stays in the bracket, so that nothing is divided by it
+        if kept.factors and bottoms[-1].factors:
+            kept /= bottoms[-1]  # which makes it the distance to a root
         share = field.write(upper * kept / lower)
         sign = -1 if share.as_coeff_Mul()[0] < 0 else 1
         opening = field.write(kept) * self._kernel(first)
-        bracket = opening - sign * Row.of(sign * share, self._kernel(end))
+        closing = -sign * Row.of(sign * share, self._kernel(end))
+        bracket = Terms(opening, closing) if opening.is_Add else opening + closing
         return Summed(field.write(-lower / kept), bracket, method)
 
     def _may_vanish(self, value: Factored) -> Factored:
@@ -118,7 +121,8 @@ class Summand:
             return self.field.read(1)
         value, never_zero = self.field.irreducible(value), self.product.states.never_zero
         above = [factor for factor, power in value.factors.items() if power > 0]
-        return value.only(f for f in above if not never_zero(self.field.write_polynomial(f)))
+        kept = value.only(f for f in above if not never_zero(self.field.write_polynomial(f)))
+        return kept * self.product.usual_sign(self.field.write(kept))
 
     def _coefficient(self, polynomial: Factored, degree: int) -> Factored:
         coefficients = self.field.coefficients(polynomial)

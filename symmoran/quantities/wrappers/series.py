@@ -64,28 +64,17 @@ class WeakSelection(Wrapper):
 
     def _for_any_size(self, context: Context) -> Form:
         """By sums that close, with a case for each state at which the usual formula fails."""
-
-        def expanded(given: dict[sp.Expr, sp.Expr]) -> tuple[Expansion, sp.Expr]:
-            expansion = Expansion(context, self.inner, self.order, given)
-            try:
-                cases = self.inner.series_cases(expansion)
-            except ZeroDivisionError:  # a rate vanishes without selection
-                raise not_polynomial() from None
-            write, intensity = expansion.field.write, expansion.intensity
-            pieces = [(_in_powers(map(write, x.bulk.terms), intensity), when) for x, when in cases]
-            return expansion, sp.Piecewise(*pieces).xreplace(given)
-
-        expansion, usual = expanded({})
+        expansion, usual = self._expanded(context, {})
         if len(expansion.unusual) > 1:
             raise not_polynomial()
         cases, sizes = [], [expansion.smallest_size]
-        listed = sp.Or(*[condition for _, condition in self.exceptions(context)])
+        listed = sp.Or(*[condition for _, condition in (*self.exceptions(context), *usual[:-1])])
         for symbol, states in expansion.unusual.items():
             for state in sorted(states, key=rank):
                 is_in_range = rank(sp.S.Zero) <= rank(state) <= rank(context.size)
                 if is_in_range and listed.xreplace({symbol: state}) != sp.true:
-                    own, value = expanded({symbol: state})
-                    cases.append((value, sp.Eq(symbol, state)))
+                    own, values = self._expanded(context, {symbol: state})
+                    cases.append((_at_state(values, symbol, state, context), sp.Eq(symbol, state)))
                     sizes.append(own.smallest_size)
         odds = map(context.simplest, expansion.coefficients(expansion.inverse_odds)[:2])
         beginning = Equation(T_MINUS / T_PLUS, _in_powers(odds, expansion.intensity))
@@ -100,7 +89,19 @@ class WeakSelection(Wrapper):
             steps.append(
                 Step("The states near the ends, where the rates differ, are added singly.")
             )
-        return Form(sp.Piecewise(*cases, (usual, True)), steps=steps, smallest_size=max(sizes))
+        return Form(sp.Piecewise(*cases, *usual), steps=steps, smallest_size=max(sizes))
+
+    def _expanded(
+        self, context: Context, given: dict[sp.Expr, sp.Expr]
+    ) -> tuple[Expansion, Exceptions]:
+        """The series, each with its condition, where some of the states are `given`."""
+        expansion = Expansion(context, self.inner, self.order, given)
+        try:
+            cases = self.inner.series_cases(expansion)
+        except ZeroDivisionError:  # a rate vanishes without selection
+            raise not_polynomial() from None
+        write, intensity = expansion.field.write, expansion.intensity
+        return expansion, [(_in_powers(map(write, x.bulk.terms), intensity), c) for x, c in cases]
 
     def _state_by_state(self, context: Context) -> Form:
         """By the quantity's recurrences, for a given N."""
@@ -110,6 +111,16 @@ class WeakSelection(Wrapper):
         ]
         step = Step("The rates are expanded at each state, and the sums taken term by term.")
         return Form(sp.Piecewise(*cases[:-1], (cases[-1][0], True)), steps=[step])
+
+
+def _at_state(cases: Exceptions, symbol: sp.Symbol, state: sp.Expr, context: Context) -> sp.Expr:
+    """The cases at one state. A condition that then holds only N is decided for a large N."""
+
+    def decided(condition: sp.Basic) -> sp.Basic:
+        is_on_size = condition.free_symbols <= context.size.free_symbols
+        return condition.xreplace(context.typical) if is_on_size else condition
+
+    return sp.Piecewise(*[(x, decided(when.xreplace({symbol: state}))) for x, when in cases])
 
 
 def _in_powers(terms: Iterable[sp.Expr], intensity: sp.Symbol) -> sp.Expr:
