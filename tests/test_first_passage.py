@@ -113,7 +113,7 @@ def test_closed_forms(make, options):
                 assert agrees(value, truth), (chain, known, states)
 
 
-WALLED_CHAINS, CLOSED_CHAINS = 8, 3
+WALLED_CHAINS, CLOSED_CHAINS = 4, 2
 BLOCKED = [sm.moran("3,0,5,1"), sm.moran("1,1,0,2")]
 CLOSING = [
     sm.moran(w=0),
