@@ -10,6 +10,31 @@ import sympy as sp
 from symmoran.algebra.field import tidy
 from symmoran.algebra.integrals import Area
 
+_LARGEST_POWER = 30  # of the whole numbers beside a logarithm that SymPy may turn into a power
+
+
+class log(sp.Function):
+    """The natural logarithm, which `exp` leaves alone. SymPy's printers know it by this name.
+
+    SymPy would turn exp(1000000 log(1.000001)) into a fraction of millions of digits.
+    """
+
+    @classmethod
+    def eval(cls, argument: sp.Expr) -> sp.Expr | None:
+        return sp.S.Zero if argument == 1 else None
+
+    def fdiff(self, argindex: int = 1) -> sp.Expr:
+        return 1 / self.args[0]
+
+
+def fit_for_exponents(expr: sp.Expr) -> sp.Expr:
+    """The same value, with our own logarithms if it holds fractions that are not simple."""
+    is_simple = all(max(abs(x.p), x.q) <= _LARGEST_POWER for x in expr.atoms(sp.Rational))
+    kept = {area: area for area in expr.atoms(Area)}
+    return (
+        expr if is_simple else expr.xreplace({x: log(*x.args) for x in expr.atoms(sp.log)} | kept)
+    )
+
 
 def integral(integrand: sp.Expr, limits: tuple[sp.Symbol, Any, Any]) -> sp.Expr:
     """A definite integral, in closed form term by term as far as that is elementary.

@@ -1,5 +1,6 @@
 """Definite integrals and zeros of functions, as nodes that have a value but no closed form."""
 
+from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
 
@@ -43,8 +44,12 @@ class Area(sp.Integral):
         powers = [power for power in self.function.atoms(sp.Pow) if not power.exp.is_Integer]
         return any(power.base in (variable, 1 - variable) for power in powers)
 
-    def halves(self) -> list[tuple[sp.Expr, sp.Expr]]:
-        """Integrands and lower limits of two integrals up to 1, which add up to this one.
+    def smooth_parts(self) -> list["Area"]:
+        """Integrals that quadrature can take, and that add up to this one."""
+        return self.halves() if self.has_end_powers else [self]
+
+    def halves(self) -> list["Area"]:
+        """Two integrals that add up to this one.
 
         For limits on both sides of 1/2. The distance from 0 or from 1 becomes exp(1 - 1/v)/2, so
         that any power of it is smooth in the new variable v, which has the name of the old one.
@@ -53,13 +58,14 @@ class Area(sp.Integral):
         distance, logarithm = sp.Dummy(), 1 - 1 / variable - sp.log(2)
         halves = []
         for share, gap in ((distance, first), (1 - distance, 1 - last)):
-            factors = sp.Mul.make_args(self.function.xreplace({variable: share}))
+            factors = sp.Mul.make_args(with_value(self.function, variable, share))
             powers = [x for x in factors if x.as_base_exp()[0] == distance]
             power = sp.Add(1, *[x.as_base_exp()[1] for x in powers])
             rest = sp.Mul(*[x for x in factors if x not in powers])
             rest = rest.xreplace({distance: sp.exp(1 - 1 / variable) / 2})
             lowest = 1 / (1 - sp.log(2 * gap)) if gap != 0 else sp.S.Zero
-            halves.append((rest * sp.exp(power * logarithm) / variable**2, lowest))
+            integrand = rest * sp.exp(power * logarithm) / variable**2
+            halves.append(type(self)(integrand, (variable, lowest, 1)))
         return halves
 
 
@@ -69,10 +75,7 @@ class Mass(Area):
 
 @lru_cache(maxsize=64)
 def _value_at(area: Area, precision: int) -> mpmath.mpf:
-    variable, first, last = area.limits[0]
-    if area.has_end_powers:
-        return sum(_quadrature(f, variable, lowest, sp.S.One) for f, lowest in area.halves())
-    return _quadrature(area.function, variable, first, last)
+    return sum(_quadrature(part.function, *part.limits[0]) for part in area.smooth_parts())
 
 
 def _value_of(area: sp.Expr) -> mpmath.mpf:
@@ -87,14 +90,7 @@ def _quadrature(
     tails = [x.args[0].subs(variable, end) for x in integrand.atoms(sp.erf) for end in (0, 1)]
     precision = 3 * mpmath.mp.prec + int(max([0, *[2 * abs(sp.N(x)) ** 2 for x in tails]]))
     digits = mpmath.libmp.prec_to_dps(precision)
-    inner = [x for x in integrand.atoms(Area) if not x.free_symbols]
-    known = {x: sp.Float(_value_of(x), digits) for x in inner}
-    known |= {root: _decimal(root, digits) for root in integrand.atoms(sp.CRootOf, Zero)}
-    integrand = integrand.xreplace(known)
-    if is_nested := integrand.has(Area):
-        precision = mpmath.mp.prec
-        integrand = integrand.replace(Area, sp.Integral)
-    function = sp.lambdify(variable, integrand, "mpmath", dummify=True, cse=not is_nested)
+    function = _compiled(integrand.xreplace(_constants(integrand, digits)), (variable,))
     low, high = (end.evalf(digits)._to_mpmath(precision) for end in (first, last))
 
     def precise(point: mpmath.mpf) -> mpmath.mpf:
@@ -106,6 +102,44 @@ def _quadrature(
     cuts = mpmath.linspace(low, high, _PIECES + 1)
     size = max(abs(precise(cut)) for cut in mpmath.linspace(low, high, 65)) or 1
     return size * mpmath.quad(lambda point: precise(point) / size, cuts)
+
+
+def _constants(integrand: sp.Expr, digits: int) -> dict[sp.Expr, sp.Expr]:
+    """The decimals of its roots, and of the integrals in it that are the same at every node."""
+    areas = [area for area in integrand.atoms(Area) if not area.free_symbols]
+    known = {area: sp.Float(_value_of(area), digits) for area in areas}
+    return known | {root: _decimal(root, digits) for root in integrand.atoms(sp.CRootOf, Zero)}
+
+
+def _compiled(expr: sp.Expr, variables: tuple[sp.Symbol, ...]) -> Callable[..., mpmath.mpf]:
+    """The expression as a function in mpmath. The integrals in it must be smooth."""
+    areas = {area: sp.Dummy() for area in expr.atoms(Area) if area.free_symbols <= {*variables}}
+    outer = sp.lambdify(
+        [*variables, *areas.values()], expr.xreplace(areas), "mpmath", dummify=True, cse=True
+    )
+    parts = []
+    for integrand, (own, *ends) in (area.args for area in areas):
+        node = sp.Dummy()
+        inner = _compiled(with_value(integrand, own, node), (*variables, node))
+        parts.append((inner, [_compiled(end, variables) for end in ends]))
+    precision = mpmath.mp.prec
+
+    def area_at(inner: Callable, ends: list[Callable], values: tuple) -> mpmath.mpf:
+        low, high = (end(*values) for end in ends)
+        length = high - low  # taken before the precision drops, as the two may be close
+        with mpmath.workprec(precision):
+            size = max(abs(inner(*values, end)) for end in (low, high)) or 1
+            scaled = mpmath.quadgl(lambda u: inner(*values, low + length * u) / size, [0, 1])
+            return size * length * scaled
+
+    return lambda *values: outer(*values, *[area_at(*part, values) for part in parts])
+
+
+def with_value(expr: sp.Expr, variable: sp.Symbol, value: sp.Expr) -> sp.Expr:
+    """`xreplace`, except in the integrands of integrals over this very variable."""
+    own = [area for area in expr.atoms(Area) if area.limits[0][0] == variable]
+    kept = {area: area for area in own if variable not in area.free_symbols}
+    return expr.xreplace({variable: value, **kept})
 
 
 class Zero(sp.Expr):

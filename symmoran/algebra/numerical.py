@@ -1,6 +1,7 @@
 """Nodes that tell generated code how to compute a value. They never reach a formula's `expr`."""
 
 import sympy as sp
+from sympy.core.symbol import Str
 
 
 class _Opaque(sp.Expr):
@@ -10,8 +11,27 @@ class _Opaque(sp.Expr):
         return super().__new__(cls, *map(sp.sympify, arguments))
 
 
-class Called(_Opaque):
-    """Called(Str(name), value): a value that deserves a line of its own."""
+class _Titled(_Opaque):
+    @classmethod
+    def of(cls, title: str, value: sp.Expr) -> sp.Expr:
+        """`title` is a word for generated code."""
+        return cls(Str(title), value)
+
+    @property
+    def title(self) -> str:
+        return self.args[0].name
+
+    @property
+    def value(self) -> sp.Expr:
+        return self.args[1]
+
+
+class Called(_Titled):
+    """A value that deserves a line of its own."""
+
+
+class Apart(_Titled):
+    """A value that gets a function of its own, since it may not exist where it does not apply."""
 
 
 class LogRatio(_Opaque):
