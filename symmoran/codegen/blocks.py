@@ -94,10 +94,11 @@ class Block:
 
     def calls(self, name: str) -> bool:
         """Whether the block needs the operation or special function of this name."""
-        return name in self._called
+        return name in self.called
 
     @cached_property
-    def _called(self) -> set[str]:
+    def called(self) -> set[str]:
+        """The names of all that it `calls`."""
         every = sp.Tuple(*self._expressions())
         special = {name for function, name in SPECIAL_FUNCTIONS.items() if every.has(function)}
-        return special | {node.name for node in every.atoms(Operation)}
+        return special | {x for node in every.atoms(Operation) for x in (node.name, *node.needs)}

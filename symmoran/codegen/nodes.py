@@ -8,6 +8,7 @@ class Operation(sp.Expr):
 
     is_commutative = True
     name = ""
+    needs: frozenset[str] = frozenset()  # the operations that it calls in turn
 
     def __new__(cls, *arguments: sp.Basic | int) -> "Operation":
         return super().__new__(cls, *[sp.sympify(value, strict=True) for value in arguments])

@@ -13,6 +13,7 @@ from symmoran.codegen.lowering import POPULATION, Lowering
 from symmoran.codegen.nodes import INFINITY, NAN, AllOf, Floor, Magnitude, compare
 from symmoran.codegen.pointwise import Output, closed_ratio, part_labels, stated_values
 from symmoran.codegen.rates import IS_OPEN, StateRates
+from symmoran.codegen.subroutines import Scope, Subroutine, Subroutines
 from symmoran.codegen.watched import Watched, watched_parts
 from symmoran.errors import TooLargeError, limits
 from symmoran.formulas.formula import Formula
@@ -40,6 +41,7 @@ class Plan:
         self.margins = formula.quantity.margins(self.chain)
         self.has_axis = formula.quantity.axis is not None
         self.code = Lowering(self.chain)
+        self._subroutines = Subroutines(self.chain, name)
         self.state_names = tuple(state.label.name for state in formula.quantity.states)
         self.states = tuple(map(self.code.of_arguments, formula.states))  # from the arguments
 
@@ -180,10 +182,16 @@ class Plan:
             renames: dict[sp.Expr, sp.Expr] = dict(self._state_labels)
             if i in self.parameters:  # the user's name for a start, and not our state
                 renames[i] = code.define("given_i", i)
-            exits, results = stated_values(code, self.formula.numerics, self.output, renames)
+            scope = Scope(code, self._subroutines)
+            exits, results = stated_values(scope, self.formula.numerics, self.output, renames)
         lines = {name: line for name, line in code.varying.items() if name not in given}
         lines |= {name: Line(name, value) for name, value in zip(self.output.names, results)}
         return Block.of(lines, self.output.names, [outside, *exits])
+
+    @property
+    def subroutines(self) -> list[Subroutine]:
+        """The functions that `value` calls, each after those that it calls itself."""
+        return list(self._subroutines) if self.is_pointwise and self.value else []
 
     def game(self, *users: Block, in_doubles: bool = True, quick: bool = False) -> Block:
         """What these blocks need of the parameters: a record from `size` to `valid`.
@@ -230,7 +238,7 @@ class Plan:
             is_needed = chain.mutation == "boundary" or MUTATION in chain.scheme.ends
             tests.append(compare(rate, ">" if is_needed else ">=", 0))
             tests += [compare(rate, "<=", 1)] if chain.is_bounded else []
-        if not self.formula.quantity.is_exact:
+        if self.formula.quantity.is_series:
             return tests
         for mantissa, exponent in self.rates.ends if chain.mu is None else ():
             tests.append(compare(mantissa, ">=", 0))

@@ -5,11 +5,10 @@ from enum import Enum
 import sympy as sp
 
 from symmoran.algebra import nodes
+from symmoran.algebra.numerical import Apart
 from symmoran.algebra.symbols import Label
 from symmoran.codegen.blocks import Exit
 from symmoran.codegen.closed import ClosedRatio
-from symmoran.codegen.exponentials import Exponentials
-from symmoran.codegen.lowering import Lowering
 from symmoran.codegen.nodes import (
     INFINITY,
     NAN,
@@ -24,6 +23,7 @@ from symmoran.codegen.nodes import (
     compare,
 )
 from symmoran.codegen.rates import StateRates
+from symmoran.codegen.subroutines import Scope
 from symmoran.formulas.recurrences import Numerics
 
 RESULT, EXPONENT = Label("result"), Label("result_exponent")
@@ -81,10 +81,10 @@ def closed_ratio(
 
 
 def stated_values(
-    code: Lowering, numerics: Numerics, output: Output, renames: dict[sp.Expr, sp.Expr]
+    scope: Scope, numerics: Numerics, output: Output, renames: dict[sp.Expr, sp.Expr]
 ) -> tuple[list[Exit], tuple[sp.Expr, ...]]:
     """The exits and the results for outcomes that are made of symbols, states and parts."""
-    exponentials = Exponentials(code, is_thorough=True)
+    code = scope.code
     for part in numerics.parts:
         mantissa, exponent = part_labels(part)
         renames = renames | {part: mantissa * sp.exp(exponent)}
@@ -95,11 +95,18 @@ def stated_values(
         return _with_harmonic_gaps(expr, code.size).xreplace(renames)
 
     def results(value: sp.Expr) -> tuple[sp.Expr, ...]:
-        scaled = exponentials.split(prepared(value))
-        return output.of(code.value(scaled.mantissa), exponentials.exponent(scaled))
+        value = prepared(value)
+        if not isinstance(value, Apart):
+            return output.of(*scope.parts(value))
+        inner = scope.inner(value)
+        lowered = output.of(*inner.parts(value.value))
+        return tuple(scope.subroutines.call(inner.subroutine(value.title, x)) for x in lowered)
 
     *exceptions, last = numerics.outcomes
-    exits = [Exit(code.value(prepared(x.condition)), results(x.value)) for x in exceptions]
+    exits = [
+        Exit(scope.condition(prepared(x.condition)), results(x.value), isinstance(x.value, Apart))
+        for x in exceptions
+    ]
     return exits, results(last.value)
 
 
