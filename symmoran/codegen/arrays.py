@@ -18,6 +18,7 @@ from symmoran.codegen.needs import Needs
 from symmoran.codegen.nodes import INFINITY, Blocked, Where, compare
 from symmoran.codegen.plan import LEAVE_FULL, LEAVE_ZERO, Plan
 from symmoran.codegen.printer import WIDTH, Printer, broken
+from symmoran.codegen.subroutines import Call
 from symmoran.errors import limits
 from symmoran.formulas.recurrences import DOWN, INVERSE_ODDS, UP
 from symmoran.text.templates import render
@@ -158,6 +159,14 @@ class ArrayPrinter(Printer):
         plain = copy.copy(self)
         plain.wide = frozenset()
         return [*map(self.remark, broken(plain.text(shown), "  ")), *lines]
+
+    def overwrite(self, leaving: Exit, block: Block) -> list[str]:
+        """A subroutine is not called where no point needs it."""
+        lines = super().overwrite(leaving, block)
+        if not any(isinstance(value, Call) for value in leaving.values):
+            return lines
+        opening = f"if (any({self.text(leaving.condition)}, na.rm = TRUE)) {{"
+        return [opening, *[f"  {line}" for line in lines], "}"]
 
     def _is_wide(self, expr: sp.Basic) -> bool:
         return bool(self.wide and expr.atoms(Label) & self.wide)

@@ -7,6 +7,8 @@ from typing import ClassVar
 
 import sympy as sp
 
+from symmoran.algebra import antiderivatives
+from symmoran.algebra.integrals import Area, Zero
 from symmoran.algebra.nodes import Branches, GammaQuotient, Held, RootProduct
 from symmoran.algebra.symbols import Spread, at
 from symmoran.codegen.lowering import STATE
@@ -22,9 +24,11 @@ from symmoran.model.groups import GroupMean
 from symmoran.model.payoff_formulas import Listed
 from symmoran.text.digits import fraction_text
 
+_ROOT_DIGITS = 70  # of a fixed point that has no closed form
 _NAMES = {
     sp.exp: "Exp",
     sp.log: "Log",
+    antiderivatives.log: "Log",
     sp.tanh: "Tanh",
     sp.Abs: "Abs",
     sp.Min: "Min",
@@ -34,12 +38,23 @@ _NAMES = {
     sp.binomial: "Binomial",
     sp.harmonic: "HarmonicNumber",
     sp.rf: "rising",
+    sp.erf: "Erf",
+    sp.erfi: "erfi",
+    sp.atan: "ArcTan",
+    sp.atanh: "ArcTanh",
 }
 
 
 def camel_case(name: str) -> str:
     """An underscore would start a pattern."""
     return re.sub(r"_(\w?)", lambda match: match[1].upper(), name)
+
+
+def _error_functions(total: sp.Add) -> list[sp.Expr]:
+    """u and v, if the sum is erf(u) + erf(v)."""
+    terms = [term.as_coeff_Mul() for term in total.args]
+    is_pair = len(terms) == 2 and all(abs(n) == 1 and isinstance(f, sp.erf) for n, f in terms)
+    return [sign * function.args[0] for sign, function in terms] if is_pair else []
 
 
 class WolframPrinter(Printer):
@@ -123,6 +138,8 @@ class WolframPrinter(Printer):
         if isinstance(expr, sp.And):  # j < k must guard the product from j to k - 1
             tests = sorted(expr.args, key=lambda test: test.has(sp.Product))
             return self.both.join(map(self.operand, tests))
+        if expr.is_Add and (pair := _error_functions(expr)):
+            return self.call("erfSum", *pair)
         return super().text(expr)
 
     def number(self, number: sp.Rational) -> str:
@@ -153,6 +170,16 @@ class WolframPrinter(Printer):
             return self.call("rising", expr.bottom, sp.expand(expr.top - expr.bottom))
         if isinstance(expr, sp.Sum | sp.Product):
             return self._over_range(expr)
+        if isinstance(expr, Area):
+            return f"({' + '.join(map(self._over_range, expr.smooth_parts()))})"
+        if isinstance(expr, Zero | sp.CRootOf):
+            return f"{expr.evalf(_ROOT_DIGITS)}"
+        if isinstance(expr, sp.hyper):
+            upper, lower, argument = expr.args
+            lists = ", ".join(f"{{{self.listed(side)}}}" for side in (upper, lower))
+            return f"HypergeometricPFQ[{lists}, {self.text(argument)}]"
+        if expr in (sp.EulerGamma, sp.Catalan):
+            return str(expr)
         if isinstance(expr, sp.Piecewise | Branches):
             cases = ", ".join(f"{{{self.text(x)}, {self.text(when)}}}" for x, when in expr.args)
             return f"Piecewise[{{{cases}}}]"
@@ -169,7 +196,7 @@ class WolframPrinter(Printer):
                 return self.call(name, *expr.args)
         return super()._operation(expr)
 
-    def _over_range(self, expr: sp.Sum | sp.Product) -> str:
+    def _over_range(self, expr: sp.Sum | sp.Product | Area) -> str:
         """With an index of its own: the function's arguments may be called j and k too."""
         variable, *ends = expr.limits[0]
         inner = copy.copy(self)
@@ -177,5 +204,6 @@ class WolframPrinter(Printer):
         index = f"index{inner.depth}"
         inner.names = {**self.names, variable: index}
         name = "product" if isinstance(expr, sp.Product) else "sum"
+        name = "area" if isinstance(expr, Area) else name
         span = f"{{{index}, {self.listed(ends)}}}"
         return f"{name}[{inner.text(expr.function)}, {span}]"
