@@ -13,7 +13,8 @@ class DirectSums:
     def __init__(self, chain, **values):
         values = {sp.Symbol(name): sp.S(value) for name, value in values.items()}
         self.size = int(chain.N.xreplace(values))
-        self.ends = [float(rate.xreplace(values)) for rate in chain.end_rates]
+        ends = [rate.xreplace(values) for rate in chain.end_rates]
+        self.ends = [float(rate) if rate.is_number else np.nan for rate in ends]
         inside, rates = np.arange(1.0, self.size), []
         for rate in (chain.t_plus, chain.t_minus):
             function = sp.lambdify(chain.state, sp.expand_func(rate.xreplace(values)), "numpy")
@@ -44,7 +45,7 @@ class DirectSums:
         """The sum of the times at the interior states, by the walk's Green's function."""
         below = np.logaddexp.accumulate(self.resistance)
         above = np.logaddexp.accumulate(self.resistance[::-1])[::-1]
-        states = np.arange(1, self.size)
+        states, start = np.arange(1, self.size), int(start)
         visits = below[np.minimum(states, start) - 1] + above[np.maximum(states, start)] - below[-1]
         times = visits - self.up - self.resistance[1:]
         return logsumexp(times + (below[:-1] - below[start - 1] if conditional else 0))
@@ -63,9 +64,8 @@ def logarithm(value):
     return float(sp.log(sp.N(value, 15)))
 
 
-def assert_falls_as_stated(limit, error_at, sizes=(1000, 16000)):
-    """`error_at(N)` is small, and over the stated order it does not grow."""
-    (case,) = limit.cases
+def assert_falls_as_stated(case, error_at, sizes=(1000, 16000)):
+    """`error_at(N)` is small, and over the order that the case states it does not grow."""
     first, last = (abs(error_at(size)) for size in sizes)
     gain = float(case.error.subs("N", sizes[1]) / case.error.subs("N", sizes[0]))
     assert last < 0.1

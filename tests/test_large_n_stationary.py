@@ -40,7 +40,7 @@ def test_moments_approach_the_exact_ones(name):
     for order, moment in enumerate(MOMENTS):
         limit = _limit(moment, CHAINS[name])
         assert_falls_as_stated(
-            limit, lambda n, f=limit, m=order: exact[n][m] / float(sm.evaluate(f, N=n)) - 1
+            *limit.cases, lambda n, f=limit, m=order: exact[n][m] / float(sm.evaluate(f, N=n)) - 1
         )
 
 
@@ -50,7 +50,7 @@ def test_the_distribution_holds_in_its_tails_and_at_its_ends(name):
     exact = {size: DirectSums(CHAINS[name], N=size).log_distribution() for size in (1000, 16000)}
     for state in map(sp.Lambda, [N] * 4, (0, 1, N / 4, N)):
         assert_falls_as_stated(
-            limit,
+            *limit.cases,
             lambda n, k=state: logarithm(sm.evaluate(limit, N=n, k=k(n))) - exact[n][int(k(n))],
         )
 

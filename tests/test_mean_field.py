@@ -79,7 +79,7 @@ def test_a_payoff_called_x_is_not_the_share():
 
 def test_fixed_points_without_a_name_leave_the_drift():
     field = sm.mean_field(sm.aspiration("0,3,1,2"))
-    assert field.drift.has(beta) and "no closed form" in " ".join(str(field).split())
+    assert field.drift.has(beta) and "cannot be named" in " ".join(str(field).split())
     with pytest.raises(sm.SymmoranError, match="Give the rule numbers"):
         _ = field.fixed_points
 

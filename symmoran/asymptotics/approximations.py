@@ -1,9 +1,11 @@
 """`large_population` and `diffusion_limit`: two ways to let N grow."""
 
 from dataclasses import dataclass, replace
+from typing import ClassVar
 
 import sympy as sp
 
+from symmoran.asymptotics.cases import outcomes
 from symmoran.asymptotics.derivation import LimitDerivation
 from symmoran.asymptotics.questions import method_for
 from symmoran.asymptotics.rates import Scaling
@@ -38,6 +40,8 @@ def diffusion_limit(formula: Formula) -> Formula:
 class Approximation(Wrapper):
     """A limit of `inner` as N grows. A subclass says what shrinks meanwhile."""
 
+    kind: ClassVar[str]  # its name in a legend
+
     def scaling(self, chain: Chain) -> Scaling:
         """The constants and symbols that approach a neutral value as 1/N, each with that value."""
         return {}
@@ -54,6 +58,10 @@ class Approximation(Wrapper):
     def is_signed(self) -> bool:  # type: ignore[override]
         return self.inner.is_signed
 
+    @property
+    def is_drift(self) -> bool:  # type: ignore[override]
+        return self.inner.is_drift
+
     def check(self, chain: Chain) -> None:
         self.inner.check(chain)
 
@@ -61,7 +69,7 @@ class Approximation(Wrapper):
         return LimitDerivation(chain, self)
 
     def numerics(self, formula: Formula) -> Numerics:
-        return Numerics(formula.derivation.outcomes())  # type: ignore[attr-defined]
+        return Numerics(outcomes(formula.cases))  # type: ignore[arg-type]
 
 
 @dataclass(frozen=True)
@@ -69,6 +77,7 @@ class LargePopulation(Approximation):
     """Nothing shrinks."""
 
     constructor = "large_population"
+    kind = "large-N form"
 
     @property
     def title(self) -> str:
@@ -84,6 +93,7 @@ class DiffusionLimit(Approximation):
     """Selection and mutation shrink as 1/N."""
 
     constructor = "diffusion_limit"
+    kind = "diffusion limit"
 
     @property
     def title(self) -> str:
@@ -95,9 +105,6 @@ class DiffusionLimit(Approximation):
 
     def scaling(self, chain: Chain) -> Scaling:
         return weak_forces(chain)
-
-    def check_domain(self, chain: Chain) -> None:
-        """Weak selection leaves every fitness positive."""
 
 
 def _limit(formula: Formula, kind: type[Approximation]) -> Formula:

@@ -1,18 +1,22 @@
 """A limit in all of its cases: as expressions, as statements, and for generated code."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
 import sympy as sp
 
 from symmoran.algebra.nodes import Branches, Held
-from symmoran.asymptotics.choices import Answer, Choices, explore
+from symmoran.algebra.numerical import Apart
+from symmoran.algebra.symbols import Label
+from symmoran.asymptotics.choices import Answer, Choices, explore, merged
 from symmoran.asymptotics.expansion import NoLimit
 from symmoran.asymptotics.landscape import Landscape, Limit
 from symmoran.asymptotics.rates import ScaledRates
 from symmoran.asymptotics.sheet import Sheet
 from symmoran.asymptotics.stable import ForDoubles
+from symmoran.errors import SymmoranError
 from symmoran.formulas.recurrences import Outcome
 from symmoran.model.chain import SIZE
 
@@ -47,6 +51,8 @@ class LimitCase:
         if isinstance(value, sp.Piecewise):  # a branch that does not apply may divide by zero
             pieces = [(piece, when.xreplace(values)) for piece, when in value.args]
             value = sp.Piecewise(*pieces)
+        if value is sp.nan:
+            raise SymmoranError("This limit holds only at the states between 0 and N.")
         return with_counts(self.sheet.exact(value), values)
 
     @property
@@ -67,17 +73,18 @@ class LimitCase:
     def error(self) -> sp.Expr:
         return self.limit.error.xreplace({SIZE: sp.Symbol("N")})
 
-    def outcomes(self) -> Iterator[Outcome]:
-        """For generated code."""
-        tests = ForDoubles(self.sheet)
-        applies = sp.And(*map(tests.condition, self.answers))
-        writer = ForDoubles(self.sheet, applies)
+    @cached_property
+    def for_doubles(self) -> ForDoubles:
+        """What writes its values for generated code."""
+        return ForDoubles(self.sheet)
+
+    def pieces(self) -> Iterator[tuple[sp.Expr, sp.Basic]]:
+        """Its values for generated code, each with the states at which it holds."""
         value = self.limit.value if self.limit.stable is None else self.limit.stable
         for piece, where in value.args if isinstance(value, sp.Piecewise) else [(value, sp.true)]:
-            condition = applies & where
             if where in self.sheet.needs:
-                yield Outcome(condition & ~self.sheet.needs[where], sp.nan, NO_CASE)
-            yield Outcome(condition, writer.value(piece))
+                yield sp.nan, where & ~self.sheet.needs[where]
+            yield self.for_doubles.value(piece), where
 
     def __repr__(self) -> str:
         return f"Case(name={self.name!r}, condition={self.condition})"
@@ -109,9 +116,28 @@ def find_cases(
             refusals.append(result)
             continue
         landscape, limit = result
-        parts = [landscape.portrait.name] if landscape.points or not landscape.tags else []
-        name = ", ".join([*parts, *dict.fromkeys(landscape.tags)])
-        cases.append(LimitCase(name, landscape.sheet, limit, (*choices.conditions, *given)))
+        answers = (*choices.conditions, *given)
+        cases.append(LimitCase(landscape.name, landscape.sheet, limit, answers))
     if not cases:
         raise refusals[0]
     return tuple(cases)
+
+
+def outcomes(cases: Sequence[LimitCase]) -> tuple[Outcome, ...]:
+    """For generated code: those of all cases, and last the refusal of what none covers."""
+    alike: dict[object, list[LimitCase]] = {}
+    for case in cases:
+        has_own_names = any(answer.expr.atoms(Label) - {SIZE} for answer in case.answers)
+        alike.setdefault(case.answers if has_own_names else tuple(case.pieces()), []).append(case)
+    found = []
+    for first, *others in alike.values():
+        boxes = merged(case.answers for case in (first, *others))
+        applies = sp.Or(*[sp.And(*map(first.for_doubles.condition, box)) for box in boxes])
+        words = re.findall("[a-z]+", re.split("[,:]", first.name)[0].lower())
+        title = "shared_case" if others else "_".join(words)
+        for value, where in first.pieces():
+            is_apart = applies != sp.true and not value.is_Atom
+            found.append(Outcome(applies & where, Apart.of(title, value) if is_apart else value))
+    if found[-1].condition != sp.true:
+        found.append(Outcome(sp.true, sp.nan, NO_CASE))
+    return tuple(found)

@@ -131,23 +131,21 @@ class Choices:
         return [Answer(*item) for item in (self.answers | self.assumed).items()]
 
 
-def either(cases: Iterable[Iterable[Answer]]) -> sp.Basic:
-    """The condition that one of these cases holds. Those that differ in one sign are merged."""
+def merged(cases: Iterable[Iterable[Answer]]) -> list[list[Answer]]:
+    """Fewer cases that cover the same values: those that differ in one sign are joined."""
     boxes = [{answer.expr: _SIGNS[answer.sign] for answer in case} for case in cases]
-    while pair := next(
-        ((a, b) for a, b in combinations(boxes, 2) if len(_differ(a, b)) <= 1), None
-    ):
-        first, second = pair
-        merged = {x: signs | second.get(x, _ANY) for x, signs in first.items()}
-        boxes = [box for box in boxes if box not in pair]
-        boxes.insert(0, {x: signs for x, signs in merged.items() if signs != _ANY})
+    while pairs := [pair for pair in combinations(boxes, 2) if len(_differ(*pair)) <= 1]:
+        first, second = pairs[0]
+        joined = {x: signs | second.get(x, _ANY) for x, signs in first.items()}
+        boxes = [box for box in boxes if box not in (first, second)]
+        boxes.insert(0, {x: signs for x, signs in joined.items() if signs != _ANY})
     answers = {frozenset(signs): answer for answer, signs in _SIGNS.items()}
-    return sp.Or(
-        *[
-            sp.And(*[Answer(x, answers[frozenset(signs)]).relation for x, signs in box.items()])
-            for box in boxes
-        ]
-    )
+    return [[Answer(x, answers[frozenset(signs)]) for x, signs in box.items()] for box in boxes]
+
+
+def either(cases: Iterable[Iterable[Answer]]) -> sp.Basic:
+    """The condition that one of these cases holds."""
+    return sp.Or(*[sp.And(*[answer.relation for answer in case]) for case in merged(cases)])
 
 
 def _differ(first: dict[sp.Expr, set[int]], second: dict[sp.Expr, set[int]]) -> list[sp.Expr]:

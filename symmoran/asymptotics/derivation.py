@@ -18,7 +18,6 @@ from symmoran.formulas.evaluation import bind
 from symmoran.formulas.formula import Formula, model_steps
 from symmoran.formulas.own_derivation import OwnDerivation
 from symmoran.formulas.records import Equation, Step
-from symmoran.formulas.recurrences import Outcome
 from symmoran.formulas.statement import Statement
 from symmoran.model.chain import SIZE, Chain
 
@@ -83,13 +82,6 @@ class LimitDerivation(OwnDerivation):
         exact = Formula(self.formula.chain, self.quantity.inner)
         return exact.domain & sp.Or(*[case.condition for case in self.cases])
 
-    def outcomes(self) -> tuple[Outcome, ...]:
-        """For generated code: those of all cases, and last the refusal of what none covers."""
-        found = [outcome for case in self.cases for outcome in case.outcomes()]
-        if found[-1].condition != sp.true:
-            found.append(Outcome(sp.true, sp.nan, NO_CASE))
-        return tuple(found)
-
     def value(self, given: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
         """Numbers for the model go in first, and pick their own case. N and the states follow."""
         formula = self.formula
@@ -125,7 +117,7 @@ class LimitDerivation(OwnDerivation):
         symbol, value = rates.from_user(self.quantity.symbol), case.limit.value
         *exceptions, (usual, _) = value.args if isinstance(value, sp.Piecewise) else [(value, True)]
         results = [Step(opening, (), (Equation(symbol, sheet.displayed(usual)),))]
-        for piece, where in exceptions:
+        for piece, where in [pair for pair in exceptions if pair[0] is not sp.nan]:
             results.append(Step("For {},", (where,), (Equation(symbol, sheet.displayed(piece)),)))
         model = model_functions(rates.chain)
         spreads = {spread: spread.gap for spread in sp.Tuple(*model.values()).atoms(Spread)}

@@ -8,13 +8,15 @@ from symmoran.algebra.antiderivatives import integral
 from symmoran.algebra.field import is_zero, tidy
 from symmoran.algebra.integrals import Area, Mass
 from symmoran.algebra.nodes import Row, Terms
-from symmoran.algebra.numerical import ExpMinusOne
+from symmoran.algebra.numerical import Called, ExpMinusOne
 from symmoran.algebra.symbols import Label, Named
 from symmoran.asymptotics.expansion import NoLimit
 from symmoran.asymptotics.landscape import WITH_LOGARITHM, Landscape, Limit
 from symmoran.asymptotics.rates import without_end_zeros
 from symmoran.asymptotics.sheet import UP
 from symmoran.model.chain import SIZE
+
+_NEGLIGIBLE = 750  # minus the logarithm of a share of an integral that is left out
 
 
 class Diffusion:
@@ -68,15 +70,30 @@ class Diffusion:
 
     def _stable_scale(self, first: sp.Expr, last: sp.Expr) -> sp.Expr:
         """The integral of G, for doubles."""
-        if self.polynomial is None or self.polynomial[1] != 0:
+        if self.polynomial is None:
             return Mass(self.landscape.prefactor(self.z), (self.z, first, last))
-        linear = self.polynomial[0]
+        linear, square = self.polynomial
+        if square != 0:
+            return self._bell_area(first, last, linear, square)
         if linear == 0:
             return last - first
         size = sp.Abs(linear, evaluate=False)
         highest = sp.Max(linear * first, linear * last, evaluate=False)
         share = -ExpMinusOne(-size * (last - first)) / size
         return sp.exp(highest) * sp.Piecewise((last - first, sp.Eq(linear, 0)), (share, True))
+
+    def _bell_area(self, first: sp.Expr, last: sp.Expr, linear: sp.Expr, square: sp.Expr) -> Mass:
+        """Of a narrow bell only the part about its top counts, which quadrature could miss."""
+        z, is_valley = self.z, (square / SIZE).is_nonnegative
+        linear, square = Called.of("slope", linear), Called.of("bend", square)
+        if not is_valley:  # a wide bell, like a valley, keeps the whole range
+            bend = Called.of("sharpness", sp.Max(-square, _NEGLIGIBLE, evaluate=False))
+            reach = Called.of("reach", sp.sqrt(_NEGLIGIBLE / bend))
+            top = sp.Min(sp.Max(linear / (2 * bend), first, evaluate=False), last, evaluate=False)
+            top = Called.of("top", top)
+            first = sp.Max(first, top - reach, evaluate=False)
+            last = sp.Min(last, top + reach, evaluate=False)
+        return Mass(sp.exp(z * (linear + square * z)), (z, first, last))
 
     def _scales(self) -> tuple[Label, Label]:
         """The integrals of G from 0 to x and from x to 1."""
@@ -100,16 +117,21 @@ class Diffusion:
         return labels[0], labels[1]
 
     def fixation(self, start: sp.Expr) -> Limit:
-        below, _ = self._scales()
+        below, above = self._scales()
         share = tidy(start / SIZE)
         self.sheet.say("The fixation probability is its value at the start over its value at 1.")
-        quotient = Named(below, share) / Named(below, sp.S.One)
         body = self.sheet.definitions[Named(below, self.x)]
         if isinstance(body, Area):
-            return Limit(quotient)
-        varying = body.args[-1] if isinstance(body, Row) else body
-        shown = varying.xreplace({self.x: share}) / varying.xreplace({self.x: sp.S.One})
-        return Limit(shown, stable=quotient)
+            shown = Named(below, share) / Named(below, sp.S.One)
+        else:
+            varying = body.args[-1] if isinstance(body, Row) else body
+            shown = varying.xreplace({self.x: share}) / varying.xreplace({self.x: sp.S.One})
+        if share in (0, 1) or body == self.x:
+            return Limit(share)
+        stable = 1 / (1 + Named(above, share) / Named(below, share))  # which cannot pass 1
+        if start.free_symbols - {SIZE}:
+            stable = sp.Piecewise((0, sp.Eq(start, 0)), (1, sp.Eq(start, SIZE)), (stable, True))
+        return Limit(shown, stable=stable)
 
     def time(self, start: sp.Expr, conditional: bool) -> Limit:
         if start in (0, SIZE):

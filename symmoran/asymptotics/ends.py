@@ -110,10 +110,12 @@ class End:
     def shortfall(self, power: sp.Expr | int) -> sp.Expr:
         """1 - odds**power."""
         value = 1 - self.odds**power
-        if not self.shifts and value.free_symbols:
+        exact = self.sheet.exact(value)
+        if power in (1, -1) and not exact.has(sp.exp):
+            self.sheet.stable[value] = tidy(exact)
+        elif not self.shifts and value.free_symbols:
             logarithm = log_odds(self.rates).xreplace({self.rates.x: sp.S(self.side)})
-            stable = ExpMinusOne(power * (1 - 2 * self.side) * logarithm)
-            self.sheet.stable[value] = -stable
+            self.sheet.stable[value] = -ExpMinusOne(power * (1 - 2 * self.side) * logarithm)
         return value
 
     def resistance(self, distance: sp.Expr | int) -> sp.Expr:

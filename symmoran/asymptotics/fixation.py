@@ -71,7 +71,7 @@ def fixation(landscape: Landscape, start: sp.Expr) -> Limit:
     sheet.say("The terms at the highest maximum of the potential outweigh all others in")
     sheet.show((Named(Label("@rho"), start), sums[0] / sums[1]))
     barriers = highest_barriers(landscape, points)
-    landscape.tag("barrier", barriers, [point for point in points if point.repels])
+    landscape.tag("the potential highest", barriers, [point for point in points if point.repels])
     whole = resistance(landscape, barriers)
     height, below = resistance_below(landscape, start)
     rise = (
@@ -107,7 +107,7 @@ def resistance_below(landscape: Landscape, start: sp.Expr) -> tuple[sp.Expr, Lim
             "For a large population the start must be a fixed number, N minus a fixed number, or a"
             " fixed share of N."
         )
-    return _below_a_share(landscape, share)
+    return beside_a_share(landscape, share, above=False)
 
 
 def _below_the_top(landscape: Landscape, distance: sp.Expr) -> tuple[sp.Expr, Limit]:
@@ -119,28 +119,20 @@ def _below_the_top(landscape: Landscape, distance: sp.Expr) -> tuple[sp.Expr, Li
     return landscape.height(barriers[0]), total(parts)
 
 
-def _below_a_share(landscape: Landscape, share: sp.Expr) -> tuple[sp.Expr, Limit]:
-    """The share acts as an end of the chain."""
-    choices, sheet = landscape.choices, landscape.sheet
-    choices.assume_positive(share)
-    choices.assume_positive(1 - share)
-    passed, last = [landscape.points[0]], None
-    for point in landscape.portrait.inner:
-        sign = choices.sign(share - point.place)
-        if sign <= 0:
-            last = point if sign == 0 else None
-            break
-        passed.append(point)
-    parts = [(landscape.height(p), barrier(landscape, p)) for p in passed if p.repels]
-    if passed[-1].above < 0:  # the potential rises up to the start
-        if last is None:
-            slopes = landscape.rates.slope, log_odds(landscape.rates)
-            slope = sheet.name("s_0 g_0", *[s.xreplace({landscape.x: share}) for s in slopes])
-            geometric = sp.exp(-slope / 2) / (1 - sp.exp(-slope))
-            edge = Limit(geometric, landscape.end_error())
+def beside_a_share(landscape: Landscape, share: sp.Expr, *, above: bool) -> tuple[sp.Expr, Limit]:
+    """As `resistance_below`, for the states below or above a share, which acts as an end."""
+    lower, here, upper = landscape.around(share)
+    side = upper if above else lower
+    parts = [(landscape.height(p), barrier(landscape, p)) for p in side if p.repels]
+    if here.above > 0 if above else here.below < 0:  # the potential falls away from the share
+        if here.order:
+            edge = landscape.bell(here._replace(below=0) if above else here._replace(above=0))
         else:
-            edge = landscape.bell(last._replace(above=0))
-        height = landscape.potential(share) if last is None else landscape.height(last)
-        parts.append((height, edge._replace(value=edge.value * landscape.prefactor(share))))
+            slopes = landscape.rates.slope, log_odds(landscape.rates)
+            sizes = [-here.below * slope.xreplace({landscape.x: share}) for slope in slopes]
+            slope = landscape.sheet.name("s_0 g_0", *sizes)
+            edge = Limit(sp.exp(-slope / 2) / (1 - sp.exp(-slope)), landscape.end_error())
+        factor = edge._replace(value=edge.value * landscape.prefactor(share))
+        parts.append((landscape.height(here), factor))
     best = landscape.largest(parts, lambda part: part[0])
     return best[0][0], total([limit for _, limit in best])

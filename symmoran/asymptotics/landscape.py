@@ -10,13 +10,14 @@ from typing import NamedTuple, TypeVar
 
 import sympy as sp
 
+from symmoran.algebra.antiderivatives import log
 from symmoran.algebra.field import tidy
 from symmoran.algebra.integrals import Area
 from symmoran.algebra.nodes import Terms
 from symmoran.algebra.symbols import Label, Named, i, k
 from symmoran.asymptotics.choices import Choices
 from symmoran.asymptotics.ends import End
-from symmoran.asymptotics.portrait import Point, find_portrait, stability
+from symmoran.asymptotics.portrait import Point, Portrait, find_portrait, stability
 from symmoran.asymptotics.rates import ScaledRates
 from symmoran.asymptotics.sheet import DOWN, UP, Sheet
 from symmoran.asymptotics.stable import log_odds
@@ -54,23 +55,43 @@ class Landscape:
     def __init__(self, rates: ScaledRates, choices: Choices) -> None:
         self.rates, self.choices, self.x = rates, choices, rates.x
         self.sheet = sheet = Sheet(rates)
-        self.portrait = find_portrait(rates, choices)
         self.tags: list[str] = []  # which way the comparisons of heights went
+        self._portrait: Portrait | None = None
         self._ends: dict[int, End] = {}
-        correction = rates.log_odds.correction
-        if self.points:
+        correction, self._is_flat = rates.log_odds.correction, rates.balance == 0
+        if not self._is_flat:
             self._potential = sheet.primitive("Phi V U", rates.slope, log_odds(rates))
-        letters = "Phi_1 V_1 U_1" if self.points else "Psi V U"
+        letters = "Psi V U" if self._is_flat else "Phi_1 V_1 U_1"
         self._correction = sheet.primitive(letters, correction, correction)
         self.smooth = Label(sheet.names.new("G H K"))
         sheet.state_limit()
+
+    @property
+    def portrait(self) -> Portrait:
+        """Found when it is first needed, since it splits the derivation into cases."""
+        if self._portrait is None:
+            self._portrait = find_portrait(self.rates, self.choices)
+        return self._portrait
+
+    @property
+    def name(self) -> str:
+        """Of the case."""
+        if self._portrait is None:
+            return "in general"
+        parts = [self._portrait.name] if self.points or not self.tags else []
+        return ", ".join([*parts, *dict.fromkeys(self.tags)])
 
     @property
     def points(self) -> tuple[Point, ...]:
         return self.portrait.points
 
     def potential(self, share: sp.Expr) -> sp.Expr:
-        return Named(self._potential, share)
+        return sp.S.Zero if self._is_flat else Named(self._potential, share)
+
+    def measure_from(self, share: sp.Expr) -> None:
+        """Let doubles take the potential from this share. Only its differences may then be used."""
+        if not self._is_flat:
+            self.sheet.anchors[self._potential] = share
 
     def correction(self, share: sp.Expr) -> sp.Expr:
         return Named(self._correction, share) if self.rates.log_odds.correction else sp.S.Zero
@@ -83,11 +104,26 @@ class Landscape:
 
     def place(self, point: Point) -> sp.Expr:
         """The share of a point, or its name."""
-        if point.place.is_Rational:
+        if point.place.is_Rational or point not in self.points:
             return point.place
         places = [other.place for other in self.points]
         number = "star" if len(places) == 3 else places.index(point.place)
         return self.sheet.name(f"{self.x}_{number} p_{number}", point.place)
+
+    def around(self, share: sp.Expr) -> tuple[list[Point], Point, list[Point]]:
+        """The points below a share inside, the share as a point, and the points above it."""
+        self.choices.assume_positive(share)
+        self.choices.assume_positive(1 - share)
+        points, count = list(self.points), 1
+        for point in self.portrait.inner:
+            sign = self.choices.sign(share - point.place)
+            if sign == 0:
+                return points[:count], point, points[count + 1 :]
+            if sign < 0:
+                break
+            count += 1
+        drift = points[count].below
+        return points[:count], Point(share, 0, drift, drift), points[count:]
 
     def at(self, expr: sp.Expr, point: Point) -> sp.Expr:
         """A function of the share at a point, simplified where the point is rational."""
@@ -136,7 +172,7 @@ class Landscape:
     def compare(self, first: sp.Expr, second: sp.Expr) -> int:
         """The sign of a difference of heights of the potential."""
         exact = self.sheet.exact(first - second)
-        if exact.free_symbols and exact.has(sp.log, Area):
+        if exact.free_symbols and exact.has(sp.log, log, Area):
             sign = -1 if (first - second).could_extract_minus_sign() else 1
             return sign * self.choices.sign(sign * (first - second), as_written=True)
         return self.choices.sign(exact)
@@ -156,10 +192,10 @@ class Landscape:
         """Add to the name of the case which of several points prevail."""
         if len(among) > 1:
             places = [str(point.place) if point.is_end else "a point inside" for point in chosen]
-            self.tags.append(f"{kind}{'s' * (len(chosen) > 1)} at {' and '.join(places)}")
+            self.tags.append(f"{kind} at {' and '.join(places)}")
 
-    def state_potential(self) -> None:
-        """The steps from the rates to the potential and its points."""
+    def state_product(self) -> None:
+        """The steps from the rates to the potential and G."""
         sheet, x, y = self.sheet, self.x, self.rates.dummies[0]
         odds = sp.log(Named(DOWN, y) / Named(UP, y))
         sheet.say(
@@ -168,7 +204,7 @@ class Landscape:
             T_MINUS / T_PLUS,
         )
         sheet.show((self.potential(x), Area(odds, (y, 0, x))))
-        closed = sheet.all_definitions()[self.potential(x)]
+        closed = sheet.exact(self.potential(x))
         if not closed.has(Area):
             sheet.say("which is")
             sheet.show((self.potential(x), closed))
@@ -179,6 +215,18 @@ class Landscape:
             sp.Eq(x, (k + sp.S.Half) / SIZE, evaluate=False),
         )
         sheet.show((Named(self.smooth, x), self.prefactor(x) * sp.exp(SIZE * self.potential(x))))
+
+    def state_weights(self) -> None:
+        """The step from G to the stationary weights."""
+        sheet, x = self.sheet, self.x
+        sheet.say("By detailed balance, the stationary weights are in proportion to")
+        weight = 1 / (Named(self.smooth, x) * sp.sqrt(Named(UP, x) * Named(DOWN, x)))
+        sheet.show((Named(Label(sheet.names.new("p f q")), x), weight))
+
+    def state_potential(self) -> None:
+        """The steps of `state_product`, and then the points."""
+        self.state_product()
+        sheet = self.sheet
         for point in self.portrait.inner:
             kind = "minimum" if point.attracts else "maximum" if point.repels else "flat spot"
             sheet.say(

@@ -184,17 +184,20 @@ class MeanField(Displayable, Storable):
     def _about_fixed_points(self, sheet: Sheet) -> list[Step]:
         try:
             points = self.fixed_points
-        except NoLimit as refusal:
-            return [Step(str(refusal))]
+        except NoLimit:
+            return [
+                Step("The fixed points cannot be named for these values. Give the rule numbers.")
+            ]
         if not points:
             return [Step("There is no drift, so every share is a fixed point.")]
         steps = []
-        for share, kind, condition in points:
+        for share in dict.fromkeys(point.x for point in points):
+            own = [point for point in points if point.x == share]
+            kinds = [p.stability + " for {}" * (p.condition != sp.true) for p in own]
+            conditions = [point.condition for point in own if point.condition != sp.true]
             place = sp.Eq(self._rates.x, sheet.displayed(share), evaluate=False)
-            if condition == sp.true:
-                steps.append(Step(f"The fixed point {{}} is {kind}.", (place,)))
-            else:
-                steps.append(Step(f"The fixed point {{}} is {kind} for {{}}.", (place, condition)))
+            text = f"The fixed point {{}} is {', and '.join(kinds)}."
+            steps.append(Step(text, (place, *conditions)))
         if symbols := self._rates.intensity_symbols:
             steps.append(Step("This takes {} to be positive.", tuple(symbols)))
         return steps

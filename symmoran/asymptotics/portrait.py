@@ -64,7 +64,7 @@ class Portrait:
     def name(self) -> str:
         """What the field calls it."""
         if not self.points:
-            return "no drift"
+            return "nearly neutral"
         signs = tuple(point.above for point in self.points[:-1])
         known = {
             (1,): "dominance of A",

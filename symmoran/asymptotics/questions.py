@@ -5,16 +5,21 @@ from typing import Any
 
 import sympy as sp
 
-from symmoran.asymptotics import stationary
+from symmoran.algebra.field import tidy
+from symmoran.asymptotics import local, stationary
 from symmoran.asymptotics.diffusion import Diffusion
 from symmoran.asymptotics.fixation import fixation
 from symmoran.asymptotics.landscape import Landscape, Limit
-from symmoran.asymptotics.times import time
+from symmoran.asymptotics.times import LARGEST_START, time
+from symmoran.asymptotics.times_from_a_share import time_from_a_share
 from symmoran.asymptotics.wright import Wright
 from symmoran.errors import SymmoranError
 from symmoran.formulas.quantity import Quantity
+from symmoran.model.chain import SIZE
 from symmoran.quantities.distribution import Distribution
 from symmoran.quantities.fixation import Fixation
+from symmoran.quantities.gradient import Gradient
+from symmoran.quantities.ratio import Ratio
 from symmoran.quantities.shared.stationary import Stationary
 from symmoran.quantities.time import Time
 
@@ -40,9 +45,14 @@ def _fixation(landscape: Landscape, quantity: Fixation, states: tuple) -> Limit:
 
 
 def _time(landscape: Landscape, quantity: Time, states: tuple) -> Limit:
-    if landscape.points:
-        return time(landscape, *states, quantity.conditional)
-    return Diffusion(landscape).time(*states, quantity.conditional)
+    (start,), size = states, landscape.rates.chain.N
+    if not landscape.points:
+        return Diffusion(landscape).time(start, quantity.conditional)
+    is_many = start.is_Integer and size.is_Integer and start > LARGEST_START
+    share = start / size if is_many else tidy(start / SIZE)
+    if share.has(SIZE) or share in (0, 1):
+        return time(landscape, start, quantity.conditional)
+    return time_from_a_share(landscape, share, quantity.conditional)
 
 
 _METHODS: dict[type, Method] = {
@@ -50,6 +60,8 @@ _METHODS: dict[type, Method] = {
     Stationary: _moment,
     Fixation: _fixation,
     Time: _time,
+    Ratio: lambda landscape, *_: local.ratio(landscape),
+    Gradient: lambda landscape, *_: local.gradient(landscape),
 }
 
 
@@ -60,5 +72,6 @@ def method_for(quantity: Quantity) -> Method:
             return method
     raise SymmoranError(
         f"No limit for large N is derived for the {quantity.title}. There is one for the stationary"
-        " distribution and its moments, and for the fixation probability and time."
+        " distribution, its ratio and its moments, the fixation probability and time, and the"
+        " gradient."
     )

@@ -12,7 +12,9 @@ from symmoran.algebra.split import factors_of, split_rates
 from symmoran.algebra.symbols import Label, Named, Variable, i, inline, j, k
 from symmoran.asymptotics.choices import number_sign
 from symmoran.asymptotics.expansion import Expansion, NoLimit, expand, leading
+from symmoran.errors import limits
 from symmoran.model.chain import SIZE, Chain
+from symmoran.model.groups import GroupMean
 
 _MIDDLE = sp.S.Half
 Scaling = dict[sp.Expr, sp.Expr]  # what approaches a neutral value as 1/N, with that value
@@ -44,6 +46,7 @@ class ScaledRates:
         self, chain: Chain, taken: Iterable[sp.Symbol] = (), small: Scaling | None = None
     ) -> None:
         _check_smooth(chain)
+        chain = chain.multiplied_out()
         self.chain, self.taken = chain, {i, j, k, SIZE, *chain.parameters(), *taken}
         names = Names(self.taken)
         self.x, *self.dummies = (Variable(names.new(f"{v} xi eta zeta")) for v in "xyzu")
@@ -214,6 +217,13 @@ def _check_smooth(chain: Chain) -> None:
         raise NoLimit(
             f"The rates of this {chain.title} have a kink or a jump, and a limit for large N needs"
             " rates that are smooth in the share i/N. Use the exact formula."
+        )
+    if chain.game is not None and sp.Tuple(*chain.multiplied_out().definitions.values()).has(
+        GroupMean
+    ):
+        raise NoLimit(
+            f"Limits for large N are derived for groups of up to {limits.SERIES_PLAYERS} players."
+            " Use the exact formula."
         )
     others = sp.Tuple(*[value for name, value in chain.constants.items() if name != SIZE])
     if not chain.N.is_Atom and (others.free_symbols & chain.N.free_symbols):

@@ -2,10 +2,10 @@
 
 import sympy as sp
 
-from symmoran.algebra.antiderivatives import integral
+from symmoran.algebra.antiderivatives import fit_for_exponents, integral, log
 from symmoran.algebra.field import tidy
 from symmoran.algebra.integrals import Area, Zero
-from symmoran.algebra.nodes import multiplied_out
+from symmoran.algebra.nodes import Row, multiplied_out
 from symmoran.algebra.roots import Names
 from symmoran.algebra.symbols import Label, Named, inline, named
 from symmoran.asymptotics.rates import ScaledRates
@@ -13,6 +13,7 @@ from symmoran.formulas.records import Equation, Step
 from symmoran.model.chain import SIZE
 
 _SHORT = 10  # operations in a value that is shown in place of its name
+_LARGEST_SHOWN = 10**15  # of the whole numbers in such a value
 UP, DOWN = Label("@t_plus"), Label("@t_minus")
 
 
@@ -27,7 +28,7 @@ class Sheet:
         self.definitions: dict[sp.Expr, sp.Expr] = {}
         self.stable: dict[sp.Expr, sp.Expr] = {}  # the same value, as doubles should compute it
         self.integrands: dict[Label, tuple[sp.Expr, sp.Expr]] = {}  # as derived, and for doubles
-        self.anchor: sp.Expr = sp.S.Zero  # doubles take their integrals from this share
+        self.anchors: dict[Label, sp.Expr] = {}  # the share from which doubles take an integral
         self.over_shares: Label | None = None  # the variable of integrals that span both halves
         self.needs: dict[sp.Basic, sp.Basic] = {}  # what a branch assumes, by its condition
         self._names_of: dict[sp.Expr, sp.Expr] = {}
@@ -57,7 +58,7 @@ class Sheet:
         return label
 
     def primitive(self, letters: str, integrand: sp.Expr, stable: sp.Expr) -> Label:
-        """A name for the integral from 0 to x. Only differences of its values may be used."""
+        """A name for the integral from 0 to x."""
         label = Label(self.names.new(letters))
         self.integrands[label] = integrand, stable
         return label
@@ -72,11 +73,12 @@ class Sheet:
         if value.is_Atom:
             return value
         exact = self.exact(value)
-        if exact.free_symbols - {SIZE} or exact.has(Area, Zero, sp.CRootOf):
+        if exact.free_symbols - {SIZE} or exact.has(Area, Zero, sp.CRootOf, log):
             return None
         if exact.count_ops() < 20 * _SHORT and not exact.has(sp.gamma, sp.exp):
             exact = min(exact, tidy(exact), sp.expand(sp.radsimp(exact)), key=sp.count_ops)
-        return exact if exact.count_ops() <= _SHORT else None
+        is_small = all(max(abs(x.p), x.q) < _LARGEST_SHOWN for x in exact.atoms(sp.Rational))
+        return exact if is_small and exact.count_ops() <= _SHORT else None
 
     def simplest(self, value: sp.Expr) -> sp.Expr:
         """The value written out if that is `short`, and else as it is."""
@@ -95,13 +97,16 @@ class Sheet:
         if node not in self._integrals:
             variable = self.rates.dummies[-1]
             integrand = self.integrands[node.label][0].xreplace({self.x: variable})
-            self._integrals[node] = integral(integrand, (variable, 0, node.state))
+            self._integrals[node] = fit_for_exponents(
+                integral(integrand, (variable, 0, node.state))
+            )
         return self._integrals[node]
 
     def displayed(self, expr: sp.Basic) -> sp.Basic:
         """With short integrals as numbers, no branch for a slope of 0, and roots as decimals."""
         expr = expr.replace(lambda x: self.is_integral(x) and x.state.is_number, self.simplest)
         expr = expr.replace(is_slope_branch, lambda branches: branches.args[0].expr)
+        expr = expr.replace(lambda x: x.is_Mul, _under_one_root)
         return expr.xreplace({root: root.evalf(12) for root in expr.atoms(sp.CRootOf, Zero)})
 
     def all_definitions(self) -> dict[sp.Expr, sp.Expr]:
@@ -145,3 +150,13 @@ class Sheet:
 def is_slope_branch(node: sp.Basic) -> bool:
     """Whether the node is an integral's general form, with its limit for a slope of 0."""
     return isinstance(node, sp.Piecewise) and isinstance(node.args[0].cond, sp.Ne)
+
+
+def _under_one_root(product: sp.Expr) -> sp.Expr:
+    """All that we take square roots of is positive, which SymPy does not know."""
+    roots = [x for x in product.args if x.is_Pow and abs(x.exp) == sp.S.Half]
+    if sum(not root.is_number for root in roots) < 2:
+        return product
+    rest = sp.Mul(*[factor for factor in product.args if factor not in roots])
+    inside = sp.Mul(*[root.base ** (2 * root.exp) for root in roots])
+    return Row.of(rest, sp.Pow(inside, sp.S.Half, evaluate=False))

@@ -4,18 +4,20 @@ Integrals are taken by quadrature even where they close. A closed form divides b
 near 0, and subtracts numbers that N then multiplies; an error function cancels or overflows.
 """
 
+import keyword
 from typing import TYPE_CHECKING
 
 import sympy as sp
-from sympy.core.symbol import Str
 
 from symmoran.algebra.field import tidy
-from symmoran.algebra.integrals import Area, Mass, Zero
+from symmoran.algebra.integrals import Area, Mass, Zero, approximately, with_value
 from symmoran.algebra.nodes import multiplied_out
-from symmoran.algebra.numerical import Called, LogQuadrature, LogRatio, Quadrature
+from symmoran.algebra.numerical import Apart, Called, LogQuadrature, LogRatio, Quadrature
+from symmoran.algebra.split import factors_of
 from symmoran.algebra.symbols import Label, Named, Variable, inline, is_function
-from symmoran.asymptotics.choices import NONPOSITIVE, NONZERO, Answer
+from symmoran.asymptotics.choices import Answer
 from symmoran.asymptotics.rates import ScaledRates
+from symmoran.model.chain import SIZE
 
 if TYPE_CHECKING:
     from symmoran.asymptotics.sheet import Sheet
@@ -61,17 +63,16 @@ def logarithm(expr: sp.Expr) -> sp.Expr:
         return sp.Add(*map(logarithm, expr.args))
     if isinstance(expr, sp.exp):
         return expr.exp
+    if expr.is_Pow and expr.exp.is_even and expr.base.is_Add:
+        return expr.exp * sp.log(sp.Abs(expr.base, evaluate=False))
     return expr.exp * logarithm(expr.base) if expr.is_Pow else sp.log(expr)
 
 
 class ForDoubles:
-    """Writes the values of one sheet for generated code.
+    """Writes the values of one sheet for generated code."""
 
-    applies: where the case holds. Elsewhere its own integrals, which may not exist, are empty.
-    """
-
-    def __init__(self, sheet: "Sheet", applies: sp.Basic = sp.true) -> None:
-        self.sheet, self.applies = sheet, applies
+    def __init__(self, sheet: "Sheet") -> None:
+        self.sheet = sheet
         self.definitions = {
             key: sheet.stable.get(key, value) for key, value in sheet.definitions.items()
         }
@@ -84,41 +85,38 @@ class ForDoubles:
         return self._done[expr]
 
     def condition(self, answer: Answer) -> sp.Basic:
-        """Rounding must not take a game off the border that it lies on."""
-        gap = self.value(answer.expr)
-        factors = [x for x in sp.Mul.make_args(answer.expr) if x.is_Add]
-        if answer.expr.has(Named):
-            margin = 16 * _TIE
-        elif len(factors) == 1:
-            size = sp.Add(*[sp.Abs(self.value(x), evaluate=False) for x in factors[0].args])
-            margin = _TIE * size * sp.Abs(self.value(answer.expr / factors[0]), evaluate=False)
+        """Rounding must not take a game off the border that it lies on, so a tiny gap is 0."""
+        if answer.expr.has(Named):  # a difference of heights, which quadrature finds less well
+            gap = _snapped(self.value(answer.expr), sp.S(16))
         else:
-            margin = sp.S.Zero
-        size = sp.Abs(gap, evaluate=False)
-        relation, left, right = {
-            1: (sp.Gt, gap, margin),
-            -1: (sp.Lt, gap, -margin),
-            0: (sp.Le, size, margin),
-            NONZERO: (sp.Gt, size, margin),
-            NONPOSITIVE: (sp.Le, gap, margin),
-        }[answer.sign]
-        return relation(left, right, evaluate=False)
+            gap = sp.Mul(*[self._gap(base) ** n for base, n in factors_of(answer.expr)])
+        may_not_exist = any(not node.exp.is_positive for node in gap.atoms(sp.Pow))
+        if may_not_exist or gap.has(Quadrature, sp.log) or answer.expr.atoms(Label) - {SIZE}:
+            gap = Apart.of("comparison", gap)
+        return answer.relation.func(gap, 0, evaluate=False)
+
+    def _gap(self, factor: sp.Expr) -> sp.Expr:
+        if not factor.is_Add:
+            return self.value(factor)
+        terms = [-term if term.could_extract_minus_sign() else term for term in factor.args]
+        size = sp.Add(*[sp.Abs(self.value(term), evaluate=term.is_number) for term in terms])
+        return _snapped(self.value(factor), size)
 
     def _written(self, expr: sp.Basic) -> sp.Basic:
         sheet = self.sheet
         if isinstance(expr, Label) and expr in self.definitions:
-            value = self.value(self.definitions[expr])
-            is_scaled = any(isinstance(x, sp.exp) for x in sp.Mul.make_args(value))
-            return value if is_scaled else _called(expr.name, value)
+            return _called(expr.name, self.value(self.definitions[expr]))
         if sheet.is_integral(expr):
             return self._primitive(expr)
         if isinstance(expr, Named) and expr.label in self._functions:
             key = self._functions[expr.label]
             return self.value(inline(expr, {key: self.definitions[key]}))
-        if expr in sheet.stable:
+        if sheet.stable.get(expr, expr) != expr:
             return self.value(sheet.stable[expr])
-        if isinstance(expr, sp.CRootOf | Zero) or (isinstance(expr, sp.gamma) and expr.is_number):
-            return sp.Rational(str(expr.evalf(_DIGITS)))
+        if isinstance(expr, sp.CRootOf | Zero) or _is_awkward_number(expr):
+            return sp.Rational(str(approximately(expr, _DIGITS)))
+        if isinstance(expr, Called):
+            return _called(expr.title, self.value(expr.value))
         if isinstance(expr, Area):
             return self._area(expr)
         if expr.is_Atom:
@@ -128,46 +126,50 @@ class ForDoubles:
             return sp.exp(_log_gamma(*arguments))
         if expr.is_Pow and not expr.exp.is_Rational:
             return sp.exp(arguments[1] * sp.log(arguments[0], evaluate=False))
-        if expr.is_Relational or isinstance(expr, sp.loggamma):
+        if expr.is_Relational or isinstance(expr, sp.loggamma | sp.Min | sp.Max | sp.Abs):
             return expr.func(*arguments, evaluate=False)
         return multiplied_out(expr.func(*arguments))
 
     def _primitive(self, node: Named) -> sp.Expr:
-        """From the sheet's anchor, since the difference of two long integrals would cancel."""
+        """From its anchor, since the difference of two long integrals would cancel."""
         x, variable = self.sheet.x, Variable("inner_node")
         integrand = self.value(self.sheet.integrands[node.label][1])
-        first, last = self.value(self.sheet.anchor), self.value(node.state)
+        first, last = (
+            self.value(self.sheet.anchors.get(node.label, sp.S.Zero)),
+            self.value(node.state),
+        )
         if first == last:
             return sp.S.Zero
         if integrand.is_polynomial(x):
             return (last - first) * _mean_of_polynomial(
                 sp.Poly(integrand, x, domain="EX"), first, last
             )
-        first, last = (_within_range(end) for end in (first, last))
         area = Quadrature(integrand.xreplace({x: variable}), variable, first, last)
         return _called(node.label.name, area)
 
     def _area(self, area: Area) -> sp.Expr:
-        own, first, last = area.limits[0]
+        own = area.limits[0][0]
         variable = Variable(f"node_{self.sheet.rates.dummies.index(own) + 1}")
         functions = {key: self.definitions[key] for key in self._functions.values()}
         area = type(area)(inline(area.function, functions), area.limits[0])
-        if area.has_end_powers or own == self.sheet.over_shares:
-            pieces = [(f, lowest, sp.S.One) for f, lowest in area.halves()]
-        else:
-            pieces = [(area.function, first, last)]
         values = []
-        for integrand, *ends in pieces:
-            integrand = self.value(integrand.xreplace({own: variable}))
+        for part in area.halves() if own == self.sheet.over_shares else area.smooth_parts():
+            integrand, (_, *ends) = part.args
+            integrand = self.value(with_value(integrand, own, variable))
             low, high = map(self.value, ends)
-            if self.applies != sp.true:
-                high = sp.Piecewise((high, self.applies), (low, True))
             if isinstance(area, Mass):
                 exponent = LogQuadrature(logarithm(integrand), variable, low, high)
                 values.append(sp.exp(_called("log_area", exponent)))
             else:
                 values.append(_called("area", Quadrature(_merged(integrand), variable, low, high)))
         return sp.Add(*values)
+
+
+def _snapped(gap: sp.Expr, size: sp.Expr) -> sp.Expr:
+    """The gap, or 0 if it is within the rounding of terms of this size."""
+    gap = _called("gap", gap)
+    is_tie = sp.Le(sp.Abs(gap, evaluate=False) / _TIE, size, evaluate=False)
+    return _called("lead", sp.Piecewise((0, is_tie), (gap, True), evaluate=False))
 
 
 def _merged(product: sp.Expr) -> sp.Expr:
@@ -182,14 +184,18 @@ def _called(name: str, value: sp.Expr) -> sp.Expr:
     """What changes with the node of a quadrature has no line of its own."""
     if value.is_Atom or any(isinstance(symbol, Variable) for symbol in value.free_symbols):
         return value
-    return Called(Str(name.lower().removeprefix("@")), value)
+    title = name.lower().removeprefix("@")
+    is_in_use = len(title) == 1 or keyword.iskeyword(title)  # by the state, or by a payoff
+    return Called.of(f"{title}_term" if is_in_use else title, value)
 
 
-def _within_range(share: sp.Expr) -> sp.Expr:
-    """The fixed point of another case may be any number."""
-    if not isinstance(share, Called):
-        return share
-    return sp.Min(sp.Max(share, 0, evaluate=False), 1, evaluate=False)
+def _is_awkward_number(expr: sp.Basic) -> bool:
+    """Whether it is a constant that would cancel in doubles, or a function that they lack."""
+    if not (isinstance(expr, sp.Expr) and expr.is_number):
+        return False
+    if expr.is_Add:
+        return bool(100 * abs(approximately(expr, _DIGITS)) < abs(approximately(expr.args[0], 5)))
+    return expr.is_Function and not isinstance(expr, sp.exp | sp.log)
 
 
 def _mean_of_polynomial(polynomial: sp.Poly, first: sp.Expr, last: sp.Expr) -> sp.Expr:

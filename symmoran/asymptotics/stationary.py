@@ -4,7 +4,7 @@ import sympy as sp
 
 from symmoran.algebra.field import tidy
 from symmoran.algebra.nodes import Row
-from symmoran.algebra.symbols import Label, Named, k
+from symmoran.algebra.symbols import Named, k
 from symmoran.asymptotics.ends import End
 from symmoran.asymptotics.expansion import NoLimit
 from symmoran.asymptotics.landscape import Landscape, Limit, slowest, total
@@ -18,19 +18,17 @@ from symmoran.model.chain import SIZE
 def _lowest_minima(landscape: Landscape) -> list[Point]:
     check_recurrent(landscape)
     landscape.state_potential()
-    sheet, x = landscape.sheet, landscape.x
-    sheet.say("By detailed balance, the stationary weights are in proportion to")
-    weight = Named(Label(sheet.names.new("p f q")), x)
-    sheet.show((weight, 1 / (Named(landscape.smooth, x) * sp.sqrt(Named(UP, x) * Named(DOWN, x)))))
+    landscape.state_weights()
+    sheet = landscape.sheet
     minima = [point for point in landscape.points if point.attracts]
     lowest = landscape.largest(minima, lambda point: -landscape.height(point))
-    landscape.tag("peak", lowest, minima)
+    landscape.tag("most of the time", lowest, minima)
     places = " and ".join("{}" for _ in lowest)
     sheet.say(
         f"They are exponentially small except where the potential is least: at the share {places}.",
         *map(landscape.place, lowest),
     )
-    sheet.anchor = landscape.place(lowest[0])
+    landscape.measure_from(landscape.place(lowest[0]))
     return lowest
 
 

@@ -5,6 +5,7 @@ fixes from one mutant spends the time p S U/(S + U) there. Where the potential s
 over the drift. At a minimum it is exponentially long.
 """
 
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -23,8 +24,15 @@ from symmoran.asymptotics.portrait import Point
 from symmoran.asymptotics.sheet import DOWN, UP
 from symmoran.model.chain import SIZE
 
-_LARGEST_START = 50  # the states below the start are summed one by one
+LARGEST_START = 100  # the states below the start are summed one by one
 _ON_A_BORDER = sp.log(SIZE) / sp.sqrt(SIZE)
+
+
+class _FewMutants(NamedTuple):
+    """A start next to 0, and whether the walk from there is known to fix."""
+
+    count: int
+    conditional: bool
 
 
 class Escape(NamedTuple):
@@ -38,11 +46,10 @@ def time(landscape: Landscape, start: sp.Expr, conditional: bool) -> Limit:
     """From a fixed number of A players, in the chain's own unit of time."""
     if start in (0, SIZE):
         return Limit(sp.S.Zero)
-    if not start.is_Integer or start > _LARGEST_START:
+    if not start.is_Integer or start > LARGEST_START:
         raise NoLimit(
-            f"The large-N form of a time needs a number up to {_LARGEST_START} for the start. For"
-            " a start near N, count B players with mutant='B'; for a share of N, use"
-            " diffusion_limit or the exact formula."
+            f"The large-N form of a time needs a start that is a number up to {LARGEST_START}, or a"
+            " share such as 'N/2'. For a start near N, count B players with mutant='B'."
         )
     landscape.state_potential()
     limit = _time(landscape, int(start), conditional)
@@ -57,12 +64,13 @@ def _time(landscape: Landscape, start: int, conditional: bool) -> Limit:
     if wells:
         return _escape(landscape, wells, start, conditional)
     if conditional:
-        return _passage(landscape, start, conditional=True)
+        return passage(landscape, landscape.points, _FewMutants(start, conditional))
     if bottom.order:
         return _neutral_start(landscape, start)
     if bottom.attracts:
         return _lost_at_once(landscape, start)
-    return _passage(landscape, start, conditional=False)
+    limit = passage(landscape, landscape.points, _FewMutants(start, conditional))
+    return limit._replace(value=Row.of(_one_minus(landscape, bottom, start), limit.value))
 
 
 def _escape(landscape: Landscape, wells: list[Point], start: int, conditional: bool) -> Limit:
@@ -74,7 +82,9 @@ def _escape(landscape: Landscape, wells: list[Point], start: int, conditional: b
         sides = [highest_barriers(landscape, part) for part in (points[:place], points[place:])]
         behind[well] = sides[0]
         gates[well] = landscape.largest(sides, lambda side: -landscape.height(side[0]))
-        landscape.tag("exit", [side[0] for side in gates[well]], [side[0] for side in sides])
+        landscape.tag(
+            "the easiest way out", [side[0] for side in gates[well]], [side[0] for side in sides]
+        )
 
     def escape(well: Point) -> Escape:
         height = landscape.height(gates[well][0][0]) - landscape.height(well)
@@ -120,6 +130,8 @@ class _Pole(NamedTuple):
 
 def _pole(landscape: Landscape, point: Point) -> _Pole:
     if not point.is_end:
+        if not point.order:  # a start, where the drift does not vanish
+            return _Pole(0, sp.S.One)
         if point.order > 1:
             raise NoLimit("Two fixed points meet, and the time to pass them is not derived.")
         return _Pole(1, landscape.rate(point) * landscape.curvature(point))
@@ -207,45 +219,50 @@ def _neutral_start(landscape: Landscape, start: int) -> Limit:
     return Limit(value, 1 / sp.sqrt(SIZE))
 
 
-def _passage(landscape: Landscape, start: int, conditional: bool) -> Limit:
-    """With no stable point on the way, the walk follows the drift, or its reverse."""
-    sheet, points = landscape.sheet, landscape.points
-    bottom, level = points[0], [point for point in points if point.is_end and point.order]
-    chance = sp.S.One if conditional else _one_minus(landscape, bottom, start)
-    if level:
-        crossings = Terms.of(*[_crossing(landscape, point) for point in level])
-        return Limit(chance * crossings, _ON_A_BORDER)
+def passage(landscape: Landscape, points: Sequence[Point], start: Point | _FewMutants) -> Limit:
+    """The time from the first of these points to the last, or back, with none stable between.
+
+    The walk follows the drift, or its reverse if it is known to get through against it.
+    """
+    sheet = landscape.sheet
+    if level := [point for point in points if point.is_end and point.order]:
+        return Limit(Terms.of(*[_crossing(landscape, point) for point in level]), _ON_A_BORDER)
     poles = {point: _pole(landscape, point) for point in points}
     vanishing = [point for point in points if poles[point].degree]
+    sides = {point: sp.S.Half if point == start else 1 for point in vanishing}
     sheet.say(
         "Away from the fixed points, the time at a state is 1 over the size of the drift. Near one,"
         " the drift is a rate times the distance, so the sum grows as the logarithm of $N$ over"
         " that rate."
     )
-    growth = sheet.name("A C", sp.Add(*[1 / poles[point].rate for point in vanishing]))
+    growth = sheet.name("A C", sp.Add(*[sides[point] / poles[point].rate for point in vanishing]))
     rest = _finite_part(landscape, poles)
     if rest is None:
-        return Limit(chance * growth * SIZE * sp.log(SIZE), 1 / sp.log(SIZE))
+        return Limit(growth * SIZE * sp.log(SIZE), 1 / sp.log(SIZE))
     sheet.say(
         "The constant comes from the rest of that integral, and from the states next to each fixed"
         " point, where chance matters."
     )
-    layers = [_layer(landscape, p, start, conditional) / poles[p].rate for p in vanishing]
-    constant = sheet.name("B D", Terms.of(*layers, rest))
+    layers = {point: _layer(landscape, point, start) for point in vanishing}
+    terms = [sides[point] * layer / poles[point].rate for point, layer in layers.items()]
+    if len(set(map(sheet.exact, layers.values()))) == 1:
+        terms = [growth * layers[vanishing[0]]]
+    constant = sheet.name("B D", Terms.of(*terms, rest))
     bracket = Terms.of(growth * sp.log(SIZE), constant)
-    return Limit(Row.of(chance, SIZE, bracket), WITH_LOGARITHM)
+    return Limit(Row.of(SIZE, bracket), WITH_LOGARITHM)
 
 
-def _layer(landscape: Landscape, point: Point, start: int, conditional: bool) -> sp.Expr:
+def _layer(landscape: Landscape, point: Point, origin: Point | _FewMutants) -> sp.Expr:
     """What the states next to a fixed point add to the logarithm of N."""
     if not point.is_end:
-        return sp.EulerGamma + sp.log(landscape.curvature(point))
+        return sp.EulerGamma + sp.log((2 if point == origin else 1) * landscape.curvature(point))
 
     def gap(power: int) -> sp.Expr:
         return _one_minus(landscape, point, power)
 
-    if point.place == 1:
+    if point.place == 1 or isinstance(origin, Point):
         return sp.EulerGamma + sp.log(gap(1))
+    start, conditional = origin
     passed = range(1, start)
     if conditional:  # less the time that it takes to get from one mutant to the start
         saved = sp.Add(*[gap(n) * gap(start - n) / n for n in passed]) / gap(start)
@@ -262,7 +279,7 @@ def _finite_part(landscape: Landscape, poles: dict[Point, _Pole]) -> sp.Expr | N
     if not (is_rational and all(point.is_rational for point in poles)):
         return _finite_part_by_halves(landscape, poles)
     drift, parts = tidy(rates.up - rates.down), []
-    for low, high in pairwise(landscape.points):
+    for low, high in pairwise(poles):
         regular, length = low.above / drift, landscape.place(high) - landscape.place(low)
         for point in (low, high):
             if poles[point].degree:
@@ -291,7 +308,7 @@ def _finite_part_by_halves(landscape: Landscape, poles: dict[Point, _Pole]) -> s
         stable = rates.up * balance / rates.sides[0]
     drift = sheet.function("v a V", Named(UP, x) - Named(DOWN, x), stable)
     u, parts = rates.dummies[0], []
-    for low, high in pairwise(landscape.points):
+    for low, high in pairwise(poles):
         half = (landscape.place(high) - landscape.place(low)) / 2
         for point, direction in ((low, 1), (high, -1)):
             degree, rate, _ = poles[point]

@@ -4,7 +4,8 @@ from functools import cached_property
 
 import sympy as sp
 
-from symmoran.algebra.field import tidy
+from symmoran.algebra.antiderivatives import integral
+from symmoran.algebra.field import is_zero, tidy
 from symmoran.algebra.integrals import Area, Mass
 from symmoran.algebra.nodes import Terms
 from symmoran.algebra.symbols import Label, Named, k
@@ -13,6 +14,7 @@ from symmoran.asymptotics.ends import End
 from symmoran.asymptotics.landscape import REGULAR, WITH_LOGARITHM, Limit
 from symmoran.asymptotics.peaks import MEAN, VARIANCE, central, standardised
 from symmoran.asymptotics.stationary import check_recurrent, end_pieces
+from symmoran.formulas.records import Step
 from symmoran.model.chain import SIZE
 
 
@@ -48,7 +50,15 @@ class Wright(Diffusion):
             weight = end.weight_unit * end.weight(0).leading / SIZE
             place = sp.S(end.side)
             atoms.append(factor.xreplace({y: place}) * weight / self.landscape.prefactor(place))
-        return Terms.of(*atoms, kind(factor * self._density(y), (y, cuts[0], 1 - cuts[1])))
+        return Terms.of(sp.Add(*atoms), kind(factor * self._density(y), (y, cuts[0], 1 - cuts[1])))
+
+    def _written_out(self, total: sp.Expr) -> sp.Expr:
+        """With its integral in closed form, if the weights are rational."""
+        if self.odds.correction != 0 or any(self.odds.poles):
+            return total
+        return total.xreplace(
+            {area: integral(area.function, area.limits[0]) for area in total.atoms(Area)}
+        )
 
     def _closed_sum(self, power: int) -> sp.Expr | None:
         """The same for a power of the share, over Euler's Beta function, where that closes."""
@@ -77,13 +87,26 @@ class Wright(Diffusion):
         if closed is not None:
             first, second = self._exponents
             closed *= sp.gamma(first) * sp.gamma(second) / sp.gamma(first + second) / self.rate
-        return sheet.name("Z Omega", stable if closed is None else closed, stable)
+        return sheet.name(
+            "Z Omega", self._written_out(stable) if closed is None else closed, stable
+        )
 
     def distribution(self) -> Limit:
         scale = 1 / (SIZE * self._normaliser())
+        if any(self.odds.poles):
+            text = "This is for a fixed share. At $n$ states from an end it is off by about $1/n$."
+            self.sheet.remarks.append(Step(text))
         ends = map(self.landscape.end_at, (0, 1))
         pieces = [piece for end in ends for piece in end_pieces(self.landscape, end, scale)]
-        return Limit(sp.Piecewise(*pieces, (scale * self._density(k / SIZE), True)), self._error)
+        return Limit(sp.Piecewise(*pieces, (scale * self._density(k / SIZE), True)), WITH_LOGARITHM)
+
+    @property
+    def _is_symmetric(self) -> bool:
+        """Whether the weights at x and at 1 - x are equal, those of the two ends too."""
+        mirror, slope = {self.x: 1 - self.x}, self.odds.correction
+        gaps = [slope + slope.xreplace(mirror), self.rate - self.rate.xreplace(mirror)]
+        pairs = (self._exponents, self.rates.chain.end_rates if self._cut_ends else (0, 0))
+        return all(map(is_zero, [*gaps, *[first - second for first, second in pairs]]))
 
     @property
     def _error(self) -> sp.Expr:
@@ -92,6 +115,9 @@ class Wright(Diffusion):
     def moment(self, order: int) -> Limit:
         sheet, y, normaliser = self.sheet, self.y, self._normaliser()
         sheet.say("The moments of the share are integrals over these weights.")
+        if order % 2 and self._is_symmetric:
+            sheet.say("They are the same for the two types.")
+            return Limit(SIZE / 2 if order == MEAN else sp.S.Zero, self._error)
         closed = [self._closed_sum(power) for power in range(order + 1)]
         is_rational = closed[0] == 1
 
