@@ -78,6 +78,8 @@ def derive(
       symmoran derive --form paper --latex
       symmoran derive distribution --game anticoordination --mu 1/2
       symmoran derive fixation --weak 1
+      symmoran derive variance --game hawk-dove --large-n
+      symmoran derive mean-field --rule fermi
     """
     with progress("deriving"):
         from symmoran.cli.deriving import derived_text

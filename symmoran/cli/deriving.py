@@ -1,7 +1,7 @@
 """The text of `symmoran derive`."""
 
 from symmoran.cli.options import Options
-from symmoran.cli.reading import read_formula
+from symmoran.cli.reading import is_mean_field, read_formula, read_mean_field
 from symmoran.formulas.evaluation import evaluate
 from symmoran.formulas.records import Equation, Step
 from symmoran.typeset.blocks import Heading
@@ -15,6 +15,14 @@ def derived_text(
 ) -> str:
     """The formula as plain text or LaTeX, and then its value if states are given."""
     page = read_page(width)
+    if is_mean_field(options):
+        field = read_mean_field(options)
+        blocks = outline(field, steps=steps)
+        return (
+            as_latex(blocks, field, document, page)
+            if latex or document
+            else as_plain(blocks, field)
+        )
     question = read_formula(options)
     formula, values = question
     if cases is None:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from symmoran.cli.options import Options
-from symmoran.cli.reading import missing_values, read_varying
+from symmoran.cli.reading import is_mean_field, missing_values, read_mean_field, read_varying
 from symmoran.cli.sweeps import Spacing, read_sweeps
 from symmoran.errors import SymmoranError
 from symmoran.model.values import read_integer
@@ -24,6 +24,11 @@ def draw(
     if output is None:
         raise SymmoranError("Name the image file with -o, as in -o figure.png; or .pdf or .svg.")
     image_format(output)  # so that a wrong ending is refused before the work
+    if is_mean_field(options) and not vary and options.N is None:
+        figure = new_figure(WIDTH, HEIGHT)
+        plot(read_mean_field(options), figure.add_subplot())
+        save_figure(figure, output)
+        return
     # A range goes across, and a list is a family of curves.
     sweeps = sorted(read_sweeps(vary), key=lambda sweep: not sweep.is_range)
     question = read_varying(options, [sweep.name for sweep in sweeps])

@@ -53,8 +53,8 @@ class Options:
         str,
         typer.Argument(
             metavar="QUANTITY",
-            help=f"One of: {', '.join([*quantity_names(), *OF_STRATEGIES])}. Or a combination,"
-            " such as 'N*fixation' or 'fixation/fixation_B'.",
+            help=f"One of: {', '.join([*quantity_names(), *OF_STRATEGIES])}, mean-field. Or a"
+            " combination, such as 'N*fixation' or 'fixation/fixation_B'.",
         ),
     ] = "ratio"
     game: Annotated[
@@ -89,6 +89,12 @@ class Options:
     intensity: Annotated[
         Text, _value("--intensity", help="The symbol of that series, if not w.", metavar="NAME")
     ] = None
+    large_n: Annotated[
+        bool, option("--large-n", help="The leading form as N grows at fixed selection.")
+    ] = False
+    diffusion: Annotated[
+        bool, option("--diffusion", help="The limit with N w, N beta and N mu fixed.")
+    ] = False
     form: Annotated[
         Text,
         _value(

@@ -55,7 +55,7 @@ class QuantityText:
         self.expression = re.sub(pattern, self._stand_in, self.text, flags=re.IGNORECASE).strip()
         if not self.mentions:
             words = re.findall(r"[\w-]{3,}", self.text) or [self.text]
-            choose("quantity", max(words, key=len), _constructors())  # which refuses it
+            choose("quantity", max(words, key=len), [*_constructors(), "mean-field"])  # it refuses
 
     def _stand_in(self, match: re.Match[str]) -> str:
         arguments: dict[str, Any] = {"mutant": match["mutant"].upper()} if match["mutant"] else {}

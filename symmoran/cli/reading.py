@@ -7,6 +7,9 @@ from typing import NamedTuple
 import sympy as sp
 
 from symmoran.algebra.symbols import j, k
+from symmoran.asymptotics.approximations import diffusion_limit, large_population
+from symmoran.asymptotics.mean_field import MeanField, mean_field
+from symmoran.asymptotics.scaling import weak_forces
 from symmoran.cli.chains import read_chain, read_strategies
 from symmoran.cli.options import Options, flag
 from symmoran.cli.quantities import QuantityText
@@ -33,6 +36,13 @@ class Question(NamedTuple):
 
 def read_formula(options: Options, keep: Collection[str] = ()) -> Question:
     """`keep` names symbols that must stay symbols, even if they have a default value."""
+    if is_mean_field(options):  # as a formula it is its drift, the limit of the gradient
+        options = replace(options, quantity="gradient", large_n=not options.diffusion)
+    chosen = [
+        x for x in ("weak", "large_n", "diffusion") if getattr(options, x) not in (None, False)
+    ]
+    if len(chosen) > 1:
+        raise SymmoranError(f"Choose {flag(chosen[0])} or {flag(chosen[1])}, not both.")
     text = QuantityText(options.quantity)
     values = _assignments(options.assignments or [])
     if options.intensity is not None and options.weak is None:
@@ -56,13 +66,32 @@ def read_formula(options: Options, keep: Collection[str] = ()) -> Question:
 def _with_values(formula: Formula, given: dict[sp.Symbol, sp.Expr], options: Options) -> Question:
     """Put the values in, and then take the approximation that the options ask for."""
     expanded_in = [] if options.weak is None else [intensity_of(formula, options.intensity)]
+    if options.diffusion:  # a symbol of the user's own rates must stay one, to shrink with N
+        parts = formula.quantity.parts.values() or [formula]
+        expanded_in = [symbol for part in parts for symbol in weak_forces(part.chain)]
     now = {symbol: value for symbol, value in given.items() if symbol not in expanded_in}
     later = {symbol: value for symbol, value in given.items() if symbol in (j, k, *expanded_in)}
     if now:
         formula = Formula(bind(formula, now)[0].chain, formula.quantity.substitute(now))
     if options.weak is not None:
         formula = weak_selection(formula, options.weak, intensity=expanded_in[0])
+    elif options.large_n or options.diffusion:
+        formula = (large_population if options.large_n else diffusion_limit)(formula)
     return Question(formula, later)
+
+
+def is_mean_field(options: Options) -> bool:
+    """Whether the quantity is the mean field, which is not a formula."""
+    return options.quantity.strip().lower().replace("_", "-") == "mean-field"
+
+
+def read_mean_field(options: Options) -> MeanField:
+    """That of the model, with the values put in."""
+    unused = [*options.for_quantity(), *[x for x in ("j", "k", "weak") if getattr(options, x)]]
+    for name in [*unused, *["diffusion"] * options.diffusion]:
+        raise SymmoranError(f"{flag(name)} does not go with the quantity mean-field.")
+    as_gradient = replace(options, quantity="gradient", large_n=False)
+    return mean_field(read_formula(as_gradient).formula.chain)
 
 
 def read_varying(options: Options, names: Collection[str]) -> Question:

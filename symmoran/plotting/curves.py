@@ -70,6 +70,14 @@ class Curves:
         if self.log:  # its tails may be far deeper than the distribution's
             self.ax.set_ylim(limits)
 
+    def add_approximation(self, results: np.ndarray, label: str) -> None:
+        """On top of the curves, and in a colour of its own if there is only one."""
+        for line, row in zip(self.lines, results):
+            colour = line.get_color() if len(self.lines) > 1 else None
+            heights = self.scale.heights(row)
+            x = self.grid.first.points
+            self.ax.plot(x, heights, "-.", color=colour, linewidth=1.3, label=label, zorder=2.1)
+
     def finish(self) -> None:
         """Add the neutral line, the fixed points, the labels and the legend."""
         ax, grid = self.ax, self.grid

@@ -4,8 +4,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from symmoran.errors import SymmoranError, expect
+from symmoran.asymptotics.mean_field import MeanField
+from symmoran.errors import SymmoranError, TooLargeError, expect
 from symmoran.formulas.formula import Formula
+from symmoran.plotting.approximations import draw_drift, exact_behind
 from symmoran.plotting.canvas import new_axes
 from symmoran.plotting.curves import Curves
 from symmoran.plotting.diagram import draw_diagram
@@ -18,7 +20,7 @@ if TYPE_CHECKING:
 
 
 def plot(
-    formula: Formula,
+    formula: Formula | MeanField,
     /,
     ax: "Axes | None" = None,
     *,
@@ -39,7 +41,11 @@ def plot(
     log_x, log_y: logarithmic axes.
     gaussian: beside a distribution, the Gaussian of the same mean and variance.
     label: the curve's entry in the legend, or the label of the colour bar.
+
+    A limit for large N is drawn beside the exact curve, and a mean field as its drift.
     """
+    if isinstance(formula, MeanField):
+        return draw_drift(formula, ax, label, values)
     expect(formula, Formula, "pass a quantity, such as stationary_distribution(chain)")
     if formula.quantity.shape and not any(map(is_sequence, values.values())):
         invasions = Invasions.of(formula, values)
@@ -47,9 +53,12 @@ def plot(
         draw_invasions(ax, invasions)
         return ax
     grid = Grid(formula, values)
-    if gaussian and (grid.is_diagram or not (is_distribution(formula) and grid.is_over_states)):
-        raise SymmoranError("The Gaussian goes only with a distribution over its states.")
     log = log or (log_y and not grid.is_diagram)
+    grid, approximation = _with_exact_curve(grid, values, log)
+    if gaussian and (
+        grid.is_diagram or not (is_distribution(grid.formula) and grid.is_over_states)
+    ):
+        raise SymmoranError("The Gaussian goes only with a distribution over its states.")
     grid.results(log)  # so that a refusal leaves no empty figure behind
     ax = new_axes() if ax is None else ax
     if log_x:
@@ -64,12 +73,30 @@ def plot(
                 set_scale("log")
         draw_diagram(ax, grid, log, label)
         return ax
-    is_exact_beside_another = gaussian and grid.second is None
+    is_exact_beside_another = (gaussian or approximation) and grid.second is None
     curves = Curves(ax, grid, log, label or ("exact" if is_exact_beside_another else None))
     if gaussian:
         curves.add_gaussian()
+    if approximation:
+        curves.add_approximation(*approximation)
     curves.finish()
     return ax
+
+
+def _with_exact_curve(
+    grid: Grid, values: dict[str, Any], log: bool
+) -> tuple[Grid, tuple[np.ndarray, str] | None]:
+    """For a limit, the exact formula's grid, and the limit's results and name to go beside it."""
+    behind = None if grid.is_diagram else exact_behind(grid.formula)
+    if behind is None:
+        return grid, None
+    grid.results(log)
+    try:
+        exact = Grid(behind[0], values)
+        exact.results(log)
+    except TooLargeError:
+        return grid, None
+    return exact, (grid.section(exact.points, log=log), behind[1])
 
 
 def _needs_log_axis(variable: Variable, is_asked_for: bool) -> bool:
