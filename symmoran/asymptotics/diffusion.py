@@ -112,7 +112,7 @@ class Diffusion:
         smooth = Named(self.landscape.smooth, z)
         self.sheet.show((Named(labels[0], x), Area(smooth, (z, 0, x))))
         if closed is not None:
-            self.sheet.say("which is")
+            self.sheet.say("In this case, that integral is")
             self.sheet.show((Named(labels[0], x), self.sheet.definitions[Named(labels[0], x)]))
         return labels[0], labels[1]
 

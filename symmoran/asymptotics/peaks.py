@@ -90,7 +90,12 @@ class _Inside(_Shape):
             coefficient = self._derivatives_in_the_tilt(start, order - 1)
             if not landscape.choices.is_zero(sheet.exact(coefficient)):
                 cumulant = size * sheet.simplest(coefficient)
-                sheet.say(f"The cumulant of order {order} is {{}}.", cumulant)
+                sheet.say(
+                    "With a name for each higher derivative at the peak, the cumulant of order"
+                    f" {order} is"
+                )
+                sheet.show((Label(sheet.names.new(f"K_{order} C_{order}")), size * coefficient))
+                sheet.say(f"Divide it by the standard deviation to the power {order}.")
                 root = sp.Rational(order, 2)
                 return Limit(sheet.simplest(cumulant * curvature**root / SIZE**root))
             if size == SIZE:
@@ -117,7 +122,7 @@ class _Inside(_Shape):
                 node = function.diff(x, n)
                 if term.has(node) and node not in values:
                     letters = f"{letter}_{first + n} c_{first + n}"
-                    values[node] = self.sheet.name(letters, landscape.at(body, self.point))
+                    values[node] = self.sheet.constant(letters, landscape.at(body, self.point))
                 body = body.diff(x) if term.has(function.diff(x, n + 1)) else body
         return sp.factor(term.xreplace(values))
 

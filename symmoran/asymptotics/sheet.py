@@ -51,6 +51,12 @@ class Sheet:
                 self._define(self._names_of[value], value, stable)
         return self._names_of[value]
 
+    def constant(self, letters: str, value: sp.Expr) -> Label:
+        """A name for the value, however short that is."""
+        label = Label(self.names.new(letters))
+        self._define(label, value, None)
+        return label
+
     def function(self, letters: str, body: sp.Expr, stable: sp.Expr | None = None) -> Label:
         """A name for a function of x."""
         label = Label(self.names.new(letters))
