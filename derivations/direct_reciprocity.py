@@ -1,8 +1,8 @@
 """Always cooperate, always defect and tit for tat, when mutations are rare.
 
-Ten rounds of the Prisoner's Dilemma with a cost of 0.8 for the complexity of tit for tat, after
-Imhof, Fudenberg and Nowak, PNAS 102, 10797 (2005). Defection is the only strict Nash equilibrium,
-yet a population of 30 spends most of its time at tit for tat.
+Ten rounds of the Prisoner's Dilemma, with a cost of 0.8 for the complexity of tit for tat.
+Defection is the only strict Nash equilibrium, yet a population of 30 spends most of its time at
+tit for tat.
 """
 
 import sympy as sp
