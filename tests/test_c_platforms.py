@@ -12,6 +12,7 @@ import symmoran as sm
 from symmoran.codegen.c import compiler, names
 from symmoran.codegen.c.runner import driver_source
 from symmoran.errors import SymmoranError
+from tests.c_builds import unoptimised
 from tests.chains import formula
 from tests.languages import program, run
 
@@ -53,7 +54,7 @@ def test_cc_on_windows_keeps_its_backslashes():
 
 
 def test_a_dll_exports_its_entry_points_and_has_no_wide_vector(tmp_path):
-    evaluator = sm.lambdify(formula("anticoordination", "distribution"), "c")
+    evaluator = unoptimised(sm.stationary_distribution(sm.moran(N=20)))
     source = "#include <windows.h>\n" + evaluator.source + driver_source(evaluator.program)
     (tmp_path / "f.c").write_text(source)
     flags = [flag.replace("native", "haswell") for flag in compiler.flag_sets("win32")[0]]
@@ -67,7 +68,7 @@ def test_a_dll_exports_its_entry_points_and_has_no_wide_vector(tmp_path):
 
 def test_clang_for_windows_takes_the_flags(tmp_path):
     (tmp_path / "f.c").write_text("int f(void) { return 0; }")
-    flags = [flag.replace("native", "haswell") for flag in compiler.flag_sets("win32")[0]]
+    flags = [flag.replace("native", "haswell") for flag in compiler.flag_sets("win32")[1]]
     run([program("clang"), "--target=x86_64-pc-windows-msvc", *flags, "-c", "f.c"], tmp_path)
 
 
@@ -113,6 +114,6 @@ def test_a_failed_allocation_is_named(tmp_path, monkeypatch):
     refusal = "void *__wrap_realloc(void *old, unsigned long size) { return 0; }"
     (tmp_path / "refuse.c").write_text(refusal)
     monkeypatch.setenv("CC", f"{program('gcc')} -Wl,--wrap=realloc {tmp_path / 'refuse.c'}")
-    mean = sm.lambdify(formula("anticoordination", "mean"), "c")
+    mean = unoptimised(sm.stationary_mean(sm.birth_death("1 - i/7", "i", continuous=True)))
     with pytest.raises(SymmoranError, match="out of memory"):
-        mean(1e12, 0.01)
+        mean(20)

@@ -18,7 +18,10 @@ from symmoran.errors import CompilerError, NoCompilerError, quoted
 # Fast math would break the error bound and the NaNs, and some compilers have it on by default.
 # These come after the options in CC, and so win.
 _STRICT = ["-fno-fast-math", "-fno-unsafe-math-optimizations"]
-_QUICK = ["-O3", *_STRICT, "-fno-math-errno", "-fno-trapping-math", "-ffp-contract=fast"]
+_QUICK = [*_STRICT, "-fno-math-errno", "-fno-trapping-math", "-ffp-contract=fast"]
+# With these gcc makes code as quick as with -O3, in half the time. Others vectorise at -O2 anyway.
+_VECTORS_FOR_GCC = ["-ftree-vectorize", "-fvect-cost-model=dynamic"]
+_VECTORS_FOR_GCC += ["--param=vect-epilogues-nomask=0"]
 _PROCESSOR_FILE = Path("/proc/cpuinfo")
 
 
@@ -32,8 +35,8 @@ def flag_sets(system: str = sys.platform) -> list[list[str]]:
         wide = ["-march=native", "-mprefer-vector-width=512", "-fno-semantic-interposition"]
         tunings = [wide, ["-mcpu=native"], []]
         library = ["-shared", "-fPIC"]
-    optimisations = [*[_QUICK + tuning for tuning in tunings], ["-O2"]]
-    return [["-x", "c", "-std=c99", *flags, *library] for flags in optimisations]
+    options = [[*_QUICK, *tuning, *own] for tuning in tunings for own in (_VECTORS_FOR_GCC, [])]
+    return [["-x", "c", "-std=c99", "-O2", *flags, *library] for flags in [*options, []]]
 
 
 def load_library(source: str) -> ctypes.CDLL:
