@@ -1,6 +1,6 @@
 """What one C file holds: its formulas, and just those methods that they need."""
 
-from collections.abc import Iterable
+from collections.abc import Callable
 from functools import cached_property
 from typing import NamedTuple
 
@@ -8,37 +8,37 @@ import sympy as sp
 
 from symmoran.algebra.symbols import Label
 from symmoran.codegen.blocks import Block, Line
-from symmoran.codegen.c.sweeps import CELL_FIELDS, ODDS, Sweep
+from symmoran.codegen.c.cells import Fill, make_fill
+from symmoran.codegen.c.printer import unfused
+from symmoran.codegen.c.sweeps import CELL_FIELDS, EXCESS, Sweep
 from symmoran.codegen.course import Course, Leg, Reading, Sequence
-from symmoran.codegen.lowering import POPULATION, STATE
-from symmoran.codegen.nodes import Expm1, LogQuotient, Where
+from symmoran.codegen.lowering import POPULATION
+from symmoran.codegen.needs import PLAIN_RUN
 from symmoran.codegen.plan import Plan
 from symmoran.codegen.pointwise import Output, part_labels
-from symmoran.formulas.recurrences import DOWN, INVERSE_ODDS, UP
+from symmoran.codegen.rates import IS_OPEN
 
-_PASSES, _ODDS_EXCESS = Label("passes"), Label("odds_excess")
-_RATE_RESULTS = 7  # the fields of the struct Rates
-_FINE_SIZE = 4096  # up to here, errors of N eps keep within the bound of 64 sqrt(N) eps
-_PANEL_SIZE = 16384  # below it no panel has room
+_RESULTS_WITH_SIGNS = 7  # of the careful rates, if they say where a rate was negative
+_PANEL_SIZE = 16384  # below it, visiting every state is quicker
 
 
-class Fill(NamedTuple):
-    """A function that computes some fields of the cells. `odds` is set to 0 if a cell is unfit."""
+class Read(NamedTuple):
+    """name = a sequence at a state, which `is_moving` if it goes along with the axis."""
 
-    name: str
-    block: Block
-    odds: Label
-    stored: list[Label]
-    fitness: str  # the condition
+    name: Label
+    sweep: Sweep
+    sequence: str
+    origin: sp.Expr
+    state: sp.Expr
+    is_moving: bool
 
 
-class Source(NamedTuple):
-    """A reading, by the numbers of its sweep, of its sequence and of that sequence's trace."""
+class Outcome(NamedTuple):
+    """The result where the condition holds, and what must be read for it."""
 
-    reading: Reading
-    sweep: int
-    sequence: int
-    trace: int
+    condition: sp.Basic
+    value: sp.Expr
+    reads: list[Read]
 
 
 class Pointwise:
@@ -47,6 +47,7 @@ class Pointwise:
     def __init__(self, plan: Plan) -> None:
         self.plan, self.prefix = plan, f"{plan.name}_" if plan.name else ""
         has_lanes = plan.is_closed_ratio and not plan.name
+        self.value = unfused(plan.value)
         self.lane_block = plan.value.without_rare_exits() if has_lanes else None
         self.blocks = [plan.value]
         self.lane_blocks = [self.lane_block] if self.lane_block else []
@@ -58,183 +59,199 @@ class Pointwise:
 class Summed:
     """A formula that runs recurrences over the states."""
 
-    def __init__(self, plan: Plan) -> None:
-        self.plan, self.prefix = plan, f"{plan.name}_" if plan.name else ""
-        states = map(Label, plan.state_names)
-        self.course = Course(plan.formula.numerics, states, plan.margins.low, anchors=False)
-        outcome = self.course.outcome
-        self.conditions = [leaving.condition for leaving in outcome.exits]
-        self.values = [*[leaving.values[0] for leaving in outcome.exits], outcome.lines[-1].value]
-        self.sweeps = [Sweep(leg, self.prefix) for leg in (*self.course.legs, *self._local_legs())]
+    def __init__(self, plan: Plan, file: "Layout") -> None:
+        self.plan, self.prefix, self._file = plan, f"{plan.name}_" if plan.name else "", file
+        self._states = [Label(name) for name in plan.state_names]
+        self.course = Course(plan.formula.numerics, self._states, plan.margins.low, anchors=False)
         self.has_axis = plan.has_axis and not plan.name
-        size = plan.chain.N
-        self.has_panels = not size.is_Integer or size >= _PANEL_SIZE
-        is_long = not size.is_Integer or size > _FINE_SIZE
-        has_memory = any(sweep.has_memory for sweep in self.sweeps)
-        # The bound for the user's own rates is wide enough without.
-        self.has_fine_steps = is_long and has_memory and plan.chain.game is not None
-        self.has_lanes = bool(set(plan.parameters) - {size})
-
-        self.careful = _with_flags(plan.careful_rates)
-        self.fill_all = self._fill("all", self.cell_fields, INVERSE_ODDS, [UP, DOWN])
+        legs = [*self.course.legs, *self._local_legs()]
+        traced = {x.source for leg in legs for x in leg.readings if self._is_moving(x.state)}
+        self.sweeps = [Sweep(x, self.prefix, traced, is_fine=file.has_fine_steps) for x in legs]
         self.fills = self._fills()
-        self.excess = self._excess() if self.has_fine_steps else None
-        self.watched = plan.watched if self.has_panels else None
-        fills = [self.fill_all, *self.fills.values()]
-        self.lane_blocks = [*[fill.block for fill in fills], *filter(None, [self.excess])]
-        self.blocks = [plan.careful_rates, *([self.watched.block] if self.watched else [])]
+        self.lane_blocks = [fill.block for fill in self.fills.values()]
+        self.blocks = [plan.careful_rates, *([plan.watched.block] if file.has_panels else [])]
         self.game = plan.game(*self.blocks, *self.lane_blocks, quick=True)
 
     def _local_legs(self) -> list[Leg]:
-        """A sweep without memory, for the rates and states that the outcomes hold."""
-        readings = {x.name for leg in self.course.legs for x in leg.readings}
-        readings |= {x.name for x in self.course.probes}
-        numbers = sorted(sp.Tuple(*self.values).atoms(Label) - readings, key=str)
-        wanted = [*self.course.probes, *[Reading(x, STATE, x) for x in numbers]]
-        names = {x.source: Label(f"local_{x.source}") for x in wanted}
+        """A sweep without memory, for the rates that the outcomes read at single states."""
+        probes = self.course.probes
+        names = {x.source: Label(f"local_{x.source}") for x in probes}
         sequences = tuple(
-            Sequence(name, Label(f"last_{name}"), None, source, source, "as it is at this state")
-            for source, name in names.items()
+            Sequence(name, Label(f"last_{name}"), None, rate, rate, "the rate at this state")
+            for rate, name in names.items()
         )
-        local = tuple(x._replace(source=names[x.source]) for x in wanted)
-        return [Leg("local", True, sp.S.Zero, sequences, local)] if wanted else []
+        readings = tuple(x._replace(source=names[x.source]) for x in probes)
+        return [Leg("local", True, sp.S.Zero, sequences, readings)] if probes else []
 
-    @cached_property
-    def sources(self) -> list[Source]:
-        """All readings, in the order of their numbers."""
-        found = []
-        for number, sweep in enumerate(self.sweeps):
-            traced = self.traced(sweep)
-            found += [
-                Source(x, number, sweep.numbers[x.source], traced.index(x.source))
-                for x in sweep.leg.readings
-            ]
-        return found
+    def _where_open(self, expr: sp.Expr) -> sp.Expr:
+        """In terms of the states and the size, where no step is blocked."""
+        for line in reversed(self.course.open_landmarks.lines):
+            expr = expr.xreplace({line.name: line.value})
+        return expr
 
-    @staticmethod
-    def traced(sweep: Sweep) -> list[Label]:
-        """The sequences that are read."""
-        return list(dict.fromkeys(reading.source for reading in sweep.leg.readings))
-
-    def read_by(self, value: sp.Expr) -> dict[int, Label]:
-        """The readings in the value of an outcome, by their numbers."""
-        names = (source.reading.name for source in self.sources)
-        return {number: name for number, name in enumerate(names) if value.has(name)}
-
-    @property
-    def needs(self) -> list[str]:
-        """For each outcome, a bit for each reading that it needs."""
-        return [hex(sum(1 << number for number in self.read_by(value))) for value in self.values]
-
-    @property
-    def has_walls(self) -> bool:
-        """Whether a valid game can have a blocked step, or an invalid state."""
-        is_open = next(line.value for line in self.game.lines if line.name.name == "is_open")
-        return self.plan.checks_states or is_open != sp.true
-
-    @property
-    def route_reads(self) -> set[sp.Symbol]:
-        """The states and landmarks that places and conditions are made of."""
-        places = [*[x.leg.origin for x in self.sweeps], *[x.reading.state for x in self.sources]]
-        return sp.Tuple(*places, *self.conditions).free_symbols
-
-    def landmarks(self, has_walls: bool) -> Block:
-        """Those that the route reads."""
-        block = self.course.landmarks if has_walls else self.course.open_landmarks
-        lines = {line.name: line for line in block.lines}
-        return Block.of(lines, [name for name in lines if name in self.route_reads])
-
-    @cached_property
-    def cell_fields(self) -> list[Label]:
-        """Those that any sweep reads."""
-        read = [{INVERSE_ODDS, *x.step_reads, *x.start_reads} for x in self.sweeps]
-        return _in_order(set().union(*read))
+    def _is_moving(self, state: sp.Expr) -> bool:
+        return self.has_axis and self._where_open(state).has(self._states[-1])
 
     def _fills(self) -> dict[Sweep, Fill]:
-        known: dict[tuple[Label, ...], Fill] = {}
+        """Sweeps that read the same fields share one."""
+        known: dict[frozenset, Fill] = {}
         fills = {}
         for sweep in self.sweeps:
-            read = {sweep.odds_field, *sweep.step_reads}
-            if not sweep.has_memory or not self._starts_at_an_end(sweep):
-                read |= sweep.start_reads
-            fields = _in_order(read)
-            if tuple(fields) not in known:
-                known[tuple(fields)] = self._fill(sweep.leg.name, fields, sweep.odds_field, [])
-            fills[sweep] = known[tuple(fields)]
+            starts_inside = self._where_open(sweep.leg.origin) not in (0, POPULATION)
+            read = sweep.step_reads | (sweep.start_reads if starts_inside else set())
+            fields = frozenset({sweep.odds, *read} & {*CELL_FIELDS, EXCESS})
+            if fields not in known:
+                name = f"fill_{sweep.name}"
+                known[fields] = make_fill(self.plan, name, fields, sweep.odds)
+            fills[sweep] = known[fields]
         return fills
 
-    def _starts_at_an_end(self, sweep: Sweep) -> bool:
-        """Where no step is blocked."""
-        origin = sweep.leg.origin
-        for line in reversed(self.course.open_landmarks.lines):
-            origin = origin.xreplace({line.name: line.value})
-        return origin in (0, POPULATION)
+    @cached_property
+    def outcomes(self) -> list[Outcome]:
+        """In order; the last has no condition."""
+        block = self.course.outcome
+        cases = [(leaving.condition, leaving.values[0]) for leaving in block.exits]
+        cases.append((sp.true, block.lines[-1].value))
+        outcomes = [Outcome(condition, value, self._reads(value)) for condition, value in cases]
+        if self.has_axis:
+            self._check_axis(outcomes)
+        return outcomes
 
-    def _fill(self, name: str, fields: list[Label], odds: Label, checked: list[Label]) -> Fill:
-        rates, wanted = self.plan.rates, _in_order([*fields, *checked])
-        values: dict[Label, sp.Basic] = {x: rates.plain_value(CELL_FIELDS[x]) for x in wanted}
-        if self.plan.checks_states:
-            values[_PASSES] = rates.open_at_state
-        moderate = checked or [x for x in fields if x not in (ODDS, INVERSE_ODDS)]
-        tests = [f"({odds} > 0.0)", *[f"is_moderate({x})" for x in moderate]]
-        fitness = " & ".join(tests + [_PASSES.name] * self.plan.checks_states)
-        return Fill(f"{self.prefix}fill_{name}", self._block(values), odds, fields, fitness)
+    def _reads(self, value: sp.Expr) -> list[Read]:
+        """Those at a state of the caller's come first: a sweep meets them before its end."""
+        found = [
+            self._read(sweep, reading)
+            for sweep in self.sweeps
+            for reading in sweep.leg.readings
+            if value.has(reading.name)
+        ]
+        return sorted(found, key=lambda read: [not read.state.has(x) for x in self._states])
 
-    def _excess(self) -> Block:
-        """T-/T+ - 1, where that is small."""
-        log_odds = self.plan.rates.log_odds
-        if isinstance(log_odds, Where) and isinstance(log_odds.args[1], LogQuotient):
-            log_odds = log_odds.args[1]  # the branch for odds near 1
-        if isinstance(log_odds, LogQuotient):
-            top, _, gap = log_odds.args
-            return self._block({_ODDS_EXCESS: -gap / top})
-        return self._block({_ODDS_EXCESS: Expm1(-log_odds)})
+    def _read(self, sweep: Sweep, reading: Reading) -> Read:
+        name, source, state = reading
+        origin, is_moving = sweep.leg.origin, self._is_moving(state)
+        return Read(name, sweep, sweep.constants[source], origin, state, is_moving)
 
-    def _block(self, values: dict[Label, sp.Basic]) -> Block:
-        own = {name: Line(name, value) for name, value in values.items()}
-        return Block.of(self.plan.code.varying | own, list(own))
+    def _check_axis(self, outcomes: list[Outcome]) -> None:
+        """The tables need each sweep read at one offset from k, and k nowhere else."""
+        k, offsets = self._states[-1], {}
+        moving = [read for outcome in outcomes for read in outcome.reads if read.is_moving]
+        is_plain = all(offsets.setdefault(x.sweep, x.state - k) == x.state - k for x in moving)
+        others = [*offsets.values(), *[x.origin for x in moving], *[x.value for x in outcomes]]
+        if not is_plain or any(map(self._is_moving, others)):
+            raise NotImplementedError("C reads an axis only at a fixed offset from its state.")
+
+    @property
+    def is_product_along_axis(self) -> bool:
+        """Whether the result goes along the axis as one product of odds."""
+        reads = [(x.value, [read for read in x.reads if read.is_moving]) for x in self.outcomes]
+        return (
+            self.has_axis
+            and all(
+                len(moving) == 1 and read.sweep.has_gain and not (value / read.name).has(read.name)
+                for value, moving in reads
+                for read in moving
+            )
+            and all(sweep.is_product(name) for sweep in self.sweeps for name in sweep.traced)
+        )
+
+    @cached_property
+    def careful(self) -> Block:
+        """The careful rates, with every field of the file's struct."""
+        rates = unfused(self.plan.careful_rates)
+        missing = _RESULTS_WITH_SIGNS - len(rates.results) if self._file.has_negative_rates else 0
+        flags = (sp.false,) * missing
+        steps = [
+            step if isinstance(step, Line) else step._replace(values=(*step.values, *flags))
+            for step in rates.steps
+        ]
+        return Block(tuple(steps), (*rates.results, *flags))
+
+    @cached_property
+    def _outcome_reads(self) -> set[sp.Symbol]:
+        places = [x for outcome in self.outcomes for read in outcome.reads for x in read[3:5]]
+        return sp.Tuple(
+            *places, *[x for outcome in self.outcomes for x in outcome[:2]]
+        ).free_symbols
+
+    @cached_property
+    def landmarks(self) -> Block:
+        """Those that the outcomes read."""
+        block = self.course.landmarks if self._file.has_walls else self.course.open_landmarks
+        lines = {line.name: line for line in block.lines}
+        return Block.of(lines, [name for name in lines if name in self._outcome_reads])
+
+    @property
+    def formula_reads(self) -> set[sp.Symbol]:
+        """The symbols in the landmarks and the outcomes."""
+        return self._outcome_reads | set(self.landmarks.inputs)
 
 
 class Layout:
     """A formula, its parts, and what they ask of the methods that they share."""
 
-    fine_size = _FINE_SIZE
+    fine_size, panel_size = PLAIN_RUN, _PANEL_SIZE
 
     def __init__(self, plan: Plan) -> None:
-        self.units = [(Pointwise if x.is_pointwise else Summed)(x) for x in plan.with_parts()]
-        self.summed = summed = [unit for unit in self.units if isinstance(unit, Summed)]
-        self.has_axis = any(unit.has_axis for unit in summed)
-        self.has_panels = any(unit.has_panels for unit in summed)
-        self.has_fine_steps = any(unit.has_fine_steps for unit in summed)
-        self.has_lanes = any(unit.has_lanes for unit in summed)
-        self.has_walls = any(unit.has_walls for unit in summed)
-        self.has_ends = any(unit.plan.has_ends for unit in summed)
-        self.has_negative_rates = any(unit.plan.has_negative_rates for unit in summed)
-        self.takes_logs = any(unit.plan.output is Output.LOG for unit in summed)
-        powers = sp.Tuple(*[value for unit in summed for value in unit.values]).atoms(sp.Pow)
-        self.takes_roots = any(not power.exp.is_Integer for power in powers)
+        swept = [own for own in plan.with_parts() if not own.is_pointwise]
+
+        def for_any(test: Callable[[Plan], object]) -> bool:
+            return any(map(test, swept))
+
+        self.has_parts = for_any(lambda own: own.name)
+        self.has_axis = plan.has_axis and plan in swept
+        self.has_marks = for_any(lambda own: set(own.arguments) - set(own.parameters))
+        self.has_panels = for_any(lambda own: _may_pass(own, _PANEL_SIZE))
+        self.has_fine_steps = for_any(lambda own: _may_pass(own, PLAIN_RUN))
+        self.has_lanes = for_any(lambda own: set(own.parameters) - {own.chain.N})
+        self.has_ends = for_any(lambda own: own.has_ends)
+        self.checks_states = for_any(lambda own: own.checks_states)
+        self.has_walls = for_any(_may_have_walls)
+        self.has_negative_rates = for_any(lambda own: own.has_negative_rates)
+        self.takes_logs = for_any(lambda own: own.output is Output.LOG)
+        self.units: list[Pointwise | Summed] = [
+            Pointwise(own) if own.is_pointwise else Summed(own, self) for own in plan.with_parts()
+        ]
+        self.summed = [unit for unit in self.units if isinstance(unit, Summed)]
         self.game_fields = list(dict.fromkeys(x for unit in self.units for x in unit.game.results))
 
     @property
-    def cell_fields(self) -> dict[Label, sp.Expr]:
-        """The fields of the cells, each in terms of T+ and T-."""
-        fields = _in_order([ODDS, *[x for unit in self.summed for x in unit.cell_fields]])
-        return {x: CELL_FIELDS[x].xreplace({INVERSE_ODDS: DOWN / UP}) for x in fields}
+    def methods(self) -> list[str]:
+        """The templates in methods/, in order."""
+        wanted = {"curves": self.has_panels, "panels": self.has_panels}
+        wanted |= {"walls": self.has_walls, "axis": self.has_axis}
+        names = "wide sweeps curves solver quick careful panels walls readings axis batch"
+        return [name for name in names.split() if wanted.get(name, True)]
+
+    @property
+    def takes_roots(self) -> bool:
+        """Whether a result holds a square root."""
+        values = sp.Tuple(*[outcome.value for unit in self.summed for outcome in unit.outcomes])
+        return any(not power.exp.is_Integer for power in values.atoms(sp.Pow))
+
+    @property
+    def skips_zeros(self) -> bool:
+        """Whether long stretches of the axis may underflow, and can be seen to from their ends."""
+        is_product = any(unit.is_product_along_axis for unit in self.summed)
+        return is_product and self.has_panels and not self.takes_logs
 
     @property
     def most(self) -> dict[str, int]:
         """The lengths of the arrays that the methods need."""
-        sweeps = [sweep for unit in self.summed for sweep in unit.sweeps]
+        units = self.summed
+        sweeps = [sweep for unit in units for sweep in unit.sweeps]
         counts = {
-            "sweeps": [len(unit.sweeps) for unit in self.summed],
-            "readings": [len(unit.sources) for unit in self.summed],
-            "states": [len(unit.plan.states) for unit in self.summed],
-            "watched": [len(unit.watched.block.results) for unit in self.summed if unit.watched],
+            "states": [len(unit.plan.states) for unit in units],
+            "sweeps": [len(unit.sweeps) for unit in units],
             "sequences": [len(sweep.sequences) for sweep in sweeps],
             "terms": [len(sweep.terms) for sweep in sweeps],
-            "factors": [len(term.factors) for sweep in sweeps for term in sweep.terms],
-            "traces": [len(Summed.traced(sweep)) for sweep in sweeps],
+            "factors": [len(term.factors) for x in sweeps for term in (*x.terms, *x.starts)],
+            "readings": [len(outcome.reads) for unit in units for outcome in unit.outcomes],
         }
+        if self.has_axis:
+            counts["traces"] = [sum(len(sweep.traced) for sweep in sweeps)]
+        if self.has_panels:
+            counts["watched"] = [len(unit.plan.watched.block.results) for unit in units]
         return {name: max([1, *found]) for name, found in counts.items()}
 
     def calls(self, *names: str) -> bool:
@@ -247,16 +264,11 @@ class Layout:
         return any(x.calls(name) for unit in self.units for x in unit.lane_blocks for name in names)
 
 
-def _with_flags(rates: Block) -> Block:
-    """The careful rates, with the two results on negative rates even where there are none."""
-    missing = (sp.false,) * (_RATE_RESULTS - len(rates.results))
-    steps = [
-        step if isinstance(step, Line) else step._replace(values=(*step.values, *missing))
-        for step in rates.steps
-    ]
-    return Block(tuple(steps), (*rates.results, *missing))
+def _may_pass(plan: Plan, size: int) -> bool:
+    return not plan.chain.N.is_Integer or size < plan.chain.N
 
 
-def _in_order(fields: Iterable[sp.Symbol]) -> list[Label]:
-    wanted = set(fields)
-    return [field for field in CELL_FIELDS if field in wanted]
+def _may_have_walls(plan: Plan) -> bool:
+    """Whether a valid game can have a blocked step, or an invalid state."""
+    is_open = next(x.value for x in plan.game(quick=True).lines if x.name == IS_OPEN)
+    return plan.checks_states or is_open != sp.true

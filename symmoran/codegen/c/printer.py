@@ -29,7 +29,7 @@ class CPrinter(Printer):
     true, false = "1", "0"
     both, either, end = " && ", " || ", ";"
     exits_early = True
-    maker = ""  # the function that puts several results into one record
+    record_type = ""  # of the results, if there are several
 
     def indexed(self, index: str) -> Self:
         """A printer for code in which every argument is an array."""
@@ -39,18 +39,18 @@ class CPrinter(Printer):
         """The text of each."""
         return [self.text(expr) for expr in exprs]
 
-    def returning(self, maker: str) -> Self:
-        """A printer for a block whose results are returned through this function."""
+    def returning(self, record_type: str) -> Self:
+        """A printer for a block whose results are returned in a struct of this type."""
         printer = copy.copy(self)
-        printer.maker = maker
+        printer.record_type = record_type
         return printer
 
     def text(self, expr: sp.Basic) -> str:
         if isinstance(expr, Unit):
-            return f"run->unit[{expr.name}][lane]"
+            return f"unit(x, {expr.name})"
         if isinstance(expr, Blocked):
             end, kind = "highest" if expr.is_highest else "lowest", "UP" if expr.is_up else "DOWN"
-            return f"{end}_wall(walls, BLOCKED_{kind}, {self.listed(expr.args)})"
+            return f"{end}_wall(solver, BLOCKED_{kind}, {self.listed(expr.args)})"
         return super().text(expr)
 
     def integer(self, value: int) -> str:
@@ -81,7 +81,8 @@ class CPrinter(Printer):
     def returned(self, values: Iterable[sp.Basic]) -> str:
         """The statement that returns a block's results."""
         listed = self.listed(values)
-        return self.lines(f"return {self.maker}({listed});" if self.maker else f"return {listed};")
+        result = f"RECORD({self.record_type}, {listed})" if self.record_type else listed
+        return self.lines(f"return {result};")
 
     @staticmethod
     def lines(text: str) -> str:
@@ -89,20 +90,9 @@ class CPrinter(Printer):
         return "\n".join(broken(text, "    "))
 
     @staticmethod
-    def unfused(block: Block, *, everywhere: bool = False) -> Block:
-        """The same without fused multiply-adds on the way to a test for zero.
-
-        They would turn 1 - w + c w, which is exactly zero at c = -9 and w = 0.1, into -3e-17.
-        """
-        tests = sp.Tuple(*[x.value if isinstance(x, Line) else x.condition for x in block.steps])
-        tested = sp.Tuple(*[x for x in tests.atoms(sp.Rel) if x.rhs == 0]).atoms(Label)
-        steps = []
-        for step in reversed(block.steps):
-            if isinstance(step, Line) and (everywhere or step.name in tested):
-                tested |= step.value.atoms(Label)
-                step = step._replace(value=_with_rounded_terms(step.value))
-            steps.append(step)
-        return Block(tuple(reversed(steps)), block.results)
+    def all_unfused(block: Block) -> Block:
+        """The same with no fused multiply-add at all."""
+        return unfused(block, {line.name for line in block.lines})
 
 
 class GamePrinter(CPrinter):
@@ -129,10 +119,20 @@ class LanePrinter(GamePrinter):
 
 
 class WidePrinter(CPrinter):
-    """For the value of an outcome, whose symbols are numbers of unlimited range."""
+    """For the value of an outcome, in numbers of unlimited range."""
+
+    columns: frozenset[Label] = frozenset()
+
+    def reading(self, columns: Iterable[Label]) -> Self:
+        """A printer for which these labels are columns. Any other is a double."""
+        printer = copy.copy(self)
+        printer.columns = frozenset(columns)
+        return printer
 
     def text(self, expr: sp.Basic) -> str:
-        if not expr.free_symbols:
+        if expr in self.columns:
+            return f"entry({expr}, n)"
+        if not expr.free_symbols & self.columns:
             return f"wide({CPrinter(self.names).text(expr)})"
         if expr.is_Add:
             first, *others = sorted(expr.as_ordered_terms(), key=_is_subtracted)
@@ -141,7 +141,7 @@ class WidePrinter(CPrinter):
                 name, term = ("minus", -term) if _is_subtracted(term) else ("plus", term)
                 text = f"{name}({text}, {self.text(term)})"
             return text
-        return self._quotient(expr) if expr.is_Mul or expr.is_Pow else self.name(expr)
+        return self._quotient(expr)
 
     def _quotient(self, product: sp.Expr) -> str:
         number, rest = product.as_coeff_Mul()
@@ -154,6 +154,31 @@ class WidePrinter(CPrinter):
             (above if power > 0 else below).extend(factors)
         top = reduce("times({}, {})".format, above or ["wide(1.0)"])
         return f"over({top}, {reduce('times({}, {})'.format, below)})" if below else top
+
+
+def _feeding_zero_tests(block: Block) -> set[Label]:
+    """The lines on the way to a comparison with zero."""
+    tests = sp.Tuple(*[x.value if isinstance(x, Line) else x.condition for x in block.steps])
+    tested = sp.Tuple(*[x for x in tests.atoms(sp.Rel) if x.rhs == 0]).atoms(Label)
+    for line in reversed(block.lines):
+        if line.name in tested:
+            tested |= line.value.atoms(Label)
+    return tested
+
+
+def unfused(block: Block, others: Iterable[Label] = ()) -> Block:
+    """The same without fused multiply-adds in the lines that feed a test for zero, or in others.
+
+    They would turn 1 - w + c w, which is exactly zero at c = -9 and w = 0.1, into -3e-17.
+    """
+    exact = _feeding_zero_tests(block).union(others)
+    steps = [
+        step._replace(value=_with_rounded_terms(step.value))
+        if isinstance(step, Line) and step.name in exact
+        else step
+        for step in block.steps
+    ]
+    return Block(tuple(steps), block.results)
 
 
 def _is_subtracted(term: sp.Expr) -> bool:

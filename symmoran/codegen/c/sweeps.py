@@ -1,4 +1,4 @@
-"""A sweep as C runs it: a table of its terms, and the lines of its quick step."""
+"""A sweep as C runs it: tables of its terms, and the lines of its quick step."""
 
 from functools import cached_property
 from typing import NamedTuple
@@ -11,7 +11,7 @@ from symmoran.codegen.lowering import POPULATION, REST, STATE
 from symmoran.codegen.nodes import Group
 from symmoran.formulas.recurrences import DOWN, INVERSE_ODDS, UP
 
-ODDS, EXCESS = Label("odds"), Label("excess")
+ODDS, EXCESS = Label("odds"), Label("odds_excess")
 # What a block of cells can hold. With the inverses at hand, a step needs no division.
 CELL_FIELDS = {
     INVERSE_ODDS: INVERSE_ODDS,
@@ -22,26 +22,24 @@ CELL_FIELDS = {
     Label("over_t_minus"): 1 / DOWN,
 }
 _FIELD_OF = {value: field for field, value in CELL_FIELDS.items()}
-_INGREDIENTS = UP, DOWN, INVERSE_ODDS, STATE, REST, POPULATION  # in the order of the C struct
+_PLACES = {STATE: "STATE", REST: "REST", POPULATION: "POPULATION"}
 
 
 class Term(NamedTuple):
-    """number * the ingredients to their powers * the factors, which are numbers of sequences."""
+    """number * factors. The sequence and the factors are constants of the C code."""
 
-    sequence: int
+    sequence: str
     number: sp.Expr
-    powers: tuple[int, ...]
     factors: tuple[str, ...]
     value: sp.Expr  # the whole, in the fields of the cells
 
 
 class Step(NamedTuple):
-    """The quick step of one sequence. Each term comes with the number of its unit."""
+    """The quick step of one sequence: a function of templates/methods/quick.jinja."""
 
     sequence: Sequence
-    gain: sp.Expr
-    excess: sp.Expr  # gain - 1
-    forcing: sp.Expr
+    verb: str
+    arguments: tuple[sp.Expr, ...]
 
 
 class Unit(sp.Symbol):
@@ -51,75 +49,97 @@ class Unit(sp.Symbol):
 class Sweep:
     """What the templates need to know of one leg."""
 
-    def __init__(self, leg: Leg, prefix: str) -> None:
-        self.leg, self.name = leg, prefix + leg.name
+    def __init__(self, leg: Leg, prefix: str, traced: set[Label], *, is_fine: bool) -> None:
+        """traced: sequences that are read along the axis. is_fine: the file has fine steps."""
+        self.leg, self.name, self._is_fine = leg, prefix + leg.name, is_fine
+        self.constant = f"{self.name}_sweep".upper()
         self.sequences = leg.sequences
-        self.numbers = {x.name: n for n, x in enumerate(leg.sequences)}
-        self.starts = self._terms([x.initial for x in leg.sequences])
-        self.terms = self._terms([x.forcing for x in leg.sequences])
+        self.constants = {x.name: f"{prefix}{x.name}".upper() for x in leg.sequences}
+        self.traced = [x.name for x in leg.sequences if x.name in traced]
+        self.starts = self._terms({x.name: x.initial for x in leg.sequences})
+        self.terms = self._terms({x.name: x.forcing for x in leg.sequences})
         self.has_memory = any(x.power is not None for x in leg.sequences)
+        powers = [x.power for x in leg.sequences if x.power]
+        self.has_gain = bool(powers)
+        # The field whose size shows how fast the sequences can change.
+        self.odds = ODDS if powers and powers[0] < 0 else INVERSE_ODDS
 
-    def _terms(self, values: list[sp.Expr]) -> list[Term]:
-        expanded = [sp.expand(value.subs(POPULATION - STATE, REST)) for value in values]
+    def _terms(self, values: dict[Label, sp.Expr]) -> list[Term]:
         return [
-            self._term(sequence, term)
-            for sequence, value in enumerate(expanded)
-            for term in sp.Add.make_args(value)
+            self._term(name, _in_cells(term))
+            for name, value in values.items()
+            for term in sp.Add.make_args(sp.expand(value.subs(POPULATION - STATE, REST)))
             if term != 0
         ]
 
-    def _term(self, sequence: int, term: sp.Expr) -> Term:
-        factors = {x.name: str(n) for n, x in enumerate(self.sequences)}
-        factors |= {x.before: f"BEFORE + {n}" for n, x in enumerate(self.sequences)}
-        number, rest = term.as_independent(*_INGREDIENTS, *factors, as_Add=False)
+    def _term(self, name: Label, term: sp.Expr) -> Term:
+        kinds = {field: field.name.upper() for field in CELL_FIELDS} | _PLACES
+        kinds |= {x.name: f"NOW + {self.constants[x.name]}" for x in self.sequences}
+        kinds |= {x.before: f"BEFORE + {self.constants[x.name]}" for x in self.sequences}
+        number, rest = term.as_independent(*kinds, as_Add=False)
         powers = {base: sp.sympify(n) for base, n in rest.as_powers_dict().items() if base != 1}
-        is_product = number.is_number and powers.keys() <= {*_INGREDIENTS, *factors}
-        if not (is_product and all(power.is_Integer for power in powers.values())):
+        is_product = number.is_number and powers.keys() <= kinds.keys()
+        if not (is_product and all(n.is_Integer and n > 0 for n in powers.values())):
             raise NotImplementedError(f"{term} is not a product of whole powers.")
-        own = [text for name, text in factors.items() for _ in range(powers.get(name, 0))]
-        exponents = tuple(int(powers.get(name, 0)) for name in _INGREDIENTS)
-        return Term(sequence, number, exponents, tuple(own), in_cells(term))
+        factors = [kind for factor, kind in kinds.items() for _ in range(powers.get(factor, 0))]
+        return Term(self.constants[name], number, tuple(factors), term)
 
     @cached_property
     def steps(self) -> list[Step]:
         """One for each sequence, in their order."""
-        steps = []
-        for number, sequence in enumerate(self.sequences):
-            terms = [
-                Unit(str(n)) * x.value for n, x in enumerate(self.terms) if x.sequence == number
-            ]
-            power = sequence.power or 0
-            gain = in_cells(INVERSE_ODDS**power)
-            lower = sp.Add(
-                *[in_cells(INVERSE_ODDS**n) for n in range(min(power, 0), max(power, 0))]
-            )
-            excess = sp.sign(power) * EXCESS * (Group(lower) if lower.is_Add else lower)
-            steps.append(Step(sequence, gain, excess, sp.Add(*terms)))
-        return steps
+        return [self._step(sequence) for sequence in self.sequences]
 
-    @property
-    def initial_values(self) -> list[sp.Expr]:
-        """In the fields of the cells."""
-        numbers = range(len(self.sequences))
-        return [sp.Add(*[x.value for x in self.starts if x.sequence == n]) for n in numbers]
+    def _step(self, sequence: Sequence) -> Step:
+        own = self.constants[sequence.name]
+        terms = [Unit(str(n)) * x.value for n, x in enumerate(self.terms) if x.sequence == own]
+        forcing = sp.Add(*terms)
+        if not sequence.power:
+            return Step(sequence, "set" if sequence.power is None else "add", (forcing,))
+        gain = _in_cells(INVERSE_ODDS**sequence.power)
+        excess = (self._excess_of(sequence.power),) * self._is_fine
+        return Step(sequence, "carry", (gain, *excess, forcing))
+
+    def _excess_of(self, power: int) -> sp.Expr:
+        """gain - 1 as a geometric sum, from EXCESS = odds - 1."""
+        odds = CELL_FIELDS[self.odds]
+        power = -power if self.odds == ODDS else power
+        lower = sp.Add(*[_in_cells(odds**n) for n in range(min(power, 0), max(power, 0))])
+        return sp.sign(power) * EXCESS * (Group(lower) if lower.is_Add else lower)
 
     @cached_property
     def step_reads(self) -> set[sp.Symbol]:
-        """The fields, sequences and coordinates that the quick step reads."""
-        return sp.Tuple(*[x.gain + x.forcing for x in self.steps]).free_symbols
+        """The fields, sequences and places that the quick step reads."""
+        return sp.Tuple(*[x for step in self.steps for x in step.arguments]).free_symbols
 
     @cached_property
     def start_reads(self) -> set[sp.Symbol]:
         """The same for the initial values."""
-        return sp.Tuple(*self.initial_values).free_symbols
+        return sp.Tuple(*[term.value for term in self.starts]).free_symbols
 
     @property
-    def odds_field(self) -> Label:
-        """The field whose size shows how fast the sequences can change."""
-        return ODDS if ODDS in self.step_reads else INVERSE_ODDS
+    def inputs(self) -> dict[Label, str]:
+        """What the quick step reads before it changes anything, as C."""
+        state = f"span.first {'+' if self.leg.upward else '-'} n"
+        known = {STATE: state, REST: f"span.size - ({state})", POPULATION: "span.size"}
+        known |= {field: f"cells->rate[{field.name.upper()}][cell]" for field in CELL_FIELDS}
+        known[EXCESS] = "is_fine ? cells->excess[cell] : 0.0"
+        known |= {x.before: f"value_of(x, {self.constants[x.name]})" for x in self.sequences}
+        return {name: text for name, text in known.items() if name in self.step_reads}
+
+    @property
+    def uses_cells(self) -> bool:
+        """Whether the quick step reads or writes any."""
+        return bool(self.traced or self.step_reads & CELL_FIELDS.keys())
+
+    def is_product(self, name: Label) -> bool:
+        """Whether no sum goes into this sequence."""
+        (own,) = [x for x in self.sequences if x.name == name]
+        sources = [x.name for x in self.sequences if own.forcing.has(x.name, x.before)]
+        is_sum = own.forcing.is_Add or (own.power is not None and own.forcing != 0)
+        return not is_sum and all(map(self.is_product, sources))
 
 
-def in_cells(product: sp.Expr) -> sp.Expr:
+def _in_cells(product: sp.Expr) -> sp.Expr:
     """A product of powers, with each rate that divides it as a field that multiplies."""
     return sp.Mul(
         *[
