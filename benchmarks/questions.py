@@ -148,7 +148,7 @@ def _hitting_time(rule, v):
 
 
 def _gradient(rule, v):
-    up, down = _all_rates(rule, v)
+    up, down = rule.rates(v, np.arange(v.N + 1.0))
     return up - down
 
 

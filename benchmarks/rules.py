@@ -125,6 +125,43 @@ def _fermi_everywhere(v, i):
     return (1 - v.mu) * up + v.mu * (v.N - i) / v.N, (1 - v.mu) * down + v.mu * i / v.N
 
 
+def _aspiration(v, i):
+    switch_a, switch_b = (1 / (1 + np.exp(v.w * (payoff - 1))) for payoff in _payoffs(v, i))
+    return (v.N - i) / v.N * switch_b, i / v.N * switch_a
+
+
+def _response(takes_a):
+    """`takes_a` gives the chance to play A, from its advantage against the other players."""
+
+    def rates(v, i):
+        def chance(others):
+            advantage = ((1 - v.T) * others + v.S * (v.N - 1 - others)) / (v.N - 1)
+            return takes_a(v, advantage)
+
+        return (v.N - i) / v.N * chance(i), i / v.N * (1 - chance(i - 1))
+
+    return rates
+
+
+def _best(v, advantage):
+    return 0.5 + v.w / 2 * np.sign(advantage)
+
+
+def _logit(v, advantage):
+    return (1 - v.mu) / (1 + np.exp(-v.w * advantage)) + v.mu / 2
+
+
+def _cycle(v, i):
+    edge_a, inner_a = np.where(i <= 1, 2 * v.S, 1 + v.S), np.where(i <= 2, 1 + v.S, 2)
+    edge_b, inner_b = np.where(i >= v.N - 1, 2 * v.T, v.T), np.where(i >= v.N - 2, v.T, 0)
+    edge_a, inner_a, edge_b, inner_b = (
+        1 - v.w + v.w * payoff for payoff in (edge_a, inner_a, edge_b, inner_b)
+    )
+    up = np.where(i >= v.N - 1, 1, 2 * edge_a / (edge_a + inner_b))
+    down = np.where(i <= 1, 1, 2 * edge_b / (edge_b + inner_a))
+    return up / v.N, down / v.N
+
+
 def _five(v, i):
     return _linear(v, i, _group_payoffs)
 
@@ -145,6 +182,16 @@ RULES = {
     ),
     "five players": Rule(
         lambda: sm.moran(FIVE_PLAYERS, w="w"), _moran(_five), _fitness_odds(_five)
+    ),
+    "cycle": Rule(lambda: sm.cycle(GAME, w="w"), _cycle),
+    "aspiration": Rule(
+        lambda: sm.aspiration(GAME, beta="w", level=1), _aspiration, mutates_everywhere=True
+    ),
+    "best response": Rule(
+        lambda: sm.best_response(GAME, mu="1 - w"), _response(_best), mutates_everywhere=True
+    ),
+    "logit response": Rule(
+        lambda: sm.best_response(GAME, beta="w"), _response(_logit), mutates_everywhere=True
     ),
     "Moran, mutation everywhere": Rule(
         lambda: sm.moran(GAME, w="w", mutation="everywhere"),
