@@ -23,14 +23,21 @@ class Needs:
         self.smallest_size = plan.chain.smallest_size
         self.long_runs = self._may_pass(PLAIN_RUN)
         # The error bound for own rates allows for roundings that all add up.
-        self.corrects_odds = self.long_runs and any(own.chain.game for own in self.swept)
+        self.corrects_odds = self.long_runs and any(
+            own.chain.game and own.course.legs for own in self.swept
+        )
         self.panels = self._may_pass(VISITED_AT_ONCE)
+        self.sweeps = any(own.course.legs for own in self.swept)
+        self.ends = any(own.has_ends for own in self.swept)
         self.checks_states = any(own.checks_states for own in self.swept)
         self.negative_rates = any(own.has_negative_rates for own in self.swept)
         self.both_rates = any(own.course.reads_rates for own in self.swept)
         self.floats = plan.is_closed_ratio and plan.value.calls("log_quotient")
         self.interpolates = (
-            self.panels and plan in self.swept and not plan.formula.quantity.is_signed
+            self.panels
+            and self.sweeps
+            and plan in self.swept
+            and not plan.formula.quantity.is_signed
         )
         self._blocks = {own: self._blocks_of(own) for own in plan.with_parts()}
 
