@@ -1,7 +1,6 @@
 """A plan as source text: safe names, a description, and the target's templates."""
 
 import re
-import textwrap
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -12,23 +11,20 @@ from symmoran.codegen.needs import Needs
 from symmoran.codegen.plan import Plan
 from symmoran.codegen.strategies import StrategyPlan
 from symmoran.codegen.target import Target
-from symmoran.errors import SymmoranError, TooLargeError, limits, quoted
+from symmoran.errors import SymmoranError, limits, quoted
 from symmoran.text.spelling import ascii_name
 from symmoran.text.templates import render
-from symmoran.typeset.outline import outline, title
-from symmoran.typeset.plain_printer import PlainPrinter
-from symmoran.typeset.terminal import plain_lines
 
 _IDENTIFIER = re.compile(r"(?<![\w])[A-Za-z_]\w*", re.ASCII)
 _STAND_IN = "standin"
 _LONGEST_NAME = 48  # with our suffixes, MATLAB's 63
-_LONGEST_FORMULA = 60  # lines
-_COLUMNS = 88
 
 AnyPlan = Plan | StrategyPlan
 
 
 class Source(NamedTuple):
+    """A whole file, with the names of its function and of the arguments."""
+
     text: str
     function: str
     names: dict[sp.Symbol, str]
@@ -38,15 +34,28 @@ class Source(NamedTuple):
 def write_source(
     plan: AnyPlan, target: Target, name: str | None, *, describe: bool = True
 ) -> Source:
+    """The file for a plan. Without `describe` it has no formula in its docstring, and is quick."""
     stand_ins = {symbol: f"{_STAND_IN}{n}" for n, symbol in enumerate(plan.arguments)}
-    draft = re.sub(target.not_code, "", _render(plan, target, "main", stand_ins, ""), flags=re.S)
-    function = _function_name(plan, target, name, draft)
+    usual = target.spell("log_" * plan.log + plan.formula.quantity.function_name)
+    text = _render(plan, target, usual if name is None else "main", stand_ins, "")
+    draft = re.sub(target.not_code, "", text, flags=re.S)
+    function = usual if name is None else _checked_name(target, name, draft)
     # A parameter can only clash inside the top-level definitions that mention one.
     scopes = [part for part in re.split(target.between_definitions, draft) if _STAND_IN in part]
     taken = {function, *target.reserved, *_IDENTIFIER.findall("\n".join(scopes))}
     names = _safe_names(plan.arguments, target, taken)
+    if name is None and not describe:  # no one reads it, so its lines need not be wrapped anew
+        given = list(names.values())
+        text = re.sub(rf"{_STAND_IN}(\d+)", lambda found: given[int(found[1])], text)
+        return Source(text, function, names, "")
     description = _description(plan, target, names) if describe else ""
     return Source(_render(plan, target, function, names, description), function, names, description)
+
+
+def _description(plan: AnyPlan, target: Target, names: Mapping[sp.Symbol, str]) -> str:
+    from symmoran.codegen.description import description_of  # typesetting is slow to import
+
+    return description_of(plan, target, names)
 
 
 def _render(
@@ -91,10 +100,7 @@ def _camel_case(name: str) -> str:
     return name.title().replace("_", "")
 
 
-def _function_name(plan: AnyPlan, target: Target, name: str | None, draft: str) -> str:
-    if name is None:
-        usual = plan.formula.quantity.function_name
-        return target.spell("log_" * plan.log + usual)
+def _checked_name(target: Target, name: str, draft: str) -> str:
     is_plain = isinstance(name, str) and name == target.spell(ascii_name(name))[:_LONGEST_NAME]
     private = " ".join(re.findall(target.private_names, draft))
     taken = {*_IDENTIFIER.findall(draft)} - {*_IDENTIFIER.findall(private)} | target.reserved
@@ -118,27 +124,3 @@ def _safe_names(
         taken.add(name)
         names[symbol] = name
     return {symbol: names[symbol] for symbol in symbols}
-
-
-def _description(plan: AnyPlan, target: Target, names: Mapping[sp.Symbol, str]) -> str:
-    formula = plan.formula
-
-    def spell(symbol: sp.Symbol) -> str:
-        return names.get(symbol) or ascii_name(symbol.name)
-
-    model = plain_lines(outline(formula.chain), PlainPrinter(spell=spell), _COLUMNS)
-    try:
-        printer = PlainPrinter(formula.derivation.renames, spell)
-        result = plain_lines(outline(formula), printer, _COLUMNS)
-    except TooLargeError:
-        result = []
-    parts = [title(formula) + ", as a natural logarithm" * plan.log + "."]
-    for lines in (result, model):
-        parts += ["\n".join(lines)] if 0 < len(lines) <= _LONGEST_FORMULA else []
-    notes = [target.outside_domain]
-    if formula.quantity.is_exact:
-        notes.append("Degenerate games and blocked steps need no separate formula.")
-    for symbol, name in names.items():
-        if name != symbol.name:
-            notes.append(f"The parameter {ascii_name(symbol.name)} is called {name} here.")
-    return "\n\n".join([*parts, textwrap.fill(" ".join(notes), _COLUMNS)])
