@@ -13,9 +13,11 @@ from symmoran.check.references.direct import Direct
 from symmoran.check.references.stationary import probabilities
 from symmoran.model.interpreter import long_decimals
 from tests.chains import formula
+from tests.numpy_ways import forced
 from tests.test_evaluators import evaluator
 
-pytestmark = pytest.mark.parametrize("target", ["numpy", "c"])
+pytestmark = pytest.mark.filterwarnings("error")
+fast = pytest.mark.parametrize("target", ["numpy", "c"])
 sizes = pytest.mark.parametrize("N", [10**5, 10**9, 10**12, 10**15])
 
 
@@ -31,6 +33,7 @@ def assert_log(found, expected, N):
 
 
 @sizes
+@fast
 def test_neutral(N, target):
     mu, harmonic, game = mp.mpf(1e-14), mp.harmonic(N - 1), (3, 0, 5, 1, N, 0)
     total = 2 / (mu * N**2) + 2 * harmonic / N
@@ -44,6 +47,7 @@ def test_neutral(N, target):
 
 
 @sizes
+@fast
 def test_binomial(N, target):
     game = (0, 1, 1, 0, N, 1, 0.5)
     assert_log(evaluator("variance", target, True)(*game), mp.log(N / 4), N)
@@ -54,6 +58,7 @@ def test_binomial(N, target):
 
 @sizes
 @pytest.mark.parametrize("strength", [3, -3, 300, -300, None])
+@fast
 def test_constant_fitness(N, strength, target):
     w, payoff = (0.5, 0) if strength is None else (abs(strength) / N, 1 + np.sign(strength))
     odds = 1 / (1 + mp.mpf(w) * (int(payoff) - 1))
@@ -66,6 +71,7 @@ def test_constant_fitness(N, strength, target):
 @sizes
 @pytest.mark.parametrize("game", [(3, 1, 4, 2), (4, 2, 3, 1)])
 @pytest.mark.parametrize("is_weak", [True, False])
+@fast
 def test_equal_gains(N, game, is_weak, target):
     w = 5 / N if is_weak else 0.5
     a, b, c, d = (1 + mp.mpf(w) * (payoff - 1) for payoff in game)
@@ -78,6 +84,7 @@ def test_equal_gains(N, game, is_weak, target):
 
 
 @sizes
+@fast
 def test_two_peaks_share_the_mass(N, target):
     for w in (0.9, 40 / N):
         mean = evaluator("mean", target, True)(3, 1, 1, 3, N, w, 1e-14)
@@ -86,6 +93,7 @@ def test_two_peaks_share_the_mass(N, target):
 
 
 @pytest.mark.parametrize("N", [10**6, 10**12])
+@fast
 def test_the_beta_binomial(N, target):
     variance = sm.lambdify(formula("everywhere, neutral", "variance"), target, log=True)
     for mu in (1e-12, 1e-3, 0.5):
@@ -93,6 +101,7 @@ def test_the_beta_binomial(N, target):
 
 
 @pytest.mark.parametrize("N", [24, 25, 48, 49, 96, 97, 99, 1024, 1025, 2049])
+@fast
 def test_both_sides_of_each_switch(N, target):
     for quantity, last in (("fixation", ()), ("mean", (1e-3,)), ("unconditional time", (N - 3,))):
         own = formula("paper", quantity)
@@ -105,6 +114,7 @@ def test_both_sides_of_each_switch(N, target):
 
 
 @pytest.mark.parametrize("N", [20_000, 20_001])
+@fast
 def test_every_entry_across_a_deep_valley(N, target):
     with long_decimals(40):
         truth = probabilities(Direct(sm.moran("3,1,1,3.001", N=N, w=0.125, mu="1e-14"), {}))
@@ -119,6 +129,7 @@ def test_every_entry_across_a_deep_valley(N, target):
 
 
 @pytest.mark.parametrize("w", [1, 5e-7])
+@fast
 def test_ten_million_entries_are_those_of_the_closed_ratio(w, target):
     N, ratio = 10**7, evaluator("ratio", target, True)
     logs = evaluator("distribution", target, True)(1, 3, 2, 1, N, w, 1e-14)
@@ -131,6 +142,7 @@ def test_ten_million_entries_are_those_of_the_closed_ratio(w, target):
     np.testing.assert_allclose(entries[k], np.exp(logs[k]), rtol=1e-12, atol=1e-307)
 
 
+@fast
 def test_blocked_steps_and_kinks_far_from_the_ends(target):
     N = 10**9
     stuck = sm.birth_death("(1 - 2*i/N)^2/2", "(i + 1)*(N - i + 1)/N^2", N=N)
@@ -139,3 +151,51 @@ def test_blocked_steps_and_kinks_far_from_the_ends(target):
     assert sm.lambdify(sm.stationary_distribution(stuck), target, log=True)(N // 2 + 1) == -np.inf
     sharp = sm.lambdify(sm.stationary_mean(sm.fermi("1,3,2,1", mu=0.1)), target)
     assert sharp(N=N, beta=1e6) == pytest.approx(2 * N / 3, rel=1e-8)
+
+
+@sizes
+def test_neutral_times(N):
+    chain, H = sm.moran(w="w"), mp.harmonic
+    variance = 2 * N**4 * (mp.zeta(2) - mp.zeta(2, N)) - 3 * N**4 + 2 * N**3 + N
+    start = N // 3
+    for quantity, expected in [
+        (sm.fixation_time(chain), N * (N - 1)),
+        (sm.fixation_time_variance(chain), variance),
+        (sm.fixation_time(chain, conditional=False), N * H(N - 1)),
+        (
+            sm.fixation_time(chain, "m"),
+            N * N * (N - start) * (H(N - 1) - H(N - 1 - start)) / start - N,
+        ),
+    ]:
+        arguments = [3, 0, 5, 1, N, 0, start][: len(quantity.arguments)]
+        assert_log(forced(quantity, "its own")(*arguments), mp.log(expected), N)
+
+
+@sizes
+@pytest.mark.parametrize("beta", [2**-7, 1, 300])
+def test_times_under_a_constant_advantage(N, beta):
+    """The time is the sum of (1 - y^k) (1 - y^(N - k))/((1 - y) T+(k)), where y^N is nothing."""
+    y = mp.exp(-beta)
+    near_end = mp.fsum(y**j / (N - j) for j in range(1, int(40 / beta) + 2))
+    expected = 2 * N * (1 + y) / (1 - y) * (mp.harmonic(N - 1) + mp.log(1 - y) - near_end)
+    for game in ("1,1,0,0", "0,0,1,1"):
+        found = forced(sm.fixation_time(sm.fermi(game)), "its own")(N, beta)
+        assert_log(found, mp.log(expected), N)
+
+
+@sizes
+@pytest.mark.parametrize("game", [(3, 1, 5, 2), (3, 1, 1, 2), (1, 3, 2, 1)])
+def test_a_single_mutant_of_either_type_takes_as_long(N, game):
+    """Antal and Scheuring, Bull. Math. Biol. 68, 1923 (2006). The sweeps run opposite ways."""
+    a, b = (forced(sm.fixation_time(sm.moran(w="w"), mutant=x), "its own") for x in "AB")
+    for w in (0.5, 20 / N):
+        assert_log(a(*game, N, w), b(*game, N, w), N)
+
+
+@pytest.mark.parametrize("N", [10**4, 3 * 10**5, 10**9, 10**14])
+def test_neutral_fermi_with_mutation_everywhere(N):
+    """A beta-binomial law, whose two shape parameters are 2 mu N/(1 - mu)."""
+    variance = forced(sm.stationary_variance(sm.fermi("1,3,2,1", mutation="everywhere")), "its own")
+    for mu in (1e-15, 1 / N, 1e-3, 0.5):
+        shape = 2 * mp.mpf(mu) * N / (1 - mp.mpf(mu))
+        assert_log(variance(N, 0, mu), mp.log(N * (2 * shape + N) / (4 * (2 * shape + 1))), N)

@@ -1,0 +1,93 @@
+"""Values at which an evaluator is easily wrong with no sign of it: zeros, walls, narrow features."""
+
+import math
+
+import mpmath as mp
+import numpy as np
+import pytest
+
+import symmoran as sm
+
+pytestmark = pytest.mark.filterwarnings("error")
+MEETING = "i*(N - i)/N^2"
+
+
+def test_an_exact_zero_is_not_rounded():
+    chain = sm.birth_death("(1 - i/49)/4", "1/400", N=50)
+    assert sm.lambdify(sm.fixation_probability(chain))() == 0
+
+
+def test_a_rate_past_a_wall_does_not_count():
+    found = sm.lambdify(sm.stationary_distribution(sm.birth_death("(1 - i/5)/4", "1/4", N=6)))()
+    np.testing.assert_allclose(found * 2194, [625, 625, 500, 300, 120, 24, 0], rtol=1e-14)
+
+
+def test_a_zero_that_both_rates_share_is_found():
+    up = "i*(N - i)*(3*i - N)^2/(8*N^4)"
+    chance = sm.lambdify(sm.fixation_probability(sm.birth_death(up, f"{up}/2"), 50))
+    sizes = np.array([300, 30_000, 3e6, 3e11])
+    assert (chance(sizes) == 0).all()
+    np.testing.assert_allclose(chance(sizes + 1), 1 - 2.0**-50, rtol=1e-13)
+
+
+@pytest.mark.parametrize(("size", "sharpness"), [(30_000, 1000), (10**6, 10**5)])
+def test_a_narrow_bump_is_found(size, sharpness):
+    bump = "(1 + exp(-(s*(i/N - 3/10))^2))"
+    chain = sm.birth_death(f"{MEETING}*{bump}/2", f"{MEETING}/2", mu=0.01)
+    i = np.arange(size + 1.0)
+    down = i * (size - i) / size**2 / 2
+    up = down * (1 + np.exp(-((sharpness * (i / size - 0.3)) ** 2)))
+    up[0] = down[-1] = 0.01
+    weights = np.append(1, np.cumprod(up[:-1] / down[1:]))
+    found = sm.lambdify(sm.stationary_mean(chain))(N=size, s=sharpness)
+    assert found == pytest.approx(weights @ i / weights.sum(), rel=1e-9)
+
+
+def test_a_narrow_window_between_two_equilibria_is_found():
+    """A gains (x - 0.3)^2 - 1e-6 over B, so it loses only within 0.001 of the share x = 0.3."""
+    size, start, payoffs = 10**6, 298_900, [0.089999, -0.210001, 0.489999]
+    chain = sm.fermi(sm.Game(A=payoffs, B=[0, 0, 0]), N=size, beta=10**7)
+    others = np.arange(start - 2000.0, start + 9000)  # which hold all that counts of the sums
+    rest = size - 1 - others
+    ways = np.array([rest * (rest - 1), 2 * others * rest, others * (others - 1)])
+    slopes = np.cumsum(-1e7 * (payoffs @ ways) / ((size - 1) * (size - 2)))
+    assert slopes.argmax() < 2000  # a start further down is safe, by far
+    arrival = sm.lambdify(sm.hitting_probability(chain, start, size, before=start - 1), log=True)
+    expected = -np.logaddexp.reduce(slopes[1998:] - slopes[1998])
+    assert expected < -5000
+    assert arrival() == pytest.approx(expected, rel=1e-8)
+
+
+def test_harmonic_numbers_are_not_subtracted():
+    series = sm.weak_selection(sm.fixation_time(sm.moran([[3, 1], [5, 2]], w="w"), 2))
+    assert sm.lambdify(series)(N=10**15, w=0) == pytest.approx(1e30, rel=1e-13)
+
+
+def test_mutation_alone_decides_however_strong_selection_is():
+    chain = sm.moran("0,4,4,0", fitness="exponential", w="w", mutation="everywhere")
+    assert sm.lambdify(sm.stationary_mean(chain))(N=10, w=500, mu=1) == pytest.approx(5, rel=1e-11)
+
+
+def test_erlangs_loss_formula():
+    loss = sm.lambdify(sm.stationary_distribution(sm.birth_death("A", "i")))
+    terms = [10**n / math.factorial(n) for n in range(15)]
+    assert loss(A=10, N=14, k=14) == pytest.approx(terms[-1] / sum(terms), rel=1e-14)
+
+
+def test_a_fitness_of_zero_but_for_rounding():
+    chance = sm.lambdify(sm.fixation_probability(sm.moran(w="w")))
+    expected = float(sm.evaluate(sm.fixation_probability(sm.moran("1,2,-9,1", N=10, w="1/10"))))
+    assert chance([1, 1], 2, -9, 1, 10, 0.1) == pytest.approx(expected, rel=1e-13)
+
+
+def test_the_gradient_is_zero_where_only_mutation_leads_away():
+    chain = sm.birth_death("(N - i)*(i + 3)", "i", continuous=True, mu="1/10")
+    assert sm.lambdify(sm.selection_gradient(chain))(3).tolist() == [0, 7, 3, 0]
+
+
+def test_a_combination_holds_what_a_double_cannot():
+    chain = sm.moran("r,r,1,1")
+    both = {name: sm.fixation_probability(chain, mutant=name) for name in "AB"}
+    quotient = sm.lambdify(sm.combine("N*B/A", **both), log=True)
+    expected = mp.log(2001) - 2000 * mp.log(10)  # the quotient is r^(1 - N)
+    assert quotient(r=10, N=2001) == pytest.approx(float(expected), rel=1e-14)
