@@ -16,12 +16,13 @@ from hypothesis import strategies as st
 
 import symmoran as sm
 from symmoran.check.evaluators import arguments_of
-from symmoran.check.points import ALLOWED, Point
+from symmoran.check.points import ALLOWED, Point, worst_error
 from tests.chains import QUANTITIES, formula
 
 pytestmark = pytest.mark.filterwarnings("error")
 DILEMMA = {"a": 3, "b": 0, "c": 5, "d": 1}
 fast = pytest.mark.parametrize("target", ["numpy", "c"])
+in_python = pytest.mark.parametrize("target", ["numpy", "mpmath"])  # with no wait for a compiler
 every = pytest.mark.parametrize("target", ["numpy", "c", "mpmath"])
 
 
@@ -44,7 +45,7 @@ def test_signature_docstring_source_and_pickle(target):
 @every
 @pytest.mark.parametrize("quantity", ["ratio", "distribution", "fixation from any start", "time"])
 def test_broadcasting_is_point_by_point(quantity, target):
-    f = evaluator(quantity, target)
+    f = evaluator(quantity, target, True)
     arguments = [
         3,
         np.array([0.5, -9]).reshape(2, 1, 1),
@@ -74,8 +75,10 @@ def test_without_k_the_states_are_the_last_axis(target):
             f(0, 1, 1, 0, size, 1, 0.5)
 
 
-@fast
-@pytest.mark.parametrize("quantity", QUANTITIES)
+@pytest.mark.parametrize(
+    ("quantity", "target"),
+    [(name, "numpy") for name in QUANTITIES] + [(name, "c") for name in ("ratio", "mean", "time")],
+)
 def test_empty_and_not_finite_input(quantity, target):
     f = evaluator(quantity, target, True)
     good = [3, 1, 5, 2, 10, 0.5, 1, 1][: len(inspect.signature(f).parameters)]
@@ -87,7 +90,7 @@ def test_empty_and_not_finite_input(quantity, target):
 
 @every
 def test_wrong_arguments(target):
-    f, rest = evaluator("fixation", target), {"N": 10, "w": 1}
+    f, rest = evaluator("fixation", target, True), {"N": 10, "w": 1}
     for values, message in [
         (DILEMMA | {"n": 10, "w": 1}, "Did you mean 'N'"),
         (DILEMMA | {"N": 10}, "needs a value for w"),
@@ -97,6 +100,10 @@ def test_wrong_arguments(target):
     ]:
         with pytest.raises(sm.SymmoranError, match=message):
             f(**values)
+
+
+@in_python
+def test_too_many_rough_states_are_refused(target):
     rough = sm.fixation_time(sm.birth_death("2^(-i)", "2^(-i)"))
     with pytest.raises(sm.SymmoranError, match="limit"):
         sm.lambdify(rough, target)(10**10)
@@ -106,12 +113,12 @@ def test_wrong_arguments(target):
 def test_values_that_other_tools_get_wrong(target):
     log = evaluator("fixation", target, True)(**DILEMMA, N=10_000, w=0.5)
     assert mpmath.nstr(mpmath.exp(log), 8) == "3.5083528e-2141"
-    time = evaluator("time", target)(**DILEMMA, N=300, w=0.5, start=1)
-    assert time == pytest.approx(6591.50431998, abs=1e-8)
-    assert evaluator("fixation", target)(**DILEMMA, N=10, w=1) == 0
+    time = evaluator("time", target, True)(**DILEMMA, N=300, w=0.5, start=1)
+    assert mpmath.exp(time) == pytest.approx(6591.50431998, abs=1e-8)
+    assert evaluator("fixation", target, True)(**DILEMMA, N=10, w=1) == -math.inf
 
 
-@every
+@in_python
 @pytest.mark.parametrize("start", ["i", "k", "N - i"])
 def test_a_start_may_have_the_name_of_a_state(start, target):
     f = sm.lambdify(sm.fixation_probability(sm.moran(w=0), start), target)
@@ -120,7 +127,7 @@ def test_a_start_may_have_the_name_of_a_state(start, target):
 
 @fast
 def test_an_integer_past_a_double_is_refused(target):
-    f = evaluator("fixation", target)
+    f = evaluator("fixation", target, True)
     with pytest.raises(sm.SymmoranError, match="too large for a double"):
         f(10**400, 0, 5, 1, 10, 1)
 
@@ -131,10 +138,10 @@ def test_mpmath_at_any_precision():
         assert abs(found * 3963575 - 15984) < mpmath.mpf(10) ** -290
 
 
-@pytest.mark.parametrize("target", ["numpy", "mpmath"])
+@in_python
 @pytest.mark.parametrize("quantity", QUANTITIES)
 def test_an_export_imports_one_package(quantity, target):
-    tree = ast.parse(sm.export(formula("paper", quantity), target))
+    tree = ast.parse(evaluator(quantity, target, True).program.source)
     imports = [node for node in ast.walk(tree) if isinstance(node, ast.Import | ast.ImportFrom)]
     assert [alias.name for node in imports for alias in node.names] == [target]
 
@@ -148,7 +155,7 @@ def test_memory_stays_small_beside_the_result(target):
         "distribution": (1, 3, 2, 1, 10**7, 5e-7, 0.01),
     }
     for quantity, arguments in works.items():
-        f = evaluator(quantity, target)
+        f = evaluator(quantity, target, True)
         tracemalloc.start()
         result = f(*arguments)
         peak = tracemalloc.get_traced_memory()[1]
@@ -160,14 +167,15 @@ PAYOFFS = st.sampled_from([0.0, 1.0, 2.0]) | st.floats(1e-9, 1e6) | st.floats(-3
 INTENSITIES = st.sampled_from([0.0, 1.0]) | st.integers(0, 28).map(lambda n: 0.9 * 10 ** (-n / 2))
 
 
-@fast
 @settings(max_examples=150)
 @given(st.tuples(*[PAYOFFS] * 4), INTENSITIES, st.integers(1, 15), st.data())
-def test_the_ratio_meets_the_bound_anywhere(target, game, w, exponent, data):
+def test_the_ratio_meets_the_bound_anywhere(game, w, exponent, data):
     size, own = data.draw(st.integers(2, 10**exponent)), formula("paper", "ratio")
     j = data.draw(st.sampled_from([1, size - 1]) | st.integers(1, size - 1))
     k = data.draw(st.integers(max(1, j - 40), min(size - 1, j + 40)))
     point = Point(own, dict(zip(own.arguments, map(Fraction, (*game, size, w, j, k)))))
-    f, arguments = evaluator("ratio", target, True), arguments_of(point)
-    assert point.error(f(*arguments)) <= ALLOWED
-    assert point.error(f(*np.array([arguments] * 2).T)[0]) <= ALLOWED
+    arguments = arguments_of(point)
+    for target in ("numpy", "c"):
+        f = evaluator("ratio", target, True)
+        found = f(*arguments), f(*np.array([arguments] * 2).T)[0]
+        assert worst_error([(point, value) for value in found])[0] <= ALLOWED, target

@@ -1,4 +1,4 @@
-"""Values at which an evaluator is easily wrong with no sign of it: zeros, walls, narrow features."""
+"""Values that an evaluator easily gets wrong with no sign: zeros, walls and narrow features."""
 
 import math
 

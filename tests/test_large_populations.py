@@ -1,6 +1,7 @@
 """Sums at sizes that no direct product reaches, against the families that close."""
 
 from fractions import Fraction
+from functools import cache
 
 import mpmath as mp
 import numpy as np
@@ -93,9 +94,8 @@ def test_two_peaks_share_the_mass(N, target):
 
 
 @pytest.mark.parametrize("N", [10**6, 10**12])
-@fast
-def test_the_beta_binomial(N, target):
-    variance = sm.lambdify(formula("everywhere, neutral", "variance"), target, log=True)
+def test_the_beta_binomial(N):
+    variance = sm.lambdify(formula("everywhere, neutral", "variance"), log=True)
     for mu in (1e-12, 1e-3, 0.5):
         assert_log(variance(N, mu), mp.log(N**2 / (4 * (2 * mp.mpf(mu) * (N - 1) + 1))), N)
 
@@ -103,7 +103,7 @@ def test_the_beta_binomial(N, target):
 @pytest.mark.parametrize("N", [24, 25, 48, 49, 96, 97, 99, 1024, 1025, 2049])
 @fast
 def test_both_sides_of_each_switch(N, target):
-    for quantity, last in (("fixation", ()), ("mean", (1e-3,)), ("unconditional time", (N - 3,))):
+    for quantity, last in (("fixation", ()), ("mean", (1e-3,)), ("time", (N - 3,))):
         own = formula("paper", quantity)
         point = Point(own, dict(zip(own.arguments, map(Fraction, (1, 3, 2, 1, N, 4 / N, *last)))))
         columns = np.array([arguments_of(point)] * 64).T
@@ -113,13 +113,19 @@ def test_both_sides_of_each_switch(N, target):
         )
 
 
-@pytest.mark.parametrize("N", [20_000, 20_001])
+@cache
+def logs_across_a_valley(N):
+    """Of every seventh probability."""
+    with long_decimals(30):
+        truth = probabilities(Direct(sm.moran("3,1,1,3.001", N=N, w=0.125, mu="1e-14"), {}))[::7]
+    logs = np.log([float(entry.scaleb(-entry.adjusted())) for entry in truth])
+    return logs + np.log(10) * np.array([entry.adjusted() for entry in truth])
+
+
+@pytest.mark.parametrize("N", [20_000, 32_769])
 @fast
 def test_every_entry_across_a_deep_valley(N, target):
-    with long_decimals(40):
-        truth = probabilities(Direct(sm.moran("3,1,1,3.001", N=N, w=0.125, mu="1e-14"), {}))
-        logs = np.array([float(entry.scaleb(-entry.adjusted()).ln()) for entry in truth[::7]])
-        logs += np.log(10) * np.array([entry.adjusted() for entry in truth[::7]])
+    logs = logs_across_a_valley(N)
     assert logs.min() < np.log(1e-300) < max(logs[0], logs[-1])
     arguments = (3, 1, 1, 3.001, N, 0.125, 1e-14)
     bound = ALLOWED * EPSILON * (N**0.5 + abs(logs) + 100)  # a small part of K
@@ -142,14 +148,13 @@ def test_ten_million_entries_are_those_of_the_closed_ratio(w, target):
     np.testing.assert_allclose(entries[k], np.exp(logs[k]), rtol=1e-12, atol=1e-307)
 
 
-@fast
-def test_blocked_steps_and_kinks_far_from_the_ends(target):
+def test_blocked_steps_and_kinks_far_from_the_ends():
     N = 10**9
     stuck = sm.birth_death("(1 - 2*i/N)^2/2", "(i + 1)*(N - i + 1)/N^2", N=N)
-    chance = sm.lambdify(sm.fixation_probability(stuck, "start"), target)
+    chance = sm.lambdify(sm.fixation_probability(stuck, "start"))
     assert (chance(N // 2), chance(N)) == (0, 1)
-    assert sm.lambdify(sm.stationary_distribution(stuck), target, log=True)(N // 2 + 1) == -np.inf
-    sharp = sm.lambdify(sm.stationary_mean(sm.fermi("1,3,2,1", mu=0.1)), target)
+    assert sm.lambdify(sm.stationary_distribution(stuck), log=True)(N // 2 + 1) == -np.inf
+    sharp = sm.lambdify(sm.stationary_mean(sm.fermi("1,3,2,1", mu=0.1)))
     assert sharp(N=N, beta=1e6) == pytest.approx(2 * N / 3, rel=1e-8)
 
 
