@@ -233,9 +233,11 @@ class Plan:
             tests.append(compare(Magnitude(sp.Add(*reals)), "<", INFINITY))
         if self.parts:  # they check their own chains
             return tests
-        if self.formula.uses_mutation:
+        counts = self.has_ends and chain.mu is not None and chain.mu.free_symbols <= {*reals}
+        if self.formula.uses_mutation or counts:
             rate = self.code.value(self.code.with_constants(MUTATION))
-            is_needed = chain.mutation == "boundary" or MUTATION in chain.scheme.ends
+            is_only_way = chain.mutation == "boundary" or MUTATION in chain.scheme.ends
+            is_needed = self.formula.uses_mutation and is_only_way
             tests.append(compare(rate, ">" if is_needed else ">=", 0))
             tests += [compare(rate, "<=", 1)] if chain.is_bounded else []
         if self.formula.quantity.is_series:
