@@ -120,7 +120,7 @@ class Point:
     def log_of(self, value: float) -> Decimal:
         """What `error` takes for a plain result. Past a double's range, only its side counts."""
         if self.scale is not None:
-            is_underflow = self.scale < Decimal("1e-290") and abs(value) < 1e-290
+            is_underflow = float(self.scale) < 1e-290 and abs(value) < 1e-290
             return self.value if is_underflow else Decimal(value)
         if not self.log.is_nan():
             is_overflow = self.log > _LOG_OF_LARGEST and value > 1e308
