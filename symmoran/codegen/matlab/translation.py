@@ -6,6 +6,7 @@ languages then spread a column over the columns of a matrix. A function gives it
 
 import re
 from collections.abc import Callable, Iterator
+from functools import lru_cache
 
 _TOKEN = re.compile(r'"[^"]*"|[\w.]*\(|\[\[|%\*%|<-|\$?\w+|.', re.S)
 _HEADER = re.compile(r"(\w+) <- function\((.*?)\) (.*)", re.S)
@@ -84,11 +85,15 @@ _CALLS: dict[str, Callable[..., str]] = {
 
 def translated(source: str) -> str:
     """MATLAB functions for these R functions, which blank lines set apart."""
-    parts = re.split(r"\n\n+(?=\S)", source.strip())
-    return "\n\n".join("\n".join(_function(part)) for part in parts) + "\n"
+    return "\n\n".join(map(_function, re.split(r"\n\n+(?=\S)", source.strip()))) + "\n"
 
 
-def _function(text: str) -> Iterator[str]:
+@lru_cache(maxsize=512)  # most are the same for every formula
+def _function(text: str) -> str:
+    return "\n".join(_function_lines(text))
+
+
+def _function_lines(text: str) -> Iterator[str]:
     statements = list(_statements(text))
     remarks = [remark for code, remark in statements[: _first_code(statements)]]
     (header, _), *body = statements[len(remarks) :]
