@@ -60,9 +60,9 @@ def _error_functions(total: sp.Add) -> list[sp.Expr]:
 class WolframPrinter(Printer):
     """Exact throughout, and without the poles of the built-in functions."""
 
-    functions: ClassVar = {
-        name: name.capitalize() for name in ("sqrt", "power", "exp", "min", "max")
-    } | {name: camel_case(name) for name in ("highest_zero", "lowest_zero")}
+    functions: ClassVar = {name: name.capitalize() for name in ("sqrt", "exp", "min", "max")} | {
+        name: camel_case(name) for name in ("highest_zero", "lowest_zero")
+    }
     infinity, nan = "Infinity", "Indeterminate"
     pi, true, false, times, over = "Pi", "True", "False", "*", "/"
     both, either = " && ", " || "

@@ -11,8 +11,9 @@ from symmoran.codegen.rates import LOG_ODDS
 from symmoran.codegen.visiting import Entry, Search, Visiting
 from symmoran.text.digits import digits
 
-_PLAIN = ("exp", "expm1", "tanh", "floor", "harmonic")
-_KERNELS = "log sqrt power log_quotient log_rising log_factorial harmonic_gap group_mean".split()
+_PLAIN = ("exp", "expm1", "tanh", "floor")
+_KERNELS = """log sqrt power log_quotient log_rising log_factorial harmonic harmonic_gap
+    group_mean""".split()
 
 
 class MpmathPrinter(python.ScalarPrinter):
