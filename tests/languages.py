@@ -50,7 +50,9 @@ def run_octave(folder, sources, script):
         (folder / f"{name}.m").write_text(source)
     show = "show = @(x) fprintf('%s\\n', sprintf('%.17g ', x));\n"
     (folder / "main.m").write_text(show + script)
-    return _rows(run([program("octave-cli", "octave"), "--no-init-file", "main.m"], folder).stdout)
+    done = run([program("octave-cli", "octave"), "--no-init-file", "main.m"], folder)
+    assert "warning" not in done.stderr, done.stderr[-3000:]
+    return _rows(done.stdout)
 
 
 def _rows(output):
@@ -83,19 +85,35 @@ def vector(target, numbers):
     return _VECTORS[target].format(", ".join(map(repr, map(float, numbers))))
 
 
+def results_in(target, folder, calls):
+    """For each (formula, log, rows of arguments), the results of one call on all the rows."""
+    names, lines = {}, []
+    for formula, log, rows in calls:
+        name = names.setdefault((formula, log), f"f{len(names)}")
+        columns = [vector(target, column) for column in zip(*rows)]
+        lines.append(f"show({name}({', '.join(columns)}));")
+    sources = {n: bare_source(formula, target, n, log) for (formula, log), n in names.items()}
+    return RUNNERS[target](folder, sources, "\n".join(lines))
+
+
 def worst_in(target, folder, cases):
     """For each (formula, points), the worst error and its point, over one call for all the points
     and one for the first alone. A result that is positive is asked for as its logarithm."""
-    sources, calls, are_logs = {}, [], []
-    for index, (formula, points) in enumerate(cases):
-        are_logs.append(all(point.scale is None for point in points))
-        sources[f"f{index}"] = bare_source(formula, target, f"f{index}", are_logs[-1])
-        for asked in (points, points[:1]):
-            columns = [vector(target, column) for column in zip(*map(arguments_of, asked))]
-            calls.append(f"show(f{index}({', '.join(columns)}));")
-    outputs = iter(RUNNERS[target](folder, sources, "\n".join(calls)))
-    for (formula, points), is_log in zip(cases, are_logs):
-        together, alone = next(outputs), next(outputs)
-        asked = points if formula.arguments else points[:1]
-        results = zip([*asked, points[0]], together + alone, strict=True)
+    calls = [
+        (formula, is_positive(points), list(map(arguments_of, asked)))
+        for formula, points in cases
+        for asked in (points, points[:1])
+    ]
+    outputs = iter(results_in(target, folder, calls))
+    for formula, points in cases:
+        asked = [*(points if formula.arguments else points[:1]), points[0]]
+        results, is_log = (
+            zip(asked, next(outputs) + next(outputs), strict=True),
+            is_positive(points),
+        )
         yield worst_error((point, x if is_log else point.log_of(x)) for point, x in results)
+
+
+def is_positive(points):
+    """Whether the error of each result is that of its logarithm."""
+    return all(point.scale is None for point in points)

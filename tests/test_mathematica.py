@@ -1,118 +1,120 @@
-"""The Wolfram Language definitions, run under Mathics3, against direct products."""
+"""The Wolfram Language definitions, run under Mathics3, against direct products.
+
+Mathics3 takes seconds to start, so one run answers the questions of all the tests.
+"""
 
 import math
 from fractions import Fraction
+from functools import cache
 
-import mpmath
 import pytest
 
 import symmoran as sm
-from symmoran.check.points import Point
+from symmoran.model.registry import RULES
+from symmoran.quantities import quantity_names
+from tests import language_cases as cases
 from tests import reference
-from tests.chains import QUANTITIES, formula
-from tests.languages import run_mathics
+from tests.languages import bare_source, run_mathics
 
 MU = Fraction(1, 10)
-GAMES = [(3, 1, 5, 2), (0, 1, 1, 0), (3, 0, 5, 1), (2, 2, 1, 1), (3, 1, 4, 2)]
-OTHERS = {"w": 1, "mu": Fraction(1, 10), "N": 4, "j": 3, "k": 2, "start": 2, "beta": 1, "p": 0.25}
+VALUES = {"N": 4, "w": 1, "beta": "1/2", "mu": MU, "j": 3, "k": 2, "m": 2, "n": 3, "S": 2, "T": 3}
+# Equal slopes, two zero slopes, and blocked steps: the closed form has a case for each.
+DEGENERATE = [(3, 1, 5, 2), (0, 1, 1, 0), (3, 0, 5, 1), (2, 2, 1, 1), (3, 1, 4, 2)]
 
 
-def _calls(chain, quantity, games):
-    own = formula(chain, quantity)
-    for game in games:
-        known = OTHERS | {"q": 0.5} | dict(zip("abcdwN", game))
-        yield Point(own, {symbol: Fraction(known[symbol.name]) for symbol in own.arguments})
+@cache
+def name_of(formula):
+    return f"f{name_of.cache_info().currsize}"
 
 
-def _check(folder, cases):
-    script, points = [], []
-    for index, (chain, quantity, games) in enumerate(cases):
-        script.append(sm.export(formula(chain, quantity), "mathematica", name=f"f{index}"))
-        for point in _calls(chain, quantity, games):
-            call = f"f{index}[{', '.join(map(str, point.values.values()))}]"
-            script.append(f"Print[InputForm[N[{call}]]];")
-            points.append(point)
-    lines = run_mathics(folder, "\n".join(script))
-    assert len(lines) == len(points), lines
-    for line, point in zip(lines, points):
-        found = float(
-            line.replace("*^", "e").replace("Infinity", "inf").replace("Indeterminate", "nan")
-        )
-        expected = float(mpmath.exp(float(point.log)))
-        assert found == pytest.approx(expected, rel=1e-12, nan_ok=True), (
-            point.formula.quantity,
-            str(point),
-        )
+def question(formula, late="", **changed):
+    """(formula, call, true value). A `late` argument is a symbol until the closed form is out."""
+    point = cases.point_at(formula, **VALUES | changed)
+    texts = {symbol.name: str(value) for symbol, value in point.values.items()}
+    call = f"{name_of(formula)}[{', '.join((texts | {late: 'x'} if late else texts).values())}]"
+    return formula, f"{call} /. x -> {texts[late]}" if late else call, float(point.value)
 
 
-def test_every_quantity_of_the_papers_chain(tmp_path):
-    _check(tmp_path, [("paper, w = 1", quantity, GAMES) for quantity in QUANTITIES])
+def of_degenerate_games():
+    formulas = sm.stationary_ratio(sm.moran()), sm.fixation_probability(sm.moran(), "m")
+    return [question(x, **dict(zip("abcd", game))) for x in formulas for game in DEGENERATE]
 
 
-def test_other_chains(tmp_path):
-    chains = ["fermi", "local", "everywhere", "fermi, everywhere", "piecewise", "threshold"]
-    cases = [
-        (chain, q, [(1, 2, "1/4", 1, "1/2", 5)]) for chain in chains for q in ("ratio", "mean")
-    ]
-    _check(tmp_path, cases)
+def of_every_quantity():
+    """At S = 0 a step is blocked."""
+    chain = sm.moran([[1, "S"], [3, 0]], N=4, mu=MU)
+    formulas = [cases.questions(chain, name)[-1] for name in quantity_names()]
+    formulas.append(sm.fixation_time(chain, 2, mutant="B"))
+    return [x for formula in formulas for x in (question(formula, "S"), question(formula, S=0))]
 
 
-def test_symbols_and_protected_names(tmp_path):
-    game = sm.moran([["E", "I"], ["C", "b_1"]], w="w")
-    series = sm.weak_selection(sm.fixation_probability(game))
-    source = sm.export(series, "mathematica")
-    assert "The parameter N is called n here" in " ".join(source.split())
-    expected = "1/m + s*((p + 2*q - r - 2*t)*m - (2*p + q + r - 4*t))/(6*m)"
-    script = f"{source}\nPrint[Expand[fixationProbabilitySeries[p, q, r, t, m, s] - ({expected})]]"
-    assert run_mathics(tmp_path, script) == ["0"]
+def of_every_rule():
+    chains = [cases.chain_of(rule) for rule in RULES if rule != "moran"]
+    chains.append(sm.birth_death("Piecewise((S/8, i < N/2), (1/2, True))", "i/(2*N)"))
+    fermi = cases.chain_of("fermi")
+    both = sm.combine("x/y", x=sm.fixation_probability(fermi), y=sm.stationary_ratio(fermi))
+    return [question(formula) for formula in (*map(sm.stationary_ratio, chains), both)]
 
 
-def test_first_passage_between_walls(tmp_path):
-    chain, script, expected = sm.moran("3,S,T,1", N=5, mu="1/10"), [], []
-    formulas = [
-        sm.fixation_time_variance(chain, 2, False),
-        sm.fixation_time(chain, 2, mutant="B"),
-        sm.sojourn_time(chain, 3),
-        sm.hitting_probability(chain, 3, 1, 5),
-        sm.hitting_time(chain, 4, 1),
-        sm.selection_gradient(chain),
-    ]
-    for index, own in enumerate(formulas):
-        script.append(sm.export(own, "mathematica", name=f"f{index}"))
-        for game in ([0, 5], [2, 4]):
-            point = Point(own, dict(zip(own.arguments, map(Fraction, [*game, 2]))))
-            script.append(
-                f"Print[InputForm[N[Abs[f{index}[{', '.join(map(str, point.values.values()))}]]]]];"
-            )
-            expected.append(abs(float(point.value)))
-    assert list(map(float, run_mathics(tmp_path, "\n".join(script)))) == pytest.approx(expected)
+def of_decimals_and_callers_symbols():
+    """At w = 1 a step is blocked. Ten to the -400 is below any double."""
+    mean = sm.stationary_mean(sm.moran([[3, 0], ["T", 1]], w="w"))
+    ratio = sm.stationary_ratio(sm.moran())
 
+    def true_mean(w):
+        shares = reference.stationary(*reference.moran_rates([3, 0, 5, 1], 5, w, MU))
+        return float(sum(k * share for k, share in enumerate(shares)))
 
-def test_decimals_callers_symbols_and_late_values(tmp_path):
-    """At w = 1 a step is blocked."""
-    calls = [
-        "stationaryMean[3, 0, 5, 1, 5, 1.0, 0.1]",
-        "stationaryMean[3, 0, i, 1, 5, 1, 1/10] /. i -> 5",
-        "stationaryMean[3, 0, index1, 1, 5, w, 1/10] /. {w -> 1, index1 -> 5}",
-        "stationaryMean[3, 0, 5, 1, 5, w, 1/10] /. w -> 1/2",
-        "10^400*stationaryRatio[1., 1., 10., 10., 500, 1., 1, 401]",
-    ]
-    chain = sm.moran(w="w")
-    sources = [
-        sm.export(f(chain), "mathematica") for f in (sm.stationary_mean, sm.stationary_ratio)
-    ]
-    script = "\n".join(["i; index1;", *sources, *[f"Print[InputForm[N[{x}]]];" for x in calls]])
-    means = [
-        sum(
-            k * p
-            for k, p in enumerate(
-                reference.stationary(*reference.moran_rates([3, 0, 5, 1], 5, w, MU))
-            )
-        )
-        for w in (1, 1, 1, Fraction(1, 2))
-    ]
     up, down = reference.moran_rates([1, 1, 10, 10], 500)
-    ratio = 10**400 * math.prod(up[i] / down[i + 1] for i in range(1, 401))
-    assert list(map(float, run_mathics(tmp_path, script))) == pytest.approx(
-        [*map(float, means), float(ratio)]
-    )
+    tiny = math.prod(up[i] / down[i + 1] for i in range(1, 401))
+    calls = {
+        "[5, 5, 1.0, 0.1]": 1,
+        "[i, 5, 1, 1/10] /. i -> 5": 1,
+        "[index1, 5, w, 1/10] /. {w -> 1, index1 -> 5}": 1,
+        "[5, 5, w, 1/10] /. w -> 1/2": Fraction(1, 2),
+    }
+    return [
+        *[(mean, name_of(mean) + call, true_mean(w)) for call, w in calls.items()],
+        (ratio, f"10^400*{name_of(ratio)}[1., 1., 10., 10., 500, 1, 401]", float(10**400 * tiny)),
+    ]
+
+
+def of_a_series_in_protected_names():
+    series = sm.weak_selection(sm.fixation_probability(sm.moran([["E", "I"], ["C", "b_1"]], w="w")))
+    known = "1/m + s*((p + 2*q - r - 2*t)*m - (2*p + q + r - 4*t))/(6*m)"
+    return [(series, f"Expand[{name_of(series)}[p, q, r, t, m, s] - ({known})]", 0)]
+
+
+GROUPS = [
+    of_degenerate_games,
+    of_every_quantity,
+    of_every_rule,
+    of_decimals_and_callers_symbols,
+    of_a_series_in_protected_names,
+]
+
+
+@pytest.fixture(scope="module")
+def answers(tmp_path_factory):
+    """For each group, (call, what was printed, true value)."""
+    asked = [(group, *entry) for group in GROUPS for entry in group()]
+    formulas = dict.fromkeys(formula for _, formula, _, _ in asked)
+    script = ["i; index1;", *[bare_source(x, "mathematica", name_of(x)) for x in formulas]]
+    script += [f"Print[InputForm[N[{call}]]];" for _, _, call, _ in asked]
+    lines = run_mathics(tmp_path_factory.mktemp("mathics"), "\n".join(script))
+    assert len(lines) == len(asked), lines
+    return [(group, call, line, true) for (group, _, call, true), line in zip(asked, lines)]
+
+
+def test_against_direct_products(answers):
+    wrong = []
+    for group, call, line, true in answers:
+        found = float(line.replace("*^", "e").replace("Indeterminate", "nan"))
+        if found != pytest.approx(true, rel=1e-12, abs=0, nan_ok=True):
+            wrong.append((group.__name__, call, found, true))
+    assert wrong == []
+
+
+def test_a_renamed_parameter_is_named():
+    source = sm.export(sm.stationary_ratio(sm.moran(w=0)), "mathematica")
+    assert "The parameter N is called n here" in " ".join(source.split())
