@@ -1,5 +1,6 @@
 """SymPy's LaTeX printer, with the grouping and the notation of a paper."""
 
+import math
 import re
 from collections.abc import Mapping
 from typing import Any
@@ -21,6 +22,7 @@ from symmoran.typeset.ordering import (
     in_reading_order,
     is_inverse_over_roots,
     is_sum,
+    quotient_of,
     signed_terms,
     split_sign,
     with_state_first,
@@ -29,6 +31,7 @@ from symmoran.typeset.widths import is_tall, width
 
 _WIDEST_SLASH = 62.0  # points; a longer fraction keeps its bar even where space is low
 _WIDEST_EXPONENT = 62.0  # a longer one is written with exp
+END_OF_CASES = r" \end{cases}"
 _OPERATORS = {"sin", "cos", "tan", "sinh", "cosh", "tanh"}
 
 
@@ -129,6 +132,8 @@ class PaperPrinter(LatexPrinter):
             return sign + self._side_by_side(above)
         if self._is_flat and (slashed := self._slashed(above, below)):
             return sign + slashed
+        if not self._is_flat and (row := self._with_tall_factors_beside(above, below)):
+            return sign + self._print(row)
         top, bottom = (
             self.flat(side[0]) if len(side) == 1 else self._side_by_side(side, flat=True)
             for side in (above, below)
@@ -137,11 +142,22 @@ class PaperPrinter(LatexPrinter):
 
     _print_GammaQuotient = _print_Mul
 
-    def _slashed(self, above: list[sp.Expr], below: list[sp.Expr]) -> str | None:
+    def _with_tall_factors_beside(self, above: list[sp.Expr], below: list[sp.Expr]) -> Row | None:
+        """A binomial coefficient goes before the fraction, and a long exponential after it."""
+        first = [x for x in above if isinstance(x, sp.binomial)]
+        last = [x for x in above if isinstance(x, sp.exp) and self._print(x).startswith(r"\exp")]
+        if not (first or last) or any(is_tall(self.flat(factor)) for factor in below):
+            return None
+        fraction = quotient_of([x for x in above if x not in (*first, *last)], below)
+        return Row(*first, fraction, *last) if len(above) > len(first) else Row(fraction, *first)
+
+    def _slashed(
+        self, above: list[sp.Expr], below: list[sp.Expr], widest: float = _WIDEST_SLASH
+    ) -> str | None:
         top, bottom = self._side_by_side(above), self._side_by_side(below)
         text = f"{top}/{bracketed(bottom) if len(below) > 1 else bottom}"
         is_clear = text.count("/") == 1 and not is_tall(text)
-        return text if is_clear and width(text) <= _WIDEST_SLASH else None
+        return text if is_clear and width(text) <= widest else None
 
     def _side_by_side(self, factors: list[sp.Expr], *, flat: bool = False) -> str:
         text = ""
@@ -183,7 +199,11 @@ class PaperPrinter(LatexPrinter):
     def _print_exp(self, expr: sp.exp, exp: Any = None) -> str:
         text = self.flat(expr.exp)
         if is_tall(text) or width(text) > _WIDEST_EXPONENT:
-            return r"\exp" + bracketed(self._print(expr.exp))
+            negative, above, below = as_fraction(expr.exp)
+            if self._is_flat and below:  # no bar within a bar
+                slashed = self._slashed(above, below, widest=math.inf)
+                text = "-" * negative + slashed if slashed else text
+            return r"\exp" + bracketed(text if self._is_flat else self._print(expr.exp))
         return rf"\mathrm{{e}}^{{{text}}}"
 
     def _call(self, name: str, *arguments: sp.Expr) -> str:
@@ -288,16 +308,14 @@ class PaperPrinter(LatexPrinter):
         return self._print(node.args[0])
 
     def _print_Piecewise(self, expr: sp.Piecewise) -> str:
-        rows = []
-        for value, condition in expr.args:
-            when = r"\text{otherwise}" if condition == sp.true else self.flat(condition)
-            shown = self._print_with(value, flat=True)
-            shown = (
-                rf"\displaystyle {self._print_with(value, flat=False)}" if is_tall(shown) else shown
-            )
-            rows.append(f"{shown} & {when}")
-        gap = r" \\[2ex] " if any(map(is_tall, rows)) else r" \\ "
-        return rf"\begin{{cases}} {gap.join(rows)} \end{{cases}}"
+        values = [self._print_with(value, flat=True) for value, _ in expr.args]
+        if is_high := any(map(is_tall, values)):
+            values = [rf"\displaystyle {self._print_with(x, flat=False)}" for x, _ in expr.args]
+        conditions = [r"\text{otherwise}" if x == sp.true else self.flat(x) for _, x in expr.args]
+        rows = [f"{value}, & {condition}" for value, condition in zip(values, conditions)]
+        return (
+            r"\begin{cases} " + (r", \\[2ex] " if is_high else r", \\ ").join(rows) + END_OF_CASES
+        )
 
     def _print_Relational(self, expr: sp.Rel) -> str:
         return super()._print_Relational(with_state_first(expr))

@@ -1,18 +1,23 @@
 """An outline set for one page: paragraphs of sentences and displays, in LaTeX math."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import groupby
 from typing import NamedTuple
 
 import sympy as sp
 
 from symmoran.algebra.roots import Names
+from symmoran.algebra.symbols import Named
 from symmoran.formulas.records import Equation, Step
 from symmoran.formulas.statement import Between
 from symmoran.text.spelling import listed
 from symmoran.typeset.blocks import Block, Conditions, Definitions, Heading, symbols_in
-from symmoran.typeset.latex_printer import PaperPrinter
+from symmoran.typeset.breaking import Piece, break_lines
+from symmoran.typeset.latex_printer import END_OF_CASES, PaperPrinter
 from symmoran.typeset.lines import LineBreaker
+from symmoran.typeset.ordering import with_state_first
 from symmoran.typeset.pages import Page
 from symmoran.typeset.widths import is_tall, width
 
@@ -21,6 +26,7 @@ _SIDE_BY_SIDE = r", \qquad "
 _WIDEST_IN_TEXT = 135.0  # points
 _WIDEST_DEFINITION_IN_TEXT = 90.0
 _MOST_DEFINITIONS_IN_TEXT = 2
+_PARTING_A_KIND = 0.25  # of definitions; as a depth, and less bad than one more line
 # Heights in points, on the tall side.
 _TEXT_LINE, _FLAT_LINE, _TALL_LINE, _AROUND_A_DISPLAY = 12, 16, 34, 22
 _LETTER = 4.8
@@ -33,7 +39,7 @@ class Display(NamedTuple):
     is_aligned: bool = False
 
     def ending_in(self, stop: str) -> "Display":
-        return self._replace(lines=(*self.lines[:-1], self.lines[-1] + stop))
+        return self._replace(lines=(*self.lines[:-1], _ending_in(self.lines[-1], stop)))
 
 
 @dataclass
@@ -77,6 +83,19 @@ def _goes_on(block: Block | None) -> bool:
     return isinstance(block, Step | Definitions) and block.template[:1].islower()
 
 
+class _Row(NamedTuple):
+    """An equation and its two sides in LaTeX. The right one ends in `when` it applies."""
+
+    equation: Equation
+    left: str
+    right: str
+    when: str
+
+    @property
+    def whole(self) -> str:
+        return f"{self.left} = {self.right}"
+
+
 class _Layout:
     def __init__(self, printer: PaperPrinter, names: Names, page: Page) -> None:
         self.printer, self.page = printer, page
@@ -115,26 +134,46 @@ class _Layout:
 
     def _display(self, equations: Sequence[Equation]) -> Display:
         """Short equations share a line. They are aligned only if one of them has to be broken."""
-        sides = [[self.printer.doprint(side) for side in equation] for equation in equations]
-        whole = [" = ".join(pair) for pair in sides]
         room = self.page.width - width(",")
-        if all(width(text) <= room for text in whole):
-            rows = _shared(whole, [width(text) for text in whole], room)
-            if len(rows) == 1 or len(rows) < len(whole):
-                return Display(_with_commas([[row] for row in rows]))
-        margin = max(width(lhs) for lhs, _ in sides)
-        room = self.page.width - margin - _EQUALS_AND_COMMA
-        rows_of_lines: list[list[str]] = []
-        used = room  # of the last row, if another equation may join it
-        for (lhs, _), text, equation in zip(sides, whole, equations):
-            if used + width(_SIDE_BY_SIDE + text) <= room:
-                rows_of_lines[-1][0] += _SIDE_BY_SIDE + text
-                used += width(_SIDE_BY_SIDE + text)
-                continue
-            first, *more = self.breaker.lines(equation.rhs, room)
-            rows_of_lines.append([f"{lhs} &= {first}", *[rf"&\quad {line}" for line in more]])
-            used = room if more else width(first)
-        return Display(_with_commas(rows_of_lines), is_aligned=True)
+        rows = [row for equation in equations for row in self._by_branches(equation, room)]
+        if all(width(row.whole) <= room for row in rows):
+            lines = _shared(rows, room)
+            if len(lines) == 1 or len(lines) < len(rows):
+                return Display(_with_commas([[line] for line in lines]))
+        room = self.page.width - max(width(row.left) for row in rows) - _EQUALS_AND_COMMA
+        groups: list[list[str]] = []
+        for is_short, neighbours in groupby(rows, lambda row: width(row.right) <= room):
+            if is_short:
+                lines = _shared(list(neighbours), room, is_aligned=True)
+                groups += [[line.replace(" = ", " &= ", 1)] for line in lines]
+            else:
+                groups += [self._broken(row, room) for row in neighbours]
+        return Display(_with_commas(groups), is_aligned=True)
+
+    def _row(self, equation: Equation, when: str = "") -> _Row:
+        left, right = map(self.printer.doprint, equation)
+        return _Row(equation, left, right + when, when)
+
+    def _by_branches(self, equation: Equation, room: float) -> list[_Row]:
+        """A brace that is too wide becomes one equation for each of its branches."""
+        row, (lhs, rhs) = self._row(equation), equation
+        if not isinstance(rhs, sp.Piecewise) or width(row.whole) <= room:
+            return [row]
+        rows = []
+        for value, condition in rhs.args:
+            test = with_state_first(condition) if isinstance(condition, sp.Eq) else None
+            if test is not None and isinstance(lhs, Named) and test.lhs == lhs.state:
+                rows.append(self._row(Equation(lhs.func(lhs.label, test.rhs), value)))
+            elif condition == sp.true:
+                rows.append(self._row(Equation(lhs, value), r" \quad \text{otherwise}"))
+            else:
+                text = self.printer.flat(self.breaker.shortened(condition, 0.6 * room))
+                rows.append(self._row(Equation(lhs, value), rf" \quad \text{{if }} {text}"))
+        return rows
+
+    def _broken(self, row: _Row, room: float) -> list[str]:
+        first, *more = self.breaker.lines(row.equation.rhs, room, row.when)
+        return [f"{row.left} &= {first}", *[rf"&\quad {line}" for line in more]]
 
     def _conditions(self, block: Conditions) -> list[str | Display]:
         """The short ones stand in the sentence, and any others below it."""
@@ -148,7 +187,8 @@ class _Layout:
         if not long:
             return [f"{block.template} {listed(short)}"]
         opening = f"{block.template} {', '.join(short)} and" if short else block.template
-        rows = _shared(long, [width(text) for text in long], self.page.width - width(","))
+        pieces = [Piece(text, _SIDE_BY_SIDE) for text in long]
+        rows = break_lines(pieces, self.page.width - width(","), width)
         return [opening, Display(_with_commas([[row] for row in rows]))]
 
     def _condition(self, item: sp.Basic | Between) -> str:
@@ -162,25 +202,44 @@ class _Layout:
         return f"{low} {below} {', '.join(what)} {above} {high}"
 
 
-def _shared(texts: list[str], widths: list[float], room: float) -> list[str]:
-    """As many on each line as fit."""
-    rows: list[str] = []
-    used = room
-    for text, needed in zip(texts, widths):
-        if used + width(_SIDE_BY_SIDE) + needed <= room:
-            rows[-1] += _SIDE_BY_SIDE + text
-            used += width(_SIDE_BY_SIDE) + needed
-        else:
-            rows.append(text)
-            used = needed
-    return rows
+def _shared(rows: list[_Row], room: float, *, is_aligned: bool = False) -> list[str]:
+    """On few lines, with those of a kind together. An aligned line's room begins after its =."""
+    kinds = [_kind(row) for row in rows]
+    pieces = [
+        Piece(row.whole, _SIDE_BY_SIDE, depth=_PARTING_A_KIND * (kind == before))
+        for row, kind, before in zip(rows, kinds, [None, *kinds])
+    ]
+
+    def measure(text: str) -> float:
+        if not text.startswith(_SIDE_BY_SIDE):
+            return width(text.split(" = ", 1)[1] if is_aligned else text)
+        return math.inf if r"\begin" in text or r"\quad \text" in text else width(text)
+
+    for place, row in enumerate(rows[:-1]):
+        if row.when or isinstance(row.equation.rhs, sp.Piecewise):  # nothing follows on its line
+            halves = rows[: place + 1], rows[place + 1 :]
+            return [line for half in halves for line in _shared(half, room, is_aligned=is_aligned)]
+    return break_lines(pieces, room, measure)
 
 
-def _with_commas(rows: list[list[str]]) -> tuple[str, ...]:
-    """The lines of all rows, with a comma after each row but the last."""
-    for row in rows[:-1]:
-        row[-1] += ","
-    return tuple(line for row in rows for line in row)
+def _kind(row: _Row) -> tuple[bool, bool, str]:
+    """Functions, Greek letters, Latin ones, and each numbered family."""
+    stem, _, number = row.left.partition("_")
+    return isinstance(row.equation.lhs, Named), stem.startswith("\\"), stem if number else ""
+
+
+def _with_commas(groups: list[list[str]]) -> tuple[str, ...]:
+    """The lines of all equations, with a comma after each equation but the last."""
+    for group in groups[:-1]:
+        group[-1] = _ending_in(group[-1], ",")
+    return tuple(line for group in groups for line in group)
+
+
+def _ending_in(line: str, stop: str) -> str:
+    """After a brace, the stop goes at the end of its last branch."""
+    if line.endswith(END_OF_CASES):
+        return line.removesuffix(END_OF_CASES) + stop + END_OF_CASES
+    return line + stop
 
 
 def _stopped(parts: list[str | Display], stop: str) -> list[str | Display]:

@@ -38,11 +38,14 @@ class LineBreaker:
         self._names: dict[sp.Expr, sp.Expr] = {}
         self._undefined: list[Equation] = []
 
-    def lines(self, expr: sp.Expr, room: float) -> list[str]:
-        whole = self.printer.doprint(expr)
+    def lines(self, expr: sp.Expr, room: float, ending: str = "") -> list[str]:
+        """The `ending` may get a line of its own."""
+        whole = self.printer.doprint(expr) + ending
         if width(whole) <= room:
             return [whole]
-        return break_lines(self._pieces(expr, room - _LINE_START, 0), room, width)
+        pieces = self._pieces(expr, room - _LINE_START, 0)
+        pieces += [Piece(ending, "", depth=1)] if ending else []
+        return break_lines(pieces, room, width)
 
     def new_definitions(self) -> list[Equation]:
         """Those of the names given since the last call."""

@@ -168,8 +168,8 @@ def _factor_key(factor: sp.Expr) -> tuple:
     if isinstance(base, sp.Sum | sp.Product):
         group = 5
     elif base.is_Symbol or base.is_Add or base.is_number:
-        group = 2 if names & _STATES else int("N" in names)
-        rank = 2 if base.is_Add else int(not (base.is_number or names & _SCALES))
+        group = 2 if names & _STATES else int("N" in names and not base.is_Integer)  # 2^N mu
+        rank = 2 if base.is_Add else -1 if base.is_number else int(not names & _SCALES)
     else:
         group = 3 if isinstance(base, Named) else 4
         roots = sorted((len(label.name), label.name) for label in base.atoms(Label))

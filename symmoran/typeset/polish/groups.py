@@ -44,7 +44,7 @@ def with_sums_over_groups(statement: Statement, game: Game | None) -> Statement:
         return statement
     meanings = " and ".join(f"{owner} earns {{}}" for owner in entries)
     sentence = Step(f"With {{}} co-players of type A, {meanings}.", (index, *entries.values()))
-    return replace(new, steps=[*new.steps, sentence], definitions=statement.definitions)
+    return replace(new, remarks=[sentence, *new.remarks], definitions=statement.definitions)
 
 
 def _letter(payoffs: Sequence[sp.Symbol]) -> str:

@@ -30,6 +30,7 @@ from symmoran.typeset.polish.rewriting import (
 )
 
 PAYOFF_A, PAYOFF_B = named("payoff_a"), named("payoff_b")
+PAYOFF_AFTER_SWITCH = named("payoff_b_as_a")
 _WEIGHT_OF_A_FAMILIAR_NAME = 0.4  # a reader who knows u and v skims their definitions
 _COST_OF_A_SENTENCE = 4
 _HIGHEST_DEGREE = 5
@@ -53,7 +54,7 @@ def with_payoffs_named(statement: Statement, model: Meanings, size: sp.Expr) -> 
         option = _rewritten(statement, Coordinates(values, symbols, payoffs))
         if not _still_has(option, symbols):
             definitions = {**option.definitions, **values}
-            complete = replace(option, steps=[*option.steps, sentence], definitions=definitions)
+            complete = replace(option, remarks=[sentence, *option.remarks], definitions=definitions)
             options.append((total_length(option) + cost, complete))
             break
     return without_unused(min(options, key=lambda option: option[0])[1])
@@ -70,14 +71,19 @@ class _Naming(NamedTuple):
 
 
 def _ways_to_name(model: Meanings, names: Names) -> Iterator[_Naming]:
-    difference = _coefficients(model[PAYOFF_A] - model[PAYOFF_B], "u v", names)
-    if not difference:
+    is_switch = PAYOFF_AFTER_SWITCH in model
+    gain = model[PAYOFF_AFTER_SWITCH if is_switch else PAYOFF_A] - model[PAYOFF_B]
+    if not (difference := _coefficients(gain, "u v", names)):
         return
-    sentence = Step("Here {} is the payoff of A minus that of B.", (_polynomial(difference),))
-    yield _Naming(difference, sentence, _WEIGHT_OF_A_FAMILIAR_NAME)
-    if own := _coefficients(model[PAYOFF_B], "p q", names):
-        both = _polynomial(own), _polynomial(difference)
-        yield _Naming(difference | own, Step("Here B earns {}, and A earns {} more.", both), 1.5)
+    text = "In state $i$, " + (
+        "B gains {} by switching." if is_switch else "A earns {} more than B."
+    )
+    yield _Naming(difference, Step(text, (_polynomial(difference),)), _WEIGHT_OF_A_FAMILIAR_NAME)
+    if not is_switch and (own := _coefficients(model[PAYOFF_B], "p q", names)):
+        text = "In state $i$, B earns {}, and A earns {} more."
+        yield _Naming(
+            difference | own, Step(text, (_polynomial(own), _polynomial(difference))), 1.5
+        )
 
 
 def _coefficients(payoff: sp.Expr, letters: str, names: Names) -> dict[Label, sp.Expr]:
