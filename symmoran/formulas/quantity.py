@@ -11,6 +11,7 @@ from symmoran.algebra.symbols import Label, by_name, named
 from symmoran.errors import SymmoranError, limits
 from symmoran.formulas.records import Form, Step
 from symmoran.formulas.recurrences import Numerics
+from symmoran.formulas.statement import Between
 from symmoran.model.chain import Chain
 from symmoran.model.domain import check_chain
 from symmoran.text.recipe import Recipe, Storable
@@ -106,8 +107,8 @@ class Quantity(Storable):
                 + self.range_hint(chain, value)
             )
 
-    def state_conditions(self) -> list[sp.Basic]:
-        """What its states must meet among themselves, to be printed with its formula."""
+    def state_conditions(self, size: sp.Expr) -> list[sp.Basic | Between]:
+        """What is printed in place of the states' ranges, if these depend on one another."""
         return []
 
     def range_hint(self, chain: Chain, value: sp.Expr) -> str:

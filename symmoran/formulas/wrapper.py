@@ -9,6 +9,7 @@ import sympy as sp
 from symmoran.formulas.formula import Formula
 from symmoran.formulas.quantity import Margins, Quantity, State
 from symmoran.formulas.recurrences import Numerics, otherwise
+from symmoran.formulas.statement import Between
 from symmoran.model.chain import Chain
 from symmoran.text.recipe import Recipe
 
@@ -58,8 +59,8 @@ class Wrapper(Quantity):
     def check_state(self, chain: Chain, state: State) -> None:
         self.inner.check_state(chain, state)
 
-    def state_conditions(self) -> list[sp.Basic]:
-        return self.inner.state_conditions()
+    def state_conditions(self, size: sp.Expr) -> list[sp.Basic | Between]:
+        return self.inner.state_conditions(size)
 
     def as_derived(self, chain: Chain) -> tuple[Chain, Self]:
         chain, inner = self.inner.as_derived(chain)

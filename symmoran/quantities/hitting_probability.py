@@ -14,6 +14,7 @@ from symmoran.formulas.formula import Formula, make_formula
 from symmoran.formulas.quantity import Exceptions, Quantity, State
 from symmoran.formulas.records import Equation, Form, Step
 from symmoran.formulas.recurrences import Numerics, Outcome, Sweep, otherwise
+from symmoran.formulas.statement import Between
 from symmoran.model.chain import Chain
 from symmoran.quantities.shared.absorbing import START, read_state
 from symmoran.quantities.shared.passage import Race, chance_to_win, possible_directions
@@ -65,11 +66,20 @@ class HittingProbability(Quantity):
         if ((self.start - self.target) * (self.start - self.before)).is_positive:
             raise SymmoranError(_NOT_BETWEEN.format(**self.keywords))
 
-    def state_conditions(self) -> list[sp.Basic]:
+    def state_conditions(self, size: sp.Expr) -> list[sp.Basic | Between]:
         start, ends = self.start, (self.before, self.target)
-        tests = [(start - ends[0]) * (ends[1] - start) >= 0, sp.Ne(*ends)]
-        tests = [start <= sum(ends)] if 0 in ends else tests
-        return [test for test in tests if test.free_symbols]
+        free = tuple(end for end in ends if end.free_symbols - size.free_symbols)
+        if not free and not start.free_symbols - size.free_symbols:
+            return []
+        ranges = [Between(sp.Integer(0 in ends), free, size)] if free else []
+        if 0 in ends:
+            return [
+                *ranges,
+                Between(sp.S.Zero, (start,), sum(ends))
+                if start.free_symbols
+                else start <= sum(ends),
+            ]
+        return [*ranges, (start - ends[0]) * (ends[1] - start) >= 0, sp.Ne(*ends)]
 
     def neutral_value(self, chain: Chain) -> sp.Expr | None:
         if chain.mutation == "everywhere":

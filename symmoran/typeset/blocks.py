@@ -42,3 +42,9 @@ def expressions_in(block: Block) -> Iterator[sp.Basic]:
 def symbols_in(blocks: Iterable[Block]) -> set[sp.Symbol]:
     """Every symbol and label, bound or free."""
     return {s for block in blocks for expr in expressions_in(block) for s in expr.atoms(sp.Symbol)}
+
+
+def variables_in(blocks: Iterable[Block]) -> set[sp.Symbol]:
+    """The symbols that a sum, a product or an integral runs over."""
+    every = sp.Tuple(*[expr for block in blocks for expr in expressions_in(block)])
+    return {x for node in every.atoms(sp.Sum, sp.Product, sp.Integral) for x in node.variables}

@@ -30,12 +30,13 @@ def needed_names(
     found: list[sp.Expr] = []
     while exprs:
         level = {name for expr in exprs for name in uses(expr, definitions)} - {*known, *found}
-        found += sorted(level, key=_reading_order)
+        found += sorted(level, key=lambda name: _reading_order(name, definitions))
         exprs = [definitions[name] for name in level]
     return found
 
 
-def _reading_order(name: sp.Expr) -> tuple:
-    """Functions, then their single values, then constants; N9 before N10."""
-    stem = str(name).lstrip("@").rstrip("0123456789")
-    return not isinstance(name, Named), not is_function(name), stem, len(str(name)), str(name)
+def _reading_order(name: sp.Expr, definitions: Meanings) -> tuple:
+    """Functions as they were defined, then their single values, then constants; N9 before N10."""
+    if isinstance(name, Named):
+        return False, not is_function(name), "", list(definitions).index(name)
+    return True, True, str(name).lstrip("@").rstrip("0123456789"), len(str(name)), str(name)

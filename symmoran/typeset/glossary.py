@@ -30,6 +30,10 @@ def _symbols(every: sp.Tuple) -> list[Step]:
         meanings[sp.harmonic(_COUNT)] = "the $n$th harmonic number"
     if orders - {()}:
         meanings[sp.harmonic(_COUNT, _X)] = "the $n$th harmonic number of order $x$"
+    if every.has(sp.erfi):
+        meanings[sp.erfi(_X)] = "the imaginary error function"
+    if every.has(sp.EulerGamma):
+        meanings[sp.EulerGamma] = "Euler's constant"
     phrases = [f"{{}} for {meaning}" for meaning in meanings.values()]
     return [Step(f"We write {listed(phrases)}.", tuple(meanings))] if meanings else []
 

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 from sympy.printing.latex import LatexPrinter
 
 from symmoran.algebra.functions import Rising
@@ -14,6 +15,7 @@ from symmoran.algebra.symbols import Label, Named, Spread
 from symmoran.model.groups import GroupMean
 from symmoran.model.payoff_formulas import Listed
 from symmoran.text.digits import digits
+from symmoran.text.spelling import ascii_name
 from symmoran.typeset.nodes import Avoids, Entry
 from symmoran.typeset.notation import LATEX_NOTATION, latex_name
 from symmoran.typeset.ordering import (
@@ -31,6 +33,7 @@ from symmoran.typeset.widths import is_tall, width
 
 _WIDEST_SLASH = 62.0  # points; a longer fraction keeps its bar even where space is low
 _WIDEST_EXPONENT = 62.0  # a longer one is written with exp
+Operator = sp.Sum | sp.Product | sp.Integral
 END_OF_CASES = r" \end{cases}"
 _OPERATORS = {"sin", "cos", "tan", "sinh", "cosh", "tanh"}
 
@@ -39,6 +42,8 @@ def delimiters(tex: str) -> tuple[str, str]:
     """Brackets that stand out from those inside. They are of fixed size, so lines can part them."""
     if is_tall(tex):
         return r"\biggl[", r"\biggr]"
+    if r"\Bigl\{" in tex:
+        return r"\Bigl(", r"\Bigr)"
     if r"\bigl" in tex:
         return r"\Bigl\{", r"\Bigr\}"
     return (r"\bigl[", r"\bigr]") if "(" in tex else ("(", ")")
@@ -118,6 +123,12 @@ class PaperPrinter(LatexPrinter):
     def _print_Exp1(self, number: sp.Expr) -> str:
         return r"\mathrm{e}"
 
+    def _print_EulerGamma(self, number: sp.Expr) -> str:
+        return r"\gamma_{\mathrm{E}}"
+
+    def _print_NumberSymbol(self, number: sp.Expr) -> str:
+        return sp.latex(number)
+
     def _print_Add(self, expr: sp.Expr, order: Any = None) -> str:
         (is_negative, first), *rest = signed_terms(expr)
         later = [f" {'-' if negative else '+'} {self.factor(term)}" for negative, term in rest]
@@ -143,9 +154,10 @@ class PaperPrinter(LatexPrinter):
     _print_GammaQuotient = _print_Mul
 
     def _with_tall_factors_beside(self, above: list[sp.Expr], below: list[sp.Expr]) -> Row | None:
-        """A binomial coefficient goes before the fraction, and a long exponential after it."""
+        """A binomial coefficient goes before the fraction, and a long function after it."""
         first = [x for x in above if isinstance(x, sp.binomial)]
         last = [x for x in above if isinstance(x, sp.exp) and self._print(x).startswith(r"\exp")]
+        last += [x for x in above if isinstance(x, sp.tanh | sp.Integral)]
         if not (first or last) or any(is_tall(self.flat(factor)) for factor in below):
             return None
         fraction = quotient_of([x for x in above if x not in (*first, *last)], below)
@@ -221,9 +233,10 @@ class PaperPrinter(LatexPrinter):
 
     def _print_Function(self, expr: sp.Function, exp: Any = None) -> str:
         name = type(expr).__name__
-        return self._call(
-            rf"\{name}" if name in _OPERATORS else rf"\operatorname{{{name}}}", *expr.args
-        )
+        if isinstance(expr, AppliedUndef):
+            return self._call(latex_name(name), *expr.args)
+        head = rf"\{name}" if name in _OPERATORS else rf"\operatorname{{{ascii_name(name)}}}"
+        return self._call(head, *expr.args)
 
     def _print_gamma(self, expr: sp.gamma, exp: Any = None) -> str:
         return self._call(r"\Gamma", *expr.args)
@@ -259,16 +272,18 @@ class PaperPrinter(LatexPrinter):
         arguments = _arguments(f"{upper}; {lower}; {self.flat(expr.argument)}")
         return f"{{}}_{{{len(expr.ap)}}}F_{{{len(expr.bq)}}}{arguments}"
 
-    def operator_sign(self, expr: sp.Sum | sp.Product) -> str:
-        """The sign of a sum or a product, with its limits."""
+    def operator_ends(self, expr: Operator) -> tuple[str, str]:
+        """What stands before the term of a sum, a product or an integral, and what after it."""
         index, first, last = map(self.flat, expr.limits[0])
+        if isinstance(expr, sp.Integral):
+            return rf"\int_{{{first}}}^{{{last}}} ", rf"\, \mathrm{{d}}{index}"
         name = "sum" if isinstance(expr, sp.Sum) else "prod"
-        return rf"\{name}_{{{index}={first}}}^{{{last}}}"
+        return rf"\{name}_{{{index}={first}}}^{{{last}}} ", ""
 
-    def _print_Sum(self, expr: sp.Sum | sp.Product) -> str:
-        return f"{self.operator_sign(expr)} {self.factor(expr.function)}"
+    def _print_Sum(self, expr: Operator) -> str:
+        return self.factor(expr.function).join(self.operator_ends(expr))
 
-    _print_Product = _print_Sum
+    _print_Product = _print_Integral = _print_Sum
 
     def _print_Derivative(self, expr: sp.Derivative) -> str:
         """That of a plain symbol is an ordinary one, and any other is partial."""
@@ -314,7 +329,7 @@ class PaperPrinter(LatexPrinter):
         conditions = [r"\text{otherwise}" if x == sp.true else self.flat(x) for _, x in expr.args]
         rows = [f"{value}, & {condition}" for value, condition in zip(values, conditions)]
         return (
-            r"\begin{cases} " + (r", \\[2ex] " if is_high else r", \\ ").join(rows) + END_OF_CASES
+            r"\begin{cases} " + (r", \\[2.5ex] " if is_high else r", \\ ").join(rows) + END_OF_CASES
         )
 
     def _print_Relational(self, expr: sp.Rel) -> str:

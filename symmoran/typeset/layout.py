@@ -13,7 +13,14 @@ from symmoran.algebra.symbols import Named
 from symmoran.formulas.records import Equation, Step
 from symmoran.formulas.statement import Between
 from symmoran.text.spelling import listed
-from symmoran.typeset.blocks import Block, Conditions, Definitions, Heading, symbols_in
+from symmoran.typeset.blocks import (
+    Block,
+    Conditions,
+    Definitions,
+    Heading,
+    symbols_in,
+    variables_in,
+)
 from symmoran.typeset.breaking import Piece, break_lines
 from symmoran.typeset.latex_printer import END_OF_CASES, PaperPrinter
 from symmoran.typeset.lines import LineBreaker
@@ -26,7 +33,8 @@ _SIDE_BY_SIDE = r", \qquad "
 _WIDEST_IN_TEXT = 135.0  # points
 _WIDEST_DEFINITION_IN_TEXT = 90.0
 _MOST_DEFINITIONS_IN_TEXT = 2
-_PARTING_A_KIND = 0.25  # of definitions; as a depth, and less bad than one more line
+# As depths of a line break between definitions: less bad than one more line, and worse.
+_PARTING_A_KIND, _PARTING_A_FAMILY = 0.25, 0.7
 # Heights in points, on the tall side.
 _TEXT_LINE, _FLAT_LINE, _TALL_LINE, _AROUND_A_DISPLAY = 12, 16, 34, 22
 _LETTER = 4.8
@@ -66,7 +74,7 @@ class Paragraph:
 
 def paragraphs(blocks: Sequence[Block], printer: PaperPrinter, page: Page) -> list[Paragraph]:
     """A heading begins a paragraph, and so does each new sentence that leads to a display."""
-    layout = _Layout(printer, Names(symbols_in(blocks)), page)
+    layout = _Layout(LineBreaker(printer, Names(symbols_in(blocks)), variables_in(blocks)), page)
     found = [Paragraph()]
     for block, following in zip(blocks, [*blocks[1:], None]):
         if isinstance(block, Heading):
@@ -97,9 +105,8 @@ class _Row(NamedTuple):
 
 
 class _Layout:
-    def __init__(self, printer: PaperPrinter, names: Names, page: Page) -> None:
-        self.printer, self.page = printer, page
-        self.breaker = LineBreaker(printer, names)
+    def __init__(self, breaker: LineBreaker, page: Page) -> None:
+        self.breaker, self.printer, self.page = breaker, breaker.printer, page
 
     def parts(self, block: Block, following: Block | None) -> list[str | Display]:
         """One block, with the definitions of any names that were needed to make it fit."""
@@ -206,7 +213,7 @@ def _shared(rows: list[_Row], room: float, *, is_aligned: bool = False) -> list[
     """On few lines, with those of a kind together. An aligned line's room begins after its =."""
     kinds = [_kind(row) for row in rows]
     pieces = [
-        Piece(row.whole, _SIDE_BY_SIDE, depth=_PARTING_A_KIND * (kind == before))
+        Piece(row.whole, _SIDE_BY_SIDE, depth=_parting(kind) if kind == before else 0)
         for row, kind, before in zip(rows, kinds, [None, *kinds])
     ]
 
@@ -226,6 +233,10 @@ def _kind(row: _Row) -> tuple[bool, bool, str]:
     """Functions, Greek letters, Latin ones, and each numbered family."""
     stem, _, number = row.left.partition("_")
     return isinstance(row.equation.lhs, Named), stem.startswith("\\"), stem if number else ""
+
+
+def _parting(kind: tuple[bool, bool, str]) -> float:
+    return _PARTING_A_FAMILY if kind[-1] else _PARTING_A_KIND
 
 
 def _with_commas(groups: list[list[str]]) -> tuple[str, ...]:

@@ -1,6 +1,7 @@
 """One expression as lines of LaTeX that fit. What cannot be broken gets a name of its own."""
 
 import textwrap
+from collections.abc import Iterable
 
 import sympy as sp
 
@@ -10,7 +11,7 @@ from symmoran.algebra.symbols import Label, Named, i, j, k
 from symmoran.formulas.records import Equation
 from symmoran.text.digits import digits
 from symmoran.typeset.breaking import Piece, break_lines
-from symmoran.typeset.latex_printer import PaperPrinter, between_factors, delimiters
+from symmoran.typeset.latex_printer import Operator, PaperPrinter, between_factors, delimiters
 from symmoran.typeset.ordering import (
     as_fraction,
     is_sum,
@@ -32,8 +33,10 @@ _SHARE_OF_A_LONG_SUM = 0.45  # of the line; such a numerator moves down beside i
 class LineBreaker:
     """Breaks expressions for one document, and keeps the names that it had to give."""
 
-    def __init__(self, printer: PaperPrinter, names: Names) -> None:
+    def __init__(self, printer: PaperPrinter, names: Names, variables: Iterable[sp.Symbol]) -> None:
+        """A name for what holds a state, or one of the other `variables`, is a function of it."""
         self.printer = printer
+        self._variables = {i, j, k, *variables}
         self._stem = names.stem("C D E")
         self._names: dict[sp.Expr, sp.Expr] = {}
         self._undefined: list[Equation] = []
@@ -64,12 +67,20 @@ class LineBreaker:
             return self._terms(expr, room, depth)
         if isinstance(expr, Row | sp.Mul):
             return self._factors(expr, room, depth)
-        if isinstance(expr, sp.Sum | sp.Product):
-            sign = self.printer.operator_sign(expr)
-            return _after(f"{sign} ", self._factor(expr.function, room - width(sign), depth + 0.5))
+        if isinstance(expr, Operator):
+            return self._under_operator(expr, room, depth)
         if isinstance(expr, sp.exp):
             return _after(r"\exp", self._in_brackets(expr.exp, room - width(r"\exp"), depth))
         return [Piece(self.printer.doprint(self.shortened(expr, room)))]
+
+    def _under_operator(self, expr: Operator, room: float, depth: float) -> list[Piece]:
+        """A fraction is not taken apart there, or its end would seem to stand outside."""
+        before, after = self.printer.operator_ends(expr)
+        term, room = expr.function, room - width(before + after)
+        if term.is_Mul and any(map(is_sum, as_fraction(term).below)):
+            term = self.shortened(term, room)
+        *leading, last = _after(before, self._factor(term, room, depth + 0.5))
+        return [*leading, last.wrapped(after=after)]
 
     def _terms(self, expr: sp.Expr, room: float, depth: float) -> list[Piece]:
         pieces: list[Piece] = []
@@ -83,6 +94,9 @@ class LineBreaker:
         negative, size = split_sign(expr)
         parts = size.args if isinstance(size, Row) else [size]
         factors = [factor for part in parts for factor in self._smaller_fractions(part, room)]
+        is_letter = len(factors) > 1 and factors[0].as_base_exp()[0].is_Symbol
+        if is_letter and not as_fraction(factors[1]).above:
+            factors[:2] = [product_of(factors[:2])]  # w/6, and not w 1/6
         pieces: list[Piece] = []
         for place, factor in enumerate(factors, 1):
             is_last = place == len(factors)
@@ -123,8 +137,7 @@ class LineBreaker:
         long = [
             factor
             for factor in above
-            if isinstance(factor, sp.Sum | sp.Product)
-            or self._width(factor) > _SHARE_OF_A_LONG_SUM * room
+            if isinstance(factor, Operator) or self._width(factor) > _SHARE_OF_A_LONG_SUM * room
         ]
         above = [factor for factor in above if factor not in long]
         below = [self.shortened(factor, room - 2 * _BRACKET) for factor in below]
@@ -165,7 +178,7 @@ class LineBreaker:
     def _name(self, expr: sp.Expr) -> sp.Expr:
         if expr not in self._names:
             label = Label(f"{self._stem}{len(self._names) + 1}")
-            states = expr.free_symbols & {i, j, k}
+            states = expr.free_symbols & self._variables
             self._names[expr] = Named(label, *states) if len(states) == 1 else label
             self._undefined.append(Equation(self._names[expr], expr))
         return self._names[expr]

@@ -9,6 +9,7 @@ from symmoran.algebra.nodes import GammaQuotient, RootProduct, Row, Terms
 from symmoran.algebra.symbols import Label, Named
 
 _STATES = {"i", "j", "k"}
+_SHARES = {"x", "y"}  # as names of ours, these take the place of the state in a large population
 _COUNTS = {"N", *_STATES}
 _SCALES = {"w", "beta", "mu"}
 ROOT_OF_MINUS_ONE = sp.Pow(-1, sp.S.Half, evaluate=False)  # the letter i is taken by the state
@@ -163,6 +164,10 @@ def _factor_key(factor: sp.Expr) -> tuple:
     """Parameters, then N, then the state; after these the functions, and last any sum sign."""
     base = factor.base if factor.is_Pow else factor
     names = _names(factor)
+    if any(
+        type(symbol) is not sp.Symbol and symbol.name in _SHARES for symbol in factor.free_symbols
+    ):
+        names.add("i")
     roots: list[tuple[int, str]] = []
     rank = 0
     if isinstance(base, sp.Sum | sp.Product):

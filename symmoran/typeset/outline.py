@@ -12,7 +12,7 @@ from symmoran.formulas.statement import Statement
 from symmoran.model.chain import Chain
 from symmoran.typeset import statements
 from symmoran.typeset.blocks import Block, Conditions, Definitions, Heading, expressions_in
-from symmoran.typeset.combinations import combination_statement, part_introduction
+from symmoran.typeset.combinations import composition_statement, merged_statement, part_introduction
 from symmoran.typeset.definitions import needed_names
 from symmoran.typeset.polish import polished_steps
 
@@ -74,8 +74,10 @@ def outline(subject: Subject, *, steps: bool = False, cases: bool = False) -> li
 
 
 def _combination(formula: Formula, steps: bool, cases: bool) -> list[Block]:
-    blocks = _blocks(combination_statement(formula))
-    for label, part in formula.quantity.parts.items():
+    """A short closed form stands alone, unless more is asked for."""
+    merged = merged_statement(formula)
+    blocks = _blocks(merged or composition_statement(formula))
+    for label, part in formula.quantity.parts.items() if steps or cases or not merged else ():
         blocks += [Heading(title(part)), *part_introduction(formula, label)]
         blocks += outline(part, steps=steps, cases=cases)
     return blocks

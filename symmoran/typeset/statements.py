@@ -8,7 +8,7 @@ import sympy as sp
 
 from symmoran.algebra.factors import NoProduct
 from symmoran.algebra.nodes import Terms
-from symmoran.algebra.symbols import Named, Spread
+from symmoran.algebra.symbols import Named, Spread, i, j, k
 from symmoran.formulas.case import Case
 from symmoran.formulas.context import model_functions
 from symmoran.formulas.formula import Formula, model_steps
@@ -72,7 +72,20 @@ def case_statement(formula: Formula, case: Case) -> Statement:
     setting = Setting(
         size, model, form.roots, quantity.has_poles, quantity.is_exact, case.chain.game
     )
-    return polished(with_size(statement, case.size), setting)
+    return _without_idle_remarks(polished(with_size(statement, case.size), setting))
+
+
+def _without_idle_remarks(statement: Statement) -> Statement:
+    """What i counts need not be said if no state is left."""
+    every = sp.Tuple(*shown(statement))
+    if every.has(i, j, k, Stepwise) or not statement.steps:
+        return statement
+    return replace(
+        statement,
+        remarks=[
+            step for step in statement.remarks if "$i$" not in step.template or step.equations
+        ],
+    )
 
 
 def case_assumptions(formula: Formula, case: Case) -> Assumptions:
@@ -131,8 +144,9 @@ def domain(formula: Formula, case: Case) -> list[sp.Basic | Between]:
     for state in quantity.states:
         if state.value.free_symbols - size.free_symbols:
             ranges.setdefault(_range(state.value, formula, case), []).append(state.value)
-    items += [Between(first, tuple(states), last) for (first, last), states in ranges.items()]
-    items += quantity.state_conditions()
+    items += [test for test in quantity.state_conditions(size) if test != sp.true] or [
+        Between(first, tuple(states), last) for (first, last), states in ranges.items()
+    ]
     if formula.uses_mutation and chain.mu is not None and not chain.mu.is_number:
         items.append(sp.Gt(chain.mu, 0, evaluate=False))
     return items

@@ -73,7 +73,7 @@ def _pieces(text: str, room: int) -> list[Piece]:
                 pieces.append(Piece(token.lstrip(), " " * (token[0] == " "), indent, depth))
             continue
         if token in ("(", "{"):
-            is_call = _SHORT_CALL.search(pieces[-1].text)
+            is_call = _SHORT_CALL.search(pieces[-1].text) or (token == "{" and len(pieces) > 1)
             depths.append(depths[-1] + (_DEPTH_OF_A_CALL if is_call else token == "("))
         elif token in (")", "}"):
             depths.pop()

@@ -70,4 +70,5 @@ def _in_the_payoffs(statement: Statement, setting: Setting) -> Statement:
 def polished_steps(statement: Statement, roots: Collection[sp.Expr] = ()) -> Statement:
     """For a derivation or a model, whose steps themselves define names."""
     statement = inlining.with_simplest_steps(statement, roots)
-    return changed(statement, as_usually_written)
+    merged = conditions.with_bounds_merged(statement.conditions, Setting().size)
+    return changed(replace(statement, conditions=merged), as_usually_written)

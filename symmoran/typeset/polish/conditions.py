@@ -12,6 +12,7 @@ from symmoran.algebra.symbols import Label, by_name, i, inline, j, k
 from symmoran.formulas.statement import Between, Statement
 from symmoran.typeset.polish.rewriting import length, shown
 
+_Bound = sp.Ge | sp.Gt | sp.Le | sp.Lt
 _PROBED_SIZE = 13
 _PROBED_STATES = {j: 3, i: 5, k: 8}
 _AS_GOOD_AS_ZERO = sp.Float("1e-20")
@@ -20,14 +21,39 @@ _LONGEST_PROBED, _LONGEST_RENAMED, _SHORTEST_RENAMED = 2000, 120, 6
 
 def with_bounds_merged(conditions: Sequence[sp.Basic | Between], size: sp.Expr) -> list:
     """r > 0, for r >= 0 and r != 0. Likewise 0 < w <= 1, and N >= 3."""
-    merged = _with_least_size(list(dict.fromkeys(conditions)), size)
+    merged = _with_least_size(list(dict.fromkeys(map(_number_last, conditions))), size)
+    merged = [c for c in merged if not any(_is_stronger(other, c) for other in merged)]
     for exclusion in [c for c in merged if isinstance(c, sp.Ne)]:
         others = [c for c in merged if c != exclusion]
         for place, bound in enumerate(others):
             if (both := _with_exclusion(bound, exclusion)) is not None:
                 merged = [*others[:place], both, *others[place + 1 :]]
                 break
-    return merged
+    return _with_ranges(merged)
+
+
+def _with_ranges(conditions: list) -> list:
+    """0 < r < 1, for r > 0 and r < 1."""
+    bounds = [c for c in conditions if isinstance(c, _Bound) and c.rhs.is_number]
+    for low, high in itertools.permutations(bounds, 2):
+        if low.gts == high.lts == low.lhs:
+            both = Between(low.lts, (low.gts,), high.gts, low.rel_op == ">", high.rel_op == "<")
+            return _with_ranges([both if c == low else c for c in conditions if c != high])
+    return conditions
+
+
+def _number_last(condition: sp.Basic | Between) -> sp.Basic | Between:
+    is_backwards = isinstance(condition, sp.Rel) and condition.lhs.is_number
+    return condition.reversed if is_backwards else condition
+
+
+def _is_stronger(one: sp.Basic | Between, other: sp.Basic | Between) -> bool:
+    """As r > 1 is than r > 0."""
+    if not all(isinstance(bound, _Bound) for bound in (one, other)):
+        return False
+    margin = (other.gts - other.lts) - (one.gts - one.lts)
+    is_sharper = one.rel_op in ("<", ">") and other.rel_op in ("<=", ">=")
+    return bool(margin.is_Rational and (margin > 0 or (margin == 0 and is_sharper)))
 
 
 def _with_exclusion(bound: sp.Basic | Between, exclusion: sp.Ne) -> sp.Basic | Between | None:
@@ -37,7 +63,7 @@ def _with_exclusion(bound: sp.Basic | Between, exclusion: sp.Ne) -> sp.Basic | B
         if bound.what[0] - bound.low in gaps and bound.low == 0:
             return bound._replace(is_open_below=True)
         return bound._replace(is_open_above=True) if bound.high - bound.what[0] in gaps else None
-    if not isinstance(bound, sp.Ge | sp.Gt | sp.Le | sp.Lt):
+    if not isinstance(bound, _Bound):
         return None
     margins = [bound.gts - bound.lts - gap for gap in gaps]
     if 0 in margins:

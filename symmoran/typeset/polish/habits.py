@@ -53,11 +53,17 @@ def _node_as_usually_written(node: sp.Basic) -> sp.Basic:
     if node.is_Add:
         return _collected(_with_background(node))
     if node.is_Mul:
-        return _without_leading_minus(turned(node, _is_plainly_negative))
+        product = _without_leading_minus(turned(node, _is_plainly_negative))
+        return _under_one_root(_with_one_exponential(product))
     if isinstance(node, Row):
         return _with_powers_joined(node)
     if isinstance(node, Terms):  # each term has a sign of its own in front, so use it
         return Terms.of(*[turned(term, _leads_with_minus) for term in node.args])
+    if isinstance(node, sp.exp) and node.exp.is_Mul:  # r^N for exp(N log(r))
+        logarithms = [factor for factor in node.exp.args if isinstance(factor, sp.log)]
+        return (
+            sp.Pow(*logarithms[0].args, node.exp / logarithms[0]) if len(logarithms) == 1 else node
+        )
     if node.is_Pow and not node.exp.is_number and node.base.is_Pow and node.base.exp == -1:
         return sp.Pow(node.base.base, -node.exp) if node.base.base.is_Symbol else node
     return node
@@ -89,6 +95,34 @@ def _without_leading_minus(product: sp.Expr) -> sp.Expr:
     return product
 
 
+def _with_one_exponential(product: sp.Expr) -> sp.Expr:
+    growths = [factor for factor in sp.Mul.make_args(product) if isinstance(factor, sp.exp)]
+    if len(growths) < 2:
+        return product
+    exponent = sp.Add(*[factor.exp for factor in growths])
+    return multiplied([*[f for f in product.args if f not in growths], sp.exp(exponent)])
+
+
+def _under_one_root(product: sp.Expr) -> sp.Expr:
+    """sqrt(x/(2 pi N)), for sqrt(2) sqrt(x)/(2 sqrt(pi) sqrt(N)). Only positive factors move."""
+    roots = [f for f in sp.Mul.make_args(product) if f.is_Pow and abs(f.exp) == sp.S.Half]
+    positive = [root for root in roots if root.base.is_positive or _is_size(root.base)]
+    others = [root for root in roots if root not in positive and root.exp > 0][:1]
+    if not others or not positive:
+        return product
+    number, rest = multiplied(
+        f for f in product.args if f not in (*positive, *others)
+    ).as_coeff_Mul()
+    inside = [root.base ** (2 * root.exp) for root in (*positive, *others)]
+    if any(root.base.is_Integer for root in positive):
+        inside, number = [*inside, sp.Rational(1, number.q**2)], sp.Integer(number.p)
+    return multiplied([number, rest, sp.Pow(multiplied(inside), sp.S.Half, evaluate=False)])
+
+
+def _is_size(expr: sp.Expr) -> bool:
+    return expr.is_Symbol and expr.name == "N"
+
+
 def _is_plainly_negative(bracket: sp.Add) -> bool:
     """2 - N, k - N, -a - b, or w (c + 1) - 1."""
     others = bracket.free_symbols - {i, j, k}
@@ -97,7 +131,9 @@ def _is_plainly_negative(bracket: sp.Add) -> bool:
         return bool(in_size.LC().is_negative and in_size.degree() == sp.total_degree(bracket))
     opposite = -bracket
     is_negative = all(split_sign(term).negative for term in bracket.args)
-    return is_negative or _with_background(opposite) != opposite
+    unselected = bracket.xreplace({symbol: sp.S.Zero for symbol in others if symbol.name == "w"})
+    is_negative |= unselected.is_Rational and unselected < 0 and len(others) > 1
+    return bool(is_negative) or _with_background(opposite) != opposite
 
 
 def _leads_with_minus(bracket: sp.Add) -> bool:

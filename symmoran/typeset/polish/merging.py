@@ -56,7 +56,7 @@ def with_parts_merged(statement: Statement, size: sp.Expr) -> Statement:
     if sp.Tuple(*shown(best)).has(sp.Sum, sp.Product):
         return best
     whole = option(with_all_values)
-    return whole if total_length(whole) <= CLEARLY_SHORTER * total_length(best) else best
+    return whole if total_length(whole) < total_length(best) else best
 
 
 def _in_each_part(expr: sp.Basic, rule: Change) -> sp.Basic:
