@@ -6,11 +6,22 @@ import pytest
 
 import gallery
 import symmoran as sm
-from tests.chains import MAKERS, formula, pairs
 from tests.languages import program, run
 from tests.test_names import FORMULAS
 
-PAIRS = pairs(MAKERS, 2)
+# Shown with their derivations and special cases. Each needs lines broken in another way.
+LONG = [
+    'stationary_distribution(moran([[1, 3], [2, 1]], w="1/2", mutation="everywhere"))',
+    'stationary_distribution(moran("alpha, beta, W, Z", w="kappa"))',
+    'fixation_probability(cycle("donation", w="w"))',
+    'fixation_probability(moran("A=[1, x, 2], B=[2, 1, y]"))',
+    'fixation_probability(moran([[3, 0], [5, 1]], w="1/7", N=12), form="hypergeometric")',
+    'fixation_probability(fermi(Game(A="max(b*m - c, 0)", B="m^2", players=20)))',
+    'stationary_ratio(birth_death("i^2 + 1", "i^3 + i + 1"))',
+    'diffusion_limit(fixation_time(fermi("2, 0, 0, 1")))',
+    'abundance(rare_mutation([[0, "-s", 1], [1, 0, "-s"], ["-s", 1, "h"]], "fermi"))',
+    'mean_field(moran("b_1, 3, 2, 1", w="w", mutation="everywhere"))',
+]
 CLASSES = {
     "article": r"\documentclass{article}",
     "twocolumn": r"\documentclass[aps,pre,twocolumn]{revtex4-2}",
@@ -37,15 +48,16 @@ def _overfull(folder, width, bodies):
 
 
 @pytest.mark.parametrize("width", CLASSES)
-def test_the_gallery_and_every_kind_of_chain_fit_the_page(width, tmp_path):
-    share = PAIRS[list(CLASSES).index(width) :: len(CLASSES)]
+def test_the_gallery_and_long_derivations_fit_the_page(width, tmp_path):
     bodies = [sm.latex(gallery.subject(call), width=width) for call in gallery.CALLS]
-    bodies += [sm.latex(formula(*pair), steps=True, width=width) for pair in share]
+    bodies += [sm.latex(gallery.subject(call), steps=True, width=width) for call in LONG]
     assert _overfull(tmp_path, width, bodies) == []
 
 
 def test_what_is_set_for_an_article_would_not_fit_a_column(tmp_path):
-    assert _overfull(tmp_path, "twocolumn", [sm.latex(sm.stationary_ratio(sm.moran()))])
+    assert _overfull(
+        tmp_path, "twocolumn", [sm.latex(gallery.subject("stationary_ratio(moran())"))]
+    )
 
 
 def test_odd_names_fit_the_page(tmp_path):
@@ -54,14 +66,16 @@ def test_odd_names_fit_the_page(tmp_path):
 
 @pytest.mark.parametrize("width", ["twocolumn", "beamer", 250.5])
 def test_a_whole_file_is_of_the_matching_class(width, tmp_path):
-    text = sm.latex(formula("paper", "ratio"), document=True, steps=True, width=width)
+    text = sm.latex(
+        gallery.subject("stationary_ratio(moran())"), document=True, steps=True, width=width
+    )
     assert {"twocolumn": "revtex4-2", "beamer": "{beamer}", 250.5: "250.5pt"}[width] in text
     assert "Overfull" not in _log(tmp_path, text)
 
 
 def test_a_definition_stays_on_the_page_of_its_formula(tmp_path):
     """The formula begins ever nearer to the foot of a page, and TeX reports where it ends up."""
-    body = sm.latex(sm.stationary_ratio(sm.moran()))
+    body = sm.latex(gallery.subject("stationary_ratio(moran())"))
     marked = re.sub(r"(\\end\{\w+\*\})", r"\\write16{ON PAGE \\thepage}\1", body)
     bodies = [rf"\clearpage Text.\par\vspace{{{gap}pt}}{marked}" for gap in range(400, 540, 20)]
     pages = re.findall(r"ON PAGE (\d+)", _log(tmp_path, _pasted("article", bodies)))
@@ -70,7 +84,7 @@ def test_a_definition_stays_on_the_page_of_its_formula(tmp_path):
 
 
 def test_the_bare_formula_defines_its_roots_and_states_its_conditions():
-    tex = sm.latex(sm.stationary_ratio(sm.moran()))
+    tex = sm.latex(gallery.subject("stationary_ratio(moran())"))
     assert r"\left(\frac{a - b}{c - d}\right)^{k - j}" in tex
     assert r"N_{5} = \frac{a - b N}{a - b}, \qquad N_{6} =" in tex
     assert r"This holds for $N \geq 2$," in tex
@@ -85,7 +99,7 @@ def test_a_width_that_is_none_is_refused(width):
 
 
 def test_the_command_takes_a_width(cli):
-    expected = sm.latex(sm.stationary_ratio(sm.moran()), width=246)
+    expected = sm.latex(gallery.subject("stationary_ratio(moran())"), width=246)
     assert cli("derive", "--width", "246pt")[1].strip() == expected.strip()
     assert "revtex4-2" in cli("derive", "--document", "--width", "twocolumn")[1]
     code, _, message = cli("derive", "--width", "beemer")
