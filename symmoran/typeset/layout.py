@@ -1,6 +1,7 @@
 """An outline set for one page: paragraphs of sentences and displays, in LaTeX math."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
@@ -32,7 +33,7 @@ _EQUALS_AND_COMMA = width("=,")
 _SIDE_BY_SIDE = r", \qquad "
 _WIDEST_IN_TEXT = 135.0  # points
 _WIDEST_DEFINITION_IN_TEXT = 90.0
-_MOST_DEFINITIONS_IN_TEXT = 2
+_MOST_DEFINITIONS_IN_TEXT, _MOST_IN_A_BRACE = 2, 5
 # As depths of a line break between definitions: less bad than one more line, and worse.
 _PARTING_A_KIND, _PARTING_A_FAMILY = 0.25, 0.7
 # Heights in points, on the tall side.
@@ -86,6 +87,11 @@ def paragraphs(blocks: Sequence[Block], printer: PaperPrinter, page: Page) -> li
     return [paragraph for paragraph in found if paragraph.parts or paragraph.heading]
 
 
+def _escaped(template: str) -> str:
+    """Its words as LaTeX text, with the math between dollars left as it is."""
+    return re.sub(r"(\$.*?\$)|([_&%#])", lambda found: found[1] or f"\\{found[2]}", template)
+
+
 def _goes_on(block: Block | None) -> bool:
     """Whether the block continues the sentence before it."""
     return isinstance(block, Step | Definitions) and block.template[:1].islower()
@@ -126,7 +132,7 @@ class _Layout:
     def _step(self, step: Step) -> list[str | Display]:
         room = min(_WIDEST_IN_TEXT, self.page.width / 2)
         values = [f"${self.printer.flat(self.breaker.shortened(v, room))}$" for v in step.values]
-        text = [step.template.format(*values)] if step.template else []
+        text = [_escaped(step.template).format(*values)] if step.template else []
         return [*text, self._display(step.equations)] if step.equations else [*text]
 
     def _definitions(
@@ -162,12 +168,16 @@ class _Layout:
         return _Row(equation, left, right + when, when)
 
     def _by_branches(self, equation: Equation, room: float) -> list[_Row]:
-        """A brace that is too wide becomes one equation for each of its branches."""
+        """A brace that is too wide or too high becomes one equation for each of its branches."""
         row, (lhs, rhs) = self._row(equation), equation
-        if not isinstance(rhs, sp.Piecewise) or width(row.whole) <= room:
+        if not isinstance(rhs, sp.Piecewise):
+            return [row]
+        if width(row.whole) <= room and len(rhs.args) <= _MOST_IN_A_BRACE:
             return [row]
         rows = []
         for value, condition in rhs.args:
+            if isinstance(value, sp.Piecewise):
+                value = self.breaker.shortened(value, room / 2)
             test = with_state_first(condition) if isinstance(condition, sp.Eq) else None
             if test is not None and isinstance(lhs, Named) and test.lhs == lhs.state:
                 rows.append(self._row(Equation(lhs.func(lhs.label, test.rhs), value)))

@@ -161,14 +161,14 @@ class LineBreaker:
     def shortened(self, expr: sp.Basic, room: float) -> sp.Basic:
         """With names for its widest parts, until it fits on one line."""
         while self._width(expr) > room:
-            if is_sum(expr) or expr.is_Integer:
+            if is_sum(expr) or expr.is_Integer or isinstance(expr, sp.Piecewise):
                 return self._name(expr)
             if expr.is_Rational:
                 return self._name(sp.Integer(expr.p)) / self._name(sp.Integer(expr.q))
             parts = [part for part in _nameable(expr) if self._width(part) > _SHORTEST_NAMED]
             if not parts:
                 return self._name(expr) if expr.is_Mul and len(expr.args) > 3 else expr
-            sums = [part for part in parts if is_sum(part) or part.is_Integer]
+            sums = [x for x in parts if is_sum(x) or x.is_Integer or isinstance(x, sp.Piecewise)]
             widest = max(sums or parts, key=lambda n: (self._width(n), sp.default_sort_key(n)))
             is_fraction = widest.is_Rational and not widest.is_Integer
             short = self.shortened(widest, _SHORTEST_NAMED) if is_fraction else self._name(widest)

@@ -49,7 +49,7 @@ def derivation_statement(formula: Formula) -> Statement:
     case = formula.cases[0]
     definitions = _model(case.chain) | case.form.definitions
     statement = with_size(Statement("Derivation", formula.steps, definitions), case.size)
-    return polished_steps(statement, case.form.roots)
+    return polished_steps(statement, case.form.roots if formula.quantity.has_poles else ())
 
 
 @lru_cache(maxsize=_REMEMBERED)
@@ -116,11 +116,18 @@ def glossed(statement: Statement, known: Sequence[Step] = ()) -> Statement:
 
 
 def _result(formula: Formula, case: Case) -> Equation:
-    quantity, value = formula.derivation.quantity, case.form.shown
-    if (remainder := quantity.remainder(case.chain)) is not None:
-        terms = value.args if isinstance(value, Terms) else [value]
-        value = Terms.of(*terms, Named(REMAINDER, remainder))
-    return Equation(formula.derivation.symbol, value)
+    value, remainder = case.form.shown, formula.derivation.quantity.remainder(case.chain)
+    return Equation(
+        formula.derivation.symbol, value if remainder is None else _up_to(value, remainder)
+    )
+
+
+def _up_to(series: sp.Expr, order: sp.Expr) -> sp.Expr:
+    if isinstance(series, sp.Piecewise):
+        return series.func(*[(_up_to(value, order), when) for value, when in series.args])
+    return Terms.of(
+        *(series.args if isinstance(series, Terms) else [series]), Named(REMAINDER, order)
+    )
 
 
 def _plainest_first(condition: sp.Basic) -> tuple:

@@ -12,7 +12,7 @@ from symmoran.typeset.definitions import Meanings
 from symmoran.typeset.polish import conditions, inlining, naming
 from symmoran.typeset.polish.groups import with_sums_over_groups
 from symmoran.typeset.polish.habits import as_usually_written
-from symmoran.typeset.polish.merging import with_parts_merged
+from symmoran.typeset.polish.merging import with_parts_merged, with_rows_merged
 from symmoran.typeset.polish.rewriting import (
     changed,
     changed_throughout,
@@ -67,8 +67,8 @@ def _in_the_payoffs(statement: Statement, setting: Setting) -> Statement:
     return summed if is_better else named
 
 
-def polished_steps(statement: Statement, roots: Collection[sp.Expr] = ()) -> Statement:
-    """For a derivation or a model, whose steps themselves define names."""
-    statement = inlining.with_simplest_steps(statement, roots)
+def polished_steps(statement: Statement, kept: Collection[sp.Expr] = ()) -> Statement:
+    """For a derivation or a model, whose steps themselves define names. Those `kept` stay."""
+    statement = changed(inlining.with_simplest_steps(statement, kept), with_rows_merged)
     merged = conditions.with_bounds_merged(statement.conditions, Setting().size)
     return changed(replace(statement, conditions=merged), as_usually_written)

@@ -59,6 +59,11 @@ def with_parts_merged(statement: Statement, size: sp.Expr) -> Statement:
     return whole if total_length(whole) < total_length(best) else best
 
 
+def with_rows_merged(expr: sp.Basic) -> sp.Basic:
+    """Factors that stand side by side, cancelled against each other if enough of them do."""
+    return _merged(expr) if isinstance(expr, Row) and length(expr) <= _LONGEST_MERGED else expr
+
+
 def _in_each_part(expr: sp.Basic, rule: Change) -> sp.Basic:
     """Branches, terms under a sum sign and the orders of a series are taken one by one."""
     if isinstance(expr, sp.Piecewise):
