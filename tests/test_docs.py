@@ -10,10 +10,13 @@ import pytest
 from nbclient import NotebookClient
 
 from symmoran.errors import limits
+from symmoran.model.named_games import NAMED_GAMES
+from symmoran.quantities import quantity_names
 from tests.languages import program, run, run_mathics
 
 ROOT = Path(__file__).parent.parent
 PAGES = {path.name: path for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
+ENDINGS = {"r": r"\.R", "matlab": r"\.m", "wolfram": r"\.wl", "c": r"\.c"}
 
 
 def blocks(page, language):
@@ -36,10 +39,15 @@ def test_examples(page, cli):
     run_console(page, cli)
 
 
-@pytest.mark.parametrize("language", ["r", "matlab", "wolfram", "c"])
+@pytest.mark.parametrize("language", ENDINGS)
 def test_examples_in_other_languages(language, cli, tmp_path):
-    run_console("how-to.md", cli)
     (example,) = blocks("how-to.md", language)
+    (export,) = re.findall(
+        rf"^\$ symmoran (export .*{ENDINGS[language]})$",
+        PAGES["how-to.md"].read_text("utf-8"),
+        re.M,
+    )
+    assert cli(*export.split()) == (0, "", "")
     if language == "wolfram":
         output = "".join(run_mathics(tmp_path, example))
     elif language == "c":
@@ -61,8 +69,32 @@ def test_the_readmes_first_command_and_that_ci_runs_its_second(cli):
     assert second in (ROOT / ".ci/run").read_text()
 
 
+def test_no_example_escapes_these_tests():
+    unrun = {page for page in PAGES if blocks(page, "(?:py|python|bash|shell)")}
+    assert unrun <= {"gallery.md"}  # which is written by running its examples
+
+
+def test_every_option_and_quantity_is_listed(cli):
+    page = PAGES["commands.md"].read_text("utf-8")
+    names = [*quantity_names()]
+    for command in ("derive", "eval", "export", "plot", "solve", "verify"):
+        names += re.findall(r"^  (-[\w-]+)", cli(command, "--help")[1], re.M)
+    assert {name for name in names if not re.search(f"`{name}[` ]", page)} == {"-h"}
+
+
+def test_every_named_game_is_listed():
+    page = PAGES["input.md"].read_text("utf-8").replace("−", "-")
+    for name, payoffs in NAMED_GAMES.items():
+        (row,) = re.findall(rf"^\| `{name}`.*", page, re.M)
+        assert f"| {payoffs} |" in row or "three strategies" in row
+
+
 def test_the_notebook(tmp_path):
     notebook = nbformat.read(ROOT / "docs/tutorial.ipynb", 4)
+    examples = doctest.DocTestParser().get_examples("".join(blocks("tutorial.md", "pycon")))
+    in_tutorial = {line for example in examples for line in example.source.splitlines()}
+    code = [cell.source for cell in notebook.cells if cell.cell_type == "code"]
+    assert set("\n".join(code).splitlines()) - {""} <= in_tutorial
     NotebookClient(notebook, timeout=200, resources={"metadata": {"path": tmp_path}}).execute()
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
     kinds = {kind for output in outputs for kind in output.get("data", {})}
