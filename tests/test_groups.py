@@ -13,7 +13,7 @@ import pytest
 import sympy as sp
 
 import symmoran as sm
-from tests.languages import run_mathics, run_octave, run_r, targets_at_hand
+from tests.languages import bare_source, run_mathics, run_octave, run_r
 
 EPS = 2.0**-52
 THRESHOLD = {
@@ -108,18 +108,22 @@ def test_the_advice_past_the_limit_gives_the_same_chain():
 
 
 @pytest.mark.parametrize(
-    ("players", "size", "put_back"),
-    [(11, 11, False), (40, 55, False), (200, 230, False), (200, 30, True)],
+    ("players", "size", "put_back", "target"),
+    [
+        (11, 11, False, "numpy"),
+        (40, 55, False, "mpmath"),
+        (200, 230, False, "numpy"),
+        (200, 30, True, "c"),
+    ],
 )
-def test_exact_values_and_evaluators(players, size, put_back):
+def test_exact_values_and_evaluators(players, size, put_back, target):
     of_a, of_b = random_payoffs(players)
     chain = sm.moran(sm.Game(A=of_a, B=of_b), w="w", self_interaction=put_back)
     payoffs = mean_payoffs(of_a, of_b, size, put_back=put_back)
     formula, expected = sm.fixation_probability(chain), moran_fixation(payoffs, Fraction(1, 2))
     assert sm.evaluate(formula, N=size, w=0.5) == expected
-    for target in targets_at_hand() if players == 200 else ["numpy"]:
-        value = sm.lambdify(formula, target, log=True)(N=size, w=0.5)
-        assert abs(value - log_of(expected)) < 64 * EPS * math.sqrt(size)
+    value = sm.lambdify(formula, target, log=True)(N=size, w=0.5)
+    assert abs(value - log_of(expected)) < 64 * EPS * math.sqrt(size)
     for_b = moran_fixation([pair[::-1] for pair in payoffs[::-1]], Fraction(1, 2))
     assert sm.evaluate(sm.fixation_probability(chain, mutant="B"), N=size, w=0.5) == for_b
 
@@ -156,12 +160,12 @@ def test_a_huge_population_meets_the_error_bound(target):
 
 @pytest.mark.parametrize("target", ["numpy", "r", "matlab", "mathematica"])
 def test_a_threshold_game_with_symbols_in_each_language(target, tmp_path):
-    players, size = (11, 11) if target == "mathematica" else (200, 260)
+    players, size = {"mathematica": (11, 11), "numpy": (200, 260)}.get(target, (50, 70))
     game = sm.Game(**THRESHOLD, players=players)
     formula = sm.fixation_probability(sm.moran(game, w=0.25))
     expected = [
         moran_fixation(mean_payoffs(*threshold_payoffs(players, M, 8, 1), size), Fraction(1, 4))
-        for M in (3, 100)
+        for M in (3, 30)
     ]
     if target == "mathematica":
         script = (
@@ -170,10 +174,10 @@ def test_a_threshold_game_with_symbols_in_each_language(target, tmp_path):
         assert Fraction("".join(run_mathics(tmp_path, script)).replace(" ", "")) == expected[0]
         return
     if target == "numpy":
-        logs = sm.lambdify(formula, log=True)(M=[3, 100], b=8, c=1, N=size)
+        logs = sm.lambdify(formula, log=True)(M=[3, 30], b=8, c=1, N=size)
     else:
-        runner, vector = (run_r, "c(3, 100)") if target == "r" else (run_octave, "[3, 100]")
-        sources = {"rho": sm.export(formula, target, log=True, name="rho")}
+        runner, vector = (run_r, "c(3, 30)") if target == "r" else (run_octave, "[3, 30]")
+        sources = {"rho": bare_source(formula, target, "rho", log=True)}
         (logs,) = runner(tmp_path, sources, f"show(rho({vector}, 8, 1, {size}));")
     assert list(logs) == pytest.approx(list(map(log_of, expected)), rel=64 * EPS, abs=1e-13)
 

@@ -54,8 +54,8 @@ class QuantityText:
         pattern = rf"(?<![A-Za-z_])(?P<name>{words})(?:_(?P<mutant>[AB]))?\b(?:{_OWN_ARGUMENTS})?"
         self.expression = re.sub(pattern, self._stand_in, self.text, flags=re.IGNORECASE).strip()
         if not self.mentions:
-            words = re.findall(r"[\w-]{3,}", self.text) or [self.text]
-            choose("quantity", max(words, key=len), [*_constructors(), "mean-field"])  # it refuses
+            typed = re.findall(r"[\w-]{3,}", self.text) or [self.text]
+            choose("quantity", max(typed, key=len), [*_constructors(), "mean-field"])  # it refuses
 
     def _stand_in(self, match: re.Match[str]) -> str:
         arguments: dict[str, Any] = {"mutant": match["mutant"].upper()} if match["mutant"] else {}

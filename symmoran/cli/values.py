@@ -85,7 +85,7 @@ class Calculation:
         if self.digits > limits.PRECISION_DIGITS:
             raise TooLargeError(f"--digits is limited to {limits.PRECISION_DIGITS:,}. Use --exact.")
 
-    def rows(self, cases: list[Values], announce: Callable[[str], None]) -> list[list[str]]:
+    def rows(self, cases: Sequence[Values], announce: Callable[[str], None]) -> list[list[str]]:
         """Each case's coordinates and value. A case without a value gets "nan", and a warning."""
         if self.axis is not None:
             _check_length(sum(len(self._states(x)) for x in cases), f"Give -{self.axis} for one.")
@@ -115,7 +115,7 @@ class Calculation:
         size = self.section.formula.chain.N.xreplace(self.section.later).xreplace(case)
         return range(max(int(size), 0) + 1)
 
-    def _texts(self, cases: list[Values]) -> Iterator[list[str]]:
+    def _texts(self, cases: Sequence[Values]) -> Iterator[list[str]]:
         """For each case its one value, or those at all states of the axis."""
         if self.wanted.exact:
             return (self._exactly(case, is_alone=len(cases) == 1) for case in cases)
@@ -156,7 +156,7 @@ class Calculation:
             values = np.ravel(self.section.precisely(case, log=self.wanted.log))
             return [numbers.decimal_text(value, self.digits) for value in values]
 
-    def _from_doubles(self, cases: list[Values], at_once: int) -> Iterator[list[str]]:
+    def _from_doubles(self, cases: Sequence[Values], at_once: int) -> Iterator[list[str]]:
         if self.axis is not None:
             for case in cases:
                 yield self._doubles(_as_points([case]) | {self.axis: np.array(self._states(case))})
@@ -187,5 +187,5 @@ class Calculation:
         return _NO_VALUE
 
 
-def _as_points(cases: list[Values]) -> dict[sp.Symbol, np.ndarray]:
+def _as_points(cases: Sequence[Values]) -> dict[sp.Symbol, np.ndarray]:
     return {symbol: np.array([float(case[symbol]) for case in cases]) for symbol in cases[0]}

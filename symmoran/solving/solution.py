@@ -77,11 +77,11 @@ def find_changes(
     formula: Formula, symbol: Any, between: Any, values: Mapping[str, Any]
 ) -> Findings:
     """As `solve`, with the direction of each change."""
+    expect(formula, Formula, 'pass one such as combine("N*x - 1", x=fixation_probability(chain))')
     if formula.quantity.shape:
         raise SymmoranError(
             "This has a value for each strategy. Solve for one, or for a difference."
         )
-    expect(formula, Formula, 'pass one such as combine("N*x - 1", x=fixation_probability(chain))')
     if not isinstance(symbol, str | sp.Symbol):
         raise ArgumentError(f'Name the one symbol to solve for, such as "b", not {quoted(symbol)}.')
     name = normalise(str(symbol))
