@@ -13,6 +13,7 @@ from sympy.polys.rings import PolyElement
 
 from symmoran.algebra.factored import Factored
 from symmoran.algebra.factors import FactoredRates, Factors
+from symmoran.algebra.field import tidy
 from symmoran.algebra.nodes import (
     FiniteProduct,
     FiniteSum,
@@ -277,8 +278,13 @@ class ClosedProduct:
             return sp.exp(FiniteSum(sp.factor_terms(self.exponent), (i, first, last - 1)))
         sums = partial_sums(self.field, value)
         total = self.field.write(self.field.at(sums, last) - self.field.at(sums, first))
-        logarithms = [factor for factor in sp.Mul.make_args(total) if isinstance(factor, sp.log)]
-        return logarithms[0].args[0] ** (total / logarithms[0]) if logarithms else sp.exp(total)
+        powers = sp.S.One
+        for logarithm in sp.ordered(total.atoms(sp.log)):  # 2^k, and not exp(k log 2)
+            rest = total.xreplace({logarithm: sp.S.Zero})
+            count = logarithm if rest.has(sp.zoo, sp.nan) else tidy((total - rest) / logarithm)
+            if not count.has(logarithm):
+                powers, total = powers * logarithm.args[0] ** count, tidy(rest)
+        return powers * sp.exp(total)
 
     @cached_property
     def _shell_parts(self) -> list[sp.Expr]:
