@@ -7,6 +7,7 @@ import sympy as sp
 from symmoran.algebra.nodes import GammaQuotient, Row
 from symmoran.algebra.symbols import Label, k, named
 from symmoran.errors import checks_keywords
+from symmoran.formulas.expansion import Expansion, StateSeries
 from symmoran.formulas.formula import Formula, make_formula
 from symmoran.formulas.quantity import State
 from symmoran.formulas.recurrences import Numerics, Outcome, Read
@@ -19,6 +20,7 @@ from symmoran.quantities.shared.balance import (
     overall,
     stationary_numerics,
 )
+from symmoran.quantities.shared.moment_series import mass_series, weight_series
 from symmoran.quantities.shared.stationary import Stationary
 from symmoran.quantities.shared.weights import Weights
 
@@ -54,6 +56,15 @@ class Distribution(Stationary):
         if mass is not None and mass.has(GammaQuotient) and not weight.has(sp.Piecewise):
             return weights.or_zero(Row.of(1 / mass, weight))  # Gamma functions may cancel
         return weights.or_zero(weights.function / normaliser)
+
+    def series_cases(self, expansion: Expansion) -> list[tuple[StateSeries, sp.Basic]]:
+        weights = weight_series(expansion)
+        mass = mass_series(expansion, weights)
+        return [
+            (weights.empty / mass, sp.Eq(k, 0)),
+            (weights.full / mass, sp.Eq(k, expansion.size)),
+            (expansion.at(weights.inside, k) / mass, sp.true),
+        ]
 
 
 QUANTITY = Distribution

@@ -11,6 +11,7 @@ from symmoran.algebra.symbols import Label, at, j, k, named
 from symmoran.errors import checks_keywords, choose
 from symmoran.formulas.context import T_MINUS, T_PLUS, Context, Run
 from symmoran.formulas.equations import BALANCE, PROBABILITY, found_stepwise
+from symmoran.formulas.expansion import Expansion, StateSeries
 from symmoran.formulas.formula import Formula, make_formula
 from symmoran.formulas.quantity import Exceptions, Margins, Quantity, State
 from symmoran.formulas.records import Equation, Form, Gammas, Step
@@ -27,6 +28,7 @@ from symmoran.formulas.recurrences import (
 )
 from symmoran.model.chain import Chain
 from symmoran.quantities.shared.balance import WEIGHT, WEIGHTS
+from symmoran.quantities.shared.moment_series import interior_weights
 from symmoran.quantities.shared.runs import has_special_cases, open_products
 from symmoran.quantities.shared.weights import Weights, product_steps
 
@@ -151,6 +153,13 @@ class Ratio(Quantity):
             )
         weights = Weights(context, runs, first, last)
         return weights.form(weights.function / weights.function.xreplace({k: j}))
+
+    def series_rates(self, chain: Chain) -> tuple[sp.Expr, ...]:
+        return (T_MINUS,)
+
+    def series(self, expansion: Expansion) -> StateSeries:
+        weights = interior_weights(expansion)
+        return expansion.at(weights, k) / expansion.at(weights, j)
 
     def exceptions(self, context: Context) -> Exceptions:
         up_ahead, down_ahead = context.blocked(True, j, k - 1), context.blocked(False, j + 1, k)

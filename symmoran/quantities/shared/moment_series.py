@@ -1,4 +1,6 @@
-"""Stationary moments as series in the selection intensity."""
+"""Stationary weights and moments as series in the selection intensity."""
+
+from typing import NamedTuple
 
 from symmoran.algebra.factored import Factored
 from symmoran.algebra.series import Series
@@ -7,17 +9,42 @@ from symmoran.formulas.context import T_MINUS, T_PLUS
 from symmoran.formulas.expansion import Expansion, StateSeries, not_polynomial
 
 
+class WeightSeries(NamedTuple):
+    """The stationary weights: of state 0, of each interior state, and of state N."""
+
+    empty: StateSeries
+    inside: StateSeries
+    full: StateSeries
+
+
+def interior_weights(expansion: Expansion) -> StateSeries:
+    """1/(t(i - 1) T-(i)), for a chain that leaves its ends only by mutation."""
+    if expansion.context.chain.ends_are_ordinary:
+        raise not_polynomial()
+    return expansion.constant(1) / (expansion.odds_product * expansion.series(T_MINUS))
+
+
+def weight_series(expansion: Expansion) -> WeightSeries:
+    """With the two ends, which balance gives."""
+    one, inside = expansion.constant(1), interior_weights(expansion)
+    leave_zero, leave_full = map(expansion.series, expansion.context.chain.end_rates)
+    full = one / (expansion.at(expansion.odds_product, expansion.size) * leave_full)
+    return WeightSeries(one / leave_zero, inside, full)
+
+
+def mass_series(expansion: Expansion, weights: WeightSeries) -> StateSeries:
+    """The sum of the weights."""
+    return weights.empty + expansion.total(weights.inside, 1, expansion.size - 1) + weights.full
+
+
 def moment_series(expansion: Expansion, power: int) -> StateSeries:
     """The stationary mean of k**power."""
     if expansion.context.chain.ends_are_ordinary:
         return _by_generator(expansion, power)
-    product, one = expansion.odds_product, expansion.constant(1)
-    leave_zero, leave_full = map(expansion.series, expansion.context.chain.end_rates)
-    inside = one / (product * expansion.series(T_MINUS))
-    full = one / (expansion.at(product, expansion.size) * leave_full)
-    whole = one / leave_zero + expansion.total(inside, 1, expansion.size - 1) + full
-    weighted = expansion.total(inside * expansion.constant(i**power), 1, expansion.size - 1)
-    return (weighted + full * expansion.constant(expansion.size**power)) / whole
+    weights, size = weight_series(expansion), expansion.size
+    inside = expansion.total(weights.inside * expansion.constant(i**power), 1, size - 1)
+    full = weights.full * expansion.constant(size**power)
+    return (inside + full) / mass_series(expansion, weights)
 
 
 def _by_generator(expansion: Expansion, power: int) -> StateSeries:
