@@ -72,6 +72,20 @@ def test_mutation_at_the_boundary_is_no_selection():
     assert list(sm.lambdify(gradient)()) == [0, -1, -3, 0]
 
 
+@pytest.mark.parametrize(
+    ("formula", "values"),
+    [
+        (sm.stationary_ratio(bd("(1 - i)*min(i, 3)", "i")), {"N": 4, "j": 3, "k": 2}),
+        (sm.stationary_ratio(bd("i^2 - 9*i + 18", "1")), {"N": 8, "j": 4, "k": 6}),
+        (rho(bd("1 - i/3", "1"), "m"), {"N": 7, "m": 5}),
+        (rho(bd("1", "i - p"), "m"), {"N": 7, "m": 1, "p": 3}),
+        (sm.selection_gradient(bd("p - i", "i")), {"N": 7, "k": 5, "p": 3}),
+    ],
+)
+def test_a_rate_past_a_wall_reads_as_zero(formula, values):
+    assert check_point(formula, {sp.Symbol(name): Fraction(x) for name, x in values.items()})
+
+
 def test_erlangs_loss_formula():
     value = by_both_routes(sm.stationary_distribution(bd("A", "i")), A=10, N=14, k=14)
     assert float(value) == pytest.approx(0.0568191434, rel=1e-9)

@@ -104,6 +104,21 @@ def test_the_gradient_has_a_series_at_the_ends(chain):
         check_series(sm.selection_gradient(chain), 1, N=8, k=state)
 
 
+@pytest.mark.parametrize("state", [0, 1, 4, 7])
+def test_the_distribution_and_the_ratio_have_series_for_any_size(state):
+    chain = sm.moran("3,1,5,2", w="w", mu="1/10")
+    check_series(sm.stationary_distribution(chain), 1, N=7, k=state)
+    check_series(sm.stationary_ratio(chain), 1, N=8, j=2, k=max(state, 1))
+
+
+def test_a_series_sees_the_walls():
+    rates = "(i - 3)^2*(1 + w)", "(i - 3)^2"
+    with pytest.raises(sm.SymmoranError, match="needs a number for N"):
+        sm.weak_selection(sm.fixation_probability(sm.birth_death(*rates)))
+    check_series(sm.fixation_probability(sm.birth_death(*rates, N=6), "m"), 1, m=4)
+    check_series(sm.selection_gradient(sm.birth_death("(3 - i)*(1 + w)", "i", N=6)), 1, k=5)
+
+
 def test_cooperation_on_a_cycle():
     """Under death-birth it is favoured if b/c > 2 + 4/(N - 4)."""
     b, c = sp.symbols("b c")

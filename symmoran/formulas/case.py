@@ -11,6 +11,7 @@ from symmoran.algebra.functions import with_plain_functions
 from symmoran.algebra.nodes import Held, multiplied_out, with_plain_gammas
 from symmoran.algebra.symbols import Label, i, inline
 from symmoran.formulas.context import Context, model_functions
+from symmoran.formulas.past_walls import has_negative_rate
 from symmoran.formulas.records import Form, Gammas
 from symmoran.model.chain import Chain
 
@@ -56,6 +57,7 @@ class Case:
             exceptions = [when for _, when in self.context.quantity.exceptions(self.context)]
         except NoProduct:
             exceptions = []
+        exceptions.append(has_negative_rate(self.context))
         excluded = [put_size(test, self.size) for test in (*poles, *exceptions)]
         return sp.And(self.condition, *map(sp.Not, excluded)).xreplace(self.renames)
 

@@ -16,6 +16,7 @@ from symmoran.errors import SymmoranError, TooLargeError, limits
 from symmoran.formulas.case import Case, put_size, resolve
 from symmoran.formulas.context import Context, NeedsNumberForN
 from symmoran.formulas.naming import case_name
+from symmoran.formulas.past_walls import has_negative_rate
 from symmoran.formulas.presentation import presented
 from symmoran.formulas.quantity import Exceptions, Quantity
 from symmoran.formulas.records import Form, Step
@@ -161,6 +162,8 @@ class Derivation:
             return put_size(self.context.stepwise(), self.size).xreplace(self.renames)
         generic = self.branches[-1]
         pieces = self._small_populations(generic)
+        if self.quantity.is_exact:
+            exceptions = [(self.context.stepwise(), has_negative_rate(self.context)), *exceptions]
         pieces += [put_size(sp.Tuple(*piece), self.size) for piece in exceptions]
         for branch in self.branches if _is_total(generic) else [generic]:
             context, form = branch.result

@@ -48,6 +48,7 @@ class Quantity(Storable):
     is_absorbing: ClassVar[bool] = False  # whether the chain stops at 0 and N
     sums_over_states: ClassVar[bool] = True  # and is not just a product
     needs_mutation: ClassVar[bool] = True  # whether mu, if it counts, must be positive
+    stays_between_walls: ClassVar[bool] = False  # whether its formula reads no rate past a wall
     is_signed: ClassVar[bool] = False
     is_drift: ClassVar[bool] = False  # whether its zeros along the axis are the fixed points
     is_exact: ClassVar[bool] = True  # and not a series or a limit

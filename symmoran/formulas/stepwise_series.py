@@ -46,7 +46,9 @@ class SeriesRates:
         series = self.number(Fraction(rate != 0))
         for base, power in factors_of(rate) if rate != 0 else ():
             series *= Laurent.of([self._field.read(term) for term in self._terms[base]]) ** power
-        return series
+        lead = series.terms[0] if series.terms and not series.terms[0].factors else None
+        is_past_a_wall = lead is not None and lead.coefficient < 0
+        return self.number(Fraction(0)) if is_past_a_wall else series
 
     def number(self, value: Fraction) -> Laurent:
         """A constant."""

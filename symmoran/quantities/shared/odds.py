@@ -6,7 +6,7 @@ from symmoran.algebra.factors import NoProduct
 from symmoran.algebra.nodes import FiniteProduct, FiniteSum, Row, Terms
 from symmoran.algebra.products import inverse_odds_product
 from symmoran.algebra.sums import Summed, relative_weight
-from symmoran.algebra.symbols import i, j, k, named
+from symmoran.algebra.symbols import at, i, j, k, named
 from symmoran.formulas.context import T_MINUS, T_PLUS, Context
 from symmoran.formulas.equations import FIXATION_STEP
 from symmoran.formulas.quantity import Quantity
@@ -40,7 +40,8 @@ class OddsSums:
     def __init__(self, context: Context) -> None:
         self.context, self.barrier = context, barrier(context)
         self.first = self.barrier + 1
-        is_walled_off = self.first != context.size and context.is_blocked_at(True, self.first)
+        rate = context.inline(at(T_PLUS, self.first))  # a negative one lies past the wall
+        is_walled_off = self.first != context.size and (rate.is_negative or rate == 0)
         if is_walled_off or not self.barrier.is_Integer:
             raise NoProduct
         runs = context.runs(context.interior.within(self.first, context.size - 1), by_quotient=True)

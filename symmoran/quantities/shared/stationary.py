@@ -25,6 +25,7 @@ class Stationary(Quantity):
     """A function of the normalised weights. A subclass says how many moments, and what of them."""
 
     moments_needed: ClassVar[int]
+    stays_between_walls = True
 
     def shown(self, weights: Weights, normaliser: Label, sums: list[sp.Expr | None]) -> sp.Expr:
         """The formula. `sums[n]` is the sum of k**n times the weight, or None if it stays open."""

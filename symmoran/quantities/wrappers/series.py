@@ -10,6 +10,7 @@ from symmoran.algebra.pieces import rank
 from symmoran.formulas.context import T_MINUS, T_PLUS, Context, NeedsNumberForN
 from symmoran.formulas.expansion import Expansion, not_polynomial
 from symmoran.formulas.formula import Formula
+from symmoran.formulas.past_walls import may_have_walls
 from symmoran.formulas.quantity import Exceptions
 from symmoran.formulas.records import Equation, Form, Step
 from symmoran.formulas.recurrences import Numerics
@@ -56,6 +57,8 @@ class WeakSelection(Wrapper):
         try:
             if not self.inner.has_series:
                 raise NeedsNumberForN(f"The series of the {self.inner.title} needs a number for N.")
+            if context.walls(upward=True) or context.walls(upward=False):
+                raise NeedsNumberForN("A step is blocked, so the series needs a number for N.")
             return self._for_any_size(context)
         except NeedsNumberForN:
             if not context.size.is_Integer:
@@ -89,7 +92,9 @@ class WeakSelection(Wrapper):
             steps.append(
                 Step("The states near the ends, where the rates differ, are added singly.")
             )
-        return Form(sp.Piecewise(*cases, *usual), steps=steps, smallest_size=max(sizes))
+        remarks = [Step("No step may be blocked.")] if may_have_walls(context) else []
+        shown = sp.Piecewise(*cases, *usual)
+        return Form(shown, steps=steps, remarks=remarks, smallest_size=max(sizes))
 
     def _expanded(
         self, context: Context, given: dict[sp.Expr, sp.Expr]
