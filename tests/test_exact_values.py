@@ -1,5 +1,7 @@
 """`evaluate` and `formula.expr` against linear algebra in fractions."""
 
+import itertools
+import random
 from fractions import Fraction
 
 import pytest
@@ -11,6 +13,8 @@ import symmoran as sm
 from tests import reference
 from tests.chains import formula
 from tests.languages import targets_at_hand
+from tests.model_trials import check_point
+from tests.random_models import random_values
 
 GAMES = st.tuples(*[st.integers(0, 4)] * 4)
 INTENSITIES = st.sampled_from([Fraction(1), Fraction(1, 2), Fraction(1, 10**14), Fraction(0)])
@@ -88,7 +92,6 @@ def test_mutation_everywhere():
         ("paper", "fixation from any start", 2),
         ("paper", "mean", 2),
         ("dilemma, weak", "time", 2),
-        ("dilemma, weak", "unconditional time", 2),
         ("dilemma, weak", "fixation", 5),
         ("fermi", "variance", 1),
         ("everywhere", "mean", 1),
@@ -97,9 +100,15 @@ def test_mutation_everywhere():
     ],
 )
 def test_series_against_direct_products(chain, quantity, order):
-    report = sm.verify(
-        sm.weak_selection(formula(chain, quantity), order), targets=targets_at_hand()
-    )
+    series, draw = sm.weak_selection(formula(chain, quantity), order), random.Random(0)
+    points = (random_values(series, draw, sizes=(5, 8)) for _ in range(20))
+    compared = filter(None, (check_point(series, point) for point in points))
+    assert len(list(itertools.islice(compared, 2))) == 2
+
+
+def test_a_series_with_cases_in_every_target():
+    series = sm.weak_selection(formula("dilemma, weak", "unconditional time"), 2)
+    report = sm.verify(series, targets=targets_at_hand())
     assert report, report
 
 
