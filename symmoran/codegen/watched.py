@@ -2,7 +2,7 @@
 
 A range of states may be summed from a few samples only if each watched `sign` stays clear of zero
 on it and around it, and each watched `exponent` varies little there or stays far from zero. Zeros,
-poles, kinks, jumps and narrow bumps all break one of the two. See docs/accuracy.md.
+poles, kinks, jumps and narrow bumps all break one of the two. See docs/numerics.md.
 """
 
 import itertools
