@@ -1,7 +1,8 @@
 """Puts the NumPy evaluators of random models through each of their ways.
 
 `python -m tests.evaluator_trials 0 1000` tries those seeds, and prints each model that fails. With
-a third word, "large", it compares panels with a visit to every state, at N up to 1e6.
+a third word, "large", it compares panels with a visit to every state, and with "huge" with other
+panels, at N up to 1e15.
 """
 
 import math
@@ -22,8 +23,10 @@ from symmoran.check.points import ALLOWED, EPSILON, Point, worst_error
 from tests.numpy_ways import forced
 from tests.random_models import random_model, random_values
 
+SECONDS = 5
 SIZES = (1, 2, 3, 4, 5, 8, 9, 17, 33, 70)
 LARGE_SIZES = (2049, 9000, 40_000, 70_001, 150_000, 300_001)
+HUGE_SIZES = (3 * 10**6, 10**9 + 7, 10**12, 10**15)
 
 
 def _formula(seed):
@@ -64,27 +67,40 @@ def against_references(seed):
 
 def against_every_state(seed):
     """The same in large populations, where the reference is the careful visit to every state."""
+    return _against_a_way(seed, "careful, at every state", ("its own", "careful"), LARGE_SIZES)
+
+
+def against_other_panels(seed):
+    """The same where no one can visit every state."""
+    return _against_a_way(seed, "careful, on other panels", ("its own",), HUGE_SIZES)
+
+
+def _against_a_way(seed, trusted, ways, sizes):
     if (formula := _formula(seed)) is None or formula.chain.N.is_Integer:
         return None
     rng, log, count = random.Random(seed), not formula.quantity.is_signed, 0
-    for _ in range(3):
-        size = rng.choice(LARGE_SIZES)
+    reference = forced(formula, trusted, log)
+    for size in rng.choices(sizes, k=3):
         values = _values(formula, rng, [size], (1, 1, 1e-2, 30 / size, 1 / size, 1e-13, 64))
         arguments = [float(values[symbol]) for symbol in formula.arguments]
-        reference = forced(formula, "careful, at every state", log)
-        expected = reference(*arguments)
-        count += math.isfinite(expected)
-        for way in ("its own", "careful"):
+        if formula.arguments[-1] not in formula.parameters:
+            others = [rng.randint(0, size) for _ in range(3)]
+            arguments[-1] = np.array([arguments[-1], *others, 2, 1500, size - 1500, size - 1])
+        expected = np.atleast_1d(reference(*arguments))
+        count += np.isfinite(expected).any()
+        units = size**0.5 if formula.chain.game else size * math.log(size)
+        units = units + abs(expected) if log else units * np.maximum(abs(expected), 10)
+        for way in ways:
             found = forced(formula, way, log)(*arguments)
-            if found == expected or (math.isnan(found) and math.isnan(expected)):
-                continue
-            units = size**0.5 if formula.chain.game else size * math.log(size)
-            units = units + abs(expected) if log else units * max(abs(expected), 10)
-            if not abs(found - expected) <= ALLOWED * EPSILON * units:
-                units += _condition(reference, formula, arguments, expected)
-            assert abs(found - expected) <= ALLOWED * EPSILON * units, (
-                f"{way}: {found!r}, not {expected!r}, at {formula.arguments} = {arguments}"
-            )
+            with np.errstate(invalid="ignore"):
+                is_same = (found == expected) | (np.isnan(found) & np.isnan(expected))
+                gaps = abs(found - expected) / (ALLOWED * EPSILON)
+                if not (is_same | (gaps <= units)).all():
+                    units = units + _condition(reference, formula, arguments, expected)
+                assert (is_same | (gaps <= units) & np.isfinite(gaps)).all(), (
+                    f"{way}: {np.round(gaps / units, 1)} times the bound, around {expected[0]}, at"
+                    f" {formula.arguments} = {arguments}"
+                )
     return count
 
 
@@ -102,8 +118,10 @@ def main(seeds, trial):
     warnings.simplefilter("error")
     tally = Counter()
     for seed in seeds:
+        begun = time.process_time()
         try:
             points = trial(seed)
+            assert time.process_time() - begun < SECONDS, "it took too long"
             tally["left out" if points is None else "agreed" if points else "no point"] += 1
         except Exception as error:
             tally["failed"] += 1
@@ -115,5 +133,6 @@ def main(seeds, trial):
 
 
 if __name__ == "__main__":
-    chosen = against_every_state if sys.argv[3:] == ["large"] else against_references
+    trials = {"large": against_every_state, "huge": against_other_panels}
+    chosen = trials[sys.argv[3]] if sys.argv[3:] else against_references
     sys.exit(bool(main(range(int(sys.argv[1]), int(sys.argv[2])), chosen)))

@@ -27,11 +27,17 @@ def _every_state(names):
     names["_Rescaled"].capacity = staticmethod(lambda *_: 0)
 
 
+def _other_panels(names):
+    _careful(names)
+    names.update(_GENTLE=5, _STEEP=110, _NARROWEST=400)
+
+
 WAYS = {
     "its own": lambda names: None,
     "rescaled": _no_quick,
     "careful": _careful,  # and by panels in a large population
     "careful, five states at a time": _careful_in_parts,
+    "careful, on other panels": _other_panels,
     "careful, at every state": _every_state,
 }
 
