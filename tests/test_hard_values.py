@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import symmoran as sm
+from tests.numpy_ways import forced
 
 pytestmark = pytest.mark.filterwarnings("error")
 MEETING = "i*(N - i)/N^2"
@@ -91,3 +92,23 @@ def test_a_combination_holds_what_a_double_cannot():
     quotient = sm.lambdify(sm.combine("N*B/A", **both), log=True)
     expected = mp.log(2001) - 2000 * mp.log(10)  # the quotient is r^(1 - N)
     assert quotient(r=10, N=2001) == pytest.approx(float(expected), rel=1e-14)
+
+
+@pytest.mark.parametrize(
+    ("fitness", "slope"),
+    [
+        ("(1 + w*payoff)^2", 2),
+        ("sqrt(1 + w*payoff)", 0.5),
+        ("(2 + w*payoff)/(3 - w*payoff)", 5 / 6),
+        ("log(2 + w*payoff)", 1 / math.log(4)),
+        ("1 + tanh(1 + w*payoff)", 1 - math.tanh(1)),
+    ],
+)
+def test_a_fitness_of_ones_own_does_not_cancel_under_weak_selection(fitness, slope):
+    """`slope` is that of its logarithm, so the odds are exp(slope w) but for a term in w^2."""
+    chance = sm.fixation_probability(sm.moran("1,1,0,0", w="w", fitness=fitness))
+    function, size, w = sm.lambdify(chance), 10**15, 3e-15
+    expected = math.expm1(-slope * w) / math.expm1(-slope * w * size)
+    assert function(size, w) == pytest.approx(expected, rel=1e-12, abs=0)
+    exact = float(sm.evaluate(chance, N=5, w="1/2"))
+    assert forced(chance, "careful", log=False)(5, 0.5) == pytest.approx(exact, rel=1e-14)

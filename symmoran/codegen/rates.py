@@ -9,6 +9,7 @@ from symmoran.algebra.split import factors_of, split_rates
 from symmoran.algebra.symbols import Label, Named, i, inline
 from symmoran.codegen.blocks import Block, Exit, Line
 from symmoran.codegen.constraints import Constraints
+from symmoran.codegen.differences import without_cancelling
 from symmoran.codegen.exponentials import Exponentials, Scaled
 from symmoran.codegen.lowering import POPULATION, REST, STATE, Lowering, scale_of
 from symmoran.codegen.nodes import (
@@ -104,7 +105,9 @@ class StateRates:
             if line and isinstance(line.value, Exp):
                 return sign * self.code.name("excess", Expm1(*line.value.args))
         outer = {f: body for f, body in self.code.functions.items() if body.has(Named)}
-        return sp.factor_terms(inline(factor, outer))
+        gap = sp.factor_terms(inline(factor, outer))
+        parts = sp.Mul.make_args(gap)
+        return sp.Mul(*[x if _is_plain_sum(x) else without_cancelling(x) for x in parts])
 
     @cached_property
     def log_odds(self) -> sp.Expr:
@@ -247,6 +250,10 @@ class StateRates:
             [self.plain_value(UP), self.plain_value(DOWN)] if self.constraints.checks_rates else []
         )
         return self.constraints.open_at_state(rates)
+
+
+def _is_plain_sum(expr: sp.Expr) -> bool:
+    return all(isinstance(term.as_coeff_Mul()[1], Named) for term in sp.Add.make_args(expr))
 
 
 def _fraction(product: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
