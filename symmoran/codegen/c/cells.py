@@ -8,9 +8,10 @@ import sympy as sp
 from symmoran.algebra.split import factors_of
 from symmoran.algebra.symbols import Label
 from symmoran.codegen.blocks import Block, Line
+from symmoran.codegen.c.hoisting import hoisted
 from symmoran.codegen.c.printer import unfused
 from symmoran.codegen.c.sweeps import CELL_FIELDS, EXCESS, ODDS
-from symmoran.codegen.nodes import AllOf, Expm1, Log, LogQuotient, Where, compare
+from symmoran.codegen.nodes import AllOf, Exp, Expm1, Log, LogQuotient, Where, compare
 from symmoran.codegen.plan import Plan
 from symmoran.formulas.recurrences import DOWN, INVERSE_ODDS, UP
 
@@ -38,6 +39,8 @@ def make_fill(plan: Plan, name: str, read: Iterable[sp.Symbol], odds: Label) -> 
     values = {field: rates.plain_value(CELL_FIELDS[field]) for field in stored}
     if EXCESS in wanted:
         values[EXCESS] = _excess(rates.log_odds if odds == ODDS else -rates.log_odds, odds)
+    inverted = _only_dividing(plan, [values[field] for field in stored])
+    values = {name: value.xreplace(inverted) for name, value in values.items()}
     results: dict[Label, sp.Basic] = {**values, **_with_one_division(values)}
     if stored == [odds] and _RECIPROCAL in results:  # odds of exactly 1 are worth keeping
         plain = values[odds]
@@ -45,11 +48,31 @@ def make_fill(plan: Plan, name: str, read: Iterable[sp.Symbol], odds: Label) -> 
     spreads = [f"spread_of({odds})"]
     spreads += [f"unless_moderate({x})" for x in stored if x not in (ODDS, INVERSE_ODDS)]
     if (passes := _is_open(plan)) != sp.true:
-        results[_PASSES] = passes
+        results[_PASSES] = passes.xreplace(inverted)
         spreads.append(f"({_PASSES} ? 0 : UNFIT)")
     lines = {x: Line(x, results[x]) for x in sorted(results, key=lambda x: x != _RECIPROCAL)}
-    block = Block.of(plan.code.varying | lines, [x for x in lines if x != _RECIPROCAL])
+    earlier = {
+        name: line._replace(
+            value=(Exp(-line.value.args[0]) if name in inverted else line.value).xreplace(inverted)
+        )
+        for name, line in plan.code.varying.items()
+    }
+    block = Block.of(earlier | lines, [x for x in lines if x != _RECIPROCAL])
+    # The user's own rates stay as they are written, since their zeros must come out exactly.
+    block = block if plan.chain.game is None else hoisted(block, plan.code)
     return Fill(name, unfused(block), stored, " | ".join(spreads))
+
+
+def _only_dividing(plan: Plan, values: list[sp.Expr]) -> dict[Label, sp.Expr]:
+    """Each exponential that these values only divide by, with its inverse: exp(-x) is cheaper."""
+    result = Label("result")
+    lines = Block.of(plan.code.varying | {result: Line(result, sp.Tuple(*values))}, [result]).lines
+    whole = sp.Tuple(*[line.value for line in lines])
+    divisors = {x: sp.Dummy() for x in whole.atoms(sp.Pow) if x.base.is_Atom and x.exp.is_negative}
+    others = whole.xreplace(divisors)
+    return {
+        x.name: 1 / x.name for x in lines if isinstance(x.value, Exp) and not others.has(x.name)
+    }
 
 
 def _is_open(plan: Plan) -> sp.Basic:
