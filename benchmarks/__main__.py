@@ -26,7 +26,7 @@ SECTIONS = {
         "peers.distribution",
     ],
     "conventions": ["conventions.agreement"],
-    "accuracy": ["accuracy.paper_errors", "accuracy.other_errors"],
+    "accuracy": ["accuracy.quantity_errors", "accuracy.rule_errors"],
 }
 
 

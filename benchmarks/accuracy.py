@@ -1,54 +1,77 @@
-"""The worst error of each evaluator against direct products, over many seeded points."""
+"""The worst error of each evaluator against direct products, as a share of the error bound."""
+
+from collections.abc import Iterable
 
 import symmoran as sm
 from benchmarks.measuring import TARGETS, table
-from symmoran.check.chains import regime_points
-from symmoran.check.evaluators import evaluator_checks
+from symmoran.check.evaluators import in_every_way
+from symmoran.check.points import ALLOWED, Point, worst_error
+from symmoran.check.regimes import regimes
+from symmoran.check.sampling import Sampler
 
-POINTS = 60
+POINTS = 4  # in each regime
+LARGEST = 40_000  # of the sizes at which a direct sum is taken
 QUANTITIES = {
     "ratio": sm.stationary_ratio,
     "distribution": sm.stationary_distribution,
     "mean": sm.stationary_mean,
     "variance": sm.stationary_variance,
-    "fixation": lambda chain: sm.fixation_probability(chain, "start"),
-    "time": lambda chain: sm.fixation_time(chain, "start"),
+    "skewness": sm.stationary_skewness,
+    "kurtosis": sm.stationary_kurtosis,
+    "fixation probability": lambda chain: sm.fixation_probability(chain, "m"),
+    "conditional time": lambda chain: sm.fixation_time(chain, "m"),
+    "unconditional time": lambda chain: sm.fixation_time(chain, "m", conditional=False),
+    "variance of the conditional time": lambda chain: sm.fixation_time_variance(chain, "m"),
+    "sojourn time": lambda chain: sm.sojourn_time(chain, "m"),
+    "hitting probability": lambda chain: sm.hitting_probability(chain, "m", "n"),
+    "hitting time": lambda chain: sm.hitting_time(chain, "m", "n"),
+    "gradient of selection": sm.selection_gradient,
+    "series of the conditional time": lambda chain: sm.weak_selection(sm.fixation_time(chain)),
 }
 
 
-def _worst(formula: sm.Formula, count: int) -> dict[str, float]:
-    """By regime, over both targets."""
-    points, worst = regime_points(formula, 0, count), {}
-    degenerate = {case.name for case in formula.cases}
-    for target in TARGETS:
-        for check in evaluator_checks(formula, target, points):
-            name = "degenerate" if check.name in degenerate else check.name
-            worst[name] = max(worst.get(name, 0), check.error)
-    return worst
+def _points(formula: sm.Formula) -> list[Point]:
+    sampler = Sampler(formula, 0)
+    quick = [x for x in regimes(formula) if len(x.sizes) > 1 or x.sizes[0] <= LARGEST]
+    return [point for regime in quick for point in sampler.points(regime, POINTS)]
 
 
-def paper_errors() -> str:
-    columns = [_worst(quantity(sm.moran(w="w")), POINTS) for quantity in QUANTITIES.values()]
-    names = dict.fromkeys(name for column in columns for name in column)
-    del names["outside the domain"]
-    rows = [[n, *[f"{c[n]:.1f}" if n in c else "" for c in columns]] for n in names]
-    return table(["Regime", *QUANTITIES], rows)
+def _worst(formula: sm.Formula, points: list[Point], target: str) -> float:
+    log = all(point.scale is None for point in points)
+    results = in_every_way(sm.lambdify(formula, target, log=log), points)
+    return worst_error((x, found if log else x.log_of(found)) for x, found in results)[0] / ALLOWED
 
 
-def other_errors() -> str:
+def _row(name: str, formulas: Iterable[sm.Formula]) -> list[str]:
+    points = {formula: _points(formula) for formula in formulas}
+    errors = [max(_worst(*case, target) for case in points.items()) for target in TARGETS]
+    return [name, str(sum(map(len, points.values()))), *[f"{error:.2f}" for error in errors]]
+
+
+def quantity_errors() -> str:
+    """Every quantity, for the Moran process with four free payoffs."""
+    rows = [_row(name, [quantity(sm.moran(w="w"))]) for name, quantity in QUANTITIES.items()]
+    return table(["Quantity", "Points", *TARGETS], rows)
+
+
+def rule_errors() -> str:
+    """Every rule, for a sum over the stationary law and for a time."""
+    game = [[1, "S"], ["T", 0]]
     threshold = sm.Game(A=["-c", "-c", "b - c", "b - c", "b - c"], B=[0, 0, 0, "b", "b"])
     chains = {
-        "exponential fitness": sm.moran(w="w", fitness="exponential"),
-        "mutation everywhere": sm.moran(w="w", mutation="everywhere"),
-        "fermi": sm.fermi(),
-        "fermi, mutation everywhere": sm.fermi(mutation="everywhere"),
-        "local_update": sm.local_update(w="w"),
-        "pairwise": sm.pairwise(w="w"),
-        "five players": sm.moran(threshold, w="w"),
+        "`moran`, exponential fitness": sm.moran(game, w="w", fitness="exponential"),
+        "`moran`, mutation everywhere": sm.moran(game, w="w", mutation="everywhere"),
+        "`moran`, five players": sm.moran(threshold, w="w"),
+        "`fermi`": sm.fermi(game),
+        "`fermi`, mutation everywhere": sm.fermi(game, mutation="everywhere"),
+        "`local_update`": sm.local_update(game, w="w"),
+        "`pairwise`": sm.pairwise(game, w="w"),
+        "`aspiration`": sm.aspiration(game, beta="beta", level=1),
+        "`best_response`, logit": sm.best_response(game, mu="mu", beta="beta"),
+        "`cycle`": sm.cycle(game, w="w"),
     }
-    rows = []
-    for name, chain in chains.items():
-        quantities = list(QUANTITIES.values())[: 4 if chain.mutation == "everywhere" else None]
-        cells = [f"{max(_worst(q(chain), POINTS // 6).values()):.1f}" for q in quantities]
-        rows.append([name, *cells, *[""] * (len(QUANTITIES) - len(cells))])
-    return table(["Chain", *QUANTITIES], rows)
+    rows = [
+        _row(name, [sm.stationary_variance(chain), sm.hitting_time(chain, "m", "n")])
+        for name, chain in chains.items()
+    ]
+    return table(["Rule", "Points", *TARGETS], rows)

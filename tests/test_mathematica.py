@@ -115,6 +115,11 @@ def test_against_direct_products(answers):
     assert wrong == []
 
 
+def test_a_power_of_zero_may_have_the_exponent_zero():
+    source = bare_source(sm.stationary_ratio(sm.birth_death("p", "q")), "mathematica", "f")
+    assert "power[base_, exponent_] := If[TrueQ[exponent == 0], 1" in source
+
+
 def test_a_renamed_parameter_is_named():
     source = sm.export(sm.stationary_ratio(sm.moran(w=0)), "mathematica")
     assert "The parameter N is called n here" in " ".join(source.split())

@@ -3,6 +3,8 @@
 import copy
 import re
 import textwrap
+from collections import Counter
+from collections.abc import Mapping
 from typing import ClassVar
 
 import sympy as sp
@@ -24,6 +26,7 @@ from symmoran.model.groups import GroupMean
 from symmoran.model.payoff_formulas import Listed
 from symmoran.text.digits import fraction_text
 
+_SHORT_CASE = 86  # characters, of a value and its condition on one line
 _ROOT_DIGITS = 70  # of a fixed point that has no closed form
 _NAMES = {
     sp.exp: "Exp",
@@ -57,30 +60,57 @@ def _error_functions(total: sp.Add) -> list[sp.Expr]:
     return [sign * function.args[0] for sign, function in terms] if is_pair else []
 
 
+def _repeated_sums(value: sp.Expr) -> list[sp.Sum]:
+    """Those that depend on no index and on no choice of a branch, each after the ones it holds."""
+    indices = {x.limits[0][0] for x in value.atoms(sp.Sum, sp.Product, Area)}
+    counts: Counter[sp.Sum] = Counter()
+
+    def visit(expr: sp.Basic, is_term: bool) -> None:
+        if expr not in counts and not isinstance(expr, sp.Piecewise | Branches):
+            for argument in expr.args:
+                visit(argument, is_term or isinstance(expr, sp.Sum))
+        if isinstance(expr, sp.Sum) and not expr.free_symbols & indices:
+            counts[expr] += 2 if is_term else 1
+
+    visit(value, False)
+    return [total for total, count in counts.items() if count > 1]
+
+
 class WolframPrinter(Printer):
     """Exact throughout, and without the poles of the built-in functions."""
 
-    functions: ClassVar = {name: name.capitalize() for name in ("sqrt", "exp", "min", "max")} | {
-        name: camel_case(name) for name in ("highest_zero", "lowest_zero")
+    functions: ClassVar = {
+        **{name: name.capitalize() for name in ("sqrt", "exp", "min", "max")},
+        **{name: camel_case(name) for name in ("highest_zero", "lowest_zero")},
     }
     infinity, nan = "Infinity", "Indeterminate"
     pi, true, false, times, over = "Pi", "True", "False", "*", "/"
     both, either = " && ", " || "
     depth = 0  # of the sums and products around what is being printed
     stepwise = ""
+    totals: Mapping[sp.Basic, str] = {}  # the sums that have names
 
     def definition(self, formula: Formula, stepwise: str, log: bool) -> str:
         """The right-hand side, with a line for each case. `stepwise` is the call for the walk."""
         self.stepwise = stepwise
         expr = formula.expr
         if not isinstance(expr, sp.Piecewise):
-            lines = broken(self.text(expr), "")
+            lines = [self._with_totals(expr)]
         else:
-            cases = [f"{{{self.text(x)}, {self.text(when)}}}" for x, when in expr.args]
-            rows = ",\n".join("\n".join(broken(case, "  ")) for case in cases)
+            cases = [f"{self._with_totals(x)},\n{self.lines(when)}" for x, when in expr.args]
+            cases = [x.replace("\n", " " if len(x) < _SHORT_CASE else "\n ") for x in cases]
+            rows = ",\n".join(f"{{{case}}}" for case in cases)
             lines = ["Piecewise[{", textwrap.indent(rows, "  "), "}]"]
         text = "\n".join(lines)
         return f"Log[{text}]" if log else text
+
+    def _with_totals(self, value: sp.Expr) -> str:
+        """The value, after a name for each sum that it would work out more than once."""
+        inner, lines = copy.copy(self), []
+        for n, total in enumerate(_repeated_sums(value), 1):
+            lines.append(f"With[{{total{n} = {inner.lines(total)}}},")
+            inner.totals = {**inner.totals, total: f"total{n}"}
+        return "\n".join([*lines, "  " * bool(lines) + inner.lines(value) + "]" * len(lines)])
 
     def combination(self, plan: Plan, calls: list[str]) -> str:
         """The right-hand side of a formula with parts, given the call for each."""
@@ -135,6 +165,8 @@ class WolframPrinter(Printer):
         return camel_case(symbol.name) if symbol not in self.names else self.names[symbol]
 
     def text(self, expr: sp.Basic) -> str:
+        if expr in self.totals:
+            return self.totals[expr]
         if isinstance(expr, sp.And):  # j < k must guard the product from j to k - 1
             tests = sorted(expr.args, key=lambda test: test.has(sp.Product))
             return self.both.join(map(self.operand, tests))
