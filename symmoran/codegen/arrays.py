@@ -11,64 +11,17 @@ from typing import ClassVar, Self
 import sympy as sp
 
 from symmoran.algebra.symbols import Label
+from symmoran.codegen.array_needs import ArrayNeeds
 from symmoran.codegen.blocks import Block, Exit
 from symmoran.codegen.course import RATES, RESULT, Course, Leg, Sequence
-from symmoran.codegen.lowering import POPULATION, REST, STATE
-from symmoran.codegen.needs import Needs
-from symmoran.codegen.nodes import INFINITY, Blocked, Where, compare
-from symmoran.codegen.plan import LEAVE_FULL, LEAVE_ZERO, Plan
+from symmoran.codegen.lowering import POPULATION, STATE
+from symmoran.codegen.nodes import Blocked, Where
+from symmoran.codegen.plan import Plan
 from symmoran.codegen.printer import WIDTH, Printer, broken
 from symmoran.codegen.subroutines import Call
 from symmoran.errors import limits
 from symmoran.formulas.recurrences import DOWN, INVERSE_ODDS, UP
 from symmoran.text.templates import render
-
-
-class ArrayNeeds(Needs):
-    """The blocks and the sizes of the methods in templates/arrays."""
-
-    nodes = 25  # in a row
-    smallest_with_panels = 256  # of a population whose size is fixed
-
-    def __init__(self, plan: Plan) -> None:
-        super().__init__(plan)
-        self.panels = self._may_pass(self.smallest_with_panels - 1)
-        self._blocks = {own: self._blocks_of(own) for own in plan.with_parts()}
-
-    def may_need_many_panels(self, plan: Plan) -> bool:
-        """Whether a large game had better be solved alone, to save memory."""
-        rates = plan.rates
-        has_exponentials = not all(rates.scaled_rate(upward).is_plain for upward in (True, False))
-        return plan.chain.game is None or (has_exponentials and plan.course.sums_rates)
-
-    def _blocks_of(self, plan: Plan) -> dict[str, Block]:
-        if plan.is_pointwise:
-            return {"value": plan.value}
-        blocks = {"careful_rates": plan.careful_rates}
-        if plan.course.legs:
-            blocks["plain_rates"] = _plain_rates(plan)
-        if plan.checks_states:
-            blocks["is_open_at"] = plan.plain_rates({})
-        if self.panels:
-            blocks["watched_parts"] = plan.watched.block
-        return blocks
-
-
-def _plain_rates(plan: Plan) -> Block:
-    """T-/T+ and whichever rates the sweeps need, at the ends too if the chain has rates there."""
-    used = {INVERSE_ODDS, *[rate for leg in plan.course.legs for rate in leg.rates]}
-    block = plan.plain_rates({rate: rate for rate in RATES if rate in used}, checks=False)
-    zero = sp.S.Zero
-    ends = {
-        STATE: {UP: LEAVE_ZERO, DOWN: zero, INVERSE_ODDS: zero},
-        REST: {UP: zero, DOWN: LEAVE_FULL, INVERSE_ODDS: INFINITY},
-    }
-    reached = dict.fromkeys(REST if leg.upward else STATE for leg in plan.course.legs)
-    exits = [
-        Exit(compare(end, "==", 0), tuple(ends[end][rate] for rate in block.results))
-        for end in (reached if plan.has_ends else ())
-    ]
-    return Block.of({line.name: line for line in block.lines}, block.results, exits)
 
 
 class ArrayPrinter(Printer):
@@ -138,6 +91,8 @@ class ArrayPrinter(Printer):
         if sequence.power is not None:
             call = f"recur(walk, {sequence.power}, {forcing}, {initial})"
             step += INVERSE_ODDS**sequence.power * sequence.before
+        elif leg.is_used(sequence.before):
+            raise NotImplementedError(f"{sequence.name} has no gain, so it keeps no earlier value.")
         equation = f"{sequence.name} = {ArrayPrinter(self.names).text(step)}"
         lines = [f"{equation}: {sequence.meaning}"]
         if len(lines[0]) > WIDTH - 4:
