@@ -9,6 +9,7 @@ import sympy as sp
 from symmoran.algebra.field import tidy
 from symmoran.algebra.integrals import Area, approximately
 from symmoran.algebra.split import factors_of
+from symmoran.algebra.symbols import by_name
 from symmoran.asymptotics.expansion import NoLimit
 
 T = TypeVar("T")
@@ -166,6 +167,17 @@ def number_sign(number: sp.Expr) -> int:
         raise NoLimit("The rates are not real numbers at every share of A players.")
     is_rounding = abs(rough - fine) >= abs(fine) / 1000  # which changes with the precision
     return 0 if is_rounding else int(sp.sign(fine))
+
+
+def is_always_zero(expr: sp.Expr) -> bool:
+    """Tested at two points in general position, since factoring a long one would take minutes."""
+    symbols = by_name(expr.free_symbols)
+    for first in (10, 30):
+        point = {x: sp.Rational(sp.prime(first + n), 97 + n * n) for n, x in enumerate(symbols)}
+        rough, fine = (abs(approximately(expr.xreplace(point), n)) for n in _DIGITS[False])
+        if abs(rough - fine) < fine / 1000:
+            return False
+    return True
 
 
 def explore(

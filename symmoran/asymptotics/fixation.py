@@ -8,6 +8,7 @@ from symmoran.asymptotics.expansion import NoLimit
 from symmoran.asymptotics.landscape import REGULAR, Landscape, Limit, slowest, total
 from symmoran.asymptotics.portrait import Point
 from symmoran.asymptotics.stable import log_odds
+from symmoran.formulas.records import Step
 from symmoran.model.chain import SIZE
 
 
@@ -86,6 +87,8 @@ def _with_ends(landscape: Landscape, start: sp.Expr, value: sp.Expr) -> sp.Expr:
     """A start that is a symbol may be one from which the outcome is certain."""
     if not start.free_symbols - {SIZE} or tidy(start / SIZE).free_symbols.isdisjoint({SIZE}):
         return value
+    text = "This is for a start that stays near its end as $N$ grows. For a share, give one such as {}."
+    landscape.sheet.remarks.append(Step(text, (SIZE / 2,)))
     lowest = 0 if start.has(SIZE) else landscape.end(landscape.points[0]).wall
     highest = SIZE - (landscape.end(landscape.points[-1]).wall if start.has(SIZE) else 0)
     return sp.Piecewise((0, start <= lowest), (1, start >= highest), (value, True))

@@ -12,10 +12,13 @@ from symmoran.asymptotics.ends import End
 from symmoran.asymptotics.expansion import Expansion, NoLimit, expand
 from symmoran.asymptotics.landscape import Landscape, Limit
 from symmoran.asymptotics.portrait import Point
+from symmoran.asymptotics.choices import is_always_zero
+from symmoran.formulas.records import Step
 from symmoran.model.chain import SIZE
 
 MEAN, VARIANCE, SKEWNESS, KURTOSIS = range(1, 5)  # each is the order of its cumulant
 _CURVATURE, _TILT = sp.Dummy("curvature"), sp.Dummy("tilt")  # stand for functions of the share
+_MAY_VANISH = Step("Where this is 0, a smaller term leads. Give the rule the numbers to find it.")
 _SMALL_RATIO, _SERIES_TERMS = sp.Rational(1, 16), 20  # below that a closed sum would cancel
 
 
@@ -88,7 +91,9 @@ class _Inside(_Shape):
         )
         for size, start in ((SIZE, landscape.x), (sp.S.One, -_TILT / _CURVATURE)):
             coefficient = self._derivatives_in_the_tilt(start, order - 1)
-            if not landscape.choices.is_zero(sheet.exact(coefficient)):
+            if not is_always_zero(exact := sheet.exact(coefficient)):
+                if exact.free_symbols:
+                    sheet.remarks.append(_MAY_VANISH)
                 cumulant = size * sheet.simplest(coefficient)
                 sheet.say(
                     "With a name for each higher derivative at the peak, the cumulant of order"
