@@ -88,6 +88,7 @@ def _without_idle_remarks(statement: Statement) -> Statement:
     )
 
 
+@lru_cache(maxsize=_REMEMBERED)
 def case_assumptions(formula: Formula, case: Case) -> Assumptions:
     """What a closed form assumes of the fitnesses or the rates. A series assumes nothing."""
     if not formula.quantity.is_exact or isinstance(case.form.shown, Stepwise):

@@ -1,6 +1,7 @@
 """Expressions rewritten in values that have names, where these determine them."""
 
 from collections.abc import Collection, Mapping
+from functools import cached_property
 
 import sympy as sp
 
@@ -10,6 +11,7 @@ from symmoran.errors import TooLargeError
 from symmoran.typeset.polish.rewriting import is_arithmetic, length, multiplied, rebuilt
 
 _LONGEST_TO_REWRITE = 20_000
+_FIXED = sp.S.Zero, sp.S.One, sp.Rational(2, 7)  # the first is the quickest, but may be a pole
 
 
 class Coordinates:
@@ -88,27 +90,31 @@ class Coordinates:
 
     def _in_names(self, expr: sp.Expr) -> sp.Expr | None:
         """None unless the other symbols drop out. Then any value does for them."""
-        probe = {s: _probe(n) for n, s in enumerate(self._free_symbols(expr))}
-        for place, symbol in enumerate(self._unsolved):
-            moved = probe | {symbol: _probe(len(probe) + place)}
-            if self._at(expr, probe) != self._at(expr, moved):
-                return None
-        for fixed in (sp.S.Zero, sp.S.One, sp.Rational(2, 7)):  # quicker first, but may be poles
-            rest = dict.fromkeys(self._unsolved, fixed)
-            if self._at(expr, probe | rest) == self._at(expr, probe):
-                solution = {s: value.xreplace(rest) for s, value in self.solution.items()}
+        here, there, *at_fixed = self._points
+        others = sp.ordered(expr.free_symbols - here.keys())
+        own = {symbol: _probe(len(here) + place) for place, symbol in enumerate(others)}
+        value = expr.xreplace(own | here)
+        if expr.xreplace(own | there) != value:
+            return None
+        for fixed, point in zip(_FIXED, at_fixed):
+            if expr.xreplace(own | point) == value:
+                rest = dict.fromkeys(self._unsolved, fixed)
+                solution = {s: x.xreplace(rest) for s, x in self.solution.items()}
                 named = tidy(expr.xreplace(solution | rest))
                 return named if self._has_no_new_pole(named, expr) else None
         return None
 
-    def _free_symbols(self, expr: sp.Expr) -> list[sp.Symbol]:
-        every = sp.Tuple(expr, *self.solution.values(), *self._unsolved).free_symbols
-        return list(sp.ordered(every - set(self.solution)))
+    @cached_property
+    def _points(self) -> list[dict[sp.Symbol, sp.Expr]]:
+        """Values of the symbols that give the names the same values, and differ in the unsolved.
 
-    def _at(self, expr: sp.Expr, point: dict[sp.Symbol, sp.Expr]) -> sp.Expr:
-        return expr.xreplace(
-            point | {s: value.xreplace(point) for s, value in self.solution.items()}
-        )
+        Two are in no special position, and then comes one for each of the fixed values.
+        """
+        every = sp.Tuple(*self.solution.values(), *self._unsolved).free_symbols - set(self.solution)
+        here = {symbol: _probe(place) for place, symbol in enumerate(sp.ordered(every))}
+        points = [here, here | {symbol: here[symbol] ** 2 + 1 for symbol in self._unsolved}]
+        points += [here | dict.fromkeys(self._unsolved, fixed) for fixed in _FIXED]
+        return [x | {s: value.xreplace(x) for s, value in self.solution.items()} for x in points]
 
     def _has_no_new_pole(self, named: sp.Expr, original: sp.Expr) -> bool:
         """Whether each denominator vanishes only where the original, or a name, is undefined."""
