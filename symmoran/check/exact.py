@@ -51,7 +51,7 @@ def exact_checks(formula: Formula, sampler: Sampler) -> Iterator[Row]:
             yield _as_printed(shown, case, sampler)
     points += sampler.points(GENERIC, 2)
     if not formula.quantity.has_poles:
-        yield compare("formula.expr", points, by_substitution)
+        yield compare("formula.expr", [x for x in points if not x.value.is_nan()], by_substitution)
     yield compare("evaluate", points, by_evaluation)
 
 

@@ -121,7 +121,8 @@ class Point:
         """What `error` takes for a plain result. Past a double's range, only its side counts."""
         if self.scale is not None:
             is_underflow = float(self.scale) < 1e-290 and abs(value) < 1e-290
-            return self.value if is_underflow else Decimal(value)
+            is_overflow = math.isinf(value) and float(self.value) == value
+            return self.value if is_underflow or is_overflow else Decimal(value)
         if not self.log.is_nan():
             is_overflow = self.log > _LOG_OF_LARGEST and value > 1e308
             if is_overflow or (self.log < _LOG_OF_SMALLEST and 0 <= value < 1e-307):

@@ -15,7 +15,8 @@ from symmoran.algebra.symbols import by_name, put
 from symmoran.check.proofs.arithmetic import Radical, RadicalField, Unknown, is_zero, probed
 from symmoran.check.proofs.stretches import FORKS, Stretch, Typical, decided, stretches
 
-_FARTHEST_FACTORS, _FARTHEST_TERMS = 70, 4  # between two Gamma functions; two sums or products
+_FARTHEST_FACTORS = 70  # between two Gamma functions
+_FARTHEST_TERMS = 12  # between the ends of two sums or products
 _AS_GAMMAS: dict[type, Callable[..., tuple[list, list]]] = {  # those above and below the line
     sp.gamma: lambda x: ([x], []),
     sp.factorial: lambda n: ([n + 1], []),
@@ -38,8 +39,8 @@ class Shift(NamedTuple):
 class ShiftReduction:
     """A function from expressions to rational functions of unknowns, the same for all of them."""
 
-    def __init__(self, typical: Typical) -> None:
-        self.typical = typical
+    def __init__(self, typical: Typical, farthest_terms: int = _FARTHEST_TERMS) -> None:
+        self.typical, self._farthest_terms = typical, farthest_terms
         self._members: dict[Hashable, list[tuple[sp.Expr, complex, sp.Expr]]] = {}
         self._terms: list[tuple[type, sp.Lambda]] = []
         self._logarithms: dict[sp.Expr, sp.Dummy] = {}
@@ -116,7 +117,7 @@ class ShiftReduction:
         upper.remove(1)
         lead = (upper + lower)[0]
         offsets = [sp.Tuple(*[x - lead for x in side]) for side in (upper, lower)]
-        value, passed, sign = self._shift(sp.Tuple(*offsets, z), lead, _FARTHEST_TERMS)
+        value, passed, sign = self._shift(sp.Tuple(*offsets, z), lead, self._farthest_terms)
         for x in passed[::sign]:
             above, below = (sp.Mul(*[x + offset for offset in side]) for side in offsets)
             step = self(z) * above / below
@@ -157,7 +158,7 @@ class ShiftReduction:
         term, _ = self._family(sp.Product, product.function, index)
 
         def below(end: sp.Expr) -> sp.Expr:
-            unknown, passed, sign = self._shift(term, self(end), _FARTHEST_TERMS)
+            unknown, passed, sign = self._shift(term, self(end), self._farthest_terms)
             factors = [self(put(term.expr, *term.variables, x)) for x in passed]
             return unknown * sp.Mul(*factors) ** sign
 
@@ -184,7 +185,7 @@ class ShiftReduction:
         known, multiple = self._family(sp.Sum, term, index)
 
         def below(end: sp.Expr) -> sp.Expr:
-            unknown, passed, sign = self._shift(known, end, _FARTHEST_TERMS)
+            unknown, passed, sign = self._shift(known, end, self._farthest_terms)
             terms = [self(put(known.expr, *known.variables, x)) for x in passed]
             return unknown + sign * sp.Add(*terms)
 

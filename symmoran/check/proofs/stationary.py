@@ -16,7 +16,8 @@ def ratio(subject: Subject) -> bool:
     expr = put(subject.expr, j, origin)
     starts = subject.vanishes(put(expr, k, origin) - 1, [(origin, subject.interior)])
     imbalance = put(expr, k, m + 1) * subject.down(m + 1) - put(expr, k, m) * subject.up(m)
-    return starts and subject.vanishes(imbalance, [(m, Stretch(sp.S.One, subject.size - 2))])
+    steps = [(m, Stretch(sp.S.One, subject.size - 2)), (origin, subject.interior)]
+    return starts and subject.vanishes(imbalance, steps)
 
 
 @proves("gradient", "it is T+(k) - T-(k)")

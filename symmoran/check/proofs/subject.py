@@ -21,7 +21,7 @@ from symmoran.check.proofs.stretches import (
     decided,
     stretches,
 )
-from symmoran.check.proofs.summation import ClosingReduction
+from symmoran.check.proofs.summation import MOST_TERMS, ClosingReduction
 from symmoran.check.registry import Registry
 from symmoran.formulas.context import Context, NeedsNumberForN, model_functions
 from symmoran.formulas.quantity import Quantity
@@ -31,6 +31,7 @@ from symmoran.quantities.wrappers.series import WeakSelection
 
 INFINITE = sp.Dummy("infinite")  # in place of oo, which SymPy cannot subtract from itself
 _LARGE = sp.Integer(10**30)
+_NEIGHBOURS = 3
 _MOST_SINGLE_STATES = 40  # of a stretch whose states are tried one by one
 
 
@@ -154,9 +155,12 @@ class Subject:
 
     def _reduces_to_zero(self, gap: sp.Expr, typical: Typical) -> bool:
         reductions = [ShiftReduction, ClosingReduction] if gap.has(sp.Sum) else [ShiftReduction]
-        if self.size.is_Integer and not gap.has(*typical):  # then short sums are just written out
-            reductions.reverse()
-        return any(self._is_zero(decided(kind(typical)(gap), typical)) for kind in reductions)
+        if not (self.size.is_Integer and self.size <= MOST_TERMS):
+            attempts = [kind(typical) for kind in reductions]
+        else:  # short sums are written out, and else their two ends are kept apart
+            in_order = reductions if gap.has(*typical) else reductions[::-1]
+            attempts = [kind(typical, _NEIGHBOURS) for kind in in_order]
+        return any(self._is_zero(decided(reduce(gap), typical)) for reduce in attempts)
 
     def _is_zero(self, gap: sp.Expr) -> bool:
         if self.order is None or gap.has(sp.nan, sp.zoo):

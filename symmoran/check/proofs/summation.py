@@ -18,7 +18,7 @@ from symmoran.check.proofs.shifts import ShiftReduction
 from symmoran.check.proofs.stretches import Stretch
 
 _FARTHEST_SHIFT = 8
-_MOST_TERMS = 30  # of a sum that is simply written out
+MOST_TERMS = 30  # of a sum that is simply written out
 
 
 class ClosingReduction(ShiftReduction):
@@ -26,7 +26,7 @@ class ClosingReduction(ShiftReduction):
 
     def plain_sum(self, term: sp.Expr, index: sp.Symbol, states: Stretch) -> sp.Expr:
         count = states.last - states.first + 1
-        if count.is_Integer and 0 <= count <= _MOST_TERMS:
+        if count.is_Integer and 0 <= count <= MOST_TERMS:
             return sp.Add(*[self(put(term, index, states.first + m)) for m in range(count)])
         try:
             closed = _closed_sum(self, put(term, index, i), states)
