@@ -87,7 +87,7 @@ def _with_ends(landscape: Landscape, start: sp.Expr, value: sp.Expr) -> sp.Expr:
     """A start that is a symbol may be one from which the outcome is certain."""
     if not start.free_symbols - {SIZE} or tidy(start / SIZE).free_symbols.isdisjoint({SIZE}):
         return value
-    text = "This is for a start that stays near its end as $N$ grows. For a share, give one such as {}."
+    text = "This is for a start that stays near its end as $N$ grows. A share is given as in {}."
     landscape.sheet.remarks.append(Step(text, (SIZE / 2,)))
     lowest = 0 if start.has(SIZE) else landscape.end(landscape.points[0]).wall
     highest = SIZE - (landscape.end(landscape.points[-1]).wall if start.has(SIZE) else 0)

@@ -8,11 +8,11 @@ import sympy as sp
 
 from symmoran.algebra.field import tidy
 from symmoran.algebra.symbols import Label, Named
+from symmoran.asymptotics.choices import is_always_zero
 from symmoran.asymptotics.ends import End
 from symmoran.asymptotics.expansion import Expansion, NoLimit, expand
 from symmoran.asymptotics.landscape import Landscape, Limit
 from symmoran.asymptotics.portrait import Point
-from symmoran.asymptotics.choices import is_always_zero
 from symmoran.formulas.records import Step
 from symmoran.model.chain import SIZE
 

@@ -1,7 +1,7 @@
 """The table of `symmoran eval`: which rows it has, and how each is computed."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import product
 from typing import NamedTuple
 
