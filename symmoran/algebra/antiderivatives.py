@@ -46,7 +46,9 @@ def integral(integrand: sp.Expr, limits: tuple[sp.Symbol, Any, Any]) -> sp.Expr:
     if first == last:
         return sp.S.Zero
     constant, terms = sp.sympify(integrand).as_independent(variable, as_Add=True)
-    polynomial, closed, rest = [constant], [], []
+    polynomial = [constant]
+    rest: list[sp.Expr] = []
+    closed: list[sp.Expr] = []
     for term in sp.Add.make_args(terms):
         if term.is_polynomial(variable):
             polynomial.append(term)

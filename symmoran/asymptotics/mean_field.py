@@ -75,10 +75,12 @@ class MeanField(Displayable, Storable):
 
         There are none if the drift is 0 everywhere.
         """
-        rates, found = self._rates, {}
+        rates = self._rates
+        found: dict = {}
         runs = explore(lambda choices: find_portrait(rates, choices), rates.positive)
-        if all(isinstance(portrait, NoLimit) for _, portrait in runs):
-            raise runs[0][1]
+        refusals = [portrait for _, portrait in runs if isinstance(portrait, NoLimit)]
+        if len(refusals) == len(runs):
+            raise refusals[0]
         for choices, portrait in runs:
             for point in () if isinstance(portrait, NoLimit) else portrait.points:
                 if not point.is_end or self._rests_at(point.place):

@@ -142,7 +142,7 @@ class ScaledRates:
             zeros=(zeros[0], zeros[1]),
             factors={core: power for core, power in factors.items() if power and core != 1},
             correction=(tidy(polynomial) + (0 if is_zero(rest) else rest)).xreplace(self._restored),
-            poles=tuple(tidy(pole).xreplace(self._restored) for pole in poles),  # type: ignore[arg-type]
+            poles=tuple(tidy(pole).xreplace(self._restored) for pole in poles),
         )
 
     @cached_property
@@ -151,7 +151,7 @@ class ScaledRates:
         odds = self.log_odds
         powers = odds.factors | dict(zip((self.x, 1 - self.x), odds.zeros))
         up, down = (
-            sp.Mul(*[base ** (sign * n) for base, n in powers.items() if sign * n > 0])
+            sp.Mul(*[sp.Pow(base, sign * n) for base, n in powers.items() if sign * n > 0])
             for sign in (-1, 1)
         )
         return up, down

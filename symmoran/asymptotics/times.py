@@ -31,7 +31,7 @@ _ON_A_BORDER = sp.log(SIZE) / sp.sqrt(SIZE)
 class _FewMutants(NamedTuple):
     """A start next to 0, and whether the walk from there is known to fix."""
 
-    count: int
+    mutants: int
     conditional: bool
 
 
@@ -100,20 +100,18 @@ def _escape(landscape: Landscape, wells: list[Point], start: int, conditional: b
         " sides. That takes the sum of the weights there, times the two resistances in parallel."
     )
     longest, parts = landscape.largest(escapes, lambda part: part.height), []
-    for _, well in longest:
-        if well is None:
+    for _, stay in longest:
+        if stay is None:
             early = _neutral_start if points[0].order else _lost_at_once
             parts.append(early(landscape, start))
             continue
-        mass, exits = (
-            peak_at(landscape, well).mass(),
-            [resistance(landscape, g) for g in gates[well]],
-        )
+        mass = peak_at(landscape, stay).mass()
+        exits = [resistance(landscape, gate) for gate in gates[stay]]
         value = mass.value / Terms.of(*[1 / way.value for way in exits])
         errors = [mass.error, *[way.error for way in exits]]
         if not conditional:
-            below, whole = resistance_below(landscape, sp.S(start))[1], behind[well]
-            whole = exits[0] if whole == gates[well][0] else resistance(landscape, whole)
+            below, way_in = resistance_below(landscape, sp.S(start))[1], behind[stay]
+            whole = exits[0] if way_in == gates[stay][0] else resistance(landscape, way_in)
             value, errors = value * below.value / whole.value, [*errors, below.error, whole.error]
         parts.append(Limit(value, slowest(*errors)))
     factor = total(parts)

@@ -34,7 +34,8 @@ def _brackets(function: sp.Expr, x: sp.Symbol) -> list[tuple[sp.Rational, sp.Rat
         sp.lambdify(x, part, [_ON_INTERVALS, "mpmath"], dummify=True)
         for part in (function, function.diff(x))
     )
-    pending, found = [(sp.S.Zero, sp.S.One)], []
+    pending = [(sp.S.Zero, sp.S.One)]
+    found: list = []
     for _ in range(_MOST_INTERVALS):
         if not pending:
             return found

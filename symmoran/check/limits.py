@@ -140,11 +140,9 @@ class LimitChecks:
         """For each case, at a small and at a huge N, as far as the formula's own symbols go."""
         points: dict[str, list[Point]] = {}
         for name, _, drawn in self._cases:
-            along = (
-                [self.path.at(drawn, size) for size in (100, 10**9)] if drawn is not None else []
-            )
-            if not self.formula.chain.N.is_Symbol:
-                along = [self.path.at(drawn, int(self.formula.chain.N))] if along else []
+            population = self.formula.chain.N
+            sizes = (100, 10**9) if population.is_Symbol else (int(population),)
+            along = [] if drawn is None else [self.path.at(drawn, size) for size in sizes]
             own = [{s: Fraction(float(x.get(s, 1))) for s in self.formula.arguments} for x in along]
             found = [Point(self.formula, values) for values in own]
             points[name] = [point for point in found if point.value.is_finite()]

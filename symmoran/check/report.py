@@ -72,7 +72,8 @@ class Report:
 
     @property
     def _verdict(self) -> str:
-        counts = Counter(row.status for row in (*self.checks, *self.skipped))
+        counts = Counter(check.status for check in self.checks)
+        counts.update(skip.status for skip in self.skipped)
         tally = ", ".join(f"{counts[word]} {word}" for word in ("proved", "sampled", "skipped"))
         if self:
             return f"{tally}; none failed."

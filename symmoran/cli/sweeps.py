@@ -17,7 +17,7 @@ _LARGEST = 1e300
 class Spacing(NamedTuple):
     """How a range without a step is filled."""
 
-    count: int
+    points: int
     every_whole_up_to: int = 0  # a count takes every value, if there are no more than this
     is_geometric: bool = False
 
@@ -39,7 +39,7 @@ class Span(NamedTuple):
         if step is not None:
             count = _within_limit(int(abs(length / step)) + 1)
             return [self.first + n * sp.sign(length) * abs(step) for n in range(count)]
-        count = _within_limit(spacing.count)
+        count = _within_limit(spacing.points)
         if is_geometric:
             if min(self.first, self.last) <= 0:
                 raise SymmoranError("On a logarithmic scale both ends of --vary must be positive.")
@@ -110,7 +110,8 @@ def _item(item: str, text: str) -> sp.Expr | Span:
         raise _misread(text)
     if len(numbers) == 1:
         return numbers[0]
-    first, last, step = (*numbers, None)[:3]
+    first, last = numbers[:2]
+    step = numbers[2] if len(numbers) == 3 else None
     if step is not None and not 0 < abs(step) <= abs(last - first):
         raise SymmoranError(
             f"In {quoted(text)} the step {step} does not fit between {first} and {last}. Write"

@@ -20,7 +20,7 @@ from symmoran.model.values import read_integer
 from symmoran.quantities.wrappers.combine import combine
 from symmoran.solving.section import Section, Values, find_symbols, is_approximate, is_count
 
-_SPACING = Spacing(count=11, every_whole_up_to=10_000)
+_SPACING = Spacing(points=11, every_whole_up_to=10_000)
 _PRECISE_UP_TO = 20_000  # states in all; past them doubles are far quicker
 _STATES_AT_ONCE = 5_000_000  # between two reports of progress
 _NO_VALUE = (

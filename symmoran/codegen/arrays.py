@@ -48,7 +48,8 @@ class ArrayPrinter(Printer):
         """Those definitions in these texts that the entry calls, directly or through others."""
         found = [part.strip() for text in texts for part in re.split(r"\n\n+(?=\S)", text)]
         definitions = {self.definition.findall(part)[0]: part for part in found if part}
-        needed, waiting = set(), [entry]
+        needed: set[str] = set()
+        waiting = [entry]
         while waiting:
             code = re.sub(r"^\s*[#%].*|  [#%] .*|[$.]\w+", "", waiting.pop(), flags=re.M)
             called = (set(re.findall(r"\w+", code)) & definitions.keys()) - needed
@@ -72,7 +73,8 @@ class ArrayPrinter(Printer):
         """A printer for the recurrences and the outcome, whose numbers may be wide."""
         sequences = [sequence for leg in course.legs for sequence in leg.sequences]
         readings = [*course.probes, *[x for leg in course.legs for x in leg.readings]]
-        names = [x.name for x in (*sequences, *readings)] + [x.before for x in sequences]
+        names = [x.name for x in sequences] + [x.before for x in sequences]
+        names += [x.name for x in readings]
         printer = copy.copy(self)
         printer.wide = frozenset([*names, *RATES, RESULT])
         return printer
@@ -85,8 +87,8 @@ class ArrayPrinter(Printer):
         at_origin = {UP: "origin$t_plus", DOWN: "origin$t_minus", STATE: "walk$origin"}
         at_origin[POPULATION] = "walk$origin_game$size"
         forcing = self._renamed(in_walk).text(sequence.forcing)
-        initial = self._renamed(at_origin, frozenset())
-        initial = initial.text(sequence.initial.xreplace({INVERSE_ODDS: DOWN / UP}))
+        origin_printer = self._renamed(at_origin, frozenset())
+        initial = origin_printer.text(sequence.initial.xreplace({INVERSE_ODDS: DOWN / UP}))
         call, step = f"make_sequence({forcing}, NaN, {initial})", sequence.forcing
         if sequence.power is not None:
             call = f"recur(walk, {sequence.power}, {forcing}, {initial})"

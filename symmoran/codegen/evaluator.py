@@ -84,7 +84,7 @@ class Evaluator(Storable):
         """The same text as `export` gives."""
         return self._documented.source
 
-    __doc__ = _OwnDocstring(lambda self: self._documented.description)  # type: ignore[assignment]
+    __doc__ = _OwnDocstring(lambda self: self._documented.description)
 
     def __call__(self, /, *values: Any, **keywords: Any) -> Any:
         if keywords or len(values) != self._count:

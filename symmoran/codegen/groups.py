@@ -1,7 +1,7 @@
 """Mean payoffs in large groups as lines of code. Each target supplies the kernel `group_mean`."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 
@@ -38,7 +38,9 @@ def lowered_gap(code: "Lowering", total: sp.Add) -> sp.Expr | None:
     A and B draw from the same pool, or from pools that differ in one player. That player is in the
     group with the chance draws/pool, and there raises the number of A co-players by one.
     """
-    means = {sign: code.functions.get(x) for sign, x in (t.as_coeff_Mul() for t in total.args)}
+    means: dict[int, Any] = {
+        sign: code.functions.get(x) for sign, x in (t.as_coeff_Mul() for t in total.args)
+    }
     is_difference = len(total.args) == 2 and set(means) == {1, -1}
     if not (is_difference and all(isinstance(mean, GroupMean) for mean in means.values())):
         return None

@@ -149,7 +149,7 @@ class Lowering:
         if all(part.is_Rational for part in parts) and min(parts) < 0:
             common = sp.ilcm(*[part.q for part in parts])
             if common < _LARGEST_CLEARED:  # in whole numbers a zero is exact
-                form = LinearForm(*[common * part for part in form[:4]], form.scale / common)
+                form = LinearForm._make([*(common * x for x in form[:4]), form.scale / common])
         per_a = self.name(f"{name}_per_a", self.value(form.per_a))
         per_b = self.name(f"{name}_per_b", self.value(form.per_b))
         if form.offset != 0 and form.offset == -form.per_a:

@@ -17,6 +17,7 @@ from symmoran.codegen.lowering import Lowering
 from symmoran.codegen.nodes import INFINITY, Exp, Where, compare
 from symmoran.codegen.plan import Plan
 from symmoran.codegen.pointwise import RESULT, Output, part_labels, stated_values
+from symmoran.codegen.subroutines import Scope, Subroutines
 from symmoran.errors import SymmoranError
 from symmoran.formulas.formula import Formula
 from symmoran.strategies.quantities import Abundance, OfStrategies
@@ -91,7 +92,8 @@ class StrategyPlan:
                 is_finite = compare(logarithm, ">", -INFINITY)
                 split = Where(is_finite, 1, Exp(logarithm)), Where(is_finite, logarithm, 0)
                 code.varying |= {x: Line(x, value) for x, value in zip(part_labels(label), split)}
-            _, (result,) = stated_values(code, self.formula.numerics, output, {})
+            scope = Scope(code, Subroutines(self.formula.chain, ""))
+            _, (result,) = stated_values(scope, self.formula.numerics, output, {})
         return Block.of(code.fixed | code.varying | {RESULT: Line(RESULT, result)}, [RESULT])
 
     @cached_property

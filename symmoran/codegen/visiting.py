@@ -98,7 +98,8 @@ class Visiting:
         return Answer(self._lowered(condition), value, reach)
 
     def _visit(self, sweep: Sweep, read: set[Label]) -> Visit:
-        updates, needed = [], set(read)
+        updates: list = []
+        needed = set(read)
         for x in reversed(sweep.recurrences):
             if x.name in needed:
                 needed |= x.forcing.atoms(Label) | x.initial.atoms(Label)

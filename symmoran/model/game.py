@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from numbers import Number
-from typing import Any
+from typing import Any, TypeAlias
 
 import sympy as sp
 
@@ -17,7 +17,7 @@ from symmoran.text.recipe import Recipe, Storable
 
 _MOST_MULTIPLIED_OUT = 10  # players
 
-Payoffs = sp.Expr | Sequence[sp.Expr]  # a formula in MEETS, or its values
+Payoffs: TypeAlias = sp.Expr | Sequence[sp.Expr]  # a formula in MEETS, or its values
 
 
 @dataclass(frozen=True, init=False)

@@ -73,8 +73,8 @@ def _as_expressions(given: dict[str, Any], N: Any) -> tuple[sp.Expr, sp.Expr, An
 
 def _read_rate(rate: Any, what: str) -> sp.Expr | list[sp.Expr]:
     if isinstance(rate, str):
-        is_list = re.fullmatch(r"\s*\[.*[,;].*\]\s*|[^(\[{]*,[^(\[{]*,.*", rate, re.S)
-        is_list = is_list and not re.fullmatch(r"\s*\d{1,3}(,\d{3})+\s*", rate)  # 1,000,000
+        has_commas = re.fullmatch(r"\s*\[.*[,;].*\]\s*|[^(\[{]*,[^(\[{]*,.*", rate, re.S)
+        is_list = has_commas and not re.fullmatch(r"\s*\d{1,3}(,\d{3})+\s*", rate)  # 1,000,000
         return read_list(rate, what) if is_list else read_value(rate, what)
     if isinstance(rate, Iterable | sp.MatrixBase) and getattr(rate, "shape", None) != ():
         entries = read_entries(rate, what)

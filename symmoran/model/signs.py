@@ -124,8 +124,8 @@ def _bounds_of_mean(mean: GroupMean, states: Interval) -> Interval:
     payoffs = _as_floats(mean.payoffs)
     steps, chances = np.diff(payoffs), []
     for state in (states.a, states.b):
-        pools = (int(at(pool, int(state))) for pool in (mean.type_a, mean.type_b))
-        ways = ways_to_draw(mean.draws, *pools, mean.removed)
+        type_a, type_b = (int(at(pool, int(state))) for pool in (mean.type_a, mean.type_b))
+        ways = ways_to_draw(mean.draws, type_a, type_b, mean.removed)
         *beyond, total = accumulate(reversed(ways))
         chances.append([count / total for count in reversed(beyond)])
     terms = steps * np.array(chances)

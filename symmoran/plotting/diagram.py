@@ -119,7 +119,7 @@ def _draw(ax: "Axes", x: np.ndarray, y: np.ndarray, excess: np.ndarray, style: s
     return len(ax.contour(x, y, excess, levels=[0], **look).get_paths()[0]) > 0
 
 
-def _add_key(ax: "Axes", contours: dict[str, str], has_gaps: bool) -> None:
+def _add_key(ax: "Axes", contours: dict[str, Any], has_gaps: bool) -> None:
     from matplotlib.lines import Line2D
     from matplotlib.patches import Patch
 

@@ -101,7 +101,7 @@ def simulate(
     states[0] = state
     with long_decimals(40):
         run = _Run(chain, random)
-        step = run.by_jumps if chain.continuous else run.by_rates
+        step: Callable[[int], int] = run.by_jumps if chain.continuous else run.by_rates
         step = step if partners is None else run.by_agents(partners)
         for index in range(1, count + 1):
             states[index] = state = state + step(state)

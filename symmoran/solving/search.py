@@ -95,7 +95,7 @@ class Scan:
         for left, right in pairwise(np.flatnonzero(abs(self.signs) == 1)):
             missing = self.points[left:right][np.isnan(self.signs[left:right])]
             if not missing.size or np.ptp(missing) <= _POINT_GAP * self.span:
-                yield left, right
+                yield int(left), int(right)
 
     def crossings(self) -> list[Crossing]:
         """The changes of sign, in order."""

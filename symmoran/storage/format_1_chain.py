@@ -15,7 +15,7 @@ _FIELDS = ("rule", "mutation", "game", "title", "scheme", "options", "state")
 
 def released_chain_fields(stored: dict[str, Any]) -> dict[str, Any]:
     """Today's fields from the stored ones, some of which had private names."""
-    fields = {name: stored.get(name, stored.get(f"_{name}")) for name in _FIELDS}
+    fields: dict[str, Any] = {name: stored.get(name, stored.get(f"_{name}")) for name in _FIELDS}
     fields |= {"continuous": False, "captions": CAPTIONS}
     if fields["game"] is not None:
         return fields | {"origin": Recipe(fields["rule"], keywords=_arguments_of_rule(fields))}

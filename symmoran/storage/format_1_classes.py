@@ -26,7 +26,7 @@ class Request:
 class Stepwise:
     """Named its quantity by a word, and a time by its kind."""
 
-    def __new__(cls, kind: sp.Basic, rates: sp.Tuple, states: sp.Tuple) -> sp.Expr:  # type: ignore[misc]
+    def __new__(cls, kind: sp.Basic, rates: sp.Tuple, states: sp.Tuple) -> sp.Expr:
         name = "time" if kind.name.endswith("conditional") else kind.name
         start = states[0] if states else sp.S.One
         quantity = Request(name, "gamma", start, kind.name != "unconditional", None)

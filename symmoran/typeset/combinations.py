@@ -23,7 +23,8 @@ def merged_statement(formula: Formula) -> Statement | None:
     merged = sp.powsimp(tidy(sp.cancel(case.expr)))
     if merged.count_ops() > _SHORT or merged.has(sp.zoo, sp.nan):
         return None
-    conditions, remarks = [], []
+    conditions: list[sp.Basic] = []
+    remarks = []
     for part in parts:
         if part.own_derivation or part.quantity.parts or part.derivation.renames:
             continue

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, TypeAlias
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -33,7 +33,7 @@ from symmoran.typeset.widths import is_tall, width
 
 _WIDEST_SLASH = 62.0  # points; a longer fraction keeps its bar even where space is low
 _WIDEST_EXPONENT = 62.0  # a longer one is written with exp
-Operator = sp.Sum | sp.Product | sp.Integral
+Operator: TypeAlias = sp.Sum | sp.Product | sp.Integral
 END_OF_CASES = r" \end{cases}"
 _OPERATORS = {"sin", "cos", "tan", "sinh", "cosh", "tanh"}
 

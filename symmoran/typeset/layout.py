@@ -114,7 +114,9 @@ class _Layout:
     def __init__(self, breaker: LineBreaker, page: Page) -> None:
         self.breaker, self.printer, self.page = breaker, breaker.printer, page
 
-    def parts(self, block: Block, following: Block | None) -> list[str | Display]:
+    def parts(
+        self, block: Step | Conditions | Definitions, following: Block | None
+    ) -> list[str | Display]:
         """One block, with the definitions of any names that were needed to make it fit."""
         if isinstance(block, Conditions):
             parts = self._conditions(block)

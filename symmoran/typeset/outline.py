@@ -68,8 +68,8 @@ def outline(subject: Subject, *, steps: bool = False, cases: bool = False) -> li
         blocks = [Heading(heading), *_blocks(result)] if cases and special else _blocks(result)
     for case in special if cases else ():
         blocks.append(Heading(f"Case: {case.title}"))
-        own = statements.beyond(statements.case_statement(subject, case), result)
-        blocks += _blocks(statements.glossed(own, known=result.remarks))
+        added = statements.beyond(statements.case_statement(subject, case), result)
+        blocks += _blocks(statements.glossed(added, known=result.remarks))
     return blocks
 
 
@@ -102,7 +102,9 @@ def _derived(derivation: Statement, heading: str, result: Statement) -> list[Blo
 def _blocks(statement: Statement) -> list[Block]:
     """After each display come the names that it, or a sentence before the next, is first to use."""
     conditions = Conditions("This holds for", tuple(statement.conditions))
-    parts = [*statement.steps, *([conditions] if conditions.items else []), *statement.remarks]
+    parts: list[Step | Conditions] = [*statement.steps]
+    parts += [conditions] if conditions.items else []
+    parts += statement.remarks
     passages: list[list[Step | Conditions]] = []
     for part in parts:
         if not passages or (isinstance(part, Step) and part.equations):

@@ -17,7 +17,9 @@ from symmoran.check.proofs.stretches import FORKS, Stretch, Typical, decided, st
 
 _FARTHEST_FACTORS = 70  # between two Gamma functions
 _FARTHEST_TERMS = 12  # between the ends of two sums or products
-_AS_GAMMAS: dict[type, Callable[..., tuple[list, list]]] = {  # those above and below the line
+_AS_GAMMAS: dict[
+    type[sp.Function], Callable[..., tuple[list, list]]
+] = {  # those above and below the line
     sp.gamma: lambda x: ([x], []),
     sp.factorial: lambda n: ([n + 1], []),
     sp.rf: lambda x, n: ([x + n], [x]),
@@ -159,7 +161,7 @@ class ShiftReduction:
 
         def below(end: sp.Expr) -> sp.Expr:
             unknown, passed, sign = self._shift(term, self(end), self._farthest_terms)
-            factors = [self(put(term.expr, *term.variables, x)) for x in passed]
+            factors = [self(put(term.expr, term.variables[0], x)) for x in passed]
             return unknown * sp.Mul(*factors) ** sign
 
         return below(last + 1) / below(first)
@@ -186,7 +188,7 @@ class ShiftReduction:
 
         def below(end: sp.Expr) -> sp.Expr:
             unknown, passed, sign = self._shift(known, end, self._farthest_terms)
-            terms = [self(put(known.expr, *known.variables, x)) for x in passed]
+            terms = [self(put(known.expr, known.variables[0], x)) for x in passed]
             return unknown + sign * sp.Add(*terms)
 
         return multiple * (below(states.last + 1) - below(states.first))

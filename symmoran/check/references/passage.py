@@ -96,7 +96,7 @@ def time_variance(
     """t^2 is twice the sum over each moment of the time still to come, less t if time is whole."""
     chance, i = _chance_to_count(chain, conditional, mutant), _state(chain, mutant, start)
     is_stepwise = not chain.chain.continuous
-    if is_stepwise and any(_exceeds_one(sum(chain.rates(m))) for m in range(1, chain.size)):
+    if is_stepwise and any(_exceeds_one(sum(chain.rates(m), ZERO)) for m in range(1, chain.size)):
         raise Inadmissible
     first = _until_fixation(chain, chance)
     if first(i) == INFINITY:

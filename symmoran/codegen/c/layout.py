@@ -134,7 +134,8 @@ class Summed:
 
     def _check_axis(self, outcomes: list[Outcome]) -> None:
         """The tables need each sweep read at one offset from k, and k nowhere else."""
-        k, offsets = self._states[-1], {}
+        k = self._states[-1]
+        offsets: dict[object, sp.Expr] = {}
         moving = [read for outcome in outcomes for read in outcome.reads if read.is_moving]
         is_plain = all(offsets.setdefault(x.sweep, x.state - k) == x.state - k for x in moving)
         others = [*offsets.values(), *[x.origin for x in moving], *[x.value for x in outcomes]]

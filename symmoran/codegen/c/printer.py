@@ -145,7 +145,8 @@ class WidePrinter(CPrinter):
 
     def _quotient(self, product: sp.Expr) -> str:
         number, rest = product.as_coeff_Mul()
-        above, below = [self.text(number)] * (number != 1), []
+        above = [self.text(number)] * (number != 1)
+        below: list[str] = []
         for base, power in (factor.as_base_exp() for factor in rest.as_ordered_factors()):
             if not (2 * power).is_Integer:
                 raise NotImplementedError(f"{base**power} is not a power of a square root.")

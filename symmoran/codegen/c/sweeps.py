@@ -101,7 +101,7 @@ class Sweep:
 
     def _excess_of(self, power: int) -> sp.Expr:
         """gain - 1 as a geometric sum, from EXCESS = odds - 1."""
-        odds = CELL_FIELDS[self.odds]
+        odds: sp.Expr = CELL_FIELDS[self.odds]
         power = -power if self.odds == ODDS else power
         lower = sp.Add(*[_in_cells(odds**n) for n in range(min(power, 0), max(power, 0))])
         return sp.sign(power) * EXCESS * (Group(lower) if lower.is_Add else lower)

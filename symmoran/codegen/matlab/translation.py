@@ -50,6 +50,10 @@ def _list(*entries: str) -> str:
     return f"{{{', '.join(entries)}}}"
 
 
+def _transposed(x: str) -> str:
+    return _grouped(x) + "'"
+
+
 def _outer(x: str, y: str, operation: str = "'*'") -> str:
     return f"({_grouped(x)} {operation[1]} {_grouped(y)}')"
 
@@ -78,7 +82,7 @@ _CALLS: dict[str, Callable[..., str]] = {
     "seq_along": "1:numel({})".format,
     "seq_len": "(1:{})'".format,
     "stop": "error('symmoran:limit', {})".format,
-    "t": lambda x: _grouped(x) + "'",
+    "t": _transposed,
     "vector": "cell(1, {1})".format,
 }
 

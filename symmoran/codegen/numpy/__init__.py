@@ -149,7 +149,7 @@ class FloatPrinter(python.ScalarPrinter):
 def _separated(plan: Plan, needs: Needs) -> Separation:
     """The blocks of the quick way."""
     given = needs.blocks(plan)
-    blocks = {name: given[name] for name in ("plain_rates", "both_rates") if name in given}
+    blocks: dict[str, Block] = {x: given[x] for x in ("plain_rates", "both_rates") if x in given}
     if needs.corrects_odds:
         blocks["log_odds"] = given["log_odds_at"]
     return Separation(blocks, keeps_zeros=plan.chain.game is None)

@@ -63,7 +63,7 @@ class CombinedSeries(WeakSelection):
 
     def exceptions(self, context: Context) -> Exceptions:
         """Where a part has an exception, such as a time from the state N."""
-        intensity = context.chain.intensity
+        intensity: sp.Symbol = context.chain.intensity
         parts, found = self._expanded_parts(intensity), []
         choices = [_pieces(part.expr) for part in parts.values()]
         for pieces in list(product(*choices))[:-1]:  # the last is the generic one

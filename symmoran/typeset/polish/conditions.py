@@ -43,11 +43,12 @@ def _with_ranges(conditions: list) -> list:
 
 
 def _number_last(condition: sp.Basic | Between) -> sp.Basic | Between:
-    is_backwards = isinstance(condition, sp.Rel) and condition.lhs.is_number
-    return condition.reversed if is_backwards else condition
+    if isinstance(condition, Between) or not isinstance(condition, sp.Rel):
+        return condition
+    return condition.reversed if condition.lhs.is_number else condition
 
 
-def _is_stronger(one: sp.Basic | Between, other: sp.Basic | Between) -> bool:
+def _is_stronger(one: sp.Basic, other: sp.Basic) -> bool:
     """As r > 1 is than r > 0."""
     if not all(isinstance(bound, _Bound) for bound in (one, other)):
         return False

@@ -43,7 +43,7 @@ def with_payoffs_named(statement: Statement, model: Meanings, size: sp.Expr) -> 
     if not {PAYOFF_A, PAYOFF_B} <= set(payoffs) or payoffs[PAYOFF_A].has(GroupMean):
         return statement
     symbols = sp.Tuple(*payoffs.values()).free_symbols - size.free_symbols - {i}
-    options = [(total_length(statement), statement)]
+    options: list[tuple[float, Statement]] = [(total_length(statement), statement)]
     if set(payoffs) & set(statement.definitions):
         written_out = _rewritten(statement, Coordinates({}, (), payoffs))
         options.append((total_length(written_out), written_out))
