@@ -7,6 +7,7 @@ import re
 import subprocess
 from importlib import import_module
 from importlib.metadata import version
+from operator import attrgetter
 from pathlib import Path
 
 from benchmarks.flat_cost import draw_time_against_size
@@ -16,12 +17,18 @@ DOCS = Path(__file__).parent.parent / "docs"
 SECTIONS = {
     "performance": [
         "__main__.hardware",
+        "matrix.summary",
+        "matrix.by_quantity",
+        "matrix.by_rule",
+        "matrix.by_shape",
         "speed.ratios",
         "speed.limits",
         "flat_cost.flat_cost",
         "speed.growth",
         "speed.threads",
-        "speed.start_up",
+        "waiting.start_up",
+        "waiting.first_evaluator",
+        "strategies.abundances",
         "peers.sweep",
         "peers.distribution",
     ],
@@ -46,16 +53,19 @@ def hardware() -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("page", nargs="?", default="performance", choices=SECTIONS)
-    page = parser.parse_args().page
+    parser.add_argument("modules", nargs="*", help="only the tables of these, such as matrix")
+    page, chosen = attrgetter("page", "modules")(parser.parse_args())
     path = DOCS / f"{page}.md"
     text = path.read_text(encoding="utf-8")
     for section in SECTIONS[page]:
         module, name = section.split(".")
+        if chosen and module not in chosen:
+            continue
         result = getattr(import_module(f"benchmarks.{module}"), name)()
         print(result, end="\n\n", flush=True)
         before, opening, rest = text.partition(f"<!-- {name} -->\n")
         text = before + opening + result + "\n" + rest[rest.index("<!-- end -->") :]
-    if page == "performance":
+    if page == "performance" and (not chosen or "flat_cost" in chosen):
         draw_time_against_size(DOCS / "figures" / "time-against-size.png")
     write_whole(path, text)
 

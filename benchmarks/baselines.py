@@ -65,6 +65,17 @@ def cumsum_log_fixation(a, b, c, d, N, w):
     return -top - np.log(np.exp(-top) + np.exp(logs - top).sum())
 
 
+@np.errstate(all="ignore")
+def cumprod_time(a, b, c, d, N, w):
+    """The conditional time. It overflows unless selection is weak, but takes no longer then."""
+    i = np.arange(1.0, N)
+    fitness_a, fitness_b = _fitnesses(a, b, c, d, N, w, i)
+    up = i * (N - i) * fitness_a / (N * (i * fitness_a + (N - i) * fitness_b))
+    slope = np.cumprod(fitness_b / fitness_a)
+    above = np.cumsum(slope[::-1])[::-1]
+    return (above * (1 + np.cumsum(slope) - slope) / (slope * up)).sum() / (1 + above[0])
+
+
 def cumsum_distribution(a, b, c, d, N, w, mu):
     i = np.arange(1.0, N)
     fitness_a, fitness_b = _fitnesses(a, b, c, d, N, w, i)

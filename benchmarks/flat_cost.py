@@ -29,22 +29,26 @@ REGIMES: list[tuple[tuple, Callable[[float], float]]] = [
 
 
 def _quantities() -> dict[str, tuple]:
-    """Each with its formula, and its further arguments at a given N."""
+    """Each with its formula, its direct sum, and its further arguments at a given N."""
+    chance, time = baselines.cumsum_log_fixation, baselines.cumprod_time
+    weights = baselines.cumsum_distribution
     return {
-        "Fixation probability": (sm.fixation_probability(CHAIN), lambda N: ()),
+        "Fixation probability": (sm.fixation_probability(CHAIN), chance, lambda N: ()),
+        "Conditional time": (sm.fixation_time(CHAIN), time, lambda N: ()),
+        "Unconditional time": (sm.fixation_time(CHAIN, conditional=False), time, lambda N: ()),
         "One entry of the distribution": (
             sm.stationary_distribution(CHAIN),
+            weights,
             lambda N: (MUTATION, N // 3),
         ),
-        "Mean": (sm.stationary_mean(CHAIN), lambda N: (MUTATION,)),
-        "Variance": (sm.stationary_variance(CHAIN), lambda N: (MUTATION,)),
+        "Mean": (sm.stationary_mean(CHAIN), weights, lambda N: (MUTATION,)),
+        "Variance": (sm.stationary_variance(CHAIN), weights, lambda N: (MUTATION,)),
     }
 
 
 def flat_cost() -> str:
     rows, size = [], 10**12
-    for name, (formula, more) in _quantities().items():
-        direct = baselines.cumsum_distribution if more(size) else baselines.cumsum_log_fixation
+    for name, (formula, direct, more) in _quantities().items():
         sums = [partial(direct, *game, 10**6, w(10**6), *more(size)[:1]) for game, w in REGIMES]
         row = [name, duration(min(best_times(*sums, rounds=3)))]
         for evaluator in evaluators(formula, log=True):

@@ -1,8 +1,10 @@
 """The paper's chain, with every parameter free, against hand-written NumPy and SciPy."""
 
-import subprocess
-import sys
+import os
+import platform
+from collections.abc import Callable
 from functools import partial
+from unittest import mock
 
 import numpy as np
 
@@ -32,7 +34,15 @@ def grid(side: int) -> tuple:
     return 1, sucker, temptation, 0, 100, 0.1
 
 
-def _row(name: str, base: str, targets: tuple, baseline, ours: list, arguments: tuple) -> list[str]:
+def _three_ways(formula: sm.Formula, log: bool = False) -> list[Callable]:
+    """NumPy, C, and C as it runs on a processor without AVX-512."""
+    found = evaluators(formula, log)
+    option = " -mno-avx512f" if platform.machine() == "x86_64" else ""
+    with mock.patch.dict(os.environ, CC=os.environ.get("CC", "cc") + option):
+        return [*found, sm.lambdify(formula, "c", log=log, threads=1)]
+
+
+def _row(name: str, base: str, baseline: Callable, ours: list, arguments: tuple) -> list[str]:
     expected = baseline(*arguments)
     for evaluator in ours:  # a ratio means nothing unless both compute the same thing
         np.testing.assert_allclose(
@@ -40,43 +50,35 @@ def _row(name: str, base: str, targets: tuple, baseline, ours: list, arguments: 
         )
     slow, *quick = best_times(*[partial(work, *arguments) for work in (baseline, *ours)])
     cells = [f"**{rounded(slow / t)}×** ({duration(t)})" for t in quick]
-    cells = [cell + (f", target {goal}×" if goal else "") for cell, goal in zip(cells, targets)]
     return [name, f"{base}, {duration(slow)}", *cells]
 
 
 def ratios() -> str:
     paper, games = baselines.lambdified_paper_formula(), random_games(10**6)
-    ratio = evaluators(sm.stationary_ratio(CHAIN), log=True)
-    fixation = evaluators(sm.fixation_probability(CHAIN))
-    whole = evaluators(sm.stationary_distribution(CHAIN))
-    plain = evaluators(sm.stationary_ratio(CHAIN))
+    ratio = _three_ways(sm.stationary_ratio(CHAIN), log=True)
+    plain = _three_ways(sm.stationary_ratio(CHAIN))
+    fixation = _three_ways(sm.fixation_probability(CHAIN))
+    whole = _three_ways(sm.stationary_distribution(CHAIN))
     near = (*games[:7], games[6] + 100)  # so that the plain ratio fits a double
+    point = (3.0, 0.5, 5.0, 1.0, 1000, 0.5, 200, 700)
 
     def plain_paper(*arguments):
         return np.exp(paper(*arguments))
 
-    printed = "Eq. (15) lambdified"
+    printed, cumprod = "Eq. (15) lambdified", baselines.cumprod_fixation
     rows = [
-        _row("Ratio, 1e6 random games, as a log", printed, (20, 200), paper, ratio, games),
-        _row("The same, not as a log", printed, (20, 200), plain_paper, plain, near),
-        _row(
-            "Fixation, 100×100 grid, N = 100",
-            "cumprod",
-            (1.5, 15),
-            baselines.cumprod_fixation,
-            fixation,
-            grid(100),
-        ),
+        _row("Ratio, 1e6 random games, as a log", printed, paper, ratio, games),
+        _row("The same, not as a log", printed, plain_paper, plain, near),
+        _row("Ratio, one call", printed, paper, ratio, point),
+        _row("Fixation, 100×100 grid, N = 100", "cumprod", cumprod, fixation, grid(100)),
     ]
     for w in (5e-7, 1):
         work = baselines.cumsum_distribution, whole, (1, 3, 2, 1, 10**7, w, 1e-3)
-        rows.append(_row(f"Distribution, N = 1e7, w = {w:g}", "cumsum of logs", (2, 10), *work))
-    point = (3.0, 0.5, 5.0, 1.0, 1000, 0.5, 200, 700)
-    rows.append(_row("Ratio, one scalar call", printed, (1, 3), paper, ratio, point))
+        rows.append(_row(f"Distribution, N = 1e7, w = {w:g}", "cumsum of logs", *work))
     others = paper, baselines.four_gammaln, baselines.lambdified_paper_formula(cse=True)
     slow, expert, shared = best_times(*[partial(work, *games) for work in others], rounds=3)
     return (
-        table(["Work", "Baseline", "numpy", "c"], rows)
+        table(["Work", "Baseline", "numpy", "c", "c without AVX-512"], rows)
         + f"\n\nOn the first row's work, the form with four `gammaln`, written by hand with SciPy,"
         f"\nis {rounded(slow / expert)}× ({duration(expert)}), and the baseline with `cse=True`"
         f" is {rounded(slow / shared)}×."
@@ -115,6 +117,7 @@ def growth() -> str:
                 f"Distribution, N = {size:,}",
                 (1, 3, 2, 1, size, 5 / size, 1e-3),
             ),
+            (sm.fixation_time, f"Time, {side}×{side} grid", grid(side)),
             (sm.fixation_time, f"Time, N = {size // 100:,}", (3, 0, 5, 1, size // 100, 0.5)),
         ]
 
@@ -132,12 +135,3 @@ def threads() -> str:
     works = [partial(sm.lambdify(formula, "c", log=True, threads=n), *games) for n in (1, 2)]
     one, two = best_times(*works)
     return f"Ten million ratios take {duration(one)} on one thread and {duration(two)} on two."
-
-
-def start_up() -> str:
-    commands = [["-c", "import sympy"], ["-m", "symmoran", "--help"], ["-m", "symmoran", "derive"]]
-    run = partial(subprocess.run, check=True, capture_output=True)
-    times = best_times(*[partial(run, [sys.executable, *command]) for command in commands])
-    names = ['python -c "import sympy"', "symmoran --help", "symmoran derive"]
-    rows = [[f"`{name}`", duration(t), f"{t / times[0]:.1f}"] for name, t in zip(names, times)]
-    return table(["Command", "Time", "Over the first"], rows)
