@@ -5,6 +5,7 @@ import math
 import mpmath as mp
 import numpy as np
 import pytest
+import sympy as sp
 
 import symmoran as sm
 from tests.numpy_ways import forced
@@ -112,3 +113,14 @@ def test_a_fitness_of_ones_own_does_not_cancel_under_weak_selection(fitness, slo
     assert function(size, w) == pytest.approx(expected, rel=1e-12, abs=0)
     exact = float(sm.evaluate(chance, N=5, w="1/2"))
     assert forced(chance, "careful", log=False)(5, 0.5) == pytest.approx(exact, rel=1e-14)
+
+
+@pytest.mark.parametrize("size", [10**5, 10**9, 10**15])
+def test_an_open_ratio_of_near_states_far_from_the_ends(size):
+    ratio = sm.stationary_ratio(sm.fermi("1,3,2,0", beta=1, mu="1/100", mutation="everywhere"))
+    lower = np.array([size // 7, size // 3, 9 * size // 10])
+    found = sm.lambdify(ratio, log=True)(N=size, j=lower + 3, k=lower)
+    step = sp.lambdify(sp.symbols("i N"), ratio.chain.ratio, "mpmath")
+    with mp.workdps(40):
+        expected = [-sum(mp.log(step(mp.mpf(int(k + n)), size)) for n in range(3)) for k in lower]
+    np.testing.assert_allclose(found, np.array(expected, float), atol=2e-15 * math.sqrt(size))

@@ -12,6 +12,7 @@ from symmoran.codegen.nodes import (
     INFINITY,
     NAN,
     Blocked,
+    Floor,
     Greatest,
     HighestBlockedDown,
     HighestBlockedUp,
@@ -37,6 +38,7 @@ from symmoran.model.chain import SIZE
 
 RESULT = Label("result")
 RATES = UP, DOWN, INVERSE_ODDS
+_ONE_ANCHOR_UP_TO = 2**15  # states
 _WALLS = HighestBlockedUp, HighestBlockedDown, LowestBlockedUp, LowestBlockedDown
 
 
@@ -251,7 +253,14 @@ class Course:
         name, first = Label(f"{sweep.name}_anchor"), sp.Integer(self._first_state)
         last = Least(origin, POPULATION - 1)
         walls = [HighestBlockedUp(first + 1, last), HighestBlockedDown(first + 1, last)]
-        self._lines[name] = Line(name, folded(Greatest, walls), "no step is blocked from here on")
+        # A quotient keeps the rounding of both its logarithms, which grow with their distance from
+        # the anchor. So a large population has an anchor every few sqrt(N) states.
+        spacing = Label(f"{sweep.name}_spacing")
+        is_large = compare(POPULATION, ">", _ONE_ANCHOR_UP_TO)
+        apart = Where(is_large, Floor(4 * sp.sqrt(POPULATION)), POPULATION)
+        self._lines[spacing] = Line(spacing, apart)
+        anchor = folded(Greatest, [*walls, spacing * Floor(last / spacing)])
+        self._lines[name] = Line(name, anchor, "no step is blocked from here on")
         self._origins[sweep.name] = name
         self._anchored.add(sweep.name)
 

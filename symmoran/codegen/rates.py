@@ -80,10 +80,11 @@ class StateRates:
         return top, bottom, None if gap is None else code.name("gap", code.value(gap, "gap") / unit)
 
     def _difference(self, gap: sp.Expr) -> sp.Expr | None:
-        if self.code.is_linear(gap):
-            return gap
+        is_linear = self.code.is_linear(gap)
         if self.chain.game is None or gap.has(Operation, sp.Piecewise):
-            return None
+            return gap if is_linear else None
+        if is_linear and self.code.whole(gap).is_rational_function():  # and so cancels exactly
+            return gap
         # Terms with the same powers of i and N - i pair off, as in i (N - i) (f_A - f_B).
         rest = sp.Dummy()
         opaque = {x: sp.Dummy() for x in gap.atoms(sp.Pow) if x.exp.is_negative and x.base.is_Add}
