@@ -104,15 +104,23 @@ class Scan:
                 float(self.points[left]),
                 float(self.points[right]),
                 rises=bool(self.signs[right] > 0),
-                through_zero=self.whole or (self._shrinks(left, -1) and self._shrinks(right, 1)),
+                through_zero=self.whole or self._shrinks_between(left, right),
             )
             for left, right in self._neighbours()
             if self.signs[left] != self.signs[right]
         ]
 
-    def _shrinks(self, index: int, side: int) -> bool:
-        """Whether |f| is smaller at this point than a little further out on one side."""
-        further = self.logs[index::side][1 : 4 * _PIECES]
+    def _shrinks_between(self, left: int, right: int) -> bool:
+        width = self.points[right] - self.points[left]
+        return self._shrinks(left, -1, width) and self._shrinks(right, 1, width)
+
+    def _shrinks(self, index: int, side: int, width: float) -> bool:
+        """Whether |f| is smaller at this point than a little further out on one side.
+
+        Points crowd where rounding makes the sign flicker, so those within `width` do not count.
+        """
+        is_further = abs(self.points[index::side] - self.points[index]) > width
+        further = self.logs[index::side][is_further][: 4 * _PIECES]
         further = further[np.isfinite(further)]
         return not further.size or bool(further.max() > self.logs[index] + 0.1)
 
