@@ -55,7 +55,17 @@ def assumptions(case: Case) -> Assumptions:
     every = [_doubt(c, case, is_strict) for c in case.chain.scheme.constraints]
     doubts = [doubt for doubt in every if doubt.factors]
     found = _stated(doubts, case, is_strict) if doubts else Assumptions([], [], [])
+    if _may_cross_a_wall(case) and (between := _unblocked_between(case)) != found:
+        found = Assumptions(
+            found.conditions, found.remarks + between.remarks, found.in_words + between.in_words
+        )
     return found._replace(conditions=[*found.conditions, *_of_mutation(case)])
+
+
+def _may_cross_a_wall(case: Case) -> bool:
+    """Whether the formula is between two states, and some step is blocked whatever the symbols."""
+    is_between = {j, k} <= case.form.unblocked.free_symbols
+    return is_between and any(case.context.walls(upward) for upward in (True, False))
 
 
 def _of_mutation(case: Case) -> list[sp.Basic]:
@@ -92,9 +102,9 @@ def _unblocked_between(case: Case) -> Assumptions:
     low, high = sp.Min(j, k), sp.Max(j, k)
     up, down = (sp.Gt(case.context.inline(x), 0, evaluate=False) for x in (T_PLUS, T_MINUS))
     sentence = Step("The rates between {} and {} must be positive.", (j, k))
-    return Assumptions(
-        [], [sentence], [Positivity(up, low, high - 1), Positivity(down, low + 1, high)]
-    )
+    moves = Positivity(sp.Gt(up.lhs + down.lhs, 0, evaluate=False), low, high)  # even if j = k
+    steps = [Positivity(up, low, high - 1), Positivity(down, low + 1, high)]
+    return Assumptions([], [sentence], [*steps, moves])
 
 
 def _ends(doubt: _Doubt, case: Case) -> tuple[sp.Expr, sp.Expr]:

@@ -39,7 +39,7 @@ class Coordinates:
         value = field.read(equation)
         numerator = value.only(factor for factor, power in value.factors.items() if power > 0)
         opaque = sp.Tuple(*[atom for atom in field.atoms if not atom.is_Symbol]).free_symbols
-        for symbol in by_name(equation.free_symbols & self.symbols - opaque):
+        for symbol in by_name(set(field.atoms) & self.symbols - opaque):
             coefficients = field.coefficients(numerator, symbol)
             if len(coefficients) == 2:
                 found = {symbol: field.write(-coefficients[0] / coefficients[1], factor=False)}
