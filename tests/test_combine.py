@@ -39,7 +39,7 @@ def test_short_parts_merge_in_print():
 
 
 def test_parts_of_different_models_are_told_apart_by_their_names():
-    x, y = (sm.fixation_probability(rule("3,1,5,2")) for rule in (sm.moran, sm.pairwise))
+    x, y = (sm.fixation_probability(rule("3,1,5,2")) for rule in (sm.moran, sm.fermi))
     text = repr(sm.combine("x - y", x=x, y=y))
     assert all(piece in text for piece in ("x - y", "x = rho(1)", "y = rho(1)"))
 

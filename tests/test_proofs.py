@@ -21,7 +21,7 @@ CHAINS = {
     "weak": lambda: sm.moran("3,1,5,2", w="w"),
     "neutral": lambda: sm.moran(w=0),
     "barrier": lambda: sm.moran("3,0,5,1"),
-    "open": lambda: sm.birth_death("1", "i"),
+    "open": lambda: sm.birth_death("i*(N - i)", "i^2*(N - i)"),
     "walk": lambda: sm.birth_death("1/3", "1/2"),
     "urn": lambda: sm.birth_death("(N - i)/N", "i/N"),
     "mutation": lambda: sm.moran(w=0, mutation="everywhere"),

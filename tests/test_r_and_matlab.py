@@ -83,7 +83,9 @@ def test_huge_populations_against_closed_forms(target, tmp_path):
             [1 + 2.0**-40, size],
             1 / (2**40 + 1) / -mpmath.expm1(-size * mpmath.log1p(half**40)),
         ),
-        sm.fixation_time(sm.birth_death("p", 0)): lambda size: ([p, size], (size - 1) / p),
+        sm.fixation_time(
+            sm.birth_death("Piecewise((0, i == 0), (0, i == N), (p, True))", 0)
+        ): lambda size: ([p, size], (size - 1) / p),
         sm.stationary_variance(urn): lambda size: ([p, size], size * p * (1 - p)),
         sm.stationary_mean(sm.moran("0,1,1,0", mu="1/2")): lambda size: ([size], size * half),
         # A series holds harmonic numbers, whose own series takes over above 32.

@@ -5,7 +5,8 @@ from typing import ClassVar
 import sympy as sp
 
 from symmoran.codegen import python
-from symmoran.codegen.blocks import Block
+from symmoran.codegen.blocks import Block, Line
+from symmoran.codegen.nodes import Operation
 from symmoran.codegen.plan import Plan
 from symmoran.codegen.rates import LOG_ODDS
 from symmoran.codegen.visiting import Entry, Search, Visiting
@@ -13,7 +14,7 @@ from symmoran.text.digits import digits
 
 _PLAIN = ("exp", "expm1", "tanh", "floor")
 _KERNELS = """log sqrt power log_quotient log_rising log_factorial harmonic harmonic_gap
-    group_mean""".split()
+    group_mean inverse""".split()
 
 
 class MpmathPrinter(python.ScalarPrinter):
@@ -52,7 +53,27 @@ class MpmathPrinter(python.ScalarPrinter):
 
     def main_block(self, plan: Plan) -> Block:
         """The value of a pointwise plan; of any other the rates, whose quotient needs no care."""
-        return plan.value if plan.is_pointwise else plan.careful_rates.without(LOG_ODDS)
+        if not plan.is_pointwise:
+            return plan.careful_rates.without(LOG_ODDS)
+        return _dividing_like_doubles(plan.value) if plan.parts else plan.value
+
+
+class _Inverse(Operation):
+    name = "inverse"
+
+
+def _dividing_like_doubles(block: Block) -> Block:
+    """A quotient by a part that is zero is infinite in the other targets, where mpmath raises."""
+
+    def rewritten(line: Line) -> Line:
+        value = line.value.replace(
+            lambda x: x.is_Pow and x.exp.is_negative, lambda x: _Inverse(x.base**-x.exp)
+        )
+        return line._replace(value=value)
+
+    return Block(
+        tuple(rewritten(x) if isinstance(x, Line) else x for x in block.steps), block.results
+    )
 
 
 def _integer(value: int) -> str:
