@@ -8,24 +8,20 @@ __all__ = ["stationary_distribution"]
 def stationary_distribution(r, N, mu, k=None):
     """Stationary distribution: Moran process.
 
-        P(k) = {W(0)/Z if k = 0; W(N)/Z if k = N; W(k)/Z otherwise}
+        P(k) = W(k)/Z
       where
-        W(k) = r^(k - 1) * ((r - 1)*k + N)/(k*(N - k))
-        W(0) = 1/(mu*N)
-        W(N) = r^(N - 2) * r/(mu*N)
-        Z = W(0) + W(N) + sum(W(j), j = 1 .. N - 1)
-      This holds for N >= 2, 0 <= k <= N, mu > 0, r != 1.
-      No fitness may be negative at an interior state.
+        W(k) = {r/(mu*N) if k = 0;
+            r^N/(mu*N) if k = N;
+            r^k * ((r - 1)*k + N)/(k*(N - k)) otherwise}
+        Z = sum(W(j), j = 0 .. N)
+      This holds for N >= 2, 0 <= k <= N, mu > 0 and r > 0.
 
       Among i players of type A, the mean payoffs are
-        payoff_a(i) = (r*(N - i) + r*(i - 1))/(N - 1)
+        payoff_a(i) = r
         payoff_b(i) = 1
-      and the fitnesses are
-        fitness_a(i) = payoff_a(i)
-        fitness_b(i) = payoff_b(i)
       One step raises or lowers i with the probabilities
-        T+(i) = i*(N - i)*fitness_a(i)/(N*(i*fitness_a(i) + (N - i)*fitness_b(i)))
-        T-(i) = i*(N - i)*fitness_b(i)/(N*(i*fitness_a(i) + (N - i)*fitness_b(i)))
+        T+(i) = r*i*(N - i)/(N*((r - 1)*i + N))
+        T-(i) = i*(N - i)/(N*((r - 1)*i + N))
 
     Outside the domain the result is NaN. Degenerate games and blocked steps need no
     separate formula.
@@ -34,12 +30,19 @@ def stationary_distribution(r, N, mu, k=None):
     Without k, the last axis of the result runs over the states 0 to N.
     """
     if k is None:
-        return _whole([r, N, mu])
-    return _sweep([r, N, mu], [k])
+        return _whole(_Game, N, [r, N, mu], [])
+    return _evaluate(_Game, [r, N, mu], [k])
 
 
 class _Game:
-    """What does not depend on the state."""
+    """What does not depend on the state, the rates, and the way from them to the result."""
+
+    has_ends = True  # whether there are rates at 0 and N
+    checks_states = False  # whether `plain_rates` must tell if a state is open
+    has_sweeps = True
+    highest_power = 1  # of the running product of T-/T+, in any sum
+    sums_rates = False  # whether rates are summed even where the odds are extreme
+    result_type = float
 
     def __init__(self, r, N, mu):
         self.r = r
@@ -47,331 +50,1497 @@ class _Game:
         self.size = N
         self.blocked_up = r == 0
         self.gap_offset = r - 1
+        self.leave_zero = mu
+        self.leave_full = mu
+        self.is_open = (mu > 1e-290) & (r > 0)
         self.valid = (
-            (self.size < 9007199254740992) & (self.size == np.floor(self.size)) &
-            (self.size >= 2) & (abs(mu + r) < np.inf) & (mu > 0) & (mu <= 1) & (r >= 0)
+            (self.size < 9007199254740992) & (self.size == _floor(self.size)) & (self.size >= 2) &
+            (abs(mu + r) < np.inf) & (mu > 0) & (mu <= 1) & (r >= 0)
+        )
+
+    def finished(self, result):
+        return _as_value(result)
+
+    def is_inside(self, k):
+        inside = self.valid & (k == _floor(k)) & (k >= 0) & (k <= self.size)
+        return inside
+
+    def result_on(self, chain, k):
+        lowest = chain.highest_blocked_down(1, self.size)
+        highest = chain.lowest_blocked_up(0, self.size - 1)
+        [mass_at_highest, weight_at_k] = chain.sweep(
+            _Balance,
+            lowest,
+            (highest, ["mass"]),
+            (k, ["weight"]),
+        )
+        result = weight_at_k / mass_at_highest
+        result = _where((k > highest) | (k < lowest), 0, result)
+        result = _where(lowest > highest, np.nan, result)
+        return result
+
+    def factors(self):
+        """The rates are made of sums, each of these factors times its `terms`."""
+        return {
+            "scaled_total": [self.r, 1],
+            "scaled_total_2": [1, 1 / self.r],
+        }
+
+    def terms(self, i, rest):
+        return {
+            "scaled_total": [self.size / rest, self.size / i],
+            "scaled_total_2": [self.size / rest, self.size / i],
+        }
+
+    def plain_rates(self, i, rest, add_up):
+        """T+, T- and T-/T+ where the sweeps need them, and whether the state is open."""
+        scaled_total = add_up("scaled_total")
+        t_minus = 1 / scaled_total
+        inverse_odds = 1 / self.r
+        return None, t_minus, inverse_odds, True
+
+    def both_rates(self, i, rest, add_up):
+        scaled_total = add_up("scaled_total")
+        scaled_total_2 = add_up("scaled_total_2")
+        t_plus = 1 / scaled_total_2
+        t_minus = 1 / scaled_total
+        return t_plus, t_minus
+
+    def log_odds(self, i, rest, add_up):
+        log_odds = _log_near_one(self.r, 1, self.gap_offset)
+        return log_odds
+
+    def careful_rates(self, i, rest):
+        total = rest + self.r * i
+        t_plus = np.where(self.blocked_up, self.mu, self.r * i * rest / (self.size * total))
+        t_minus = i * rest / (self.size * total)
+        t_plus_exponent = np.float64(0)
+        t_minus_exponent = np.float64(0)
+        log_odds = (
+            np.where(self.blocked_up, np.log(t_plus / t_minus),
+            _log_quotient(self.r, 1, self.gap_offset))
+        )
+        t_plus = np.where(rest == 0, 0, t_plus)
+        t_minus = np.where(rest == 0, self.mu, t_minus)
+        t_plus_exponent = np.where(rest == 0, 0, t_plus_exponent)
+        t_minus_exponent = np.where(rest == 0, 0, t_minus_exponent)
+        log_odds = np.where(rest == 0, -np.inf, log_odds)
+        t_plus = np.where(i == 0, self.mu, t_plus)
+        t_minus = np.where(i == 0, 0, t_minus)
+        t_plus_exponent = np.where(i == 0, 0, t_plus_exponent)
+        t_minus_exponent = np.where(i == 0, 0, t_minus_exponent)
+        log_odds = np.where(i == 0, np.inf, log_odds)
+        return t_plus, t_minus, t_plus_exponent, t_minus_exponent, log_odds
+
+    def watched_parts(self, i, rest):
+        """What must keep its sign on a panel, and the exponents that must vary little."""
+        total = rest + self.r * i
+        term = self.r * (i - 1) + self.r * rest
+        watched_sign_1 = i
+        watched_sign_2 = total
+        watched_sign_3 = rest
+        watched_sign_4 = term
+        return [watched_sign_1, watched_sign_2, watched_sign_3, watched_sign_4], []
+
+
+class _Balance:
+    """Recurrences that run up the states together."""
+
+    direction = 1
+
+    @staticmethod
+    def begin(chain, i):
+        t_plus, t_minus = chain.rates_at(i)
+        return {
+            "flow": t_plus,  # the weight times T+
+            "weight": 1,  # the probability over that of the first state
+            "mass": 1,  # the sum of the weights
+        }
+
+    @staticmethod
+    def advance(walk, i, t_plus, t_minus, inverse_odds):
+        flow, last_flow = walk.recur("flow", -1)
+        weight = last_flow / t_minus
+        mass, _ = walk.recur("mass", 0, weight, feeds_others=False)
+        return {"mass": mass, "weight": weight}
+
+
+_GAMES_AT_ONCE, _POINTS_AT_ONCE = 3000, 2**17
+_CACHED = 24_000  # numbers in an array, so that the few in use stay in the cache
+
+
+def _evaluate(make_game, parameters, states):
+    """The result for arguments that broadcast together."""
+    if _NUMBERS.issuperset(map(type, parameters)):
+        if (result := _one_game(make_game, parameters, states)) is not None:
+            return result
+    with np.errstate(all="ignore"):
+        return _laid_out(make_game, [*map(np.asarray, parameters)], [*map(np.asarray, states)])
+
+
+@np.errstate(all="ignore", over="raise", under="raise")
+def _one_game(make_game, parameters, states):
+    """The quick way with no overhead, or None where that does not apply."""
+    try:
+        game = make_game(*map(float, parameters))
+        if not (game.valid and game.is_open and _Quick.holds_for(game, game.size)):
+            return None
+        if _NUMBERS.issuperset(map(type, states)):
+            states, shape = [*map(float, states)], ()
+            is_inside = game.is_inside(*states)
+        else:
+            points = np.broadcast(*states)
+            if not 0 < points.size <= _POINTS_AT_ONCE:
+                return None
+            states, shape = [np.asarray(state, float)[()] for state in states], points.shape
+            is_inside = np.count_nonzero(game.is_inside(*states)) == points.size
+        result, is_done = _Quick(game).solve(states) if is_inside else (None, False)
+    except ArithmeticError:  # some number left the range of a double
+        return None
+    if not is_done:
+        return None
+    if not shape:
+        return game.result_type(result)
+    return result if getattr(result, "shape", ()) == shape else np.full(shape, result)
+
+
+def _laid_out(make_game, parameters, states):
+    """Lay the arguments out as games by points, so that each game is solved once."""
+    shape, layout = _shape_of(parameters + states), _shape_of(parameters)
+    layout = (1,) * (len(shape) - len(layout)) + layout
+    axes = sorted(range(len(shape)), key=lambda axis: layout[axis] == 1)
+    game_axes = len(layout) - layout.count(1)
+    result = np.empty([shape[axis] for axis in axes], make_game.result_type)
+    table = result.reshape(-1, result[(0,) * game_axes].size) if result.size else np.empty((0, 1))
+    count, width = table.shape
+    height = min(_GAMES_AT_ONCE, max(1, _POINTS_AT_ONCE // width))
+    height = -(-count // -(-count // height)) if count else 1  # in equal parts
+    parameters = [_spread(x, layout, axes) for x in parameters]
+    states = [_spread(x, shape, axes) for x in states]
+    for row in range(0, count, height):
+        games = [_tile(x, row, height) if x.ndim else x for x in parameters]
+        for column in range(0, width, _POINTS_AT_ONCE):
+            out = table[row : row + height, column : column + _POINTS_AT_ONCE]
+            asked = [_states_for(out, x, row * width + column, game_axes) for x in states]
+            _solve_games(make_game, games, asked, out)
+    if not shape:
+        return make_game.result_type(result)
+    return result.transpose([axes.index(axis) for axis in range(len(axes))])
+
+
+def _shape_of(arrays):
+    shapes = {x.shape for x in arrays if x.ndim} or {()}
+    return shapes.pop() if len(shapes) == 1 else np.broadcast_shapes(*shapes)
+
+
+def _spread(array, shape, axes):
+    """As a number, or as an array of this shape with its axes in this order."""
+    if array.size == 1:
+        return np.float64(array.item())
+    return (array if array.shape == shape else np.broadcast_to(array, shape)).transpose(axes)
+
+
+def _tile(array, first, count):
+    flat = array.reshape(-1) if array.flags.c_contiguous else array.flat
+    return flat[first : first + count].astype(float)
+
+
+def _states_for(out, state, first, game_axes):
+    """A number, one row if every game is asked for the same states, or else a row for each."""
+    if not state.ndim:
+        return state
+    rows = len(out) if any(state.strides[:game_axes]) else 1
+    return _tile(state, first, rows * out.shape[1]).reshape(rows, -1)
+
+
+def _solve_games(make_game, parameters, states, out):
+    """Fill a row for each game, by the first of the ways that holds for it."""
+    games = make_game(*parameters)
+    valid, ways = np.full(len(out), games.valid), [_Quick, _Rescaled, _Careful]
+    has_one_size = not isinstance(games.size, np.ndarray)
+    if has_one_size and np.count_nonzero(valid & games.is_open) == len(out):
+        if _Quick.capacity(games, games.size, len(out)) >= len(out):  # as is usual: all at once
+            is_done = _solve_rows(ways.pop(0), games, states, out, slice(None))
+            if is_done is True:
+                return
+            valid &= np.logical_not(is_done)
+    else:
+        out[~valid] = np.nan
+    for size in [games.size] if has_one_size else np.unique(games.size[valid]):
+        pending = valid & (games.size == size)
+        for way in ways:
+            (chosen,) = (pending if way is _Careful else pending & games.is_open).nonzero()
+            if not (len(chosen) and (capacity := way.capacity(games, size, len(chosen)))):
+                continue
+            for rows in np.array_split(chosen, -(-len(chosen) // capacity)):
+                index = rows[:, None] if way is _Careful else rows
+                game = make_game(*[x[index] if x.ndim else x for x in parameters])
+                game.size = size
+                asked = [x[rows] if x.ndim and len(x) > 1 else x for x in states]
+                pending[rows] = np.logical_not(_solve_rows(way, game, asked, out, rows))
+
+
+def _solve_rows(way, game, states, out, rows):
+    """Fill these rows, and say which of them are right."""
+    game.valid, count = True, len(out if isinstance(rows, slice) else rows)
+    inside = game.is_inside(*states)
+    states = [_where(inside, state, np.float64(1)) for state in states]
+    is_turned = way is not _Careful  # the quick ways have a column for each game
+    try:
+        with np.errstate(over=way.on_range, under=way.on_range):
+            result, is_done = way(game, count).solve([x.T for x in states] if is_turned else states)
+    except FloatingPointError:
+        return False
+    out[rows] = _where(inside, np.atleast_2d(result).T if is_turned else result, np.nan)
+    return is_done
+
+
+class _Way:
+    """One way to run recurrences, for games of one size."""
+
+    def sweep(self, sweep, origin, *readings):
+        """For each (state, names) in turn, those sequences at that state."""
+        if isinstance(origin, np.ndarray):
+            return self.sweep_from_each(sweep, origin, readings)
+        game, is_upward = self.game, sweep.direction > 0
+        room = (game.size - origin if is_upward else origin) - (not game.has_ends)
+        names, distances = [], []  # in steps from the origin, within the range of the rates
+        for state, own in readings:
+            steps = state - origin if is_upward else origin - state
+            if isinstance(steps, np.ndarray):
+                steps = np.maximum(np.minimum(steps, float(room)), 0.0).astype(np.int64)
+            else:
+                steps = int(room if steps > room else steps) if steps > 0 < room else 0
+            names += own
+            distances += [steps] * len(own)
+        return self.run(sweep, int(origin), names, distances)
+
+    def sweep_from_each(self, sweep, origins, readings):
+        values = None
+        for origin in np.unique(origins):
+            is_own = origins == origin
+            asked = [(_where(is_own, state, origin), names) for state, names in readings]
+            found = self.sweep(sweep, origin, *asked)
+            values = [_where(is_own, new, old) for new, old in zip(found, values or found)]
+        return values
+
+
+def _floor(x):
+    return x // 1 if type(x) is float else np.floor(x)  # a ufunc is slow on one number
+
+
+def _where(test, yes, no):
+    """As np.where, also for wide numbers, and at no cost if the test is the same everywhere."""
+    if not isinstance(test, np.ndarray):
+        return yes if test else no
+    count = np.count_nonzero(test)
+    if count in (0, test.size):
+        return yes if count else no
+    if isinstance(yes, _Wide) or isinstance(no, _Wide):
+        yes, no = _Wide.of(yes), _Wide.of(no)
+        mantissa = np.where(test, yes.mantissa, no.mantissa)
+        return _Wide(mantissa, np.where(test, yes.exponent, no.exponent))
+    return np.where(test, yes, no)
+
+
+_FEWEST_LANES = 160  # games, from which a loop over the states beats `accumulate`
+_ONES = np.ones(_CACHED)
+
+
+class _Step:
+    """Recurrences at one state. `last` holds each sequence at the state before, and is updated."""
+
+    def __init__(self, game, last, inverse_odds):
+        self.game, self.last, self.inverse_odds = game, last, inverse_odds
+
+    def recur(self, name, power, forcing=None, feeds_others=True):
+        """x = (T-/T+)**power * (x before) + forcing. Gives x, and x before."""
+        before = self.last[name]
+        value = before * self.inverse_odds**power if power else before
+        return value if forcing is None else value + forcing, before
+
+
+class _Run:
+    """Recurrences over a run of states, by running products and sums."""
+
+    def __init__(self, game, last, inverse_odds, shape, is_read):
+        self.game, self.last, self.shape, self.is_read = game, last, shape, is_read
+        self.powers = {}
+        self.in_lanes = len(shape) > 1 and shape[1] >= _FEWEST_LANES
+        if inverse_odds is None:
+            return
+        if self.in_lanes or getattr(inverse_odds, "ndim", 0) < len(shape):
+            self.product = self.running(np.multiply, 1, inverse_odds)[1:]
+        else:
+            self.product = np.multiply.accumulate(inverse_odds)
+
+    def through(self, sweep, *state_and_rates):
+        return sweep.advance(self, *state_and_rates)
+
+    def running(self, operation, first, others):
+        """Running products or sums down the rows, from a first one."""
+        values = np.empty((self.shape[0] + 1, *self.shape[1:]))
+        values[0] = first
+        if self.in_lanes and np.ndim(others) == 2:
+            above = values[0]
+            for own, row in zip(others, values[1:]):
+                above = operation(above, own, row)
+            return values
+        values[1:] = others
+        return operation.accumulate(values, 0, None, values)
+
+    def recur(self, name, power, forcing=None, feeds_others=True):
+        """x = (T-/T+)**power * (x before) + forcing. Gives x, and x before."""
+        before, shape = self.last[name], self.shape
+        if power:
+            self.powers[name] = power
+            product = self.product if power * power == 1 else self.product ** abs(power)
+            apply, undo = (np.multiply, np.divide) if power > 0 else (np.divide, np.multiply)
+        is_total = not (feeds_others or self.is_read or forcing is None)
+        if is_total and (power or getattr(forcing, "ndim", 0) == len(shape)):
+            total = before + _ONES[: shape[0]].dot(undo(forcing, product) if power else forcing)
+            if power:
+                total = total * product[-1] if power > 0 else total / product[-1]
+            self.last[name] = total
+            return (total,), None  # only its last row is wanted
+        if forcing is None:
+            values = np.empty((shape[0] + 1, *shape[1:]))
+            values[0] = before
+            own = apply(before, product, values[1:])
+        else:
+            values = self.running(np.add, before, undo(forcing, product) if power else forcing)
+            own = values[1:]
+            if power:
+                apply(own, product, own)
+        self.last[name] = values[-1]
+        return own, values[:-1]
+
+    def correct(self, log_odds):
+        """Take out of `last` what the roundings of T-/T+ have added up to, all in one direction."""
+        length = self.shape[0]
+        has_states = np.ndim(log_odds) == len(self.shape)
+        log_product = -(_ONES[:length].dot(log_odds) if has_states else length * log_odds)
+        for name, power in self.powers.items():
+            self.last[name] = self.last[name] * (np.exp(log_product) / self.product[-1]) ** power
+
+
+# The quick way works in plain doubles, for games in which no step is blocked. NumPy raises if a
+# number leaves the range of a double, and another way then takes over.
+_QUICK_SIZE = 300_000
+_PLAIN_RUN = 2048  # states over which the roundings of T-/T+ may all add up
+_SHORTEST_RUN = 32  # states, in a population past _PLAIN_RUN
+_ZERO, _INFINITY = np.float64(0), np.float64(np.inf)  # which do not raise on division
+np.empty(2**19)  # once it has freed a large block, glibc keeps small ones instead of remapping them
+_MOST_KEPT = 2**20  # numbers in `_kept_terms`
+_kept_terms = {}  # of the latest runs of states: they are the same for every game
+
+
+class _Quick(_Way):
+    """Arrays have a row for each state, and a column for each game if there is a `count`."""
+
+    on_range, is_open = "raise", True
+    walk = _Run
+
+    def __init__(self, game, count=None):
+        self.game, self.factors, self.columns = game, game.factors(), ()
+        self.length = _PLAIN_RUN  # of a run. Its roundings must stay within a multiple of sqrt(N).
+        if game.size > _PLAIN_RUN:
+            self.length = min(int(40 * game.size**0.5), _CACHED)
+        if count:
+            self.columns, self.length = (count,), min(self.length, _CACHED // count)
+            for name, factors in self.factors.items():
+                width = count if np.ndarray in map(type, factors) else 1
+                self.factors[name] = _stacked(factors, (width,))
+
+    @staticmethod
+    def holds_for(game, size):
+        return size <= _QUICK_SIZE or not (game.has_sweeps or game.checks_states)
+
+    @classmethod
+    def capacity(cls, game, size, count):
+        """How many games to take at a time; 0 if this way does not suit."""
+        if not cls.holds_for(game, size):
+            return 0
+        if size > _PLAIN_RUN and count < 8:  # NumPy is slow on short rows
+            return 1
+        return count if size <= _PLAIN_RUN else _CACHED // _SHORTEST_RUN
+
+    def solve(self, states):
+        """The result, and for each game whether it holds."""
+        game = self.game
+        result = game.finished(game.result_on(self, *states))
+        return result, self.is_open
+
+    def highest_blocked_up(self, first, last):
+        return first - 1
+
+    def lowest_blocked_up(self, first, last):
+        return last + 1
+
+    highest_blocked_down, lowest_blocked_down = highest_blocked_up, lowest_blocked_up
+
+    def stacked_terms(self, i, rest):
+        """For each of the game's sums, a row of its terms for each of these states."""
+        terms = self.game.terms(i, rest)
+        return {name: _stacked(own, i.shape).T for name, own in terms.items()}
+
+    def rates_on(self, first, beyond, direction):
+        """For a run of interior states: the arguments of `plain_rates`, and its rates."""
+        game, factors = self.game, self.factors
+        key = type(game), game.size, first, beyond
+        if (kept := _kept_terms.get(key)) is None:
+            i = np.arange(first, beyond, direction, dtype=float)
+            rest = game.size - i
+            kept = i, rest, self.stacked_terms(i, rest)
+            numbers = len(i) * (2 + sum(map(len, factors.values())))
+            if len(_kept_terms) > min(1024, _MOST_KEPT / numbers):
+                _kept_terms.clear()
+            _kept_terms[key] = kept
+        i, rest, terms = kept
+        if self.columns:
+            i, rest = i[:, None], rest[:, None]
+        states = i, rest, lambda name: terms[name].dot(factors[name])
+        *rates, is_open = game.plain_rates(*states)
+        return states, rates
+
+    def rates_at(self, i):
+        """T+ and T-."""
+        game, factors = self.game, self.factors
+        leave_zero = game.leave_zero if game.has_ends else _ZERO
+        leave_full = game.leave_full if game.has_ends else _ZERO
+        if not isinstance(i, np.ndarray) and i in (0, game.size):
+            return (_ZERO, leave_full) if i else (leave_zero, _ZERO)
+        inner = np.minimum(np.maximum(i, 1.0), game.size - 1)
+        rest = game.size - inner
+        terms = self.stacked_terms(inner.ravel(), rest.ravel())
+
+        def add_up(name):
+            if self.columns and inner.ndim and inner.shape[1] > 1:  # each game has its own states
+                return (terms[name].reshape(*inner.shape, -1) * factors[name].T).sum(axis=-1)
+            sums = terms[name].dot(factors[name])
+            if not self.columns:
+                return sums.reshape(inner.shape)
+            return sums if inner.ndim else sums[0]
+
+        up, down = game.both_rates(inner, rest, add_up)
+        if np.count_nonzero(is_end := inner != i):
+            is_zero = i == 0
+            up = np.where(is_end, is_zero * leave_zero, up)
+            down = np.where(is_end, ~is_zero * leave_full, down)
+        return up, down
+
+    def run(self, sweep, origin, names, distances):
+        last = self.begin(sweep, float(origin))
+        if np.ndarray in map(type, distances):
+            return self.run_for_many(sweep, origin, last, names, distances)
+        values = [last[name] for name in names]
+        if not (reach := max(distances)):
+            return values
+        for done, end, found in self.runs(sweep, origin, last, reach, min(distances) < reach):
+            for n, distance in enumerate(distances):
+                if done < distance <= end:
+                    values[n] = self.row(found[names[n]], distance - end - 1)
+        return values
+
+    def run_for_many(self, sweep, origin, last, names, distances):
+        """The same where some readings are at arrays of states: keep a table of all states."""
+        reach = max([int(x.max()) if type(x) is np.ndarray else x for x in distances])
+        tables = {name: self.table(reach + 1, last[name]) for name in names}
+        for done, end, found in self.runs(sweep, origin, last, reach, True):
+            for name, table in tables.items():
+                self.enter(table, slice(done + 1, end + 1), found[name])
+        return [self.look_up(tables[name], x) for name, x in zip(names, distances)]
+
+    def runs(self, sweep, origin, last, reach, is_read):
+        """For each run: its distance before and at its end, and the sequences that are read."""
+        game, direction = self.game, sweep.direction
+        interior = reach - (reach > 0 and origin + direction * reach in (0, game.size))
+        for done in range(0, interior, self.length):
+            end = min(done + self.length, interior)
+            first, beyond = origin + direction * (done + 1), origin + direction * (end + 1)
+            states, rates = self.rates_on(first, beyond, direction)
+            walk = self.walk(game, last, rates[2], (end - done, *self.columns), is_read)
+            found = walk.through(sweep, states[0], *rates)
+            if game.size > _PLAIN_RUN:
+                walk.correct(game.log_odds(*states))
+            yield done, end, found
+        if interior < reach:
+            yield interior, reach, self.step_to_end(sweep, last)
+
+    def begin(self, sweep, origin):
+        return sweep.begin(self, origin)
+
+    def step_to_end(self, sweep, last):
+        """Advance to the state 0 or N."""
+        game = self.game
+        if sweep.direction > 0:
+            i, rates = game.size, (_ZERO, game.leave_full, _INFINITY)
+        else:
+            i, rates = _ZERO, (game.leave_zero, _ZERO, _ZERO)
+        return sweep.advance(_Step(game, last, rates[2]), i, *rates)
+
+    def row(self, values, index):
+        is_constant = type(values) is not tuple and getattr(values, "ndim", 0) <= len(self.columns)
+        return values if is_constant else values[index]
+
+    def table(self, length, initial):
+        table = np.empty((length, *self.columns))
+        table[0] = initial
+        return table
+
+    def enter(self, table, rows, values):
+        table[rows] = values
+
+    def look_up(self, table, distances):
+        if not self.columns or type(distances) is int:
+            return table[distances]
+        if distances.shape[1] == 1:
+            return table.take(distances[:, 0], axis=0)
+        return np.take_along_axis(table, distances, axis=0)
+
+
+def _stacked(values, shape):
+    """An array of each value spread to this shape."""
+    stack = np.empty((len(values), *shape))
+    for n, value in enumerate(values):
+        stack[n] = value
+    return stack
+
+
+# Under strong selection the quick way goes on in short runs, with a new scale for each.
+_RUN_RANGE = 300  # the log of how far a number may move from its scale within a run
+
+
+class _RescaledRun(_Run):
+    def through(self, sweep, *state_and_rates):
+        return sweep.advance(self, *[_Wide(x, 0.0) for x in state_and_rates])
+
+    def recur(self, name, power, forcing=None, feeds_others=True):
+        """The same as in plain doubles, on the larger scale of x before and the forcing."""
+        before = self.last[name]
+        self.last[name], scale = before.mantissa, before.exponent
+        if forcing is not None:
+            forcing = _Wide.of(forcing)
+            scale = np.maximum(scale, forcing.exponent)
+            self.last[name] = before.mantissa * np.exp(before.exponent - scale)
+            forcing = forcing.mantissa * np.exp(forcing.exponent - scale)
+        values, values_before = super().recur(name, power, forcing, feeds_others)
+        self.last[name] = _Wide(self.last[name], scale).normal()
+        return _Wide(values, scale), _Wide(values_before, scale)
+
+
+class _Rescaled(_Quick):
+    """A sequence is a wide number, with one exponent for each game and run."""
+
+    on_range, walk = "ignore", _RescaledRun
+
+    @classmethod
+    def capacity(cls, game, size, count):
+        """How many games to take at a time; 0 if this way does not suit."""
+        return (count if size <= _PLAIN_RUN else _CACHED // _SHORTEST_RUN) * (size <= _QUICK_SIZE)
+
+    def solve(self, states):
+        """The result, and for each game whether it holds."""
+        size, (count,) = self.game.size, self.columns
+        # Each run has its overhead. Games that need more runs than these are left to the next way.
+        most_runs = 5 + count * min(size, _VISITED_AT_ONCE) / 400
+        shortest = max(size / most_runs, 1 if size <= _PLAIN_RUN else _SHORTEST_RUN)
+        lengths = self.longest_runs(shortest)
+        self.is_open = self.is_open & (lengths >= shortest)
+        if not self.is_open.any():
+            return np.nan, self.is_open
+        self.length = int(min(self.length, lengths[self.is_open].min()))
+        return super().solve(states)
+
+    def longest_runs(self, shortest):
+        """For each game, the number of states over which nothing can leave `_RUN_RANGE`."""
+        game, size, power = self.game, int(self.game.size), max(self.game.highest_power, 1)
+        steepest = farthest = np.zeros(self.columns)
+        if game.has_ends:
+            farthest = farthest + abs(np.log(game.leave_zero)) + abs(np.log(game.leave_full))
+        for first in range(1, size, self.length):
+            states, (*rates, inverse_odds) = self.rates_on(first, min(first + self.length, size), 1)
+            rates = game.both_rates(*states) if hasattr(game, "both_rates") else rates
+            steepest = np.maximum(steepest, _largest_log(inverse_odds))
+            for rate in rates:
+                farthest = np.maximum(farthest, _largest_log(rate))
+            if not (shortest * power * steepest < _RUN_RANGE).any():
+                break
+        return (_RUN_RANGE - max(power, 2) * farthest) / (power * steepest)
+
+    def begin(self, sweep, origin):
+        return {name: _Wide.of(x).normal() for name, x in sweep.begin(self, origin).items()}
+
+    def row(self, values, index):
+        return _Wide(super().row(values.mantissa, index), values.exponent).normal()
+
+    def table(self, length, initial):
+        return _Wide(
+            super().table(length, initial.mantissa), super().table(length, initial.exponent)
+        )
+
+    def enter(self, table, rows, values):
+        table.mantissa[rows], table.exponent[rows] = values.mantissa, values.exponent
+
+    def look_up(self, table, distances):
+        mantissa = super().look_up(table.mantissa, distances)
+        return _Wide(mantissa, super().look_up(table.exponent, distances)).normal()
+
+
+def _largest_log(values):
+    """For each column, the largest size of a logarithm."""
+    if values is None:
+        return 0
+    values = np.atleast_2d(values)
+    return np.maximum(np.log(values.max(axis=0)), -np.log(values.min(axis=0)))
+
+
+# The careful way finds the blocked steps, and works in numbers of any size.
+_MOST_VISITED = 100_000_000
+_VISITED_AT_ONCE = 32_768
+
+
+class _Careful(_Way):
+    """Arrays have a row for each game."""
+
+    on_range = "ignore"
+
+    @staticmethod
+    def capacity(game, size, count):
+        """How many games to take at a time."""
+        return max(1, int(_VISITED_AT_ONCE // size))
+
+    def __init__(self, game, count):
+        self.game, self.rows = game, np.arange(count)[:, None]
+        self.valid, self.total_range = np.ones((count, 1), bool), np.ones((count, 1))
+        self.blocked_up, self.blocked_down = _StateSet(self), _StateSet(self)
+        margin = 0 if game.has_ends else 1
+        runs = [(margin, game.size + 1 - margin)]
+        self.edges = None
+        if game.size > _VISITED_AT_ONCE:
+            runs = self.survey_panels(margin)
+        for i in _in_batches(runs):
+            self.survey(i, i)
+        self.lowest_blocked_up = self.blocked_up.lowest
+        self.highest_blocked_up = self.blocked_up.highest
+        self.lowest_blocked_down = self.blocked_down.lowest
+        self.highest_blocked_down = self.blocked_down.highest
+
+    def survey(self, first, last):
+        """Look at ranges of states in each of which the rates are as at its first."""
+        rates = _rates_on(self.game, first + 0 * self.rows, self.game.size - first)
+        self.valid &= np.isfinite(rates[0] + rates[1]).all(axis=1, keepdims=True)
+        self.blocked_up.add(rates[0] == 0, first, last)
+        self.blocked_down.add(rates[1] == 0, first, last)
+        ranges = (abs(rates[2]) + abs(rates[3])) * (last - first + 1)
+        self.total_range += ranges.sum(axis=1, keepdims=True, where=np.isfinite(ranges))
+
+    def survey_panels(self, margin):
+        """Cover the states with panels, and give the runs of states that have to be visited."""
+        size = self.game.size
+        edges = _graded(0, size / 2), size - _graded(0, size / 2), [1, size - 1]
+        edges = np.unique(np.clip(np.concatenate(edges), 1, size - 1))
+        self.edges, kinds, logs = _cut(self.game, edges)
+        self.kinds, self.total_range = kinds, self.total_range + logs
+        low, high = self.edges[:-1], self.edges[1:]
+        if (kinds == _BLOCKED).any():
+            self.survey(low[kinds == _BLOCKED], high[kinds == _BLOCKED])
+        bounds = np.concatenate([[margin], self.edges, [size + 1 - margin]])
+        return bounds[_runs_of(np.r_[True, kinds == _NARROW, True])]
+
+    def solve(self, states):
+        """The result, and for each game whether it holds."""
+        if not self.valid.any():
+            return np.nan, np.True_
+        result = self.game.finished(self.game.result_on(self, *states))
+        return _where(self.valid, result, np.nan), np.True_
+
+    def wide(self, mantissa, exponent):
+        return _Wide.exp(exponent, self.total_range) * mantissa
+
+    def rates_at(self, i):
+        """T+ and T-."""
+        i = np.float64(i) + 0 * self.rows
+        up, down, up_exponent, down_exponent = _rates_on(self.game, i, self.game.size - i)[:4]
+        return self.wide(up, up_exponent).normal(), self.wide(down, down_exponent).normal()
+
+    def run(self, sweep, origin, names, distances):
+        last = {name: _Wide.of(x) for name, x in sweep.begin(self, float(origin)).items()}
+        shape = np.broadcast_shapes(self.rows.shape, *map(np.shape, distances))
+        notes = [_Notes(np.broadcast_to(x, shape), last[name]) for x, name in zip(distances, names)]
+        wanted = np.concatenate([np.ravel(x) for x in distances])
+        for walk in self.walks(origin, sweep.direction, wanted):
+            walk.last = last
+            found = sweep.advance(walk, *walk.rates)
+            for note, name in zip(notes, names):
+                note.take_from(walk, found[name])
+        return [note.values.normal() for note in notes]
+
+    def walks(self, origin, direction, distances):
+        """The stretches from the origin to the furthest of these distances, in order."""
+        reach = int(distances.max())
+        end = int(reach > 0 and origin + direction * reach in (0, self.game.size))
+        stretches = [(1, reach + 1 - end, None)]
+        if self.edges is not None and reach - end > _VISITED_AT_ONCE:
+            stretches = _stretches(self, origin, direction, np.minimum(distances, reach - end))
+        stretches.append((reach + 1 - end, reach + 1, None))  # at an end the odds are infinite
+        _check_count([stretch[:2] for stretch in stretches if stretch[2] is None])
+        for first, beyond, panels in stretches:
+            if panels is not None:
+                yield _Panels(self, origin, direction, *panels)
+                continue
+            for part in _in_parts([(first, beyond)]):
+                yield _Blocks(self, origin, direction, *part)
+
+
+def _rates_on(game, i, rest):
+    """T+, T-, their exponents, and log(T+/T-), as arrays of one shape."""
+    rates = game.careful_rates(i, rest)
+    return [x if np.shape(x) == i.shape else np.full(i.shape, x) for x in rates]
+
+
+def _check_count(runs):
+    if (count := sum(beyond - first for first, beyond in runs)) > _MOST_VISITED + 1:
+        raise ValueError(
+            f"These rates leave {count:,.0f} states to be visited one by one, past the limit of"
+            f" {_MOST_VISITED:,}."
         )
 
 
-def _log_rates(game, i, rest):
-    """At the state i, with rest = N - i: log T+, log T- and log(T+/T-)."""
-    total = rest + game.r * i
-    log_up = (
-        np.where(game.blocked_up, np.log(game.mu),
-        np.log(game.r * i * rest / (game.size * total)))
-    )
-    log_down = np.log(i * rest / (game.size * total))
-    log_odds = (
-        np.where(game.blocked_up, log_up - log_down, _log_quotient(game.r, 1, game.gap_offset))
-    )
-    log_up = np.where(rest == 0, -np.inf, log_up)
-    log_down = np.where(rest == 0, np.log(game.mu), log_down)
-    log_odds = np.where(rest == 0, -np.inf, log_odds)
-    log_up = np.where(i == 0, np.log(game.mu), log_up)
-    log_down = np.where(i == 0, -np.inf, log_down)
-    log_odds = np.where(i == 0, np.inf, log_odds)
-    blank = np.zeros(np.broadcast(i, game.valid).shape)
-    return [log_up + blank, log_down + blank, log_odds + blank]
+def _in_parts(runs):
+    """Runs of states as (first, beyond), cut to a length that is worked on at once."""
+    _check_count(runs)
+    for first, beyond in runs:
+        for start in range(int(first), int(beyond), _VISITED_AT_ONCE):
+            yield start, min(start + _VISITED_AT_ONCE, int(beyond))
 
 
-def _sweep(parameters, states):
-    """Lay the arguments out as games by states, so that each game is solved once."""
-    parameters = [np.asarray(value) for value in parameters]
-    shape = np.broadcast_shapes(*map(np.shape, parameters + states))
-    layout = np.broadcast_shapes((1,) * len(shape), *map(np.shape, parameters))
-    axes = sorted(range(len(shape)), key=lambda axis: layout[axis] == 1)
-    states = [np.broadcast_to(state, shape).transpose(axes) for state in states]
-    result = np.full([shape[axis] for axis in axes], np.nan)
-    with np.errstate(all="ignore"):
-        for first, last, games in _blocks(parameters, layout) if result.size else ():
-            width = result.size // np.prod(layout, dtype=int)
-            span = slice(first * width, last * width)
-            out = result.reshape(-1)[span].reshape(-1, width)
-            wanted = [state.flat[span].reshape(-1, width).astype(float) for state in states]
-            for size, rows in _by_size(games):
-                asked = np.array([state[rows] for state in wanted])
-                inside = (asked == np.floor(asked)) & (asked >= 0) & (asked <= size)
-                values = _solve(size, games[:, rows], *np.where(inside, asked, 1))
-                values = np.where(inside.all(axis=0), values, np.nan)
-                out[rows] = np.exp(values)
-    return result.transpose(np.argsort(axes)) if shape else float(result)
+def _in_batches(runs):
+    """The states of these runs, as arrays of a length that is worked on at once."""
+    batch, count = [], 0
+    for first, beyond in _in_parts(runs):
+        if count + beyond - first > _VISITED_AT_ONCE:
+            yield np.concatenate(batch)
+            batch, count = [], 0
+        batch.append(np.arange(first, beyond, dtype=float))
+        count += beyond - first
+    if batch:
+        yield np.concatenate(batch)
 
 
-def _blocks(parameters, layout):
-    """The games, some thousands at a time, one in each column."""
-    count = np.prod(layout, dtype=int)
-    for first in range(0, count, 12288):
-        last = min(first + 12288, count)
-        games = np.empty((len(parameters), last - first))
-        for row, value in zip(games, parameters):
-            row[:] = np.broadcast_to(value, layout).flat[first:last] if value.ndim else value
-        yield first, last, games
+def _runs_of(flags):
+    """(first, beyond) for each run of true flags."""
+    return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
 
 
-def _by_size(games):
-    """Each population size, with the admissible games that have it."""
-    game = _Game(*games)
-    sizes = np.broadcast_to(np.where(game.valid, game.size, 0), games.shape[1])
-    for size in sorted(set(sizes.tolist()) - {0}):
-        yield int(size), np.flatnonzero(sizes == size)
+class _StateSet:
+    """For each game some states, kept as ranges on one line that holds game after game."""
+
+    def __init__(self, chain):
+        self.offsets = chain.rows * (chain.game.size + 2)
+        self.starts = self.ends = np.array([-np.inf, np.inf])
+
+    def add(self, chosen, first, last):
+        if chosen.any():
+            starts, ends = (self.offsets + first)[chosen], (self.offsets + last)[chosen]
+            is_gap = starts[1:] > ends[:-1] + 1
+            self.starts = np.sort(np.concatenate([self.starts, starts[:1], starts[1:][is_gap]]))
+            self.ends = np.sort(np.concatenate([self.ends, ends[:-1][is_gap], ends[-1:]]))
+
+    def highest(self, first, last):
+        """The highest of the states from first to last, or first - 1."""
+        found = self.ends[np.searchsorted(self.starts, self.offsets + last, "right") - 1]
+        return np.maximum(np.minimum(found - self.offsets, last), first - 1)
+
+    def lowest(self, first, last):
+        """The lowest of the states from first to last, or last + 1."""
+        found = self.starts[np.searchsorted(self.ends, self.offsets + first)]
+        return np.minimum(np.maximum(found - self.offsets, first), last + 1)
 
 
-def _solve(size, games, k):
-    """The logarithm of the result, with a row for each game."""
-    result = np.full(k.shape, np.nan)
-    pending = np.arange(len(result))
-    if size > _DIRECT_SIZE:
-        for row in pending:
-            result[row] = _from_table(_Game(*games[:, row]), k[row])
-        return result
-    for rows in _batches(pending, size):
-        result[rows] = _directly(_Game(*games[:, rows, None]), size, k[rows])
-    return result
+# The careful way over states that are visited one by one.
+_BLOCK_STATES, _BLOCK_RANGE = 64, 64  # states that share a scale, and the log of their range
 
 
-def _batches(rows, size):
-    """As many games at a time as keep a games-by-states array in the cache."""
-    count = max(1, 16384 // size)
-    return (rows[first : first + count] for first in range(0, len(rows), count))
+class _Notes:
+    """The values of a sequence at some distances from its origin, taken as the sweep passes."""
+
+    def __init__(self, distances, initial):
+        self.order = np.argsort(distances, axis=None)
+        self.distances, self.shape = distances.ravel()[self.order], distances.shape
+        mantissa = np.full(self.shape, initial.mantissa, float)
+        self.values = _Wide(mantissa, np.full(self.shape, initial.exponent, complex))
+
+    def take_from(self, walk, sequence):
+        first, beyond = self.distances.searchsorted([walk.first, walk.beyond])
+        for start in range(first, beyond, 4096):
+            span = slice(start, min(start + 4096, beyond))
+            rows, columns = np.unravel_index(self.order[span], self.shape)
+            found = walk.read(sequence, rows, self.distances[span])
+            self.values.mantissa[rows, columns] = found.mantissa
+            self.values.exponent[rows, columns] = found.exponent
 
 
-def _whole(parameters):
-    """Every state of every game."""
-    parameters = [np.asarray(value, float) for value in parameters]
-    layout = np.broadcast_shapes(*map(np.shape, parameters))
-    with np.errstate(all="ignore"):
-        sizes = np.unique(_Game(*parameters).size)
-        if len(sizes) != 1 or not 2 <= sizes[0] <= 100000000 or sizes[0] % 1:
-            raise ValueError(
-                "Without k, N must be one whole number from 2 to 100,000,000."
-                " Pass k for single entries."
+def _block_rates(chain, i, up, down, up_exponent, down_exponent):
+    """i, T+, T- and T-/T+ as wide numbers, with one scale along the first axis."""
+    rates = []
+    for mantissa, exponent in ((up, up_exponent), (down, down_exponent)):
+        top = exponent.max(axis=0)
+        mantissa = mantissa * np.exp(exponent - top) if exponent.any() else mantissa
+        rates.append((chain.wide(1, top) * _Wide(mantissa, 0)).normal(in_blocks=True))
+    return _Wide(i, 0).normal(in_blocks=True), *rates, rates[1] / rates[0]
+
+
+class _Blocks:
+    """Recurrences over every state of a stretch. The axes are: state in a block, game, block."""
+
+    def __init__(self, chain, origin, direction, first, beyond):
+        self.game, self.first, self.beyond = chain.game, first, beyond
+        i = origin + direction * np.arange(first, beyond, dtype=float) + 0 * chain.rows
+        *rates, log_odds = _rates_on(self.game, i, self.game.size - i)[:5]
+        log_rates = np.log(rates[:2]) + rates[2:]
+        steepness = abs(log_odds).max() * max(1, self.game.highest_power)
+        drift = abs(np.diff(log_rates)).max(initial=0)
+        fits = _BLOCK_RANGE / max(steepness, drift, _BLOCK_RANGE / _BLOCK_STATES)
+        is_tame = fits > 1 and np.isfinite(drift + steepness)
+        self.length = min(int(fits), beyond - first) if is_tame else 1
+        # The last block is filled up with copies of the last state.
+        order = np.arange(-(-(beyond - first) // self.length) * self.length)
+        order = np.minimum(order, beyond - first - 1).reshape(-1, self.length).T
+        i, log_odds, *rates = (x.take(order, axis=1).swapaxes(0, 1) for x in (i, log_odds, *rates))
+        self.rates = _block_rates(chain, i, *rates)
+        self.log_products = np.zeros(i.shape)  # of T-/T+ over the states before, in each block
+        np.cumsum(-log_odds[:-1], axis=0, out=self.log_products[1:])
+
+    def recur(self, name, power, forcing=None, feeds_others=True):
+        """x = (T-/T+)**power * (x before) + forcing. Gives x, and x before."""
+        gain = self.rates[3] ** power if power else None
+        product = _Wide(np.exp(power * self.log_products), 0) if power else None
+        shape = self.log_products.shape
+        across = (product * gain).node(-1) if power else None
+        added = None
+        if forcing is not None:
+            forcing = _Wide.of(forcing).spread_to(shape)
+            within = np.zeros(shape)  # what the block adds, over the running product
+            terms = forcing.mantissa[:-1] / product.mantissa[1:] if power else forcing.mantissa[:-1]
+            np.cumsum(terms, axis=0, out=within[1:])
+            within = _Wide(within, forcing.exponent).normal(in_blocks=True)
+            added = forcing.node(-1).normal() + (
+                within.node(-1) * across if power else within.node(-1)
             )
-        result = np.empty((*layout, int(sizes[0]) + 1))
-        for first, last, games in _blocks(parameters, layout):
-            out = result.reshape(-1, result.shape[-1])[first:last]
-            size, rows = next(_by_size(games), (2, []))
-            out[np.setdiff1d(np.arange(len(out)), rows)] = np.nan
-            if size > _DIRECT_SIZE:
-                for row in rows:
-                    _fill(_Game(*games[:, row]), out[row])
-                continue
-            for batch in _batches(rows, size):
-                values = _log_distribution(_Game(*games[:, batch, None]), size)
-                out[batch] = np.exp(values)
-    return result
+        before = _entering(self.last[name], across, added, shape[1:])
+        before = before if forcing is None else before + within
+        before = before * product if power else before.spread_to(shape)
+        value = before * gain if power else before
+        value = (value if forcing is None else value + forcing).normal(in_blocks=True)
+        self.last[name] = self.read(value, slice(None), [self.beyond - 1]).normal()
+        return value, before.normal(in_blocks=True)
+
+    def read(self, sequence, rows, distances):
+        sequence = _Wide.of(sequence).spread_to(self.log_products.shape)
+        block, state = np.divmod(np.subtract(distances, self.first), self.length)
+        rows = np.arange(self.log_products.shape[1])[:, None] if isinstance(rows, slice) else rows
+        return _Wide(sequence.mantissa[state, rows, block], sequence.exponent[rows, block])
 
 
-def _steps(log_up, log_down, log_odds):
-    """log(T+(i - 1)/T-(i)). Near neutrality the odds are known better than either rate."""
-    before, up, odds = log_up[..., :-1], log_up[..., 1:], log_odds[..., 1:]
-    return np.where(abs(odds) < 1, before - up + odds, before - log_down[..., 1:])
+def _entering(first, gains, added, shape):
+    """x[0] = first and x[n + 1] = gains[n] x[n] + added[n], along each row of this shape.
+
+    None stands for gains of 1, or for nothing added. By doubling, rounding errors stay small.
+    """
+    if shape[1] == 1:
+        return first
+    gains = None if gains is None else gains.normal().after(_Wide.of(1.0), shape)
+    values = _Wide.of(0.0 if added is None else added).normal().after(first, shape)
+    if gains is not None and np.iscomplexobj(gains.exponent):
+        values.exponent = values.exponent.astype(complex)
+    span = 1
+    while span < shape[1]:
+        carried = values[:-span] if gains is None else values[:-span] * gains[span:]
+        values[span:] = carried + values[span:]
+        if gains is not None and 2 * span < shape[1]:
+            gains[span:] = gains[span:] * gains[:-span]
+            if span.bit_length() % 3 == 0:  # before the mantissas can stray too far
+                values, gains = values.normal(), gains.normal()
+        span *= 2
+    return values if gains is None else values.normal()
 
 
-def _running_sums(steps):
-    """Cumulative sums from 0 in two parts. The first is exact, so differences lose nothing."""
-    steps = np.concatenate([np.zeros_like(steps, shape=(*steps.shape[:-1], 1)), steps], axis=-1)
-    grain = 4 * abs(steps).sum(axis=-1, keepdims=True)
-    coarse = (steps + grain) - grain
-    return np.cumsum(coarse, axis=-1), np.cumsum(steps - coarse, axis=-1)
+# Where the rates are smooth, a panel stands for many states. It is sampled at Chebyshev points.
+_DEGREE = 24
+_NARROWEST = 256  # states in a panel
+_PANELS_AT_ONCE, _MOST_PANELS = 1024, 10**6
+_GENTLE = 8  # the most that a power of the product of T-/T+ may change across a panel, as a log
+_STEEP = 64  # or the least that the product itself must change
+_CLIFF = 40  # a log of T-/T+ past which each state outweighs all those on one side of it
+_NARROW, _BLOCKED, _SMOOTH, _FROZEN, _ROUGH = range(5)  # the kinds of panel
+_MOST_PARTS = 48  # that a rough panel is cut into
+_DOUBLING = np.r_[-np.exp2(range(_MOST_PARTS // 2))[::-1], 0, np.exp2(range(_MOST_PARTS // 2))]
+_ORDERS = np.arange(_DEGREE + 1)
+_NODES = np.sin(np.pi * _ORDERS / (2 * _DEGREE)) ** 2  # from 0 to 1
+# The Chebyshev polynomials at the nodes, up to one more than the degree, and the way back.
+_TURNS = np.outer(_DEGREE - _ORDERS, np.arange(_DEGREE + 2)) % (2 * _DEGREE)
+_POLYNOMIALS = np.sin(np.pi * (abs(_TURNS - _DEGREE) - _DEGREE / 2) / _DEGREE)
+_HALVED = np.where(_ORDERS % _DEGREE, 1, 0.5)
+_TO_SERIES = np.outer(_HALVED, _HALVED) * _POLYNOMIALS[:, :-1].T * 2 / _DEGREE
+# How large each term of a series gets within 2.5 half widths. The last terms are mostly rounding.
+_REACH = np.cosh(np.minimum(_ORDERS[1:], 8) * np.arccosh(2.5))
 
 
-def _levels(game, size):
-    """The log of each term over the largest, state by state, with a row for each game."""
-    i = np.arange(size + 1, dtype=float)[None]
-    steps = _steps(*_log_rates(game, i, size - i))
-    is_finite, excluded = np.isfinite(steps), 0
-    if not is_finite.all():  # nothing counts before an infinite rise, or after an infinite fall
-        before = np.logical_or.accumulate(steps[:, ::-1] == np.inf, axis=1)[:, ::-1]
-        after = np.logical_or.accumulate((steps == -np.inf) & ~before, axis=1)
-        outside = np.pad(before, ((0, 0), (0, 1))) | np.pad(after, ((0, 0), (1, 0)))
-        broken = np.isnan(steps) | (before & (steps == -np.inf))
-        excluded = np.where(broken.any(axis=1, keepdims=True), np.nan, np.log(1.0 * ~outside))
-        steps = np.where(is_finite, steps, 0)
-    coarse, fine = _running_sums(steps)
-    peak = np.argmax(coarse + excluded, axis=1)[:, None]
-    return (coarse - np.take_along_axis(coarse, peak, 1)) + fine + excluded
+def _graded(state, distance):
+    """Edges whose spacing doubles, from a state up to a distance."""
+    steps = _NARROWEST / 2 * 2.0 ** np.arange(50)
+    return state + np.append(0, steps[steps < distance])
 
 
-def _log_sum(levels, weights=1):
-    top = np.max(levels, axis=-1, keepdims=True, initial=-1e308)
-    return top + np.log(abs(np.sum(weights * np.exp(levels - top), axis=-1, keepdims=True)))
+def _middle_and_reach(values):
+    """The size of a function's mean on each panel, and a bound on how far it strays nearby."""
+    series = abs(_TO_SERIES @ values)
+    return series[..., 0, :], _REACH @ series[..., 1:, :]
 
 
-def _log_distribution(game, size):
-    levels = _levels(game, size)
-    return levels - _log_sum(levels)
+def _judged(game, low, width):
+    """The kind of each panel, where to cut the rough ones, and a bound on the others' logs."""
+    offsets = _NODES[:, None] * width
+    i, rest = low + offsets, (game.size - low) - offsets
+    signs, exponents = game.watched_parts(i, rest)
+    is_tame = np.ones(len(low), bool)
+    if signs:
+        middle, reach = _middle_and_reach(np.array(signs))
+        is_tame &= ~(reach > middle).any(axis=0)
+    if exponents:
+        middle, reach = _middle_and_reach(np.array(exponents))
+        is_tame &= ~(reach > 1.5 + middle / 2).any(axis=0)
+    up, down, up_exponent, down_exponent, log_odds = _rates_on(game, i, rest)[:5]
+    is_blocked = ~((up > 0) & (down > 0)).any(axis=0)  # or invalid
+    logs = np.array([np.log(up) + up_exponent, np.log(down) + down_exponent, log_odds])
+    variation = np.ptp(logs, axis=1).max(axis=0)
+    least, most = abs(log_odds).min(axis=0), abs(log_odds).max(axis=0)
+    middle, reach = _middle_and_reach(log_odds)
+    gentle_parts = most * width * game.highest_power / _GENTLE
+    is_gentle = gentle_parts <= 1
+    is_steep = (least * width >= _STEEP) & (reach < middle)
+    kinds = np.where((variation <= 2) & (is_gentle | is_steep), _SMOOTH, _ROUGH)
+    if game.sums_rates:  # then each change of the rates counts, and a refusal need not wait
+        needed = np.minimum(np.ptp(logs[:2], axis=1).max(axis=0) / 2, width / _NARROWEST)
+        _check_panels(game, needed.sum(where=is_tame & ~is_blocked & np.isfinite(variation)))
+    else:
+        kinds[(kinds == _ROUGH) & is_steep & (least >= _CLIFF + 4 * variation)] = _FROZEN
+    kinds[is_blocked] = _BLOCKED
+    kinds[~is_tame] = _ROUGH
+    sizes = (most + abs(up_exponent[0]) + abs(down_exponent[0])) * width
+    parts = np.where(is_tame & (variation <= 2), gentle_parts, np.nan)
+    is_rough = kinds == _ROUGH
+    cuts = (
+        _cuts(width[is_rough], log_odds[:, is_rough], parts[is_rough]) if is_rough.any() else None
+    )
+    return kinds, cuts, sizes.sum(where=(kinds == _SMOOTH) | (kinds == _FROZEN))
 
 
-def _directly(game, size, k):
-    return np.take_along_axis(_log_distribution(game, size), k.astype(int), 1)
+def _cuts(width, log_odds, gentle_parts):
+    """For each rough panel a row of offsets from 0 to its width. Good guesses only save time.
+
+    gentle_parts: how many it would take, if the odds alone make the panel rough, and else NaN.
+    """
+    parts = np.where(gentle_parts < _MOST_PARTS, np.floor(gentle_parts) + 1, 4)
+    even = np.minimum(np.arange(_MOST_PARTS + 1) / parts[:, None], 1) * width[:, None]
+    # Where the odds pass 1, the panels double in width to both sides.
+    node, panel = np.minimum(abs(log_odds).argmin(axis=0), _DEGREE - 1), np.arange(len(width))
+    slope = np.diff(log_odds, axis=0)[node, panel] / (np.diff(_NODES)[node] * width)
+    turn = _NODES[node] * width - log_odds[node, panel] / slope
+    step = np.maximum(np.sqrt(1.3 * _STEEP / abs(slope)), np.maximum(width / 1024, _NARROWEST))
+    is_graded = (
+        (gentle_parts >= _MOST_PARTS) & (abs(turn / width - 0.5) < 0.7) & (32 * step < width)
+    )
+    graded = turn[:, None] + step[:, None] * _DOUBLING
+    graded = np.where(graded < _NARROWEST, 0, graded)
+    graded = np.where(graded > width[:, None] - _NARROWEST, width[:, None], graded)
+    return np.floor(np.where(is_graded[:, None], graded, even))
 
 
-# Past this size the states are covered by panels. A panel of up to 24 steps visits each state. A
-# wider one samples 25 Chebyshev points, and sums between them by the Euler-Maclaurin formula.
-_DIRECT_SIZE = 20000
-_COUNT = np.arange(25)
-_NODES = np.sin(np.pi * _COUNT / 48) ** 2
+def _check_panels(game, count):
+    if count > _MOST_PANELS:
+        raise ValueError(
+            f"At N = {game.size:,.0f} these rates change too fast: they need more panels than the"
+            f" limit of {_MOST_PANELS:,}. Use a smaller N."
+        )
 
 
-def _chebyshev_matrices():
-    """Values to coefficients; and coefficients to each term of their partial sums at the nodes."""
-    degree = np.arange(26)[:, None]
-    to_values = np.sin(np.pi * (abs(degree * (24 - _COUNT) % 48 - 24) - 12) / 24)
-    ends = np.where(_COUNT % 24, 1, 0.5)
-    to_series = np.outer(ends, np.append(ends, 0)) * to_values.T / 12
-    derive = np.tril((degree - degree.T) % 2 * 2.0 * degree) * np.where(degree.T, 1, 0.5)
-    integrate = (np.eye(26, k=1) - np.eye(26, k=-1)) / np.maximum(2 * degree.T, 1)
-    integrate[0, 1] = 1
-    bernoulli = [1 / 12, -1 / 720, 1 / 30240, -1 / 1209600, 1 / 47900160, -691 / 1307674368000]
-    terms = [integrate, np.eye(26) / 2]
-    terms += [b * np.linalg.matrix_power(derive, 2 * m + 1) for m, b in enumerate(bernoulli)]
-    return to_series, np.array(terms) @ (to_values - to_values[:, :1])
+def _cut(game, edges):
+    """Edges between which no panel is rough, the kinds of the panels, and a bound on the logs."""
+    waiting, lows, kinds, logs = [(edges[:-1], np.diff(edges))], [], [], 0
+    while waiting:
+        low, width = waiting.pop()
+        if len(low) > _PANELS_AT_ONCE:
+            waiting += zip(np.array_split(low, 4), np.array_split(width, 4))
+            continue
+        kind, is_wide = np.full(len(low), _NARROW), width >= _NARROWEST
+        if is_wide.any():
+            kind[is_wide], cuts, sizes = _judged(game, low[is_wide], width[is_wide])
+            logs += sizes
+        is_rough = kind == _ROUGH
+        lows.append(low[~is_rough])
+        kinds.append(kind[~is_rough])
+        if is_rough.any():
+            starts, widths = low[is_rough, None] + cuts[:, :-1], np.diff(cuts)
+            waiting.append((starts[widths > 0], widths[widths > 0]))
+        _check_panels(game, sum(map(len, lows)) - len(edges))
+    low = np.concatenate(lows)
+    order = np.argsort(low)
+    return np.append(low[order], edges[-1]), np.concatenate(kinds)[order], logs
 
 
-_TO_SERIES, _TO_SUMS = _chebyshev_matrices()
-_POWERS = np.array([1, 0, -1, -3, -5, -7, -9, -11])  # of half the width, for each term
+def _panel_matrices():
+    """From the values at the nodes to the terms of a partial sum, and to those of a shift."""
+    order, to_values = np.arange(_DEGREE + 2), _POLYNOMIALS
+    to_series = np.vstack([_TO_SERIES, 0 * _NODES])
+    derive = np.triu((order - order[:, None]) % 2 * 2.0 * order) * np.where(order, 1, 0.5)[:, None]
+    integrate = np.eye(len(order), k=-1) - np.eye(len(order), k=1)
+    integrate /= np.maximum(2 * order, 1)[:, None]
+    integrate[1, 0] = 1
+    derivatives = [np.linalg.matrix_power(derive, n) for n in range(9)]
+    bernoulli = {1: 1 / 12, 3: -1 / 720, 5: 1 / 30240, 7: -1 / 1209600}  # Euler and Maclaurin
+    sums = [integrate, -derivatives[0] / 2, *[b * derivatives[n] for n, b in bernoulli.items()]]
+    shifts = np.array(derivatives[1:]) / np.cumprod(np.arange(1, 9))[:, None, None]  # Taylor
+    return (to_values - to_values[0]) @ sums @ to_series, to_values @ shifts @ to_series
 
 
-def _is_resolved(values, tolerance):
-    return abs(values @ _TO_SERIES[:, 22:]).max(axis=1) <= tolerance * (1 + abs(values).max(axis=1))
+_SUM_TERMS, _SHIFT_TERMS = _panel_matrices()
+_BARYCENTRIC = _HALVED * (-1) ** _ORDERS
+_SUM_POWERS, _SHIFT_POWERS = np.array([1, 0, -1, -3, -5, -7]), -np.arange(1, 9)  # of half the width
+
+
+def _stretches(chain, origin, direction, distances):
+    """(first, beyond, panels or None) in steps from the origin, up to the furthest distance."""
+    reach = distances.max()
+    edges, kinds = direction * (chain.edges - origin)[::direction], chain.kinds[::direction]
+    graded = _graded(0, reach)  # sums start small at the origin
+    near = np.searchsorted(edges, graded + _NARROWEST) - np.searchsorted(edges, graded - _NARROWEST)
+    is_frozen = np.append(kinds == _FROZEN, False)[np.searchsorted(edges, distances) - 1]
+    wanted = np.concatenate([edges, graded[near == 0], distances[is_frozen], [1, reach]])
+    wanted = np.unique(np.clip(wanted, 1, reach))
+    first = np.searchsorted(edges, 1)
+    if np.array_equal(wanted, edges[first : first + len(wanted)]):
+        edges, kinds = wanted, kinds[first : first + len(wanted) - 1]
+    else:
+        edges, kinds, _ = _cut(chain.game, (origin + direction * wanted)[::direction])
+        edges, kinds = direction * (edges[::direction] - origin), kinds[::direction]
+    stretches, done = [], 1
+    for start, stop in _runs_of(kinds >= _SMOOTH):
+        if edges[stop] - edges[start] < 32 * _NARROWEST:  # a stretch costs more than these states
+            continue
+        stretches.append((done, edges[start], None))
+        for first in range(start, stop, _PANELS_AT_ONCE):
+            last = min(first + _PANELS_AT_ONCE, stop)
+            panels = edges[first : last + 1], kinds[first:last] == _FROZEN
+            stretches.append((edges[first], edges[last], panels))
+        done = edges[stop]
+    return [*stretches, (done, reach + 1, None)]
 
 
 class _Panels:
-    """`rise` is the log of each node's term over that at the panel's upper edge.
+    """Recurrences over a stretch of panels. The axes are: node, the one game, panel.
 
-    The first panel has no width, and holds the first state alone.
+    With P the product of T-/T+ since the start of a panel, a sequence is a sum of powers of P,
+    each times a smooth function. See _Classes.
     """
 
-    def __init__(self, game, edges):
-        self.high, self.low = edges, np.append(edges[0], edges[:-1])
-        self.width = self.high - self.low
-        self.direct = self.width <= 24
-        low, width, direct = self.low[:, None], self.width[:, None], self.direct[:, None]
-        self.offsets = np.where(direct, np.minimum(_COUNT, width), width * _NODES)
-        rates = _log_rates(game, low + self.offsets, (game.size - low) - self.offsets)
-        self.steps = np.where(_COUNT[1:] <= width, _steps(*rates), 0)
-        self.scales = (np.maximum(width, 24) / 2) ** _POWERS
-        slope = rates[-1]
-        rise = np.einsum("pt,tpn->pn", self.scales, slope @ _TO_SERIES @ _TO_SUMS)
-        resolved = _is_resolved(slope, 1e-14)
-        self.steepness = abs(slope).max(axis=1) * self.width
-        rise -= rates[0] - rates[0][:, :1]
-        resolved &= _is_resolved(rates[0], 1e-13)
-        self.steepness += np.ptp(rates[0], axis=1)
-        self.invalid = np.isnan(self.steps).any()
-        is_finite = np.isfinite(self.steps)
-        stepwise = self.direct | ~is_finite.any(axis=1)
-        rise[stepwise, 0] = 0
-        rise[stepwise, 1:] = np.cumsum(self.steps[stepwise], axis=1)
-        self.steepness[stepwise] = np.ptp(rise[stepwise], axis=1) / 25
-        self.total, self.rise = rise[:, -1], rise - rise[:, -1:]
-        # Among thousands of panels, what is still unresolved is rounding noise in the rates.
-        self.rough = ~stepwise & ~(is_finite.all(axis=1) & (resolved | (len(edges) > 20000)))
+    def __init__(self, chain, origin, direction, edges, is_frozen):
+        self.game, self.edges, self.first, self.beyond = chain.game, edges, edges[0], edges[-1]
+        width, start = np.diff(edges), origin + direction * edges[:-1]
+        offsets = direction * _NODES[:, None, None] * width
+        i = start + offsets
+        *rates, log_odds = _rates_on(self.game, i, (self.game.size - start) - offsets)[:5]
+        self.half_width, self.wide = width / 2, chain.wide
+        self.sum_scales = (self.half_width ** _SUM_POWERS[:, None])[:, None]
+        self.log_products = -self.partial_sums(log_odds)
+        self.across = chain.wide(1, self.log_products[-1])
+        self.is_steep = abs(self.log_products[-1, 0]) > 2 * _GENTLE
+        if is_frozen.any():  # only the first state counts there, or only the product
+            log_odds, *rates = (np.where(is_frozen, x[0], x) for x in (log_odds, *rates))
+        self.log_gain = -log_odds
+        self.rates = [_Classes({0: x}) for x in _block_rates(chain, i, *rates)]
+        scales = self.half_width[self.is_steep, None] ** _SHIFT_POWERS
+        self.differences = np.tensordot(scales, _SHIFT_TERMS, 1)  # q(next state) - q, as matrices
 
-    def split(self, chosen):
-        """The edges, with each chosen panel cut into eight."""
-        cuts = self.low[chosen, None] + np.floor(self.width[chosen, None] * _COUNT[1:8] / 8)
-        return np.union1d(self.high, cuts)
+    def partial_sums(self, terms):
+        """At each node, the sum over the states of the panel that come before it."""
+        level = terms[0]  # taken out, since its sum is known exactly
+        sums = (_SUM_TERMS @ (terms - level)[:, 0] * self.sum_scales).sum(axis=0)
+        return sums[:, None] + level * (2 * self.half_width * _NODES[:, None, None])
 
-    def weights(self):
-        """Of the nodes, in a sum over the states above each panel's lower edge."""
-        smooth = self.scales @ (_TO_SUMS[:, :, -1] @ _TO_SERIES.T)
-        is_state = (_COUNT > 0) & (np.maximum(self.width, 1)[:, None] >= _COUNT)
-        return np.where(self.direct[:, None], is_state, smooth)
+    def recur(self, name, power, forcing=None, feeds_others=True):
+        """x = (T-/T+)**power * (x before) + forcing. Gives x, and x before."""
+        shape = self.log_products.shape
+        gain, across = self.rates[3].parts[0] ** power, self.across**power
+        forcing = {} if forcing is None else _Classes.of(forcing).parts
+        forcing = {n: part.spread_to(shape) for n, part in forcing.items()}
+        # Where P is steep, another power of it drives a slow solution. Elsewhere it is smooth too.
+        own, slow = _Wide.of(0.0), {}
+        for n, part in forcing.items():
+            if n != power:
+                if self.is_steep.any():
+                    slow[n] = self.slow_solution(part, n, power)
+                gentle = np.where(self.is_steep, 0, np.exp((n - power) * self.log_products))
+                part = (part * _Wide(gentle, 0)).normal(in_blocks=True)
+            own = own + part
+        added = None
+        if forcing:
+            own = own / gain
+            own = _Wide(self.partial_sums(own.mantissa), own.exponent).normal(in_blocks=True)
+            for part in slow.values():
+                own = own - part.node(0)
+            added = own.node(-1) * across
+            for n, part in slow.items():
+                added = added + part.node(-1) * self.across**n
+        entering = _entering(self.last[name], across if power else None, added, shape[1:])
+        leaving = entering[-1:] * across[-1:] if shape[2] > 1 else entering * across
+        self.last[name] = (leaving if added is None else leaving + added[-1:]).normal()
+        own = (own + entering).spread_to(shape).normal(in_blocks=True)
+        before = _Classes({**slow, power: own})
+        value = before * gain + _Classes(forcing)
+        return _Classes({n: x.normal(in_blocks=True) for n, x in value.parts.items()}), before
 
+    def slow_solution(self, forcing, n, power):
+        """The smooth q for which x before = P**n q, on the steep panels, given P**n forcing.
 
-def _resolved_panels(game, first, last, marks):
-    """Panels that double in width away from both ends, cut until the rates are smooth on each."""
-    half = (last - first) // 2
-    reach = np.minimum(np.append(0, 24 * 2.0 ** np.arange(50)), half)
-    edges = np.unique(np.concatenate([first + reach, last - reach, np.clip(marks, first, last)]))
-    while (panels := _Panels(game, edges)).rough.any():
-        edges = panels.split(panels.rough)
-    return panels
+        With y = T-/T+ it solves y**n q(next state) = y**power q + forcing.
+        """
+        steep, y = self.is_steep, self.rates[3].parts[0]
+        log_ratio = (power - n) * self.log_gain
+        is_larger = log_ratio[0] > 0
+        forcing = forcing / _where(is_larger, y**power, y**n)
+        driven = forcing.mantissa / np.expm1(-abs(log_ratio)) * np.where(is_larger, 1, -1)
+        weights = -1 / np.expm1(log_ratio[:, 0, steep].T)
+        system = np.eye(_DEGREE + 1) + weights[:, :, None] * self.differences
+        solution = np.zeros(driven.shape)
+        solved = np.linalg.solve(system, driven[:, 0, steep].T[:, :, None])
+        solution[:, 0, steep] = solved[:, :, 0].T
+        return _Wide(solution, forcing.exponent).normal(in_blocks=True)
 
+    def read(self, sequence, rows, distances):
+        """By interpolation. A frozen panel is only read where it begins."""
+        panels = np.searchsorted(self.edges, distances, "right") - 1
+        weights = _interpolating((distances - self.edges[panels]) / (2 * self.half_width[panels]))
 
-def _table(game, marks=()):
-    """Panels whose `levels` are fine enough wherever they matter; None outside the domain."""
-    panels = _resolved_panels(game, 0, game.size, marks)
-    if panels.invalid:
-        return None
-    if np.isinf(panels.steps).any():  # keep to the states that blocked steps leave
-        states = (panels.low[:, None] + panels.offsets)[panels.direct, 1:]
-        steps = panels.steps[panels.direct]
-        first, falls = states[steps == np.inf].max(initial=0), states[steps == -np.inf]
-        if (falls <= first).any():
-            return None
-        last = (falls[falls > first] - 1).min(initial=panels.high[-1])
-        panels = _resolved_panels(game, first, last, marks)
-    while True:
-        coarse, fine = (sums[1:] for sums in _running_sums(panels.total))
-        peak = np.argmax(coarse + fine + panels.rise.max(axis=1))
-        panels.levels = ((coarse - coarse[peak]) + (fine - fine[peak]))[:, None] + panels.rise
-        tops = panels.levels[:, 1:].max(axis=1)
-        # If one state holds nearly all the mass, the moments hang on the next largest.
-        levels = panels.levels[:, 1:]
-        reference = levels.max(where=levels < tops.max(), initial=-np.inf)
-        matters = tops + panels.steepness / 4 > reference - 40 - 3 * np.log(game.size)
-        chosen = matters & (panels.steepness > 8) & (panels.width > 1)
-        if not chosen.any():
-            return panels
-        panels = _Panels(game, panels.split(chosen))
+        def at_states(values):
+            return np.einsum("ns,ns->s", weights, values[:, 0, panels])
 
-
-def _normalised_table(game):
-    if panels := _table(game):
-        panels.levels -= _log_sum(panels.levels.ravel(), panels.weights().ravel())
-        panels.series = panels.rise @ _TO_SERIES
-    return panels
-
-
-def _interpolate(panels, index, offsets):
-    """The level at these offsets into smooth panels."""
-    x = 2 * offsets / panels.width[index] - 1
-    rise = np.polynomial.chebyshev.chebval(x, panels.series[index].T, tensor=False)
-    return panels.levels[index, -1] + rise
-
-
-def _entries(panels, k):
-    index = np.searchsorted(panels.high[:-1], k)
-    offsets = k - panels.low[index]
-    listed = panels.levels[index, np.clip(offsets, 0, 24).astype(int)]
-    result = np.where(panels.direct[index], listed, _interpolate(panels, index, offsets))
-    return np.where((k < panels.high[0]) | (k > panels.high[-1]), -np.inf, result)
+        product, total = self.wide(1, at_states(self.log_products)[None]), _Wide.of(0.0)
+        for n, part in _Classes.of(sequence).parts.items():
+            part = part.spread_to(self.log_products.shape)
+            part = _Wide(at_states(part.mantissa), part.exponent[:, panels])
+            total = total + (part * product**n).normal()
+        return _Wide(total.mantissa[0], total.exponent[0])
 
 
-def _from_table(game, k):
-    if not (panels := _normalised_table(game)):
-        return np.nan
-    return np.concatenate([_entries(panels, k[n : n + 4096]) for n in range(0, len(k), 4096)])
+def _interpolating(places):
+    """A column of weights on the nodes for each place from 0 to 1, by the barycentric formula."""
+    gaps = places - _NODES[:, None]
+    weights = _BARYCENTRIC[:, None] / np.where(gaps == 0, 1, gaps)
+    weights = np.where((gaps == 0).any(axis=0), gaps == 0, weights)
+    return weights / weights.sum(axis=0)
 
 
-def _fill(game, out):
-    """All states. Runs of 1024 are one matrix product away from 25 samples of their panel."""
-    if not (panels := _normalised_table(game)):
+class _Classes:
+    """The sum over n of P**n * parts[n], on panels."""
+
+    __array_ufunc__ = None
+
+    def __init__(self, parts):
+        self.parts = parts
+
+    @staticmethod
+    def of(value):
+        return value if isinstance(value, _Classes) else _Classes({0: _Wide.of(value)})
+
+    def __add__(self, other):
+        parts = dict(self.parts)
+        for n, part in _Classes.of(other).parts.items():
+            parts[n] = parts[n] + part if n in parts else part
+        return _Classes(parts)
+
+    def __mul__(self, other):
+        total = _Classes({})
+        for m, factor in _Classes.of(other).parts.items():
+            total += _Classes({m + n: part * factor for n, part in self.parts.items()})
+        return total
+
+    def __pow__(self, power):
+        if power < 0:  # of a rate, which has one part
+            return _Classes({0: self.parts[0] ** power})
+        return self if power == 1 else self * self ** (power - 1)
+
+    __radd__, __rmul__ = __add__, __mul__
+
+    def __sub__(self, other):
+        return self + other * -1
+
+    def __rsub__(self, other):
+        return self * -1 + other
+
+    def __truediv__(self, other):
+        return self * _Classes.of(other) ** -1
+
+    def __rtruediv__(self, other):
+        return self**-1 * other
+
+
+_ZERO_EXPONENT = -1e305  # so that zero is the smaller term of any sum
+_EXPONENT_STEP = 16.0
+
+
+class _Wide:
+    """mantissa * exp(exponent). A mantissa with one more axis shares its exponents along that.
+
+    Exponents are whole numbers, and must add up exactly if huge ones are to cancel. Where they
+    could pass 2**53, the imaginary part of a complex number holds the high digits.
+    """
+
+    __array_ufunc__ = None  # arrays leave the arithmetic to this class
+
+    def __init__(self, mantissa, exponent):
+        self.mantissa, self.exponent = mantissa, exponent
+
+    @staticmethod
+    def of(value):
+        if isinstance(value, _Wide):
+            return value
+        value = np.float64(value)
+        return _Wide(value, (value == 0) * _ZERO_EXPONENT)
+
+    @staticmethod
+    def exp(log, total_range):
+        """For one of some logs whose sizes add up to no more than `total_range`."""
+        whole = _EXPONENT_STEP * np.rint(log / _EXPONENT_STEP)
+        mantissa = np.exp(log - whole)
+        if total_range.max() < 2.0**46:
+            return _Wide(mantissa, whole)
+        grain = np.exp2(np.ceil(np.log2(total_range)) - 44)
+        high = grain * np.rint(whole / grain)
+        return _Wide(mantissa, np.clip(whole - high, -(2.0**36), 2.0**36) + 1j * high)
+
+    def normal(self, in_blocks=False):
+        """The same numbers with mantissas near 1, or with the largest of each block near 1."""
+        size = abs(self.mantissa).max(axis=0) if in_blocks else abs(self.mantissa)
+        steps = np.rint(np.log(size) / _EXPONENT_STEP)
+        shift = np.fmin(np.fmax(steps, -44.0), 44.0) * _EXPONENT_STEP  # whose exp is a double
+        exponent = np.where(size == 0, _ZERO_EXPONENT, self.exponent + shift)
+        return _Wide(self.mantissa * np.exp(-shift), exponent)
+
+    def __add__(self, other):
+        other = _Wide.of(other)
+        lead = _real(self.exponent - other.exponent)
+        own, others = np.exp(np.minimum(lead, 0.0)), np.exp(-np.maximum(lead, 0.0))
+        exponent = np.where(lead > 0.0, self.exponent, other.exponent)
+        return _Wide(self.mantissa * own + other.mantissa * others, exponent)
+
+    def __mul__(self, other):
+        other = _Wide.of(other)
+        return _Wide(self.mantissa * other.mantissa, self.exponent + other.exponent)
+
+    def __truediv__(self, other):
+        other = _Wide.of(other)
+        return _Wide(self.mantissa / other.mantissa, self.exponent - other.exponent)
+
+    def __pow__(self, power):
+        return self if power == 1 else _Wide(self.mantissa**power, self.exponent * power)
+
+    __radd__, __rmul__ = __add__, __mul__
+
+    def __neg__(self):
+        return _Wide(-self.mantissa, self.exponent)
+
+    def __sub__(self, other):
+        return self + -other
+
+    def __rsub__(self, other):
+        return -self + other
+
+    def __rtruediv__(self, other):
+        return _Wide.of(other) / self
+
+    def __getitem__(self, columns):
+        return _Wide(self.mantissa[..., columns], self.exponent[..., columns])
+
+    def __setitem__(self, columns, value):
+        self.mantissa[..., columns], self.exponent[..., columns] = value.mantissa, value.exponent
+
+    def node(self, index):
+        """One number of each block."""
+        return _Wide(self.mantissa[index], self.exponent)
+
+    def spread_to(self, shape):
+        """As blocks of this shape."""
+        if np.shape(self.mantissa) == shape and np.shape(self.exponent) == shape[1:]:
+            return self
+        return _Wide(
+            np.broadcast_to(self.mantissa, shape), np.broadcast_to(self.exponent, shape[1:])
+        )
+
+    def after(self, first, shape):
+        """Rows of this shape that begin with `first`, and go on with all but the last of these."""
+        kind = np.result_type(self.exponent, first.exponent, float)
+        moved = _Wide(np.empty(shape), np.empty(shape, kind))
+        moved[:] = self
+        moved[1:] = moved[:-1]
+        moved[:1] = first
+        return moved
+
+
+def _real(exponent):
+    return exponent.real + exponent.imag if np.asarray(exponent).dtype.kind == "c" else exponent
+
+
+def _as_value(result):
+    if not isinstance(result, _Wide):
+        return result
+    result = result.normal()
+    root = np.exp(np.clip(_real(result.exponent), -1400, 1400) / 2)
+    return result.mantissa * root * root
+
+
+def _state_count(size):
+    """N + 1, which must be the same for every game."""
+    sizes = [size] if type(size) in _NUMBERS else np.unique(size)
+    if len(sizes) != 1 or not 2 <= sizes[0] <= 100_000_000 or sizes[0] % 1:
+        raise ValueError(
+            "Without k, N must be one whole number from 2 to 100,000,000."
+            " Pass k for single entries."
+        )
+    return int(sizes[0]) + 1
+
+
+def _with_last_axis(values):
+    return [x if type(x) in _NUMBERS else np.expand_dims(x, -1) for x in values]
+
+
+def _by_batches(function, count, batch=2**18):
+    """The function of all states from 0 on, without an array of them all."""
+    part = function(np.arange(min(batch, count), dtype=float))
+    if count <= batch:
+        return part
+    result = np.empty((*part.shape[:-1], count))
+    result[..., :batch] = part
+    for first in range(batch, count, batch):
+        states = np.arange(first, min(first + batch, count), dtype=float)
+        result[..., first : first + batch] = function(states)
+    return result
+
+
+def _whole(make_game, size, parameters, states):
+    """The result at every state, along a last axis."""
+    count = _state_count(size)
+    if count > _VISITED_AT_ONCE + 1:
+        games = np.broadcast(0, *parameters, *states)
+        result = np.zeros((*games.shape, count))
+        for out, (_, *values) in zip(result.reshape(-1, count), games):
+            values = [*map(np.float64, values)]
+            _fill(make_game, values[: len(parameters)], values[len(parameters) :], out)
+        return result
+    parameters, states = _with_last_axis(parameters), _with_last_axis(states)
+    return _by_batches(lambda k: _evaluate(make_game, parameters, [*states, k]), count)
+
+
+@np.errstate(all="ignore")
+def _fill(make_game, parameters, states, out):
+    """Every state of a large population. Where the result is smooth, its log is interpolated."""
+    if len(out) <= _POINTS_AT_ONCE:
+        result = _one_game(make_game, parameters, [*states, np.arange(len(out), dtype=float)])
+        if result is not None:
+            out[:] = result
+            return
+    game = make_game(*parameters)
+    if not (game.is_inside(*states, np.float64(1)) and (chain := _Careful(game, 1)).valid):
         out[:] = np.nan
         return
-    to_run = _TO_SERIES @ np.polynomial.chebyshev.chebvander(np.arange(1, 1025) / 512 - 1, 25).T
-    out[: int(panels.low[0])] = out[int(panels.high[-1]) + 1 :] = 0
-    left_over = [panels.high[:1]]
-    for index, (low, high) in enumerate(zip(panels.low.astype(int), panels.high.astype(int))):
-        if panels.levels[index].max() < -1000:
-            out[low + 1 : high + 1] = 0
+
+    def logs_at(k):
+        result = _Wide.of(game.result_on(chain, *states, k[None]))
+        return (np.log(result.mantissa) + _real(result.exponent) + 0 * k).ravel()
+
+    # The result may have a kink where the rates have, and at a state that was asked for.
+    marks = np.concatenate([chain.edges, *[[state - 1, state + 2] for state in states]])
+    marks = np.unique(np.concatenate([[0, len(out)], np.clip(marks, 2, game.size - 1)]))
+    waiting = [(marks[:-1], np.diff(marks))]
+    while waiting:
+        low, width = waiting.pop()
+        if len(low) > _RANGES_AT_ONCE:
+            waiting += zip(np.array_split(low, 2), np.array_split(width, 2))
             continue
-        runs = (high - low) // 1024
-        rows = out[low + 1 : low + 1 + 1024 * runs].reshape(runs, 1024)
-        if runs:
-            samples = _interpolate(panels, index, 1024 * (np.arange(runs)[:, None] + _NODES))
-        for first in range(0, runs, 64):
-            block, part = rows[first : first + 64], samples[first : first + 64]
-            np.matmul(part - part[:, 12:13], to_run, out=block)
-            block += part[:, 12:13]
-            np.exp(block, out=block)
-        left_over.append(np.arange(low + 1 + 1024 * runs, high + 1))
-    k = np.concatenate(left_over)
-    out[k.astype(int)] = np.exp(_entries(panels, k))
+        is_wide = width >= _NARROWEST
+        singly = np.concatenate([[], *map(np.arange, low[~is_wide], (low + width)[~is_wide])])
+        low, width = low[is_wide], width[is_wide]
+        offsets = np.rint((width[:, None] - 1) * _NODES)
+        logs = logs_at(np.concatenate([singly, (low[:, None] + offsets).ravel()]))
+        out[singly.astype(int)] = np.exp(logs[: len(singly)])
+        logs = logs[len(singly) :].reshape(offsets.shape)
+        middle = logs[:, _DEGREE // 2, None]
+        is_flat = (logs == middle).all(axis=1) | np.isnan(logs).all(axis=1)
+        basis = np.polynomial.chebyshev.chebvander(2 * offsets / width[:, None] - 1, _DEGREE)
+        rises = np.where(is_flat[:, None], 0, logs - middle)
+        series = np.linalg.solve(basis, rises[:, :, None])[:, :, 0]
+        allowed = 4 * np.finfo(float).eps * (game.size**0.5 + abs(logs).min(axis=1))
+        is_smooth = is_flat | (abs(series[:, -3:]).max(axis=1) <= allowed)
+        _interpolate(out, low[is_smooth], width[is_smooth], middle[is_smooth, 0], series[is_smooth])
+        if not is_smooth.all():
+            cuts = low[~is_smooth, None] + np.floor(width[~is_smooth, None] * np.linspace(0, 1, 9))
+            waiting.append((cuts[:, :-1].ravel(), np.diff(cuts).ravel()))
+
+
+def _interpolate(out, low, width, middle, series):
+    """Fill ranges in runs. One product of matrices takes a run from its nodes to its states."""
+    is_left = ~(middle + abs(series).sum(axis=1) < -750)  # the others stay zero
+    for length, to_run in _TO_RUNS.items():
+        (chosen,) = (is_left & (width >= length)).nonzero()
+        is_left[chosen] = False
+        counts = np.ceil(width[chosen] / length).astype(int)
+        owner, ends = np.repeat(chosen, counts), np.cumsum(counts)
+        # The last run of a range ends with it, and so may overlap the one before.
+        starts = length * (np.arange(len(owner)) - np.repeat(ends - counts, counts))
+        starts = np.minimum(starts, width[owner] - length)
+        for first in range(0, len(owner), 1024):
+            own, start = owner[first : first + 1024], starts[first : first + 1024]
+            places = 2 * (start + length * _NODES[:, None]) / width[own] - 1
+            samples = np.polynomial.chebyshev.chebval(places, series[own].T, tensor=False).T
+            level = samples[:, _DEGREE // 2, None]
+            samples = np.hstack([samples - level, level + middle[own, None]])
+            start = start + low[own]
+            for part in range(0, len(own), 16):
+                runs = samples[part : part + 16] @ to_run
+                for run, state in zip(runs, start[part : part + 16].astype(int).tolist()):
+                    np.exp(run, out[state : state + length])
+
+
+_RANGES_AT_ONCE = 256
+# By the length of a run: from the values at its nodes, and a level to add, to those at its states.
+_TO_RUNS = {
+    n: np.vstack([_interpolating(np.arange(n) / n), np.ones(n)]) for n in (2048, _NARROWEST)
+}
 
 
 def _log_quotient(top, bottom, gap):
     """log(top/bottom), given gap = top - bottom without cancellation."""
     return np.copysign(np.log1p(abs(gap) / np.minimum(top, bottom)), gap)
+
+
+def _log_near_one(top, bottom, gap):
+    """The same, by a series if all the quotients are near 1, which takes half the time."""
+    z = gap / (top + bottom)
+    square = z * z
+    if not np.max(square) < 1e-3:
+        return _log_quotient(top, bottom, gap)
+    return _polynomial(square, (2 / 9, 2 / 7, 2 / 5, 2 / 3, 2)) * z
+
+
+def _polynomial(x, coefficients):
+    """From the highest power down, in place."""
+    total = x * coefficients[0]
+    for coefficient in coefficients[1:-1]:
+        total += coefficient
+        total *= x
+    total += coefficients[-1]
+    return total
+
+
+_NUMBERS = frozenset({float, int, np.float64, np.int64})

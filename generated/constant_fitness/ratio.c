@@ -3,27 +3,32 @@
  * Ratio of stationary probabilities: Moran process.
  *
  *     P(k)/P(j) = r^(k - j) * j*(N - j)*((r - 1)*k + N)/(k*(N - k)*((r - 1)*j + N))
- *   This holds for N >= 2, 1 <= j, k <= N - 1, r != 1.
- *   No fitness may be negative at an interior state.
+ *   This holds for N >= 2, 1 <= j, k <= N - 1 and r > 0.
  *
  *   Among i players of type A, the mean payoffs are
- *     payoff_a(i) = (r*(N - i) + r*(i - 1))/(N - 1)
+ *     payoff_a(i) = r
  *     payoff_b(i) = 1
- *   and the fitnesses are
- *     fitness_a(i) = payoff_a(i)
- *     fitness_b(i) = payoff_b(i)
  *   One step raises or lowers i with the probabilities
- *     T+(i) = i*(N - i)*fitness_a(i)/(N*(i*fitness_a(i) + (N - i)*fitness_b(i)))
- *     T-(i) = i*(N - i)*fitness_b(i)/(N*(i*fitness_a(i) + (N - i)*fitness_b(i)))
+ *     T+(i) = r*i*(N - i)/(N*((r - 1)*i + N))
+ *     T-(i) = i*(N - i)/(N*((r - 1)*i + N))
  *
  * Outside the domain the result is NaN. Degenerate games and blocked steps need no
  * separate formula.
  *
  * C99 or C++. For vector instructions compile with
  *     -O3 -march=native -fno-math-errno -fno-trapping-math -ffp-contract=fast
- * and never with -ffast-math, which breaks the accuracy and the NaNs.
+ * (with MinGW, add -mprefer-vector-width=128).
  */
 
+#if defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__) || defined(_M_FP_FAST) \
+    || (defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__)
+#error "Fast math would give wrong numbers. Compile with -fno-fast-math, or with /fp:precise."
+#endif
+#if defined(__clang__) && __clang_major__ >= 13
+#pragma clang fp reassociate(off)  /* which no macro would reveal */
+#endif
+
+#include <errno.h>
 #include <math.h>
 #include <stdint.h>
 #include <stdlib.h>
@@ -34,11 +39,31 @@
 #else
 #define INLINE static inline
 #endif
+#ifdef _WIN32
+#define EXPORTED __declspec(dllexport)
+#else
+#define EXPORTED
+#endif
 
 enum { BLOCK = 256 };  /* points that are worked on together */
 
+/* ---- Arithmetic. Functions named lane_ have no branch, so that loops over them are vectorised ---- */
+
 INLINE double lane_min(double x, double y) { return y < x ? y : x; }
 INLINE double lane_max(double x, double y) { return y > x ? y : x; }
+
+/* A product that no fused multiply-add can take apart, so that a sum which is zero stays zero. */
+INLINE double rounded(double product) { return product + 0.0; }
+
+/* With no loop, so that a constant power comes down to a few products. */
+INLINE double whole_power(double x, int power)
+{
+    const double square = x * x, fourth = square * square, eighth = fourth * fourth;
+    return power > 15 ? pow(x, power) : (power & 1 ? x : 1.0) * (power & 2 ? square : 1.0)
+        * (power & 4 ? fourth : 1.0) * (power & 8 ? eighth : 1.0);
+}
+
+#define ROUNDER 6755399441055744.0  /* adding it leaves a whole number in the low bits */
 
 INLINE uint64_t to_bits(double x)
 {
@@ -54,21 +79,34 @@ INLINE double from_bits(uint64_t bits)
     return x;
 }
 
-/* exp(x) = 2^n exp(r). The power of two is built in halves, so that it can under- and overflow. */
+/* For a whole n up to 2000 in size. The power comes in halves, so that it can under- and overflow. */
+INLINE double times_two_to(double x, double n)
+{
+    const double half = 0.5 * n + (ROUNDER + 1023.0), other = n + (2.0 * (ROUNDER + 1023.0) - half);
+    return x * from_bits(to_bits(half) << 52) * from_bits(to_bits(other) << 52);
+}
+
+/* exp(r) - 1 for |r| up to log(2)/2, by a Chebyshev fit. */
+INLINE double small_expm1(double r)
+{
+    const double z = r * r;
+    const double even = 0.5000000000000001 + z * (0.041666666666624136 + z * (0.001388888891720967
+        + z * (2.4801521302241082e-05 + z * 2.7620085455018414e-07)));
+    const double odd = 0.16666666666666669 + z * (0.008333333333330063 + z * (0.00019841269863050506
+        + z * (2.7557268464831627e-06 + z * 2.510038319586702e-08)));
+    return r + z * (even + r * odd);
+}
+
+/* exp(x) = 2^n exp(r). */
 INLINE double lane_exp(double x)
 {
-    const double rounder = 6755399441055744.0;  /* adding it leaves a whole number in the low bits */
-    const double clamped = lane_min(lane_max(x, -1400.0), 710.0);
-    const double n = (clamped * 1.4426950408889634 + rounder) - rounder;
+    const double clamped = lane_min(lane_max(x, -800.0), 710.0);
+    const double n = (clamped * 1.4426950408889634 + ROUNDER) - ROUNDER;
     const double r = (clamped - n * 0.6931471803691238) - n * 1.9082149292705877e-10;
-    const double half = 0.5 * n + rounder, other = (n - (half - rounder)) + rounder;
-    const double tail = 0.5000000000000001 + r * (0.16666666666666669 + r * (0.041666666666624136
-        + r * (0.008333333333330063 + r * (0.001388888891720967 + r * (0.00019841269863050506
-        + r * (2.4801521302241082e-05 + r * (2.7557268464831627e-06 + r * (2.7620085455018414e-07
-        + r * 2.510038319586702e-08))))))));  /* a Chebyshev fit */
-    const double power = 1.0 + r * (1.0 + r * tail);
-    return power * from_bits((to_bits(half) + 1023) << 52) * from_bits((to_bits(other) + 1023) << 52);
+    return times_two_to(1.0 + small_expm1(r), n);
 }
+
+INLINE double lane_expm1(double x) { return fabs(x) < 0.34 ? small_expm1(x) : lane_exp(x) - 1.0; }
 
 /* top/bottom = 2^exponent (1 + s)/(1 - s), and log((1 + s)/(1 - s)) = 2 s (1 + tail). */
 typedef struct { double exponent, s, tail, log; } Logarithm;
@@ -101,10 +139,12 @@ INLINE double lane_log(double top, double bottom)
 }
 
 /* log(top/bottom), given gap = top - bottom without cancellation. */
-static double log_quotient(double top, double bottom, double gap)
+INLINE double log_quotient(double top, double bottom, double gap)
 {
-    return copysign(log1p(fabs(gap) / fmin(top, bottom)), gap);
+    return copysign(log1p(fabs(gap) / lane_min(top, bottom)), gap);
 }
+
+/* ---- The model ---- */
 
 /* What does not depend on the state. */
 typedef struct {
@@ -126,6 +166,8 @@ INLINE Game make_game(double r, double N)
         (game.size >= 2.0) & (fabs(r) < INFINITY) & (r >= 0.0);
     return game;
 }
+
+/* ---- The formula ---- */
 
 static double value(Game game, double j, double k)
 {
@@ -177,35 +219,43 @@ INLINE double lane_value(Game game, double j, double k)
     return result;
 }
 
+static void solve_points(size_t points, const double *r, const double *N,
+    const double *j, const double *k, double *results)
+{
+    for (size_t first = 0; first < points; first += BLOCK) {
+        const size_t last = points - first < BLOCK ? points : first + BLOCK;
+        double quick[BLOCK];
+        int failed = 0;
+        for (size_t point = first; point < last; point++) {
+            const Game game = make_game(r[point], N[point]);
+            quick[point - first] = lane_value(game, j[point], k[point]);
+            failed |= quick[point - first] != quick[point - first];
+        }
+        for (size_t point = first; failed && point < last; point++)
+            if (isnan(quick[point - first])) {
+                const Game game = make_game(r[point], N[point]);
+                quick[point - first] = value(game, j[point], k[point]);
+            }
+        memcpy(results + first, quick, (last - first) * sizeof(double));
+    }
+}
+
+/* ---- The functions to call ---- */
+
 #ifdef __cplusplus
 extern "C" {
 #endif
 
-double stationary_ratio(double r, double N, double j, double k)
+EXPORTED double stationary_ratio(double r, double N, double j, double k)
 {
     return value(make_game(r, N), j, k);
 }
 
 /* The same for arrays that each hold `points` values. */
-void stationary_ratio_array(
-    size_t points, const double *r, const double *N, const double *j, const double *k, double *results)
+EXPORTED void stationary_ratio_array(size_t points, const double *r, const double *N,
+    const double *j, const double *k, double *results)
 {
-    for (size_t first = 0; first < points; first += BLOCK) {
-        const size_t last = points - first < BLOCK ? points : first + BLOCK;
-        double quick[BLOCK];
-        for (size_t point = first; point < last; point++) {
-            const Game game = make_game(r[point], N[point]);
-            quick[point - first] = lane_value(game, j[point], k[point]);
-        }
-        uint64_t failed = 0;  /* only NaN carries into the sign bit */
-        for (size_t point = first; point < last; point++)
-            failed |= (to_bits(fabs(quick[point - first])) + (UINT64_C(1) << 52) - 1) >> 63;
-        for (size_t point = first; failed && point < last; point++)
-            if (isnan(quick[point - first]))
-                quick[point - first] = stationary_ratio(
-                    r[point], N[point], j[point], k[point]);
-        memcpy(results + first, quick, (last - first) * sizeof(double));
-    }
+    solve_points(points, r, N, j, k, results);
 }
 
 #ifdef __cplusplus

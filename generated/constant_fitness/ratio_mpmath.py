@@ -9,18 +9,14 @@ def stationary_ratio(r, N, j, k):
     """Ratio of stationary probabilities: Moran process.
 
         P(k)/P(j) = r^(k - j) * j*(N - j)*((r - 1)*k + N)/(k*(N - k)*((r - 1)*j + N))
-      This holds for N >= 2, 1 <= j, k <= N - 1, r != 1.
-      No fitness may be negative at an interior state.
+      This holds for N >= 2, 1 <= j, k <= N - 1 and r > 0.
 
       Among i players of type A, the mean payoffs are
-        payoff_a(i) = (r*(N - i) + r*(i - 1))/(N - 1)
+        payoff_a(i) = r
         payoff_b(i) = 1
-      and the fitnesses are
-        fitness_a(i) = payoff_a(i)
-        fitness_b(i) = payoff_b(i)
       One step raises or lowers i with the probabilities
-        T+(i) = i*(N - i)*fitness_a(i)/(N*(i*fitness_a(i) + (N - i)*fitness_b(i)))
-        T-(i) = i*(N - i)*fitness_b(i)/(N*(i*fitness_a(i) + (N - i)*fitness_b(i)))
+        T+(i) = r*i*(N - i)/(N*((r - 1)*i + N))
+        T-(i) = i*(N - i)/(N*((r - 1)*i + N))
 
     Outside the domain the result is NaN. Degenerate games and blocked steps need no
     separate formula.
@@ -32,15 +28,23 @@ def stationary_ratio(r, N, j, k):
 
 def _with_guard_digits(*values):
     with mp.extraprec(200):
-        try:
-            result = _evaluate(*[None if value is None else mp.convert(value) for value in values])
-        except ZeroDivisionError:
-            result = mp.nan
+        result = _evaluate(*[None if value is None else mp.convert(value) for value in values])
     return +result
 
 
 def _evaluate(r, N, j, k):
-    return _value(_Game(r, N), j, k)
+    try:
+        game = _Game(r, N)
+    except ZeroDivisionError:
+        return mp.nan
+
+    def result():
+        try:
+            return _value(game, j, k)
+        except (ZeroDivisionError, FloatingPointError):
+            return mp.nan
+
+    return result()
 
 
 class _Game:

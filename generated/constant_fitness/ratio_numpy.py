@@ -9,29 +9,32 @@ def stationary_ratio(r, N, j, k):
     """Ratio of stationary probabilities: Moran process.
 
         P(k)/P(j) = r^(k - j) * j*(N - j)*((r - 1)*k + N)/(k*(N - k)*((r - 1)*j + N))
-      This holds for N >= 2, 1 <= j, k <= N - 1, r != 1.
-      No fitness may be negative at an interior state.
+      This holds for N >= 2, 1 <= j, k <= N - 1 and r > 0.
 
       Among i players of type A, the mean payoffs are
-        payoff_a(i) = (r*(N - i) + r*(i - 1))/(N - 1)
+        payoff_a(i) = r
         payoff_b(i) = 1
-      and the fitnesses are
-        fitness_a(i) = payoff_a(i)
-        fitness_b(i) = payoff_b(i)
       One step raises or lowers i with the probabilities
-        T+(i) = i*(N - i)*fitness_a(i)/(N*(i*fitness_a(i) + (N - i)*fitness_b(i)))
-        T-(i) = i*(N - i)*fitness_b(i)/(N*(i*fitness_a(i) + (N - i)*fitness_b(i)))
+        T+(i) = r*i*(N - i)/(N*((r - 1)*i + N))
+        T-(i) = i*(N - i)/(N*((r - 1)*i + N))
 
     Outside the domain the result is NaN. Degenerate games and blocked steps need no
     separate formula.
 
     Arguments broadcast as those of a ufunc do.
     """
-    return _elementwise(r, N, j, k)
+    if _NUMBERS.issuperset(map(type, (r, N, j, k))):
+        try:
+            return float(_on_floats(*map(float, (r, N, j, k))))
+        except ArithmeticError:  # Python's floats raise where NumPy's give inf or NaN
+            pass
+    return _elementwise(_Game, [r, N], [j, k])
 
 
 class _Game:
-    """What does not depend on the state."""
+    """What does not depend on the state, and the result."""
+
+    result_type = float
 
     def __init__(self, r, N):
         self.r = r
@@ -43,34 +46,29 @@ class _Game:
             (self.size >= 2) & (abs(r) < np.inf) & (r >= 0)
         )
 
-
-def _on_arrays(r, N, j, k):
-    return _value(_Game(r, N), j, k)
-
-
-def _value(game, j, k):
-    inside = (
-        game.valid & (j == np.floor(j)) & (j >= 1) & (j <= game.size - 1) &
-        (k == np.floor(k)) & (k >= 1) & (k <= game.size - 1)
-    )
-    direction = np.where(j < k, 1.0, -1.0)
-    low = np.minimum(j, k)
-    high = np.maximum(j, k)
-    count = high - low
-    rest_low = game.size - low
-    rest_high = game.size - high
-    log_power = count * _log_quotient(game.r, 1, game.gap_offset)
-    total_low = rest_low + game.r * low
-    total_high = rest_high + game.r * high
-    # the factors that telescope
-    log_shell = np.log(low * rest_low * total_high / (high * rest_high * total_low))
-    log_ratio = log_power + log_shell
-    result = np.exp(direction * log_ratio)
-    if np.any(game.is_blocked):
-        result = np.where(game.is_blocked, np.exp(direction * np.inf * (game.r - 1)), result)
-    result = np.where(j == k, 1, result)
-    result = np.where(inside, result, np.nan)
-    return result
+    def value_at(self, j, k):
+        inside = (
+            self.valid & (j == np.floor(j)) & (j >= 1) & (j <= self.size - 1) &
+            (k == np.floor(k)) & (k >= 1) & (k <= self.size - 1)
+        )
+        direction = np.where(j < k, 1.0, -1.0)
+        low = np.minimum(j, k)
+        high = np.maximum(j, k)
+        count = high - low
+        rest_low = self.size - low
+        rest_high = self.size - high
+        log_power = count * _log_quotient(self.r, 1, self.gap_offset)
+        total_low = rest_low + self.r * low
+        total_high = rest_high + self.r * high
+        # the factors that telescope
+        log_shell = np.log(low * rest_low * total_high / (high * rest_high * total_low))
+        log_ratio = log_power + log_shell
+        result = np.exp(direction * log_ratio)
+        if np.any(self.is_blocked):
+            result = np.where(self.is_blocked, np.exp(direction * np.inf * (self.r - 1)), result)
+        result = np.where(j == k, 1, result)
+        result = np.where(inside, result, np.nan)
+        return result
 
 
 def _on_floats(r, N, j, k):
@@ -108,34 +106,30 @@ def _on_floats(r, N, j, k):
     return result
 
 
-def _elementwise(*values):
+def _elementwise(make_game, parameters, others):
     """In blocks that stay in the cache, so that no temporary is as large as the input."""
-    if _NUMBERS.issuperset(map(type, values)):
-        try:
-            return float(_on_floats(*map(float, values)))
-        except ArithmeticError:  # Python's floats raise where NumPy's give inf or NaN
-            pass
-    values = [np.asarray(value) for value in values]
+    values = [np.asarray(value) for value in parameters + others]
     varying = [n for n, value in enumerate(values) if value.ndim]
     inputs = [value if value.ndim else np.float64(value) for value in values]
+
+    def solved():
+        return make_game(*inputs[: len(parameters)]).value_at(*inputs[len(parameters) :])
+
     with np.errstate(all="ignore"):
         if not varying:
-            return float(_on_arrays(*inputs))
+            return make_game.result_type(solved())
         with np.nditer(
             [values[n] for n in varying] + [None],
             flags=["external_loop", "buffered", "zerosize_ok", "refs_ok"],
-            op_dtypes=[float] * (len(varying) + 1),
+            op_dtypes=[float] * len(varying) + [make_game.result_type],
             casting="same_kind",
             buffersize=12288,
         ) as blocks:
             for *parts, out in blocks:
                 for n, part in zip(varying, parts):
                     inputs[n] = part
-                out[...] = _on_arrays(*inputs)
+                out[...] = solved()
             return blocks.operands[-1]
-
-
-_NUMBERS = {float, int, np.float64, np.int64}
 
 
 def _log_quotient(top, bottom, gap):
@@ -149,3 +143,6 @@ def _scalar_log_quotient(top, bottom, gap):
 
 def _scalar_exp(x):
     return np.inf if x > 709.782712893384 else np.exp(x)
+
+
+_NUMBERS = frozenset({float, int, np.float64, np.int64})

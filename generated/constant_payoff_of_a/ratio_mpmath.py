@@ -8,16 +8,17 @@ __all__ = ["stationary_ratio"]
 def stationary_ratio(a, c, d, N, w, j, k):
     """Ratio of stationary probabilities: Moran process.
 
-        P(k)/P(j) = ((w*(a - 1) + 1)*(N - 1)/(w*(c - d)))^(k - j) * j*(N - j)/(k*(N - k))
-            * Q(k)/Q(j) * Gamma(j - N6)/Gamma(k - N6)
+        P(k)/P(j) = ((1 - w + w*a)*(N - 1)/(w*(c - d)))^(k - j)
+            * j*(N - j)/(k*(N - k)) * Q(k)/Q(j) * Gamma(j - N6)/Gamma(k - N6)
       where
-        Q(i) = w*(d - c)*i^2 + w*((a + c - 2*d)*N - a + d)*i + (w*(d - 1) + 1)*N*(N - 1)
-        N6 = ((w*(d - 1) + 1)*N + w*(c - 2*d + 1) - 1)/(w*(d - c))
-      This holds for N >= 2, 1 <= j, k <= N - 1, c != d, w != 0.
-      No fitness may be negative at an interior state.
+        Q(i) = w*(d - c)*i^2 + w*((a + c - 2*d)*N - a + d)*i + (1 - w + w*d)*N*(N - 1)
+        N6 = ((1 - w)*(N - 1) + w*(d*N + c - 2*d))/(w*(d - c))
+      This holds for N >= 2, 1 <= j, k <= N - 1, 1 - w + w*a > 0, c != d, w != 0 and
+      N6 not in {1, 2, ...}.
+      The fitness of B must be positive at the interior states.
 
       Among i players of type A, the mean payoffs are
-        payoff_a(i) = (a*(N - i) + a*(i - 1))/(N - 1)
+        payoff_a(i) = a
         payoff_b(i) = (c*i + d*(N - i - 1))/(N - 1)
       and the fitnesses are
         fitness_a(i) = 1 - w + w*payoff_a(i)
@@ -36,15 +37,23 @@ def stationary_ratio(a, c, d, N, w, j, k):
 
 def _with_guard_digits(*values):
     with mp.extraprec(200):
-        try:
-            result = _evaluate(*[None if value is None else mp.convert(value) for value in values])
-        except ZeroDivisionError:
-            result = mp.nan
+        result = _evaluate(*[None if value is None else mp.convert(value) for value in values])
     return +result
 
 
 def _evaluate(a, c, d, N, w, j, k):
-    return _value(_Game(a, c, d, N, w), j, k)
+    try:
+        game = _Game(a, c, d, N, w)
+    except ZeroDivisionError:
+        return mp.nan
+
+    def result():
+        try:
+            return _value(game, j, k)
+        except (ZeroDivisionError, FloatingPointError):
+            return mp.nan
+
+    return result()
 
 
 class _Game:

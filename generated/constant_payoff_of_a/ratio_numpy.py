@@ -8,16 +8,17 @@ __all__ = ["stationary_ratio"]
 def stationary_ratio(a, c, d, N, w, j, k):
     """Ratio of stationary probabilities: Moran process.
 
-        P(k)/P(j) = ((w*(a - 1) + 1)*(N - 1)/(w*(c - d)))^(k - j) * j*(N - j)/(k*(N - k))
-            * Q(k)/Q(j) * Gamma(j - N6)/Gamma(k - N6)
+        P(k)/P(j) = ((1 - w + w*a)*(N - 1)/(w*(c - d)))^(k - j)
+            * j*(N - j)/(k*(N - k)) * Q(k)/Q(j) * Gamma(j - N6)/Gamma(k - N6)
       where
-        Q(i) = w*(d - c)*i^2 + w*((a + c - 2*d)*N - a + d)*i + (w*(d - 1) + 1)*N*(N - 1)
-        N6 = ((w*(d - 1) + 1)*N + w*(c - 2*d + 1) - 1)/(w*(d - c))
-      This holds for N >= 2, 1 <= j, k <= N - 1, c != d, w != 0.
-      No fitness may be negative at an interior state.
+        Q(i) = w*(d - c)*i^2 + w*((a + c - 2*d)*N - a + d)*i + (1 - w + w*d)*N*(N - 1)
+        N6 = ((1 - w)*(N - 1) + w*(d*N + c - 2*d))/(w*(d - c))
+      This holds for N >= 2, 1 <= j, k <= N - 1, 1 - w + w*a > 0, c != d, w != 0 and
+      N6 not in {1, 2, ...}.
+      The fitness of B must be positive at the interior states.
 
       Among i players of type A, the mean payoffs are
-        payoff_a(i) = (a*(N - i) + a*(i - 1))/(N - 1)
+        payoff_a(i) = a
         payoff_b(i) = (c*i + d*(N - i - 1))/(N - 1)
       and the fitnesses are
         fitness_a(i) = 1 - w + w*payoff_a(i)
@@ -31,11 +32,18 @@ def stationary_ratio(a, c, d, N, w, j, k):
 
     Arguments broadcast as those of a ufunc do.
     """
-    return _elementwise(a, c, d, N, w, j, k)
+    if _NUMBERS.issuperset(map(type, (a, c, d, N, w, j, k))):
+        try:
+            return float(_on_floats(*map(float, (a, c, d, N, w, j, k))))
+        except ArithmeticError:  # Python's floats raise where NumPy's give inf or NaN
+            pass
+    return _elementwise(_Game, [a, c, d, N, w], [j, k])
 
 
 class _Game:
-    """What does not depend on the state."""
+    """What does not depend on the state, and the result."""
+
+    result_type = float
 
     def __init__(self, a, c, d, N, w):
         self.size = N
@@ -57,57 +65,52 @@ class _Game:
             (fitness_b_first >= 0) & (fitness_b_last >= 0)
         )
 
-
-def _on_arrays(a, c, d, N, w, j, k):
-    return _value(_Game(a, c, d, N, w), j, k)
-
-
-def _value(game, j, k):
-    inside = (
-        game.valid & (j == np.floor(j)) & (j >= 1) & (j <= game.size - 1) &
-        (k == np.floor(k)) & (k >= 1) & (k <= game.size - 1)
-    )
-    direction = np.where(j < k, 1.0, -1.0)
-    low = np.minimum(j, k)
-    high = np.maximum(j, k)
-    rest_low = game.size - low
-    rest_high = game.size - high
-    # times N - 1
-    fitness_b_after_low = (
-        game.fitness_b_per_a * (low + 1) + game.fitness_b_per_b * (rest_low - 2)
-    )
-    loss_after_low = fitness_b_after_low / (game.size - 1)
-    # times N - 1
-    fitness_b_high = game.fitness_b_per_a * high + game.fitness_b_per_b * (rest_high - 1)
-    loss_high = fitness_b_high / (game.size - 1)
-    least_loss = np.minimum(loss_after_low, loss_high)
-    is_blocked = np.minimum(game.fitness_a_offset, least_loss) == 0
-    count = high - low
-    loss_beyond = least_loss + count * game.loss_step
-    log_gamma_loss = _log_rising(least_loss, game.loss_step, count)
-    middle = 0.5 * (high + low - 1)
-    rest_middle = 0.5 * (rest_high + rest_low + 1)
-    # times N - 1
-    gap_middle = game.gap_offset + game.gap_per_a * middle + game.gap_per_b * rest_middle
-    gap_2_middle = gap_middle / (game.size - 1)
-    gap_beyond = gap_2_middle + 0.5 * (-game.loss_step) * (count + 1) - game.loss_slope
-    log_power = count * _log_quotient(game.fitness_a_offset, loss_beyond, gap_beyond)
-    # times N - 1
-    fitness_b_low = game.fitness_b_per_a * low + game.fitness_b_per_b * (rest_low - 1)
-    total_low = game.fitness_a_offset * low + fitness_b_low * rest_low / (game.size - 1)
-    total_high = game.fitness_a_offset * high + fitness_b_high * rest_high / (game.size - 1)
-    # the factors that telescope
-    log_shell = np.log(low * rest_low * total_high / (high * rest_high * total_low))
-    log_ratio = log_power + log_shell - log_gamma_loss
-    result = np.exp(direction * log_ratio)
-    if np.any(is_blocked):
-        result = (
-            np.where(is_blocked, np.exp(direction * np.inf * (game.fitness_a_offset - least_loss)),
-            result)
+    def value_at(self, j, k):
+        inside = (
+            self.valid & (j == np.floor(j)) & (j >= 1) & (j <= self.size - 1) &
+            (k == np.floor(k)) & (k >= 1) & (k <= self.size - 1)
         )
-    result = np.where(j == k, 1, result)
-    result = np.where(inside, result, np.nan)
-    return result
+        direction = np.where(j < k, 1.0, -1.0)
+        low = np.minimum(j, k)
+        high = np.maximum(j, k)
+        rest_low = self.size - low
+        rest_high = self.size - high
+        # times N - 1
+        fitness_b_after_low = (
+            self.fitness_b_per_a * (low + 1) + self.fitness_b_per_b * (rest_low - 2)
+        )
+        loss_after_low = fitness_b_after_low / (self.size - 1)
+        # times N - 1
+        fitness_b_high = self.fitness_b_per_a * high + self.fitness_b_per_b * (rest_high - 1)
+        loss_high = fitness_b_high / (self.size - 1)
+        least_loss = np.minimum(loss_after_low, loss_high)
+        is_blocked = np.minimum(self.fitness_a_offset, least_loss) == 0
+        count = high - low
+        loss_beyond = least_loss + count * self.loss_step
+        log_gamma_loss = _log_rising(least_loss, self.loss_step, count)
+        middle = 0.5 * (high + low - 1)
+        rest_middle = 0.5 * (rest_high + rest_low + 1)
+        # times N - 1
+        gap_middle = self.gap_offset + self.gap_per_a * middle + self.gap_per_b * rest_middle
+        gap_2_middle = gap_middle / (self.size - 1)
+        gap_beyond = gap_2_middle + 0.5 * (-self.loss_step) * (count + 1) - self.loss_slope
+        log_power = count * _log_quotient(self.fitness_a_offset, loss_beyond, gap_beyond)
+        # times N - 1
+        fitness_b_low = self.fitness_b_per_a * low + self.fitness_b_per_b * (rest_low - 1)
+        total_low = self.fitness_a_offset * low + fitness_b_low * rest_low / (self.size - 1)
+        total_high = self.fitness_a_offset * high + fitness_b_high * rest_high / (self.size - 1)
+        # the factors that telescope
+        log_shell = np.log(low * rest_low * total_high / (high * rest_high * total_low))
+        log_ratio = log_power + log_shell - log_gamma_loss
+        result = np.exp(direction * log_ratio)
+        if np.any(is_blocked):
+            result = (
+                np.where(is_blocked, np.exp(direction * np.inf * (self.fitness_a_offset - least_loss)),
+                result)
+            )
+        result = np.where(j == k, 1, result)
+        result = np.where(inside, result, np.nan)
+        return result
 
 
 def _on_floats(a, c, d, N, w, j, k):
@@ -170,34 +173,30 @@ def _on_floats(a, c, d, N, w, j, k):
     return result
 
 
-def _elementwise(*values):
+def _elementwise(make_game, parameters, others):
     """In blocks that stay in the cache, so that no temporary is as large as the input."""
-    if _NUMBERS.issuperset(map(type, values)):
-        try:
-            return float(_on_floats(*map(float, values)))
-        except ArithmeticError:  # Python's floats raise where NumPy's give inf or NaN
-            pass
-    values = [np.asarray(value) for value in values]
+    values = [np.asarray(value) for value in parameters + others]
     varying = [n for n, value in enumerate(values) if value.ndim]
     inputs = [value if value.ndim else np.float64(value) for value in values]
+
+    def solved():
+        return make_game(*inputs[: len(parameters)]).value_at(*inputs[len(parameters) :])
+
     with np.errstate(all="ignore"):
         if not varying:
-            return float(_on_arrays(*inputs))
+            return make_game.result_type(solved())
         with np.nditer(
             [values[n] for n in varying] + [None],
             flags=["external_loop", "buffered", "zerosize_ok", "refs_ok"],
-            op_dtypes=[float] * (len(varying) + 1),
+            op_dtypes=[float] * len(varying) + [make_game.result_type],
             casting="same_kind",
             buffersize=12288,
         ) as blocks:
             for *parts, out in blocks:
                 for n, part in zip(varying, parts):
                     inputs[n] = part
-                out[...] = _on_arrays(*inputs)
+                out[...] = solved()
             return blocks.operands[-1]
-
-
-_NUMBERS = {float, int, np.float64, np.int64}
 
 
 def _log_quotient(top, bottom, gap):
@@ -269,3 +268,6 @@ def _polynomial(x, coefficients):
         total *= x
     total += coefficients[-1]
     return total
+
+
+_NUMBERS = frozenset({float, int, np.float64, np.int64})

@@ -2,17 +2,18 @@
  *
  * Ratio of stationary probabilities: Moran process.
  *
- *     P(k)/P(j) = (w*(a - b)/((w*(c - 1) + 1)*(N - 1)))^(k - j) * j*(N - j)/(k*(N - k))
- *         * Q(k)/Q(j) * Gamma(k - N5)/Gamma(j - N5)
+ *     P(k)/P(j) = (w*(a - b)/((1 - w + w*c)*(N - 1)))^(k - j)
+ *         * j*(N - j)/(k*(N - k)) * Q(k)/Q(j) * Gamma(k - N5)/Gamma(j - N5)
  *   where
- *     Q(i) = w*(a - b)*i^2 + w*((b - c)*N - a + c)*i + (w*(c - 1) + 1)*N*(N - 1)
- *     N5 = (w*(a - 1) - (w*(b - 1) + 1)*N + 1)/(w*(a - b))
- *   This holds for N >= 2, 1 <= j, k <= N - 1, a != b, w != 0.
- *   No fitness may be negative at an interior state.
+ *     Q(i) = w*(a - b)*i^2 + w*((b - c)*N - a + c)*i + (1 - w + w*c)*N*(N - 1)
+ *     N5 = -((1 - w)*(N - 1) + w*(b*N - a))/(w*(a - b))
+ *   This holds for N >= 2, 1 <= j, k <= N - 1, 1 - w + w*c > 0, a != b, w != 0 and
+ *   N5 not in {1, 2, ...}.
+ *   The fitness of A must be positive at the interior states.
  *
  *   Among i players of type A, the mean payoffs are
  *     payoff_a(i) = (a*(i - 1) + b*(N - i))/(N - 1)
- *     payoff_b(i) = (c*i + c*(N - i - 1))/(N - 1)
+ *     payoff_b(i) = c
  *   and the fitnesses are
  *     fitness_a(i) = 1 - w + w*payoff_a(i)
  *     fitness_b(i) = 1 - w + w*payoff_b(i)
@@ -25,9 +26,18 @@
  *
  * C99 or C++. For vector instructions compile with
  *     -O3 -march=native -fno-math-errno -fno-trapping-math -ffp-contract=fast
- * and never with -ffast-math, which breaks the accuracy and the NaNs.
+ * (with MinGW, add -mprefer-vector-width=128).
  */
 
+#if defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__) || defined(_M_FP_FAST) \
+    || (defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__)
+#error "Fast math would give wrong numbers. Compile with -fno-fast-math, or with /fp:precise."
+#endif
+#if defined(__clang__) && __clang_major__ >= 13
+#pragma clang fp reassociate(off)  /* which no macro would reveal */
+#endif
+
+#include <errno.h>
 #include <math.h>
 #include <stdint.h>
 #include <stdlib.h>
@@ -38,11 +48,31 @@
 #else
 #define INLINE static inline
 #endif
+#ifdef _WIN32
+#define EXPORTED __declspec(dllexport)
+#else
+#define EXPORTED
+#endif
 
 enum { BLOCK = 256 };  /* points that are worked on together */
 
+/* ---- Arithmetic. Functions named lane_ have no branch, so that loops over them are vectorised ---- */
+
 INLINE double lane_min(double x, double y) { return y < x ? y : x; }
 INLINE double lane_max(double x, double y) { return y > x ? y : x; }
+
+/* A product that no fused multiply-add can take apart, so that a sum which is zero stays zero. */
+INLINE double rounded(double product) { return product + 0.0; }
+
+/* With no loop, so that a constant power comes down to a few products. */
+INLINE double whole_power(double x, int power)
+{
+    const double square = x * x, fourth = square * square, eighth = fourth * fourth;
+    return power > 15 ? pow(x, power) : (power & 1 ? x : 1.0) * (power & 2 ? square : 1.0)
+        * (power & 4 ? fourth : 1.0) * (power & 8 ? eighth : 1.0);
+}
+
+#define ROUNDER 6755399441055744.0  /* adding it leaves a whole number in the low bits */
 
 INLINE uint64_t to_bits(double x)
 {
@@ -58,21 +88,34 @@ INLINE double from_bits(uint64_t bits)
     return x;
 }
 
-/* exp(x) = 2^n exp(r). The power of two is built in halves, so that it can under- and overflow. */
+/* For a whole n up to 2000 in size. The power comes in halves, so that it can under- and overflow. */
+INLINE double times_two_to(double x, double n)
+{
+    const double half = 0.5 * n + (ROUNDER + 1023.0), other = n + (2.0 * (ROUNDER + 1023.0) - half);
+    return x * from_bits(to_bits(half) << 52) * from_bits(to_bits(other) << 52);
+}
+
+/* exp(r) - 1 for |r| up to log(2)/2, by a Chebyshev fit. */
+INLINE double small_expm1(double r)
+{
+    const double z = r * r;
+    const double even = 0.5000000000000001 + z * (0.041666666666624136 + z * (0.001388888891720967
+        + z * (2.4801521302241082e-05 + z * 2.7620085455018414e-07)));
+    const double odd = 0.16666666666666669 + z * (0.008333333333330063 + z * (0.00019841269863050506
+        + z * (2.7557268464831627e-06 + z * 2.510038319586702e-08)));
+    return r + z * (even + r * odd);
+}
+
+/* exp(x) = 2^n exp(r). */
 INLINE double lane_exp(double x)
 {
-    const double rounder = 6755399441055744.0;  /* adding it leaves a whole number in the low bits */
-    const double clamped = lane_min(lane_max(x, -1400.0), 710.0);
-    const double n = (clamped * 1.4426950408889634 + rounder) - rounder;
+    const double clamped = lane_min(lane_max(x, -800.0), 710.0);
+    const double n = (clamped * 1.4426950408889634 + ROUNDER) - ROUNDER;
     const double r = (clamped - n * 0.6931471803691238) - n * 1.9082149292705877e-10;
-    const double half = 0.5 * n + rounder, other = (n - (half - rounder)) + rounder;
-    const double tail = 0.5000000000000001 + r * (0.16666666666666669 + r * (0.041666666666624136
-        + r * (0.008333333333330063 + r * (0.001388888891720967 + r * (0.00019841269863050506
-        + r * (2.4801521302241082e-05 + r * (2.7557268464831627e-06 + r * (2.7620085455018414e-07
-        + r * 2.510038319586702e-08))))))));  /* a Chebyshev fit */
-    const double power = 1.0 + r * (1.0 + r * tail);
-    return power * from_bits((to_bits(half) + 1023) << 52) * from_bits((to_bits(other) + 1023) << 52);
+    return times_two_to(1.0 + small_expm1(r), n);
 }
+
+INLINE double lane_expm1(double x) { return fabs(x) < 0.34 ? small_expm1(x) : lane_exp(x) - 1.0; }
 
 /* top/bottom = 2^exponent (1 + s)/(1 - s), and log((1 + s)/(1 - s)) = 2 s (1 + tail). */
 typedef struct { double exponent, s, tail, log; } Logarithm;
@@ -105,9 +148,9 @@ INLINE double lane_log(double top, double bottom)
 }
 
 /* log(top/bottom), given gap = top - bottom without cancellation. */
-static double log_quotient(double top, double bottom, double gap)
+INLINE double log_quotient(double top, double bottom, double gap)
 {
-    return copysign(log1p(fabs(gap) / fmin(top, bottom)), gap);
+    return copysign(log1p(fabs(gap) / lane_min(top, bottom)), gap);
 }
 
 /* What Stirling's formula leaves of log Gamma(1/r): a Chebyshev fit for r < 1/16. */
@@ -124,9 +167,9 @@ INLINE double lane_log_rising(double least, double slope, double count)
 {
     const double beyond = least + count * slope;
     const Logarithm parts = split_logarithm(beyond, least, count * slope);
-    const double near = count * (parts.tail * (1.0 - parts.s) - parts.s);
-    const double far = least / slope * parts.log - count;
-    const double result = (parts.exponent == 0.0 ? near : far) - 0.5 * parts.log
+    const double close = count * (parts.tail * (1.0 - parts.s) - parts.s);
+    const double apart = least / slope * parts.log - count;
+    const double result = (parts.exponent == 0.0 ? close : apart) - 0.5 * parts.log
         + (stirling_rest(slope / beyond) - stirling_rest(slope / least));
     return least >= 16.0 * slope + 1e-290 ? result : NAN;
 }
@@ -142,6 +185,8 @@ static double log_rising(double least, double slope, double count)
         product *= (x + m) / (x + count);
     return log(x / (x + count)) + log(product) + lane_log_rising(x + 16.0, 1.0, count - singly);
 }
+
+/* ---- The model ---- */
 
 /* What does not depend on the state. */
 typedef struct {
@@ -162,9 +207,9 @@ INLINE Game make_game(double a, double b, double c, double N, double w)
     Game game;
     game.size = N;
     const double background = 1.0 - w;
-    game.fitness_a_per_a = background + a * w;
-    game.fitness_a_per_b = background + b * w;
-    game.fitness_b_offset = background + c * w;
+    game.fitness_a_per_a = background + rounded(a * w);
+    game.fitness_a_per_b = background + rounded(b * w);
+    game.fitness_b_offset = background + rounded(c * w);
     game.loss = game.fitness_b_offset * (game.size - 1.0);
     game.gap_per_a = w * (a - c);
     game.gap_per_b = w * (b - c);
@@ -174,12 +219,14 @@ INLINE Game make_game(double a, double b, double c, double N, double w)
     const double fitness_a_first = game.fitness_a_per_b * (game.size - 1.0);  /* times N - 1 */
     /* times N - 1 */
     const double fitness_a_last =
-        game.fitness_a_per_b + game.fitness_a_per_a * (game.size - 2.0);
+        game.fitness_a_per_b + rounded(game.fitness_a_per_a * (game.size - 2.0));
     game.valid = (game.size < 9007199254740992.0) & (game.size == floor(game.size)) &
         (game.size >= 2.0) & (fabs(a + b + c + w) < INFINITY) & (fitness_a_first >= 0.0) &
         (fitness_a_last >= 0.0) & (game.fitness_b_offset >= 0.0);
     return game;
 }
+
+/* ---- The formula ---- */
 
 static double value(Game game, double j, double k)
 {
@@ -196,10 +243,12 @@ static double value(Game game, double j, double k)
     const double rest_high = game.size - high;
     /* times N - 1 */
     const double fitness_a_low =
-        game.fitness_a_per_a * (low - 1.0) + game.fitness_a_per_b * rest_low;
+        rounded(game.fitness_a_per_a * (low - 1.0)) +
+        rounded(game.fitness_a_per_b * rest_low);
     /* times N - 1 */
     const double fitness_a_before_high =
-        game.fitness_a_per_a * (high - 2.0) + game.fitness_a_per_b * (rest_high + 1.0);
+        rounded(game.fitness_a_per_a * (high - 2.0)) +
+        rounded(game.fitness_a_per_b * (rest_high + 1.0));
     const double least_gain = fmin(fitness_a_low, fitness_a_before_high);
     const int is_blocked = fmin(least_gain, game.loss) == 0.0;
     if (is_blocked)
@@ -272,35 +321,46 @@ INLINE double lane_value(Game game, double j, double k)
     return result;
 }
 
+static void solve_points(size_t points, const double *a, const double *b,
+    const double *c, const double *N, const double *w, const double *j,
+    const double *k, double *results)
+{
+    for (size_t first = 0; first < points; first += BLOCK) {
+        const size_t last = points - first < BLOCK ? points : first + BLOCK;
+        double quick[BLOCK];
+        int failed = 0;
+        for (size_t point = first; point < last; point++) {
+            const Game game = make_game(a[point], b[point], c[point], N[point], w[point]);
+            quick[point - first] = lane_value(game, j[point], k[point]);
+            failed |= quick[point - first] != quick[point - first];
+        }
+        for (size_t point = first; failed && point < last; point++)
+            if (isnan(quick[point - first])) {
+                const Game game = make_game(a[point], b[point], c[point], N[point], w[point]);
+                quick[point - first] = value(game, j[point], k[point]);
+            }
+        memcpy(results + first, quick, (last - first) * sizeof(double));
+    }
+}
+
+/* ---- The functions to call ---- */
+
 #ifdef __cplusplus
 extern "C" {
 #endif
 
-double stationary_ratio(double a, double b, double c, double N, double w, double j, double k)
+EXPORTED double stationary_ratio(double a, double b, double c, double N, double w,
+    double j, double k)
 {
     return value(make_game(a, b, c, N, w), j, k);
 }
 
 /* The same for arrays that each hold `points` values. */
-void stationary_ratio_array(
-    size_t points, const double *a, const double *b, const double *c, const double *N, const double *w, const double *j, const double *k, double *results)
+EXPORTED void stationary_ratio_array(size_t points, const double *a, const double *b,
+    const double *c, const double *N, const double *w, const double *j,
+    const double *k, double *results)
 {
-    for (size_t first = 0; first < points; first += BLOCK) {
-        const size_t last = points - first < BLOCK ? points : first + BLOCK;
-        double quick[BLOCK];
-        for (size_t point = first; point < last; point++) {
-            const Game game = make_game(a[point], b[point], c[point], N[point], w[point]);
-            quick[point - first] = lane_value(game, j[point], k[point]);
-        }
-        uint64_t failed = 0;  /* only NaN carries into the sign bit */
-        for (size_t point = first; point < last; point++)
-            failed |= (to_bits(fabs(quick[point - first])) + (UINT64_C(1) << 52) - 1) >> 63;
-        for (size_t point = first; failed && point < last; point++)
-            if (isnan(quick[point - first]))
-                quick[point - first] = stationary_ratio(
-                    a[point], b[point], c[point], N[point], w[point], j[point], k[point]);
-        memcpy(results + first, quick, (last - first) * sizeof(double));
-    }
+    solve_points(points, a, b, c, N, w, j, k, results);
 }
 
 #ifdef __cplusplus

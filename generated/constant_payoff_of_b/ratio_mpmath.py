@@ -8,17 +8,18 @@ __all__ = ["stationary_ratio"]
 def stationary_ratio(a, b, c, N, w, j, k):
     """Ratio of stationary probabilities: Moran process.
 
-        P(k)/P(j) = (w*(a - b)/((w*(c - 1) + 1)*(N - 1)))^(k - j) * j*(N - j)/(k*(N - k))
-            * Q(k)/Q(j) * Gamma(k - N5)/Gamma(j - N5)
+        P(k)/P(j) = (w*(a - b)/((1 - w + w*c)*(N - 1)))^(k - j)
+            * j*(N - j)/(k*(N - k)) * Q(k)/Q(j) * Gamma(k - N5)/Gamma(j - N5)
       where
-        Q(i) = w*(a - b)*i^2 + w*((b - c)*N - a + c)*i + (w*(c - 1) + 1)*N*(N - 1)
-        N5 = (w*(a - 1) - (w*(b - 1) + 1)*N + 1)/(w*(a - b))
-      This holds for N >= 2, 1 <= j, k <= N - 1, a != b, w != 0.
-      No fitness may be negative at an interior state.
+        Q(i) = w*(a - b)*i^2 + w*((b - c)*N - a + c)*i + (1 - w + w*c)*N*(N - 1)
+        N5 = -((1 - w)*(N - 1) + w*(b*N - a))/(w*(a - b))
+      This holds for N >= 2, 1 <= j, k <= N - 1, 1 - w + w*c > 0, a != b, w != 0 and
+      N5 not in {1, 2, ...}.
+      The fitness of A must be positive at the interior states.
 
       Among i players of type A, the mean payoffs are
         payoff_a(i) = (a*(i - 1) + b*(N - i))/(N - 1)
-        payoff_b(i) = (c*i + c*(N - i - 1))/(N - 1)
+        payoff_b(i) = c
       and the fitnesses are
         fitness_a(i) = 1 - w + w*payoff_a(i)
         fitness_b(i) = 1 - w + w*payoff_b(i)
@@ -36,15 +37,23 @@ def stationary_ratio(a, b, c, N, w, j, k):
 
 def _with_guard_digits(*values):
     with mp.extraprec(200):
-        try:
-            result = _evaluate(*[None if value is None else mp.convert(value) for value in values])
-        except ZeroDivisionError:
-            result = mp.nan
+        result = _evaluate(*[None if value is None else mp.convert(value) for value in values])
     return +result
 
 
 def _evaluate(a, b, c, N, w, j, k):
-    return _value(_Game(a, b, c, N, w), j, k)
+    try:
+        game = _Game(a, b, c, N, w)
+    except ZeroDivisionError:
+        return mp.nan
+
+    def result():
+        try:
+            return _value(game, j, k)
+        except (ZeroDivisionError, FloatingPointError):
+            return mp.nan
+
+    return result()
 
 
 class _Game:

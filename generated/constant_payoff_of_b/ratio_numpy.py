@@ -8,17 +8,18 @@ __all__ = ["stationary_ratio"]
 def stationary_ratio(a, b, c, N, w, j, k):
     """Ratio of stationary probabilities: Moran process.
 
-        P(k)/P(j) = (w*(a - b)/((w*(c - 1) + 1)*(N - 1)))^(k - j) * j*(N - j)/(k*(N - k))
-            * Q(k)/Q(j) * Gamma(k - N5)/Gamma(j - N5)
+        P(k)/P(j) = (w*(a - b)/((1 - w + w*c)*(N - 1)))^(k - j)
+            * j*(N - j)/(k*(N - k)) * Q(k)/Q(j) * Gamma(k - N5)/Gamma(j - N5)
       where
-        Q(i) = w*(a - b)*i^2 + w*((b - c)*N - a + c)*i + (w*(c - 1) + 1)*N*(N - 1)
-        N5 = (w*(a - 1) - (w*(b - 1) + 1)*N + 1)/(w*(a - b))
-      This holds for N >= 2, 1 <= j, k <= N - 1, a != b, w != 0.
-      No fitness may be negative at an interior state.
+        Q(i) = w*(a - b)*i^2 + w*((b - c)*N - a + c)*i + (1 - w + w*c)*N*(N - 1)
+        N5 = -((1 - w)*(N - 1) + w*(b*N - a))/(w*(a - b))
+      This holds for N >= 2, 1 <= j, k <= N - 1, 1 - w + w*c > 0, a != b, w != 0 and
+      N5 not in {1, 2, ...}.
+      The fitness of A must be positive at the interior states.
 
       Among i players of type A, the mean payoffs are
         payoff_a(i) = (a*(i - 1) + b*(N - i))/(N - 1)
-        payoff_b(i) = (c*i + c*(N - i - 1))/(N - 1)
+        payoff_b(i) = c
       and the fitnesses are
         fitness_a(i) = 1 - w + w*payoff_a(i)
         fitness_b(i) = 1 - w + w*payoff_b(i)
@@ -31,11 +32,18 @@ def stationary_ratio(a, b, c, N, w, j, k):
 
     Arguments broadcast as those of a ufunc do.
     """
-    return _elementwise(a, b, c, N, w, j, k)
+    if _NUMBERS.issuperset(map(type, (a, b, c, N, w, j, k))):
+        try:
+            return float(_on_floats(*map(float, (a, b, c, N, w, j, k))))
+        except ArithmeticError:  # Python's floats raise where NumPy's give inf or NaN
+            pass
+    return _elementwise(_Game, [a, b, c, N, w], [j, k])
 
 
 class _Game:
-    """What does not depend on the state."""
+    """What does not depend on the state, and the result."""
+
+    result_type = float
 
     def __init__(self, a, b, c, N, w):
         self.size = N
@@ -58,51 +66,46 @@ class _Game:
             (fitness_a_last >= 0) & (self.fitness_b_offset >= 0)
         )
 
-
-def _on_arrays(a, b, c, N, w, j, k):
-    return _value(_Game(a, b, c, N, w), j, k)
-
-
-def _value(game, j, k):
-    inside = (
-        game.valid & (j == np.floor(j)) & (j >= 1) & (j <= game.size - 1) &
-        (k == np.floor(k)) & (k >= 1) & (k <= game.size - 1)
-    )
-    direction = np.where(j < k, 1.0, -1.0)
-    low = np.minimum(j, k)
-    high = np.maximum(j, k)
-    rest_low = game.size - low
-    rest_high = game.size - high
-    # times N - 1
-    fitness_a_low = game.fitness_a_per_a * (low - 1) + game.fitness_a_per_b * rest_low
-    # times N - 1
-    fitness_a_before_high = (
-        game.fitness_a_per_a * (high - 2) + game.fitness_a_per_b * (rest_high + 1)
-    )
-    least_gain = np.minimum(fitness_a_low, fitness_a_before_high)
-    is_blocked = np.minimum(least_gain, game.loss) == 0
-    count = high - low
-    gain_beyond = least_gain + count * game.gain_step
-    log_gamma_gain = _log_rising(least_gain, game.gain_step, count)
-    middle = 0.5 * (high + low - 1)
-    rest_middle = 0.5 * (rest_high + rest_low + 1)
-    # times N - 1
-    gap_middle = game.gap_offset + game.gap_per_a * middle + game.gap_per_b * rest_middle
-    gap_beyond = gap_middle + 0.5 * (count + 1) * game.gain_step
-    log_power = count * _log_quotient(gain_beyond, game.loss, gap_beyond)
-    total_low = fitness_a_low * low / (game.size - 1) + game.fitness_b_offset * rest_low
-    # times N - 1
-    fitness_a_high = game.fitness_a_per_a * (high - 1) + game.fitness_a_per_b * rest_high
-    total_high = fitness_a_high * high / (game.size - 1) + game.fitness_b_offset * rest_high
-    # the factors that telescope
-    log_shell = np.log(low * rest_low * total_high / (high * rest_high * total_low))
-    log_ratio = log_gamma_gain + log_power + log_shell
-    result = np.exp(direction * log_ratio)
-    if np.any(is_blocked):
-        result = np.where(is_blocked, np.exp(direction * np.inf * (least_gain - game.loss)), result)
-    result = np.where(j == k, 1, result)
-    result = np.where(inside, result, np.nan)
-    return result
+    def value_at(self, j, k):
+        inside = (
+            self.valid & (j == np.floor(j)) & (j >= 1) & (j <= self.size - 1) &
+            (k == np.floor(k)) & (k >= 1) & (k <= self.size - 1)
+        )
+        direction = np.where(j < k, 1.0, -1.0)
+        low = np.minimum(j, k)
+        high = np.maximum(j, k)
+        rest_low = self.size - low
+        rest_high = self.size - high
+        # times N - 1
+        fitness_a_low = self.fitness_a_per_a * (low - 1) + self.fitness_a_per_b * rest_low
+        # times N - 1
+        fitness_a_before_high = (
+            self.fitness_a_per_a * (high - 2) + self.fitness_a_per_b * (rest_high + 1)
+        )
+        least_gain = np.minimum(fitness_a_low, fitness_a_before_high)
+        is_blocked = np.minimum(least_gain, self.loss) == 0
+        count = high - low
+        gain_beyond = least_gain + count * self.gain_step
+        log_gamma_gain = _log_rising(least_gain, self.gain_step, count)
+        middle = 0.5 * (high + low - 1)
+        rest_middle = 0.5 * (rest_high + rest_low + 1)
+        # times N - 1
+        gap_middle = self.gap_offset + self.gap_per_a * middle + self.gap_per_b * rest_middle
+        gap_beyond = gap_middle + 0.5 * (count + 1) * self.gain_step
+        log_power = count * _log_quotient(gain_beyond, self.loss, gap_beyond)
+        total_low = fitness_a_low * low / (self.size - 1) + self.fitness_b_offset * rest_low
+        # times N - 1
+        fitness_a_high = self.fitness_a_per_a * (high - 1) + self.fitness_a_per_b * rest_high
+        total_high = fitness_a_high * high / (self.size - 1) + self.fitness_b_offset * rest_high
+        # the factors that telescope
+        log_shell = np.log(low * rest_low * total_high / (high * rest_high * total_low))
+        log_ratio = log_gamma_gain + log_power + log_shell
+        result = np.exp(direction * log_ratio)
+        if np.any(is_blocked):
+            result = np.where(is_blocked, np.exp(direction * np.inf * (least_gain - self.loss)), result)
+        result = np.where(j == k, 1, result)
+        result = np.where(inside, result, np.nan)
+        return result
 
 
 def _on_floats(a, b, c, N, w, j, k):
@@ -163,34 +166,30 @@ def _on_floats(a, b, c, N, w, j, k):
     return result
 
 
-def _elementwise(*values):
+def _elementwise(make_game, parameters, others):
     """In blocks that stay in the cache, so that no temporary is as large as the input."""
-    if _NUMBERS.issuperset(map(type, values)):
-        try:
-            return float(_on_floats(*map(float, values)))
-        except ArithmeticError:  # Python's floats raise where NumPy's give inf or NaN
-            pass
-    values = [np.asarray(value) for value in values]
+    values = [np.asarray(value) for value in parameters + others]
     varying = [n for n, value in enumerate(values) if value.ndim]
     inputs = [value if value.ndim else np.float64(value) for value in values]
+
+    def solved():
+        return make_game(*inputs[: len(parameters)]).value_at(*inputs[len(parameters) :])
+
     with np.errstate(all="ignore"):
         if not varying:
-            return float(_on_arrays(*inputs))
+            return make_game.result_type(solved())
         with np.nditer(
             [values[n] for n in varying] + [None],
             flags=["external_loop", "buffered", "zerosize_ok", "refs_ok"],
-            op_dtypes=[float] * (len(varying) + 1),
+            op_dtypes=[float] * len(varying) + [make_game.result_type],
             casting="same_kind",
             buffersize=12288,
         ) as blocks:
             for *parts, out in blocks:
                 for n, part in zip(varying, parts):
                     inputs[n] = part
-                out[...] = _on_arrays(*inputs)
+                out[...] = solved()
             return blocks.operands[-1]
-
-
-_NUMBERS = {float, int, np.float64, np.int64}
 
 
 def _log_quotient(top, bottom, gap):
@@ -262,3 +261,6 @@ def _polynomial(x, coefficients):
         total *= x
     total += coefficients[-1]
     return total
+
+
+_NUMBERS = frozenset({float, int, np.float64, np.int64})

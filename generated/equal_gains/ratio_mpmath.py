@@ -11,11 +11,12 @@ def stationary_ratio(a, b, c, N, w, j, k):
         P(k)/P(j) = j*(N - j)/(k*(N - k)) * Q(k)/Q(j)
             * Gamma(k - N5)*Gamma(j - N6)/(Gamma(j - N5)*Gamma(k - N6))
       where
-        Q(i) = w*(2*a - b - c)*i + (w*(b - a + c - 1) + 1)*N
-        N5 = (w*(a - 1) - (w*(b - 1) + 1)*N + 1)/(w*(a - b))
-        N6 = ((w*(a - b - c + 1) - 1)*N + w*(2*b - 2*a + c - 1) + 1)/(w*(a - b))
-      This holds for N >= 2, 1 <= j, k <= N - 1, a != b, w != 0, 2*a != b + c.
-      No fitness may be negative at an interior state.
+        Q(i) = w*(2*a - b - c)*i + (1 - w + w*(b - a + c))*N
+        N5 = -((1 - w)*(N - 1) + w*(b*N - a))/(w*(a - b))
+        N6 = -((1 - w)*(N - 1) + w*((b - a + c)*N + 2*a - 2*b - c))/(w*(a - b))
+      This holds for N >= 2, 1 <= j, k <= N - 1, a != b, w != 0 and
+      N5, N6 not in {1, 2, ...}.
+      Each fitness must be positive at the interior states.
 
       Among i players of type A, the mean payoffs are
         payoff_a(i) = (a*(i - 1) + b*(N - i))/(N - 1)
@@ -37,15 +38,23 @@ def stationary_ratio(a, b, c, N, w, j, k):
 
 def _with_guard_digits(*values):
     with mp.extraprec(200):
-        try:
-            result = _evaluate(*[None if value is None else mp.convert(value) for value in values])
-        except ZeroDivisionError:
-            result = mp.nan
+        result = _evaluate(*[None if value is None else mp.convert(value) for value in values])
     return +result
 
 
 def _evaluate(a, b, c, N, w, j, k):
-    return _value(_Game(a, b, c, N, w), j, k)
+    try:
+        game = _Game(a, b, c, N, w)
+    except ZeroDivisionError:
+        return mp.nan
+
+    def result():
+        try:
+            return _value(game, j, k)
+        except (ZeroDivisionError, FloatingPointError):
+            return mp.nan
+
+    return result()
 
 
 class _Game:

@@ -5,12 +5,13 @@
 #     P(k)/P(j) = ((a - b)/(c - d))^(k - j) * j*(N - j)/(k*(N - k)) * Q(k)/Q(j)
 #         * Gamma(k - N5)*Gamma(j - N6)/(Gamma(j - N5)*Gamma(k - N6))
 #   where
-#     Q(i) = w*(a - b - c + d)*i^2 + w*((b + c - 2*d)*N - a + d)*i + (w*(d - 1) + 1)*N*(N
-#         - 1)
-#     N5 = (w*(a - 1) - (w*(b - 1) + 1)*N + 1)/(w*(a - b))
-#     N6 = ((w*(d - 1) + 1)*N + w*(c - 2*d + 1) - 1)/(w*(d - c))
-#   This holds for N >= 2, 1 <= j, k <= N - 1, a != b, c != d, w != 0, a + d != b + c.
-#   No fitness may be negative at an interior state.
+#     Q(i) = w*(a - b - c + d)*i^2 + w*((b + c - 2*d)*N - a + d)*i
+#         + (1 - w + w*d)*N*(N - 1)
+#     N5 = -((1 - w)*(N - 1) + w*(b*N - a))/(w*(a - b))
+#     N6 = ((1 - w)*(N - 1) + w*(d*N + c - 2*d))/(w*(d - c))
+#   This holds for N >= 2, 1 <= j, k <= N - 1, a != b, c != d, w != 0 and
+#   N5, N6 not in {1, 2, ...}.
+#   Each fitness must be positive at the interior states.
 #
 #   Among i players of type A, the mean payoffs are
 #     payoff_a(i) = (a*(i - 1) + b*(N - i))/(N - 1)
@@ -28,6 +29,13 @@
 # Arguments are recycled, as in dnorm, and the result keeps the shape of the longest.
 
 stationary_ratio <- local({
+  # The result, for arguments that are single numbers or columns of one length.
+  on_columns <- function(a, b, c, d, N, w, j, k) {
+    game <- make_game(a, b, c, d, N, w)
+    value_at(game, j, k)
+  }
+
+  # What does not depend on the state.
   make_game <- function(a, b, c, d, N, w) {
     game <- list()
     game$size <- N
@@ -55,7 +63,7 @@ stationary_ratio <- local({
     game
   }
 
-  value <- function(game, j, k) {
+  value_at <- function(game, j, k) {
     inside <- game$valid & (j == floor(j)) & (j >= 1) & (j <= game$size - 1) &
         (k == floor(k)) & (k >= 1) & (k <= game$size - 1)
     direction <- where(j < k, 1, -1)
@@ -105,21 +113,21 @@ stationary_ratio <- local({
   }
 
   # log(top/bottom), given gap = top - bottom without cancellation.
-  log_quotient <- function(top, bottom, gap) sign(gap) * log1p(abs(gap) / pmin(top, bottom))
+  log_quotient <- function(top, bottom, gap) sign(gap) * log1p(abs(gap / pmin(top, bottom)))
 
   # The sum over m < count of log((least + m slope)/(least + count slope)). With x = least/slope
-  # that is lgamma(x + count) - lgamma(x) - count log(x + count), whose terms would cancel.
+  # that is log(Gamma(x + count)/Gamma(x)) - count log(x + count), whose terms would cancel.
   log_rising <- function(least, slope, count) {
-    x <- pmin(least / slope, 1e200)
-    singly <- where(x < 16, pmin(count, 16), 0)  # too near the pole for Stirling's series
+    x <- pmin(abs(least / slope), 1e200)
+    singly <- where(x < 16 & count > 0, pmin(count, 16), 0)  # too near the pole for Stirling's series
     product <- 1
-    for (m in seq_len(max(singly, 1, na.rm = TRUE) - 1)) {
+    for (m in seq_len(max(max(singly), 1) - 1)) {
       product <- product * where(m < singly, (x + m) / (x + count), 1)
     }
-    first <- where(singly > 0, log(x / (x + count)) + log(product), 0)
+    first <- where(singly > 0, log(abs(x / (x + count))) + log(abs(product)), 0)
     x <- x + singly
     count <- count - singly
-    growth <- count / x
+    growth <- abs(count / x)
     s <- growth / (2 + growth)
     odd <- 0
     for (n in seq(15, 3, -2)) odd <- (odd + 1 / n) * s^2
@@ -127,35 +135,53 @@ stationary_ratio <- local({
     first + count * mean_log - log1p(growth) / 2 + (stirling_rest(x + count) - stirling_rest(x))
   }
 
+  # What Stirling's formula leaves of log Gamma(x), for x of 16 or more.
   stirling_rest <- function(x) {
     z <- 1 / x^2
     (1 / 12 - z * (1 / 360 - z * (1 / 1260 - z * (1 / 1680 - z / 1188)))) / x
   }
 
-  # Unlike ifelse, this recycles the test too, and takes a test that meets NaN as false.
-  where <- function(test, yes, no) {
-    count <- max(length(test), length(yes), length(no))
-    chosen <- which(rep_len(test, count))
-    replace(rep_len(no, count), chosen, rep_len(yes, count)[chosen])
-  }
-
-  recycled <- function(evaluate, values) {
-    if (!all(vapply(values, is.numeric, TRUE))) stop("Every argument must be numeric.", call. = FALSE)
-    if (any(lengths(values) == 0)) return(numeric(0))
+  # Each argument as doubles: one, or as many as the longest has.
+  as_columns <- function(values) {
+    if (!all(vapply(values, function(x) is.numeric(x) || is.logical(x), TRUE))) {
+      stop("Every argument must be numeric.", call. = FALSE)
+    }
     count <- max(lengths(values), 1)
-    if (any(count %% lengths(values) != 0)) {
+    if (any(count %% pmax(lengths(values), 1) != 0)) {
       stop("The length of each argument must divide that of the longest.", call. = FALSE)
     }
-    result <- suppressWarnings(do.call(evaluate, lapply(values, function(x) rep_len(as.double(x), count))))
+    lapply(values, function(x) if (length(x) > 1) rep_len(as.double(x), count) else as.double(x))
+  }
+
+  # The result at each point, in the shape of the longest argument.
+  at_points <- function(values) {
+    columns <- as_columns(values)
+    if (any(lengths(values) == 0)) return(numeric(0))
+    count <- max(lengths(values), 1)
+    result <- rep_len(suppressWarnings(do.call(on_columns, columns)), count)
     for (x in values) if (length(x) == count && !is.null(dim(x))) return(array(result, dim(x)))
     result
   }
 
-  on_vectors <- function(a, b, c, d, N, w, j, k) {
-    value(make_game(a, b, c, d, N, w), j, k)
+  # Unlike ifelse, this takes a test that meets NaN as false. A choice that is the same everywhere
+  # is given as it is, and not recycled.
+  where <- function(test, yes, no) {
+    if (!any(test, na.rm = TRUE)) return(no)
+    if (!anyNA(test) && all(test)) return(yes)
+    result <- spread(spread(no, test), yes)
+    chosen <- which(spread(test, result))
+    result[chosen] <- if (length(yes) == 1) yes else spread(yes, result)[chosen]
+    result
+  }
+
+  # x, recycled to the shape of `like` unless that is smaller.
+  spread <- function(x, like) {
+    if (length(x) < length(like)) x <- rep_len(x, length(like))
+    if (length(x) == length(like) && !is.matrix(x)) dim(x) <- dim(like)
+    x
   }
 
   function(a, b, c, d, N, w, j, k) {
-    recycled(on_vectors, list(a, b, c, d, N, w, j, k))
+    at_points(list(a, b, c, d, N, w, j, k))
   }
 })

@@ -5,12 +5,13 @@
        P(k)/P(j) = ((a - b)/(c - d))^(k - j) * j*(n - j)/(k*(n - k)) * Q(k)/Q(j)
            * Gamma(k - N5)*Gamma(j - N6)/(Gamma(j - N5)*Gamma(k - N6))
      where
-       Q(i) = w*(a - b - c + d)*i^2 + w*((b + c - 2*d)*n - a + d)*i + (w*(d - 1) + 1)*n*(n
-           - 1)
-       N5 = (w*(a - 1) - (w*(b - 1) + 1)*n + 1)/(w*(a - b))
-       N6 = ((w*(d - 1) + 1)*n + w*(c - 2*d + 1) - 1)/(w*(d - c))
-     This holds for n >= 2, 1 <= j, k <= n - 1, a != b, c != d, w != 0, a + d != b + c.
-     No fitness may be negative at an interior state.
+       Q(i) = w*(a - b - c + d)*i^2 + w*((b + c - 2*d)*n - a + d)*i
+           + (1 - w + w*d)*n*(n - 1)
+       N5 = -((1 - w)*(n - 1) + w*(b*n - a))/(w*(a - b))
+       N6 = ((1 - w)*(n - 1) + w*(d*n + c - 2*d))/(w*(d - c))
+     This holds for n >= 2, 1 <= j, k <= n - 1, a != b, c != d, w != 0 and
+     N5, N6 not in {1, 2, ...}.
+     Each fitness must be positive at the interior states.
 
      Among i players of type A, the mean payoffs are
        payoff_a(i) = (a*(i - 1) + b*(n - i))/(n - 1)
@@ -27,51 +28,71 @@
 
    Exact arguments give exact values, and symbols give the closed form. Tested under Mathics3. *)
 
-stationaryRatio[a_, b_, c_, d_, n_, w_, j_, k_] := (
+(* In a private context, no index can capture a symbol of the caller's. *)
+BeginPackage["symmoran`"];
+Begin["`Private`"];
+
+(* Decimals are read as fractions, so that a zero is seen to be one, and nothing overflows. *)
+Global`stationaryRatio[a_, b_, c_, d_, n_, w_, j_, k_] /; !FreeQ[{a, b, c, d, n, w, j, k}, _Real] :=
+  inDecimals[Global`stationaryRatio, {a, b, c, d, n, w, j, k}];
+inDecimals[function_, values_] := With[
+  {exact = function @@ (values /. x_Real :> Rationalize[x, 0])},
+  If[NumericQ[exact], N[exact, Max[20, Min[50, Precision[values]]]], exact]
+];
+
+Global`stationaryRatio[a_, b_, c_, d_, n_, w_, j_, k_] := (
   Piecewise[{
     {1, j == k},
-    {0, ((j > k) && (((w*(d - 1) + 1)*(n - 1) + j*w*(c - d) == 0) ||
-      (n*(w*(d - 1) + 1) + k*w*(c - d) + w*(c + 1 - 2*d) == 1))) ||
-      ((j < k) && ((n*(w*(b - 1) + 1) + j*w*(a - b) - w*(a - 1) == 1) ||
-      (n*(w*(b - 1) + 1) + k*w*(a - b) + w*(b + 1 - 2*a) == 1)))},
-    {Infinity, ((j < k) && (((w*(d - 1) + 1)*(n - 1) + k*w*(c - d) == 0) ||
-      (n*(w*(d - 1) + 1) + j*w*(c - d) + w*(c + 1 - 2*d) == 1))) ||
-      ((j > k) && ((n*(w*(b - 1) + 1) + k*w*(a - b) - w*(a - 1) == 1) ||
-      (n*(w*(b - 1) + 1) + j*w*(a - b) + w*(b + 1 - 2*a) == 1)))},
+    {0,
+     ((j > k) && (((w*(d - 1) + 1)*(n - 1) + j*w*(c - d) == 0) ||
+       (n*(w*(d - 1) + 1) + k*w*(c - d) + w*(c + 1 - 2*d) == 1))) ||
+       ((j < k) && ((n*(w*(b - 1) + 1) + j*w*(a - b) - w*(a - 1) == 1) ||
+       (n*(w*(b - 1) + 1) + k*w*(a - b) + w*(b + 1 - 2*a) == 1)))},
+    {Infinity,
+     ((j < k) && (((w*(d - 1) + 1)*(n - 1) + k*w*(c - d) == 0) ||
+       (n*(w*(d - 1) + 1) + j*w*(c - d) + w*(c + 1 - 2*d) == 1))) ||
+       ((j > k) && ((n*(w*(b - 1) + 1) + k*w*(a - b) - w*(a - 1) == 1) ||
+       (n*(w*(b - 1) + 1) + j*w*(a - b) + w*(b + 1 - 2*a) == 1)))},
     {j*(n - j)/(k*(n - k)), w == 0},
-    {j*symmoran`power[(w*(a - 1) + 1)/(w*(c - 1) + 1),
-      k - j]*(n - j)*(n*(w*(c - 1) + 1) +
-      k*w*(a - c))/(k*(n - k)*(n*(w*(c - 1) + 1) + j*w*(a - c))), (a == b) && (c == d)},
-    {j*symmoran`power[(w*(a - 1) + 1)*(n - 1)/(w*(c - d)),
-      k - j]*(n - j)*(k*w*(d + n*(a + c - 2*d) - a) + n*(w*(d - 1) + 1)*(n - 1) +
-      w*k^2*(d - c))/(k*(n - k)*(j*w*(d + n*(a + c - 2*d) - a) +
-      n*(w*(d - 1) + 1)*(n - 1) + w*j^2*(d - c))*symmoran`rising[j -
-      (n*(w*(d - 1) + 1) + w*(c + 1 - 2*d) - 1)/(w*(d - c)), k - j]), a == b},
-    {j*symmoran`power[w*(a - b)/((w*(c - 1) + 1)*(n - 1)),
-      k - j]*(n - j)*(k*w*(c + n*(b - c) - a) + n*(w*(c - 1) + 1)*(n - 1) +
-      w*k^2*(a - b))*symmoran`rising[j - (w*(a - 1) + 1 - n*(w*(b - 1) + 1))/(w*(a - b)),
-      k - j]/(k*(n - k)*(j*w*(c + n*(b - c) - a) + n*(w*(c - 1) + 1)*(n - 1) +
-      w*j^2*(a - b))), c == d},
-    {j*(n - j)*(n*(w*(b + c - a - 1) + 1) + k*w*(2*a - b - c))*symmoran`rising[j -
-      (w*(a - 1) + 1 - n*(w*(b - 1) + 1))/(w*(a - b)),
-      k - j]/(k*(n - k)*(n*(w*(b + c - a - 1) + 1) + j*w*(2*a - b - c))*symmoran`rising[j -
-      (n*(w*(a + 1 - b - c) - 1) + w*(c + 2*b - 2*a - 1) + 1)/(w*(a - b)), k - j]),
-      a + d == b + c},
-    {j*symmoran`power[(a - b)/(c - d),
-      k - j]*(n - j)*(k*w*(d + n*(b + c - 2*d) - a) + n*(w*(d - 1) + 1)*(n - 1) +
-      w*k^2*(a + d - b - c))*symmoran`rising[j -
-      (w*(a - 1) + 1 - n*(w*(b - 1) + 1))/(w*(a - b)),
-      k - j]/(k*(n - k)*(j*w*(d + n*(b + c - 2*d) - a) + n*(w*(d - 1) + 1)*(n - 1) +
-      w*j^2*(a + d - b - c))*symmoran`rising[j -
-      (n*(w*(d - 1) + 1) + w*(c + 1 - 2*d) - 1)/(w*(d - c)), k - j]), True}
+    {j*power[(w*(a - 1) + 1)/(w*(c - 1) + 1),
+       k - j]*(n - j)*(n*(w*(c - 1) + 1) +
+       k*w*(a - c))/(k*(n - k)*(n*(w*(c - 1) + 1) + j*w*(a - c))),
+     (a == b) && (c == d)},
+    {j*power[(w*(a - 1) + 1)*(n - 1)/(w*(c - d)),
+       k - j]*(n - j)*(k*w*(d + n*(a + c - 2*d) - a) + n*(w*(d - 1) + 1)*(n - 1) +
+       w*k^2*(d - c))/(k*(n - k)*(j*w*(d + n*(a + c - 2*d) - a) +
+       n*(w*(d - 1) + 1)*(n - 1) + w*j^2*(d - c))*rising[j -
+       (n*(w*(d - 1) + 1) + w*(c + 1 - 2*d) - 1)/(w*(d - c)), k - j]),
+     a == b},
+    {j*power[w*(a - b)/((w*(c - 1) + 1)*(n - 1)),
+       k - j]*(n - j)*(k*w*(c + n*(b - c) - a) + n*(w*(c - 1) + 1)*(n - 1) +
+       w*k^2*(a - b))*rising[j - (w*(a - 1) + 1 - n*(w*(b - 1) + 1))/(w*(a - b)),
+       k - j]/(k*(n - k)*(j*w*(c + n*(b - c) - a) + n*(w*(c - 1) + 1)*(n - 1) +
+       w*j^2*(a - b))),
+     c == d},
+    {j*(n - j)*(n*(w*(b + c - a - 1) + 1) + k*w*(2*a - b - c))*rising[j -
+       (w*(a - 1) + 1 - n*(w*(b - 1) + 1))/(w*(a - b)),
+       k - j]/(k*(n - k)*(n*(w*(b + c - a - 1) + 1) + j*w*(2*a - b - c))*rising[j -
+       (n*(w*(a + 1 - b - c) - 1) + w*(c + 2*b - 2*a - 1) + 1)/(w*(a - b)), k - j]),
+     a + d == b + c},
+    {j*power[(a - b)/(c - d),
+       k - j]*(n - j)*(k*w*(d + n*(b + c - 2*d) - a) + n*(w*(d - 1) + 1)*(n - 1) +
+       w*k^2*(a + d - b - c))*rising[j - (w*(a - 1) + 1 - n*(w*(b - 1) + 1))/(w*(a - b)),
+       k - j]/(k*(n - k)*(j*w*(d + n*(b + c - 2*d) - a) + n*(w*(d - 1) + 1)*(n - 1) +
+       w*j^2*(a + d - b - c))*rising[j -
+       (n*(w*(d - 1) + 1) + w*(c + 1 - 2*d) - 1)/(w*(d - c)), k - j]),
+     True}
   }]
 );
 
 (* These are the built-in functions for symbols. For whole numbers they go term by term, so that no
    pole gets in the way, and a range that runs backwards counts inversely. *)
-symmoran`power[base_, exponent_] := If[exponent === 0, 1, base^exponent];
-symmoran`rising[x_, count_] := Which[
+power[base_, exponent_] := If[TrueQ[exponent == 0], 1, base^exponent];
+rising[x_, count_] := Which[
   !IntegerQ[count], Pochhammer[x, count],
   count >= 0, Times @@ (x + Range[count] - 1),
   True, 1/(Times @@ (x - Range[-count]))
 ];
+
+End[];
+EndPackage[];

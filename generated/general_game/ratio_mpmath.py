@@ -11,12 +11,13 @@ def stationary_ratio(a, b, c, d, N, w, j, k):
         P(k)/P(j) = ((a - b)/(c - d))^(k - j) * j*(N - j)/(k*(N - k)) * Q(k)/Q(j)
             * Gamma(k - N5)*Gamma(j - N6)/(Gamma(j - N5)*Gamma(k - N6))
       where
-        Q(i) = w*(a - b - c + d)*i^2 + w*((b + c - 2*d)*N - a + d)*i + (w*(d - 1) + 1)*N*(N
-            - 1)
-        N5 = (w*(a - 1) - (w*(b - 1) + 1)*N + 1)/(w*(a - b))
-        N6 = ((w*(d - 1) + 1)*N + w*(c - 2*d + 1) - 1)/(w*(d - c))
-      This holds for N >= 2, 1 <= j, k <= N - 1, a != b, c != d, w != 0, a + d != b + c.
-      No fitness may be negative at an interior state.
+        Q(i) = w*(a - b - c + d)*i^2 + w*((b + c - 2*d)*N - a + d)*i
+            + (1 - w + w*d)*N*(N - 1)
+        N5 = -((1 - w)*(N - 1) + w*(b*N - a))/(w*(a - b))
+        N6 = ((1 - w)*(N - 1) + w*(d*N + c - 2*d))/(w*(d - c))
+      This holds for N >= 2, 1 <= j, k <= N - 1, a != b, c != d, w != 0 and
+      N5, N6 not in {1, 2, ...}.
+      Each fitness must be positive at the interior states.
 
       Among i players of type A, the mean payoffs are
         payoff_a(i) = (a*(i - 1) + b*(N - i))/(N - 1)
@@ -38,15 +39,23 @@ def stationary_ratio(a, b, c, d, N, w, j, k):
 
 def _with_guard_digits(*values):
     with mp.extraprec(200):
-        try:
-            result = _evaluate(*[None if value is None else mp.convert(value) for value in values])
-        except ZeroDivisionError:
-            result = mp.nan
+        result = _evaluate(*[None if value is None else mp.convert(value) for value in values])
     return +result
 
 
 def _evaluate(a, b, c, d, N, w, j, k):
-    return _value(_Game(a, b, c, d, N, w), j, k)
+    try:
+        game = _Game(a, b, c, d, N, w)
+    except ZeroDivisionError:
+        return mp.nan
+
+    def result():
+        try:
+            return _value(game, j, k)
+        except (ZeroDivisionError, FloatingPointError):
+            return mp.nan
+
+    return result()
 
 
 class _Game:

@@ -11,12 +11,13 @@ def stationary_ratio(a, b, c, d, N, w, j, k):
         P(k)/P(j) = ((a - b)/(c - d))^(k - j) * j*(N - j)/(k*(N - k)) * Q(k)/Q(j)
             * Gamma(k - N5)*Gamma(j - N6)/(Gamma(j - N5)*Gamma(k - N6))
       where
-        Q(i) = w*(a - b - c + d)*i^2 + w*((b + c - 2*d)*N - a + d)*i + (w*(d - 1) + 1)*N*(N
-            - 1)
-        N5 = (w*(a - 1) - (w*(b - 1) + 1)*N + 1)/(w*(a - b))
-        N6 = ((w*(d - 1) + 1)*N + w*(c - 2*d + 1) - 1)/(w*(d - c))
-      This holds for N >= 2, 1 <= j, k <= N - 1, a != b, c != d, w != 0, a + d != b + c.
-      No fitness may be negative at an interior state.
+        Q(i) = w*(a - b - c + d)*i^2 + w*((b + c - 2*d)*N - a + d)*i
+            + (1 - w + w*d)*N*(N - 1)
+        N5 = -((1 - w)*(N - 1) + w*(b*N - a))/(w*(a - b))
+        N6 = ((1 - w)*(N - 1) + w*(d*N + c - 2*d))/(w*(d - c))
+      This holds for N >= 2, 1 <= j, k <= N - 1, a != b, c != d, w != 0 and
+      N5, N6 not in {1, 2, ...}.
+      Each fitness must be positive at the interior states.
 
       Among i players of type A, the mean payoffs are
         payoff_a(i) = (a*(i - 1) + b*(N - i))/(N - 1)
@@ -33,11 +34,18 @@ def stationary_ratio(a, b, c, d, N, w, j, k):
 
     Arguments broadcast as those of a ufunc do.
     """
-    return _elementwise(a, b, c, d, N, w, j, k)
+    if _NUMBERS.issuperset(map(type, (a, b, c, d, N, w, j, k))):
+        try:
+            return float(_on_floats(*map(float, (a, b, c, d, N, w, j, k))))
+        except ArithmeticError:  # Python's floats raise where NumPy's give inf or NaN
+            pass
+    return _elementwise(_Game, [a, b, c, d, N, w], [j, k])
 
 
 class _Game:
-    """What does not depend on the state."""
+    """What does not depend on the state, and the result."""
+
+    result_type = float
 
     def __init__(self, a, b, c, d, N, w):
         self.size = N
@@ -65,66 +73,61 @@ class _Game:
             (fitness_a_last >= 0) & (fitness_b_first >= 0) & (fitness_b_last >= 0)
         )
 
-
-def _on_arrays(a, b, c, d, N, w, j, k):
-    return _value(_Game(a, b, c, d, N, w), j, k)
-
-
-def _value(game, j, k):
-    inside = (
-        game.valid & (j == np.floor(j)) & (j >= 1) & (j <= game.size - 1) &
-        (k == np.floor(k)) & (k >= 1) & (k <= game.size - 1)
-    )
-    direction = np.where(j < k, 1.0, -1.0)
-    low = np.minimum(j, k)
-    high = np.maximum(j, k)
-    rest_low = game.size - low
-    rest_high = game.size - high
-    # times N - 1
-    fitness_a_low = game.fitness_a_per_a * (low - 1) + game.fitness_a_per_b * rest_low
-    # times N - 1
-    fitness_a_before_high = (
-        game.fitness_a_per_a * (high - 2) + game.fitness_a_per_b * (rest_high + 1)
-    )
-    least_gain = np.minimum(fitness_a_low, fitness_a_before_high)
-    # times N - 1
-    fitness_b_after_low = (
-        game.fitness_b_per_a * (low + 1) + game.fitness_b_per_b * (rest_low - 2)
-    )
-    # times N - 1
-    fitness_b_high = game.fitness_b_per_a * high + game.fitness_b_per_b * (rest_high - 1)
-    least_loss = np.minimum(fitness_b_after_low, fitness_b_high)
-    is_blocked = np.minimum(least_gain, least_loss) == 0
-    count = high - low
-    gain_beyond = least_gain + count * game.gain_step
-    log_gamma_gain = _log_rising(least_gain, game.gain_step, count)
-    loss_beyond = least_loss + count * game.loss_step
-    log_gamma_loss = _log_rising(least_loss, game.loss_step, count)
-    middle = 0.5 * (high + low - 1)
-    rest_middle = 0.5 * (rest_high + rest_low + 1)
-    # times N - 1
-    gap_middle = game.gap_offset + game.gap_per_a * middle + game.gap_per_b * rest_middle
-    gap_beyond = (
-        gap_middle + 0.5 * (count + 1) * (game.gain_step - game.loss_step) - game.loss_slope
-    )
-    log_power = count * _log_quotient(gain_beyond, loss_beyond, gap_beyond)
-    # times N - 1
-    fitness_b_low = game.fitness_b_per_a * low + game.fitness_b_per_b * (rest_low - 1)
-    total_low = fitness_a_low * low + fitness_b_low * rest_low
-    # times N - 1
-    fitness_a_high = game.fitness_a_per_a * (high - 1) + game.fitness_a_per_b * rest_high
-    total_high = fitness_a_high * high + fitness_b_high * rest_high
-    # the factors that telescope
-    log_shell = np.log(low * rest_low * total_high / (high * rest_high * total_low))
-    log_ratio = log_gamma_gain + log_power + log_shell - log_gamma_loss
-    result = np.exp(direction * log_ratio)
-    if np.any(is_blocked):
-        result = (
-            np.where(is_blocked, np.exp(direction * np.inf * (least_gain - least_loss)), result)
+    def value_at(self, j, k):
+        inside = (
+            self.valid & (j == np.floor(j)) & (j >= 1) & (j <= self.size - 1) &
+            (k == np.floor(k)) & (k >= 1) & (k <= self.size - 1)
         )
-    result = np.where(j == k, 1, result)
-    result = np.where(inside, result, np.nan)
-    return result
+        direction = np.where(j < k, 1.0, -1.0)
+        low = np.minimum(j, k)
+        high = np.maximum(j, k)
+        rest_low = self.size - low
+        rest_high = self.size - high
+        # times N - 1
+        fitness_a_low = self.fitness_a_per_a * (low - 1) + self.fitness_a_per_b * rest_low
+        # times N - 1
+        fitness_a_before_high = (
+            self.fitness_a_per_a * (high - 2) + self.fitness_a_per_b * (rest_high + 1)
+        )
+        least_gain = np.minimum(fitness_a_low, fitness_a_before_high)
+        # times N - 1
+        fitness_b_after_low = (
+            self.fitness_b_per_a * (low + 1) + self.fitness_b_per_b * (rest_low - 2)
+        )
+        # times N - 1
+        fitness_b_high = self.fitness_b_per_a * high + self.fitness_b_per_b * (rest_high - 1)
+        least_loss = np.minimum(fitness_b_after_low, fitness_b_high)
+        is_blocked = np.minimum(least_gain, least_loss) == 0
+        count = high - low
+        gain_beyond = least_gain + count * self.gain_step
+        log_gamma_gain = _log_rising(least_gain, self.gain_step, count)
+        loss_beyond = least_loss + count * self.loss_step
+        log_gamma_loss = _log_rising(least_loss, self.loss_step, count)
+        middle = 0.5 * (high + low - 1)
+        rest_middle = 0.5 * (rest_high + rest_low + 1)
+        # times N - 1
+        gap_middle = self.gap_offset + self.gap_per_a * middle + self.gap_per_b * rest_middle
+        gap_beyond = (
+            gap_middle + 0.5 * (count + 1) * (self.gain_step - self.loss_step) - self.loss_slope
+        )
+        log_power = count * _log_quotient(gain_beyond, loss_beyond, gap_beyond)
+        # times N - 1
+        fitness_b_low = self.fitness_b_per_a * low + self.fitness_b_per_b * (rest_low - 1)
+        total_low = fitness_a_low * low + fitness_b_low * rest_low
+        # times N - 1
+        fitness_a_high = self.fitness_a_per_a * (high - 1) + self.fitness_a_per_b * rest_high
+        total_high = fitness_a_high * high + fitness_b_high * rest_high
+        # the factors that telescope
+        log_shell = np.log(low * rest_low * total_high / (high * rest_high * total_low))
+        log_ratio = log_gamma_gain + log_power + log_shell - log_gamma_loss
+        result = np.exp(direction * log_ratio)
+        if np.any(is_blocked):
+            result = (
+                np.where(is_blocked, np.exp(direction * np.inf * (least_gain - least_loss)), result)
+            )
+        result = np.where(j == k, 1, result)
+        result = np.where(inside, result, np.nan)
+        return result
 
 
 def _on_floats(a, b, c, d, N, w, j, k):
@@ -196,34 +199,30 @@ def _on_floats(a, b, c, d, N, w, j, k):
     return result
 
 
-def _elementwise(*values):
+def _elementwise(make_game, parameters, others):
     """In blocks that stay in the cache, so that no temporary is as large as the input."""
-    if _NUMBERS.issuperset(map(type, values)):
-        try:
-            return float(_on_floats(*map(float, values)))
-        except ArithmeticError:  # Python's floats raise where NumPy's give inf or NaN
-            pass
-    values = [np.asarray(value) for value in values]
+    values = [np.asarray(value) for value in parameters + others]
     varying = [n for n, value in enumerate(values) if value.ndim]
     inputs = [value if value.ndim else np.float64(value) for value in values]
+
+    def solved():
+        return make_game(*inputs[: len(parameters)]).value_at(*inputs[len(parameters) :])
+
     with np.errstate(all="ignore"):
         if not varying:
-            return float(_on_arrays(*inputs))
+            return make_game.result_type(solved())
         with np.nditer(
             [values[n] for n in varying] + [None],
             flags=["external_loop", "buffered", "zerosize_ok", "refs_ok"],
-            op_dtypes=[float] * (len(varying) + 1),
+            op_dtypes=[float] * len(varying) + [make_game.result_type],
             casting="same_kind",
             buffersize=12288,
         ) as blocks:
             for *parts, out in blocks:
                 for n, part in zip(varying, parts):
                     inputs[n] = part
-                out[...] = _on_arrays(*inputs)
+                out[...] = solved()
             return blocks.operands[-1]
-
-
-_NUMBERS = {float, int, np.float64, np.int64}
 
 
 def _log_quotient(top, bottom, gap):
@@ -295,3 +294,6 @@ def _polynomial(x, coefficients):
         total *= x
     total += coefficients[-1]
     return total
+
+
+_NUMBERS = frozenset({float, int, np.float64, np.int64})

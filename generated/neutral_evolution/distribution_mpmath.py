@@ -8,15 +8,11 @@ __all__ = ["stationary_distribution"]
 def stationary_distribution(N, mu, k=None):
     """Stationary distribution: Moran process.
 
-        P(k) = {W(0)/Z if k = 0; W(N)/Z if k = N; W(k)/Z otherwise}
+        P(k) = mu*N^2*W(k)/(2*(mu*N*harmonic(N - 1) + 1))
       where
-        W(k) = 1/(k*(N - k))
-        W(0) = 1/(mu*N^2)
-        W(N) = 1/(mu*N^2)
-        Z = 2*(mu*N*harmonic(N - 1) + 1)/(mu*N^2)
-      This holds for N >= 2, 0 <= k <= N, mu > 0.
-      The sum closes by partial fractions.
-      No fitness may be negative at an interior state.
+        W(k) = {1/(mu*N^2) if k = 0 or k = N; 1/(k*(N - k)) otherwise}
+      This holds for N >= 2, 0 <= k <= N and mu > 0.
+      We write harmonic(n) for the nth harmonic number.
 
       Among i players of type A, the mean payoffs are
         payoff_a(i) = (a*(i - 1) + b*(N - i))/(N - 1)
@@ -25,8 +21,8 @@ def stationary_distribution(N, mu, k=None):
         fitness_a(i) = 1
         fitness_b(i) = 1
       One step raises or lowers i with the probabilities
-        T+(i) = i*(N - i)*fitness_a(i)/(N*(i*fitness_a(i) + (N - i)*fitness_b(i)))
-        T-(i) = i*(N - i)*fitness_b(i)/(N*(i*fitness_a(i) + (N - i)*fitness_b(i)))
+        T+(i) = i*(N - i)/N^2
+        T-(i) = i*(N - i)/N^2
 
     Outside the domain the result is NaN. Degenerate games and blocked steps need no
     separate formula.
@@ -39,15 +35,27 @@ def stationary_distribution(N, mu, k=None):
 
 def _with_guard_digits(*values):
     with mp.extraprec(200):
-        try:
-            result = _evaluate(*[None if value is None else mp.convert(value) for value in values])
-        except ZeroDivisionError:
-            result = mp.nan
+        result = _evaluate(*[None if value is None else mp.convert(value) for value in values])
     return [+entry for entry in result] if isinstance(result, list) else +result
 
 
 def _evaluate(N, mu, k):
-    return _value(_Game(N, mu), k)
+    try:
+        game = _Game(N, mu)
+    except ZeroDivisionError:
+        return mp.nan
+
+    def result(k):
+        try:
+            return _value(game, k)
+        except (ZeroDivisionError, FloatingPointError):
+            return mp.nan
+
+    if k is not None:
+        return result(k)
+    if not (mp.isint(game.size) and 2 <= game.size <= 1000000):
+        raise ValueError("Without k, N must be a whole number from 2 to 1,000,000.")
+    return [result(state) for state in mp.arange(game.size + 1)]
 
 
 class _Game:
@@ -61,44 +69,134 @@ class _Game:
             (self.size == mp.floor(self.size)) and (self.size >= mp.mpf(2)) and
             (abs(mu) < mp.inf) and (mu > mp.mpf(0)) and (mu <= mp.mpf(1))
         )
+        self.walk = _Walk(self, _rates, 0)
 
 
 def _rates(game, i, rest):
-    """T+ and T- at the state i, with rest = N - i."""
+    """T+ and T- at the state i, with rest = N - i, as mantissas and natural exponents."""
     if i == mp.mpf(0):
-        return game.mu, mp.mpf(0)
+        return game.mu, mp.mpf(0), mp.mpf(0), mp.mpf(0)
     if rest == mp.mpf(0):
-        return mp.mpf(0), game.mu
+        return mp.mpf(0), game.mu, mp.mpf(0), mp.mpf(0)
     total = i + rest
     t_plus = i * rest / (game.size * total)
     t_minus = i * rest / (game.size * total)
-    return t_plus, t_minus
+    t_plus_exponent = mp.mpf(0)
+    t_minus_exponent = mp.mpf(0)
+    return t_plus, t_minus, t_plus_exponent, t_minus_exponent
 
 
-def _value(game, k):
-    if k is None and not (mp.isint(game.size) and 2 <= game.size <= 1000000):
-        raise ValueError("Without k, N must be a whole number from 2 to 1,000,000.")
-    outside = [mp.nan] * int(game.size + 1) if k is None else mp.nan
-    if not game.valid or not (k is None or (mp.isint(k) and 0 <= k <= game.size)):
-        return outside
-    first, last = 0, int(game.size)
-    if last - first > 1000000:
+def _balance(walk, i, size):
+    """The sequences at the state i, and then at each state above."""
+    t_plus, t_minus = walk.rates(i)
+    flow = t_plus  # the weight times T+
+    weight = mp.mpf(1)  # the probability over that of the first state
+    mass = mp.mpf(1)  # the sum of the weights
+    while True:
+        yield {"weight": weight, "mass": mass}
+        i += 1
+        t_plus, t_minus = walk.rates(i)
+        last_flow = flow
+        last_mass = mass
+        flow = last_flow * t_plus / t_minus
+        weight = last_flow / t_minus
+        mass = last_mass + weight
+
+
+def _outcome(game, k):
+    inside = game.valid and (k == mp.floor(k)) and (k >= mp.mpf(0)) and (k <= game.size)
+    if not inside:
+        return mp.nan
+    walk = game.walk
+    lowest = walk.highest_zero("t_minus", 1, game.size)
+    highest = walk.lowest_zero("t_plus", 0, game.size - 1)
+    balance = walk.sweep(_balance, lowest)
+    if lowest > highest:
+        return mp.nan
+    if (k > highest) or (k < lowest):
+        return mp.mpf(0)
+    return balance[k]["weight"] / balance[highest]["mass"]
+
+
+def _value(game, *states):
+    value = _outcome(game, *states)
+    game.walk.check()
+    return value
+
+
+class _Walk:
+    """The rates of one game, at the states that have been needed so far."""
+
+    def __init__(self, game, rates_at, margin):
+        self.game, self.rates_at, self.margin = game, rates_at, margin
+        self.known, self.sweeps, self.searched = {}, {}, range(0)
+        self.zeros = {"t_plus": set(), "t_minus": set()}
+        self.negative = {"t_plus": set(), "t_minus": set()}
+
+    def check(self):
+        """A small chain is checked at every state, and a large one where it is visited."""
+        size = self.game.size
+        if self.game.valid and (size <= 10_000 or any(self.negative.values())):
+            lowest = self.lowest_zero("t_plus", 1, size - 1)
+            highest = self.highest_zero("t_minus", 1, size - 1)
+            if lowest in self.negative["t_plus"] or highest in self.negative["t_minus"]:
+                raise FloatingPointError("A rate turns negative, and no zero comes before.")
+
+    def rates(self, state):
+        """T+ and T-. Raises FloatingPointError outside the domain."""
+        i, rest = mp.mpf(state), self.game.size - state
+        if min(i, rest) < self.margin:
+            return mp.mpf(0), mp.mpf(0)
+        if i not in self.known:
+            up, down, up_exponent, down_exponent, *are_negative = self.rates_at(self.game, i, rest)
+            self.known[i] = up * mp.exp(up_exponent), down * mp.exp(down_exponent)
+            for name, rate, is_negative in zip(self.zeros, (up, down), [*are_negative, 0, 0]):
+                self.zeros[name].update([] if rate else [i])
+                self.negative[name].update([i] if is_negative else [])
+        if not mp.isfinite(sum(self.known[i])):
+            raise FloatingPointError("The chain is outside the domain.")
+        return self.known[i]
+
+    def _zeros(self, rate, first, last):
+        if first <= last and not (int(first) in self.searched and int(last) in self.searched):
+            states = range(int(first), int(_within_reach(first, last)) + 1)
+            for state in states:
+                self.rates(state)
+            self.searched = max(self.searched, states, key=len)
+        return [state for state in self.zeros[rate] if first <= state <= last]
+
+    def highest_zero(self, rate, first, last):
+        return max(self._zeros(rate, first, last), default=first - 1)
+
+    def lowest_zero(self, rate, first, last):
+        return min(self._zeros(rate, first, last), default=last + 1)
+
+    def sweep(self, steps, origin):
+        """The sequences that `steps` yields from the origin on, to be indexed by state."""
+        if (steps, origin) not in self.sweeps:
+            self.sweeps[steps, origin] = _Sweep(steps(self, mp.mpf(origin), self.game.size), origin)
+        return self.sweeps[steps, origin]
+
+
+class _Sweep:
+    """Runs only as far as it is read."""
+
+    def __init__(self, steps, origin):
+        self.steps, self.origin, self.done = steps, origin, []
+
+    def __getitem__(self, state):
+        distance = int(abs(_within_reach(self.origin, state) - self.origin))
+        while len(self.done) <= distance:
+            self.done.append(next(self.steps, None))
+        if self.done[distance] is None:
+            raise FloatingPointError("An earlier step failed.")
+        return self.done[distance]
+
+
+def _within_reach(first, last):
+    if abs(last - first) > 1000000:
         raise ValueError(
             "mpmath visits every state, and the limit is 1,000,000."
             " For more, use the numpy or c target."
         )
-    up, down = {}, {}
-    for i in range(first, last + 1):
-        up[i], down[i] = _rates(game, mp.mpf(i), game.size - i)
-        if not mp.isfinite(up[i] + down[i]):
-            return outside
-    lowest, highest = max(i for i in down if not down[i]), min(i for i in up if not up[i])
-    if lowest > highest:  # the chain falls apart
-        return outside
-    weights = [mp.mpf(i == lowest) for i in range(last + 1)]
-    for i in range(lowest, highest):
-        weights[i + 1] = weights[i] * up[i] / down[i + 1]
-    total = mp.fsum(weights)
-    if k is None:
-        return [weight / total for weight in weights]
-    return weights[int(k)] / total
+    return last

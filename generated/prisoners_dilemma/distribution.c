@@ -2,38 +2,45 @@
  *
  * Stationary distribution: Moran process.
  *
- *     P(k) = {W(0)/Z if k = 0; W(1)/Z if k = 1; W(N)/Z if k = N; W(k)/Z otherwise}
+ *     P(k) = W(k)/Z
  *   where
- *     W(k) = (3/4)^(k - 2) * Q(k)/(k*(N - k)) * Gamma(k - 1)*Gamma(2 - N6)/Gamma(k - N6)
- *     W(0) = (N + 7)/(mu^2*N^2)
- *     W(1) = (N + 7)/(mu*N)
- *     W(N) = (3/4)^(N - 3) * 3*(N - 2)/(mu*N)
- *         * Gamma(N - 2)*Gamma(2 - N6)/Gamma(N - N6 - 1)
- *     Z = W(0) + W(1) + W(N) + sum(W(j), j = 2 .. N - 1)
- *     Q(i) = (3*N - 2)*i - i^2 + N*(N - 1)
- *     N6 = -(N + 3)/4
- *   This holds for N >= 2, 0 <= k <= N, mu > 0.
+ *     W(k) = {(N + 7)/(mu^2*N^2) if k = 0;
+ *         (N + 7)/(mu*N) if k = 1;
+ *         (3/4)^(N - 3) * 3*(N - 2)/(mu*N) * (N - 3)!/rising((N + 11)/4, N - 3) if k = N;
+ *         (3/4)^(k - 2) * Q(k)/(k*(N - k)) * (k - 2)!/rising((N + 11)/4, k - 2) otherwise}
+ *     Z = sum(W(j), j = 0 .. N)
+ *     Q(i) = N*(N - 1) + (3*N - 2)*i - i^2
+ *   This holds for N >= 3, 0 <= k <= N and mu > 0.
  *   A blocked step has the rate mu.
- *   No fitness may be negative at an interior state.
+ *   We write rising(x, n) for the rising factorial.
  *
  *   Among i players of type A, the mean payoffs are
  *     payoff_a(i) = (3*i - 3)/(N - 1)
  *     payoff_b(i) = (4*i + N - 1)/(N - 1)
- *   and the fitnesses are
- *     fitness_a(i) = payoff_a(i)
- *     fitness_b(i) = payoff_b(i)
  *   One step raises or lowers i with the probabilities
- *     T+(i) = i*(N - i)*fitness_a(i)/(N*(i*fitness_a(i) + (N - i)*fitness_b(i)))
- *     T-(i) = i*(N - i)*fitness_b(i)/(N*(i*fitness_a(i) + (N - i)*fitness_b(i)))
+ *     T+(i) = i*(N - i)*payoff_a(i)/(N*(i*payoff_a(i) + (N - i)*payoff_b(i)))
+ *     T-(i) = i*(N - i)*payoff_b(i)/(N*(i*payoff_a(i) + (N - i)*payoff_b(i)))
  *
  * Outside the domain the result is NaN. Degenerate games and blocked steps need no
  * separate formula.
  *
+ * The model comes first, then the methods, and last the recurrences and the functions to call.
+ * NaN comes with errno = ENOMEM if memory ran out, and E2BIG if too many states had to be visited.
+ *
  * C99 or C++. For vector instructions compile with
  *     -O3 -march=native -fno-math-errno -fno-trapping-math -ffp-contract=fast
- * and never with -ffast-math, which breaks the accuracy and the NaNs.
+ * (with MinGW, add -mprefer-vector-width=128).
  */
 
+#if defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__) || defined(_M_FP_FAST) \
+    || (defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__)
+#error "Fast math would give wrong numbers. Compile with -fno-fast-math, or with /fp:precise."
+#endif
+#if defined(__clang__) && __clang_major__ >= 13
+#pragma clang fp reassociate(off)  /* which no macro would reveal */
+#endif
+
+#include <errno.h>
 #include <math.h>
 #include <stdint.h>
 #include <stdlib.h>
@@ -44,11 +51,49 @@
 #else
 #define INLINE static inline
 #endif
+#ifdef _WIN32
+#define EXPORTED __declspec(dllexport)
+#else
+#define EXPORTED
+#endif
+#ifdef __cplusplus
+#define RECORD(Type, ...) Type{__VA_ARGS__}
+#else
+#define RECORD(Type, ...) (Type){__VA_ARGS__}
+#endif
+#if defined(__GNUC__) && !defined(_WIN32)
+#define RESTRICT __restrict__
+#define ALIGNED __attribute__((aligned(64)))
+#else
+#define RESTRICT
+#define ALIGNED
+#endif
+#if defined(__GNUC__) && !defined(__clang__)
+#define INDEPENDENT _Pragma("GCC ivdep")  /* no turn of the next loop writes what another reads */
+#else
+#define INDEPENDENT
+#endif
+#define EACH(n, count) for (int n = 0, n##_end = (count); n < n##_end; n++)
 
-enum { BLOCK = 256 };  /* points that are worked on together */
+enum { BLOCK = 256, LANES = 32 };  /* points that are worked on together */
+
+/* ---- Arithmetic. Functions named lane_ have no branch, so that loops over them are vectorised ---- */
 
 INLINE double lane_min(double x, double y) { return y < x ? y : x; }
 INLINE double lane_max(double x, double y) { return y > x ? y : x; }
+
+/* A product that no fused multiply-add can take apart, so that a sum which is zero stays zero. */
+INLINE double rounded(double product) { return product + 0.0; }
+
+/* With no loop, so that a constant power comes down to a few products. */
+INLINE double whole_power(double x, int power)
+{
+    const double square = x * x, fourth = square * square, eighth = fourth * fourth;
+    return power > 15 ? pow(x, power) : (power & 1 ? x : 1.0) * (power & 2 ? square : 1.0)
+        * (power & 4 ? fourth : 1.0) * (power & 8 ? eighth : 1.0);
+}
+
+#define ROUNDER 6755399441055744.0  /* adding it leaves a whole number in the low bits */
 
 INLINE uint64_t to_bits(double x)
 {
@@ -64,32 +109,95 @@ INLINE double from_bits(uint64_t bits)
     return x;
 }
 
-/* exp(x) = 2^n exp(r). The power of two is built in halves, so that it can under- and overflow. */
+/* For a whole n up to 2000 in size. The power comes in halves, so that it can under- and overflow. */
+INLINE double times_two_to(double x, double n)
+{
+    const double half = 0.5 * n + (ROUNDER + 1023.0), other = n + (2.0 * (ROUNDER + 1023.0) - half);
+    return x * from_bits(to_bits(half) << 52) * from_bits(to_bits(other) << 52);
+}
+
+INLINE double multiply_add(double x, double y, double z)
+{
+#if defined(FP_FAST_FMA) || defined(__FMA__)
+    return fma(x, y, z);
+#else
+    return x * y + z;
+#endif
+}
+
+INLINE void set_all(double *values, double value, int count)
+{
+    for (int n = 0; n < count; n++)
+        values[n] = value;
+}
+
+/* exp(r) - 1 for |r| up to log(2)/2, by a Chebyshev fit. */
+INLINE double small_expm1(double r)
+{
+    const double z = r * r;
+    const double even = 0.5000000000000001 + z * (0.041666666666624136 + z * (0.001388888891720967
+        + z * (2.4801521302241082e-05 + z * 2.7620085455018414e-07)));
+    const double odd = 0.16666666666666669 + z * (0.008333333333330063 + z * (0.00019841269863050506
+        + z * (2.7557268464831627e-06 + z * 2.510038319586702e-08)));
+    return r + z * (even + r * odd);
+}
+
+/* exp(x) = 2^n exp(r). */
 INLINE double lane_exp(double x)
 {
-    const double rounder = 6755399441055744.0;  /* adding it leaves a whole number in the low bits */
-    const double clamped = lane_min(lane_max(x, -1400.0), 710.0);
-    const double n = (clamped * 1.4426950408889634 + rounder) - rounder;
+    const double clamped = lane_min(lane_max(x, -800.0), 710.0);
+    const double n = (clamped * 1.4426950408889634 + ROUNDER) - ROUNDER;
     const double r = (clamped - n * 0.6931471803691238) - n * 1.9082149292705877e-10;
-    const double half = 0.5 * n + rounder, other = (n - (half - rounder)) + rounder;
-    const double tail = 0.5000000000000001 + r * (0.16666666666666669 + r * (0.041666666666624136
-        + r * (0.008333333333330063 + r * (0.001388888891720967 + r * (0.00019841269863050506
-        + r * (2.4801521302241082e-05 + r * (2.7557268464831627e-06 + r * (2.7620085455018414e-07
-        + r * 2.510038319586702e-08))))))));  /* a Chebyshev fit */
-    const double power = 1.0 + r * (1.0 + r * tail);
-    return power * from_bits((to_bits(half) + 1023) << 52) * from_bits((to_bits(other) + 1023) << 52);
+    return times_two_to(1.0 + small_expm1(r), n);
+}
+
+INLINE double lane_expm1(double x) { return fabs(x) < 0.34 ? small_expm1(x) : lane_exp(x) - 1.0; }
+
+/* top/bottom = 2^exponent (1 + s)/(1 - s), and log((1 + s)/(1 - s)) = 2 s (1 + tail). */
+typedef struct { double exponent, s, tail, log; } Logarithm;
+
+INLINE Logarithm split_logarithm(double top, double bottom, double gap)
+{
+    const uint64_t shift = (to_bits(top) - to_bits(bottom) + (UINT64_C(1) << 51)) >> 52;
+    const double scaled = from_bits(to_bits(bottom) + (shift << 52));
+    Logarithm parts;
+    parts.exponent = from_bits(shift ^ UINT64_C(0x4330000000000800)) - 4503599627372544.0;
+    parts.s = (parts.exponent == 0.0 ? gap : top - scaled) / (top + scaled);
+    const double z = parts.s * parts.s;  /* below 0.0405, where this is a Chebyshev fit */
+    parts.tail = z * (0.3333333333333348 + z * (0.1999999999964694 + z * (0.14285714424931004
+        + z * (0.11111090564284265 + z * (0.09092348993117236 + z * (0.07640786424129725
+        + z * 0.07568865412658467))))));
+    parts.log = parts.exponent * 0.6931471805599453 + (parts.s + parts.s) * (1.0 + parts.tail);
+    return parts;
+}
+
+INLINE double lane_log_quotient(double top, double bottom, double gap)
+{
+    /* Through lane_min, a constant argument would keep gcc from vectorising. */
+    const int is_normal = (top > 1e-290) & (bottom > 1e-290) & (top + bottom < 1e290);
+    return is_normal ? split_logarithm(top, bottom, gap).log : NAN;
+}
+
+INLINE double lane_log(double top, double bottom)
+{
+    return lane_log_quotient(top, bottom, top - bottom);
 }
 
 /* log(top/bottom), given gap = top - bottom without cancellation. */
-static double log_quotient(double top, double bottom, double gap)
+INLINE double log_quotient(double top, double bottom, double gap)
 {
-    return copysign(log1p(fabs(gap) / fmin(top, bottom)), gap);
+    return copysign(log1p(fabs(gap) / lane_min(top, bottom)), gap);
 }
 
-/* What does not depend on the state. */
+/* ---- The model ---- */
+
+/* What does not depend on the state. A game is_open if it blocks no step by itself. */
 typedef struct {
     double size;
     double mu;
+    double leave_zero;
+    double leave_full;
+    int64_t is_open;
     int64_t valid;
 } Game;
 
@@ -100,545 +208,1876 @@ INLINE Game make_game(double N, double mu)
     game.size = N;
     const double fitness_a_last = 3.0 * (game.size - 2.0);  /* times N - 1 */
     const double fitness_b_first = (game.size - 2.0) + 5.0;  /* times N - 1 */
-    const double fitness_b_last = 5.0 * game.size - 5.0;  /* times N - 1 */
+    const double fitness_b_last = rounded(5.0 * game.size) - 5.0;  /* times N - 1 */
+    game.leave_zero = mu;
+    game.leave_full = mu;
+    game.is_open = 0;
     game.valid = (game.size < 9007199254740992.0) & (game.size == floor(game.size)) &
         (game.size >= 2.0) & (fabs(mu) < INFINITY) & (mu > 0.0) & (mu <= 1.0) &
         (fitness_a_last >= 0.0) & (fitness_b_first >= 0.0) & (fitness_b_last >= 0.0);
     return game;
 }
 
-typedef struct { double up, down, odds; } Rates;
+/* The same for many games, field by field. */
+typedef struct {
+    ALIGNED double size[LANES];
+    ALIGNED double mu[LANES];
+    ALIGNED double leave_zero[LANES];
+    ALIGNED double leave_full[LANES];
+    ALIGNED int64_t is_open[LANES];
+    ALIGNED int64_t valid[LANES];
+} Games;
 
-INLINE Rates rates_of(double up, double down, double odds)
+INLINE void put_game(Games *games, int lane, Game game)
 {
-    const Rates rates = {up, down, odds};
-    return rates;
+    games->size[lane] = game.size;
+    games->mu[lane] = game.mu;
+    games->leave_zero[lane] = game.leave_zero;
+    games->leave_full[lane] = game.leave_full;
+    games->is_open[lane] = game.is_open;
+    games->valid[lane] = game.valid;
 }
 
-/* The logs of T+, T- and T+/T- at the state i, with rest = N - i. */
-static Rates log_rates(Game game, double i, double rest)
+INLINE Game game_in(const Games *games, int lane)
 {
-    if (i == 0.0)
-        return rates_of(log(game.mu), -INFINITY, INFINITY);
-    if (rest == 0.0)
-        return rates_of(-INFINITY, log(game.mu), -INFINITY);
-    const double fitness_a = 3.0 * (i - 1.0);  /* times N - 1 */
-    const double fitness_b = 5.0 * i + (rest - 1.0);  /* times N - 1 */
-    const double total = fitness_a * i + fitness_b * rest;
-    const int blocked_up = fitness_a == 0.0;
-    const double gap = -2.0 * i - rest - 2.0;  /* times N - 1 */
-    const int blocked_down = fitness_b == 0.0;
-    const double log_up = (blocked_up ? log(game.mu) :
-        log(fitness_a * i * rest / (game.size * total)));
-    const double log_down =
-        (blocked_down ? log(game.mu) : log(fitness_b * i * rest / (game.size * total)));
-    const double log_odds =
-        ((blocked_down || blocked_up) ? log_up - log_down :
-        log_quotient(fitness_a, fitness_b, gap));
-    return rates_of(log_up, log_down, log_odds);
-}
-
-/* The states are covered by panels. A panel of up to 24 steps visits each state. A wider one
- * samples 25 Chebyshev points, and sums between them by the Euler-Maclaurin formula. */
-enum { NODES = 25 };
-
-typedef struct {
-    double low, width;
-    double rise[NODES];  /* the log of each node's term over that at the upper edge */
-    double total, top, steepness;
-    double coarse, fine;  /* their sum is the log of the term at the upper edge */
-    double level;
-} Panel;
-
-typedef struct {
     Game game;
-    Panel *panels;
-    size_t count, capacity;
-    int failed;
-    double first, last;  /* the states that blocked steps leave */
-    double nodes[NODES], chebyshev[NODES + 1][NODES];
-} Table;
-
-static void start_table(Table *table, Game game)
-{
-    table->game = game;
-    table->panels = NULL;
-    table->count = table->capacity = 0;
-    table->failed = !game.valid;
-    if (game.size <= 96.0)  /* then no panel is wider than 24 */
-        return;
-    const double pi = 3.141592653589793;
-    double cosines[48];
-    for (int n = 0; n < NODES; n++) {
-        const double root = sin(pi * n / 48);
-        table->nodes[n] = root * root;
-        cosines[n] = cosines[(48 - n) % 48] = sin(pi * (12 - n) / 24);
-    }
-    for (int degree = 0; degree <= NODES; degree++)
-        for (int n = 0; n < NODES; n++)
-            table->chebyshev[degree][n] = cosines[degree * (24 - n) % 48];
+    game.size = games->size[lane];
+    game.mu = games->mu[lane];
+    game.leave_zero = games->leave_zero[lane];
+    game.leave_full = games->leave_full[lane];
+    game.is_open = games->is_open[lane];
+    game.valid = games->valid[lane];
+    return game;
 }
 
-static void push(Table *table, const Panel *panel)
+/* With a size that all lanes share, so that what depends on the state alone is computed once. */
+INLINE Game game_of_size(const Games *games, int lane, double size)
 {
-    if (table->count == table->capacity) {
-        const size_t capacity = 2 * table->capacity + 32;
-        Panel *grown = (Panel *)realloc(table->panels, capacity * sizeof(Panel));
-        table->failed |= grown == NULL;
-        if (grown == NULL)
-            return;
-        table->panels = grown;
-        table->capacity = capacity;
-    }
-    table->panels[table->count++] = *panel;
+    Game game = game_in(games, lane);
+    game.size = size;
+    return game;
 }
 
-/* The Chebyshev coefficients of the values at the nodes. T_m(x_n) is symmetric, but for order. */
-static void to_series(const Table *table, const double *values, double *series)
+/* ---- Numbers of unlimited range ---- */
+
+/* mantissa * 2^(exponent + coarse). `coarse` takes the multiples of 2^32, so that a small difference
+ * of two huge exponents stays exact. */
+typedef struct { double mantissa, exponent, coarse; } Wide;
+
+#define EXPONENT_OF_ZERO (-1e30)
+#define LOG_OF_TWO 0.6931471805599453
+
+/* 2^n for a whole n, kept between 2^lowest and 2^1023. */
+INLINE double power_of_two(double n, double lowest)
 {
-    double reversed[NODES] = {0.0};
-    for (int n = 0; n < NODES; n++) {
-        const double weighted = values[n] * (n % 24 ? 1.0 / 12 : 1.0 / 24);
-        for (int m = 0; m < NODES; m++)
-            reversed[m] += weighted * table->chebyshev[24 - n][m];
-    }
-    for (int m = 0; m < NODES; m++)
-        series[m] = reversed[24 - m] * (m % 24 ? 1.0 : 0.5);
-    series[NODES] = 0.0;
+    return from_bits(to_bits(lane_min(lane_max(n, lowest), 1023.0) + (ROUNDER + 1023.0)) << 52);
 }
 
-/* The series of the partial sums over whole states, up to a constant. `series` is used up. */
-static void to_sums(double *series, double width, double *sums)
+/* The whole part of log2 x. */
+INLINE double exponent_of(double x)
 {
-    static const double bernoulli[] = {
-        1.0 / 12, -1.0 / 720, 1.0 / 30240, -1.0 / 1209600, 1.0 / 47900160, -691.0 / 1307674368000.0};
-    sums[0] = 0.0;
-    for (int m = 1; m <= NODES; m++) {
-        const double below = series[m - 1] * (m == 1 ? 2.0 : 1.0);
-        sums[m] = (below - (m < NODES ? series[m + 1] : 0.0)) * width / (4 * m) + 0.5 * series[m];
-    }
-    for (int order = 1; order <= (width > 1e5 ? 3 : 11); order++) {
-        double derived[NODES + 2] = {0.0};
-        for (int m = NODES - 1; m >= 1; m--)
-            derived[m - 1] = derived[m + 1] + 4 * m / width * series[m];
-        derived[0] *= 0.5;
-        memcpy(series, derived, (NODES + 1) * sizeof(double));
-        for (int m = 1; order % 2 && m < NODES; m++)
-            sums[m] += bernoulli[order / 2] * series[m];
-    }
+    return from_bits((to_bits(x) >> 52) | to_bits(ROUNDER)) - (ROUNDER + 1023.0);
 }
 
-static double largest(const double *values, int count)
+/* The same number with a mantissa from 1 to 2, unless it is zero, infinite or NaN. */
+INLINE Wide wide_from(double mantissa, double exponent, double coarse)
 {
-    double result = 0.0;
-    for (int n = 0; n < count; n++)
-        result = fabs(values[n]) > result ? fabs(values[n]) : result;
+    const double size = lane_min(fabs(mantissa), 8e307);
+    Wide x;
+    x.mantissa = mantissa * from_bits(to_bits(1.0) + (to_bits(1.0) - (to_bits(size) >> 52 << 52)));
+    x.exponent = mantissa == 0.0 ? EXPONENT_OF_ZERO : exponent + exponent_of(size);
+    x.coarse = coarse;
+    return x;
+}
+
+INLINE Wide wide(double x) { return wide_from(x, 0.0, 0.0); }
+
+INLINE Wide times(Wide x, Wide y)
+{
+    const Wide product = {x.mantissa * y.mantissa, x.exponent + y.exponent, x.coarse + y.coarse};
+    return product;
+}
+
+INLINE Wide over(Wide x, Wide y)
+{
+    const Wide quotient = {x.mantissa / y.mantissa, x.exponent - y.exponent, x.coarse - y.coarse};
+    return quotient;
+}
+
+INLINE double exponent_gap(Wide x, Wide y)
+{
+    return (x.coarse - y.coarse) + (x.exponent - y.exponent);
+}
+
+INLINE Wide plus(Wide x, Wide y)
+{
+    const double gap = exponent_gap(x, y);
+    const double share = power_of_two(-fabs(gap), -300.0);
+    Wide sum;
+    sum.mantissa = (gap > 0.0 ? x.mantissa : y.mantissa) + share * (gap > 0.0 ? y.mantissa : x.mantissa);
+    sum.exponent = gap > 0.0 ? x.exponent : y.exponent;
+    sum.coarse = gap > 0.0 ? x.coarse : y.coarse;
+    return sum;
+}
+
+INLINE Wide minus(Wide x, Wide y)
+{
+    y.mantissa = -y.mantissa;
+    return plus(x, y);
+}
+
+/* As a double. */
+INLINE double narrowed(Wide x)
+{
+    return times_two_to(x.mantissa, lane_min(lane_max(x.exponent + x.coarse, -1400.0), 1400.0));
+}
+
+static Wide normalised(Wide x) { return wide_from(x.mantissa, x.exponent, x.coarse); }
+
+static Wide wide_exp(double x)
+{
+    const double bits = x / LOG_OF_TWO, unit = 4294967296.0;
+    if (x == 0.0 || !(fabs(x) < 1e28))
+        return wide(exp(x));
+    const double coarse = rint(bits / unit) * unit, whole = rint(bits - coarse);
+    const double left = coarse == 0.0
+        ? (x - whole * 0.6931471803691238) - whole * 1.9082149292705877e-10
+        : ((bits - coarse) - whole) * LOG_OF_TWO;
+    return wide_from(exp(left), whole, coarse);
+}
+
+/* x * base^power. */
+static Wide times_power(Wide x, Wide base, int power)
+{
+    for (; power > 0; power--)
+        x = times(x, base);
+    for (; power < 0; power++)
+        x = over(x, base);
+    return x;
+}
+
+/* ---- How a formula is described to the methods below ----
+ *
+ * A sweep runs recurrences x = (T-/T+)^power x' + forcing along the states, where x' is x one
+ * state before. No term is negative, so nothing cancels. The formula is an expression in the
+ * values that these sequences reach at given states. */
+
+enum {
+    STATES = 1,
+    SWEEPS = 1,
+    SEQUENCES = 3,
+    TERMS = 2,
+    FACTORS = 2,
+    READINGS = 2,
+    TRACES = 1,
+    WATCHED = 5,
+    CELLS = 32 * LANES,  /* in a block: 32 states of many games, or more states of one */
+    STRIP = 16 * LANES  /* results that are worked out at once */
+};
+
+/* Lanes are taken in groups of two vectors, which the processor works on in turn. */
+#ifdef __AVX512F__
+enum { GROUP = 16 };
+#else
+enum { GROUP = 8 };
+#endif
+
+/* The factors of a term. NOW + s is the sequence s at this state, and BEFORE + s a state before. */
+enum {
+    T_PLUS, T_MINUS, INVERSE_ODDS, OVER_T_PLUS, OVER_T_MINUS, ODDS, STATE, REST, POPULATION,
+    NOW, BEFORE = NOW + SEQUENCES, FACTOR_KINDS = BEFORE + SEQUENCES,
+    RATES = STATE, INVERTED = OVER_T_PLUS
+};
+enum { NONE = 99 };  /* the sequence that ends a list of terms; the power of one without memory */
+
+typedef struct { int sequence; double number; int count, factors[FACTORS]; } Term;
+
+/* `count` states from `first` on, for `width` games from the lane `offset` on. */
+typedef struct { double first, size; int step, count, offset, width, is_fine; } Span;
+
+/* The rates on a span, by state and then by game. */
+typedef struct {
+    ALIGNED double rate[RATES][CELLS + 8];
+    double excess[CELLS + 8];  /* odds - 1, without cancellation */
+    double trace[SEQUENCES][CELLS + 8];  /* the sequences at each state, where they are wanted */
+    uint32_t spreads[LANES];  /* for each game, the `spread_of` its cells, all or-ed together */
+    uint32_t each_spread[CELLS / 4];  /* for one game, that of each cell */
+} Cells;
+
+/* A sweep under way. Each sequence is value * 2^(exponent + coarse), and the `unit` of a term
+ * takes it from the scale of its factors to that of its sequence. */
+typedef struct {
+    ALIGNED double value[SEQUENCES][LANES];
+    double exponent[SEQUENCES][LANES], unit[TERMS][LANES];
+    double base[SEQUENCES][LANES];  /* during fine steps, `value` is only the change from this */
+    double coarse[SEQUENCES];
+    double origin, distance;  /* the state at which it began, and the steps since */
+    double drift;             /* in bits: how far the values may have moved since rescaling */
+    double reach;             /* how many steps the next block is likely to allow */
+} Run;
+
+typedef struct {
+    int number, step;
+    int sequences, powers[SEQUENCES];
+    const Term *starts, *terms;  /* of the initial values and of the forcings, by sequence */
+    int starts_from_rates, has_memory;
+    int degree;  /* the highest power of the product of the odds in any sequence */
+    unsigned traced;  /* a bit for each sequence that is read along the axis */
+    void (*fill)(const Games *, Span, Cells *);
+    void (*advance)(Run *, Cells *, Span);
+} Sweep;
+
+/* T+ is t_plus * exp(up_exponent), T- likewise, and log_odds is log(T+/T-). */
+typedef struct {
+    double t_plus, t_minus, up_exponent, down_exponent, log_odds;
+} Rates;
+
+typedef struct Solver Solver;
+
+typedef struct {
+    void (*formula)(Solver *, const double *states, double *results);
+    const Sweep *sweeps;
+    int sweep_count;
+    int states, low_margin, high_margin;  /* each state runs from the one to N minus the other */
+    int checks_states;  /* whether a state may be blocked or invalid in a game that is_open */
+    int has_ends;       /* whether there are rates at 0 and N */
+    Rates (*rates)(const Game *, double i, double rest);
+    void (*watch)(const Game *, double i, double rest, double *values);
+    int signs, watched;
+} Problem;
+
+/* ---- Smooth functions of the state, by their values at the Chebyshev points of a panel ---- */
+
+enum { NODES = 24, LAST = NODES - 1 };
+
+typedef struct { ALIGNED double at[NODES]; } Curve;
+
+typedef struct {
+    Curve nodes;               /* from 0 to 1 */
+    Curve to_series[NODES];    /* these three are matrices, by columns */
+    Curve to_integral[NODES];
+    Curve to_difference[NODES];
+    double width;  /* in states; 0 until the rest is filled in */
+} Grid;
+
+static Curve applied(const Curve *matrix, const Curve *f)
+{
+    Curve result = {{0.0}};
+    EACH (column, NODES)
+        EACH (n, NODES)
+            result.at[n] += matrix[column].at[n] * f->at[column];
     return result;
 }
 
-/* Fill in a wide panel. Returns whether the rates are smooth enough on it. */
-static int sum_smoothly(const Table *table, Panel *panel, const double *slope, const double *up)
+static void prepare_grid(Grid *grid)
 {
-    double series[NODES + 1], sums[NODES + 1];
-    to_series(table, slope, series);
-    int resolved = largest(series + 22, 3) <= 1e-14 * (1.0 + largest(slope, NODES));
-    to_sums(series, panel->width, sums);
-    for (int m = NODES; m >= 1; m--)
-        for (int n = 0; n < NODES; n++)
-            panel->rise[n] += sums[m] * (table->chebyshev[m][n] - table->chebyshev[m][0]);
-    panel->steepness = largest(slope, NODES) * panel->width;
-    double change[NODES];
-    for (int n = 0; n < NODES; n++) {
-        change[n] = up[n] - up[0];
-        panel->rise[n] -= change[n];
+    const double pi = 3.141592653589793;
+    double cosines[2 * LAST];
+    Curve integrals[NODES];  /* of each Chebyshev polynomial, from the first node on */
+    if (grid->width != 0.0)
+        return;
+    EACH (n, NODES) {
+        const double root = sin(0.5 * pi * n / LAST);
+        grid->nodes.at[n] = root * root;
+        cosines[n] = cosines[(2 * LAST - n) % (2 * LAST)] = sin(0.5 * pi * (LAST - 2 * n) / LAST);
     }
-    to_series(table, change, series);
-    resolved &= largest(series + 22, 3) <= 1e-13 * (1.0 + largest(up, NODES));
-    panel->steepness += largest(change, NODES);
-    /* Among thousands of panels, what is still unresolved is rounding noise in the rates. */
-    return resolved || table->count > 20000;
+    EACH (degree, NODES)
+        EACH (n, NODES) {
+            const double weight = (n % LAST ? 2.0 : 1.0) / (degree % LAST ? LAST : 2 * LAST);
+            const double above = (1.0 - cosines[(degree + 1) * n % (2 * LAST)]) / (degree + 1);
+            const double below = 1.0 - cosines[abs(degree - 1) * n % (2 * LAST)];
+            grid->to_series[n].at[degree] = weight * cosines[degree * n % (2 * LAST)];
+            integrals[degree].at[n] = 0.25 * (degree == 1 ? above : above - below / (degree - 1));
+        }
+    EACH (n, NODES)
+        grid->to_integral[n] = applied(integrals, grid->to_series + n);
+    grid->width = -1.0;
 }
 
-/* Nothing counts before an infinite rise, or after an infinite fall. */
-static void note_step(Table *table, double state, double step)
+/* The barycentric weights that give a curve one state before each node. */
+static void set_width(Grid *grid, double width)
 {
-    table->failed |= isnan(step) != 0;
-    if (step == INFINITY) {
-        table->failed |= table->last < state;  /* the chain falls apart */
-        table->first = state;
-        table->last = INFINITY;
-    } else if (step == -INFINITY) {
-        table->last = fmin(table->last, state - 1.0);
+    Curve total = {{0.0}};
+    if (grid->width == width)
+        return;
+    grid->width = width;
+    EACH (column, NODES) {
+        const double weight = (column % 2 ? -1.0 : 1.0) * (column % LAST ? 1.0 : 0.5);
+        EACH (n, NODES) {
+            const double gap = (grid->nodes.at[n] - grid->nodes.at[column]) - 1.0 / width;
+            grid->to_difference[column].at[n] = weight / gap;
+            total.at[n] += weight / gap;
+        }
+    }
+    EACH (n, NODES)
+        total.at[n] = 1.0 / total.at[n];
+    EACH (column, NODES)
+        EACH (n, NODES)
+            grid->to_difference[column].at[n] *= total.at[n];
+}
+
+/* f minus f one state before. */
+static Curve difference(const Grid *grid, const Curve *f)
+{
+    Curve result = {{0.0}};
+    EACH (column, NODES)
+        EACH (n, NODES)
+            result.at[n] += grid->to_difference[column].at[n] * (f->at[n] - f->at[column]);
+    return result;
+}
+
+/* f + factor g. */
+static void add_multiple(Curve *RESTRICT f, double factor, const Curve *RESTRICT g)
+{
+    EACH (n, NODES)
+        f->at[n] += factor * g->at[n];
+}
+
+static void multiply(Curve *RESTRICT f, const Curve *RESTRICT g)
+{
+    EACH (n, NODES)
+        f->at[n] *= g->at[n];
+}
+
+/* The sums of f over the whole states after the first node, by Gregory's formula. */
+static Curve running_sums(const Grid *grid, const Curve *f)
+{
+    static const double gregory[] = {1.0 / 2, 1.0 / 12, 1.0 / 24, 19.0 / 720};
+    Curve sums = applied(grid->to_integral, f), term = *f;
+    EACH (n, NODES)
+        sums.at[n] *= grid->width;
+    for (int order = 0; order < (grid->width < 1e6 ? 4 : 2); order++) {
+        term = order ? difference(grid, &term) : term;
+        const double first = term.at[0];
+        EACH (n, NODES)
+            sums.at[n] += gregory[order] * (term.at[n] - first);
+    }
+    return sums;
+}
+
+/* The largest size among these values, or NaN. */
+static double largest(const double *values, int count)
+{
+    int64_t most = 0;
+    for (int n = 0; n < count; n++) {
+        const int64_t bits = (int64_t)to_bits(fabs(values[n]));
+        most = bits > most ? bits : most;
+    }
+    return from_bits((uint64_t)most);
+}
+
+static double height(const Curve *f) { return largest(f->at, NODES); }
+
+typedef struct { double low, high; } Bounds;
+
+/* They are NaN if a value is. */
+static Bounds bounds_of(const Curve *f)
+{
+    Bounds bounds = {f->at[0], f->at[0]};
+    EACH (n, NODES) {
+        bounds.low = lane_min(bounds.low, f->at[n]);
+        bounds.high = lane_max(bounds.high, f->at[n]);
+    }
+    if (isnan(height(f)))
+        bounds.low = bounds.high = NAN;
+    return bounds;
+}
+
+/* How near a curve comes to zero; 0 unless it is so level that no zero can hide between nodes. */
+static double clearance(Bounds bounds)
+{
+    const double nearest = bounds.low > 0.0 ? bounds.low : -bounds.high;
+    return bounds.high - bounds.low <= 1.5 * nearest ? nearest : 0.0;
+}
+
+/* ---- The work in hand: one game, or many of one size side by side in lanes ---- */
+
+/* Wide numbers, field by field. */
+typedef struct { double *mantissas, *exponents, *coarse; } Column;
+
+/* The values of a sequence at one state, as they were last read. */
+typedef struct {
+    ALIGNED double mantissas[STRIP + 8], exponents[STRIP + 8], coarse[STRIP + 8];
+    const Sweep *sweep;
+    double origin, state;
+    int sequence, count;
+} Reading;
+
+/* Places that a sweep has passed, and from which it can go on again. */
+typedef struct { double distance; Wide values[SEQUENCES]; } Mark;
+typedef struct { Mark *marks; size_t count; } Trail;
+
+/* States in a row from which a step is blocked. */
+enum { BLOCKED_UP = 1, BLOCKED_DOWN = 2 };
+typedef struct { double first, last; int kind; } Wall;
+
+/* A sweep's values in the window, from the state `low` on. It is filled up to a distance. */
+typedef struct { Column columns[SEQUENCES]; double origin, low, filled, end; } Table;
+
+struct Solver {
+    Cells cells;
+    Run runs[SWEEPS];
+    Reading readings[READINGS];
+    const Problem *problem;
+    const Games *games;
+    int offset, width;          /* the games */
+    int count, readings_taken;  /* the results that the formula is asked for, and its progress */
+    double size;
+    Game game;              /* if the width is 1 */
+    int64_t failed[LANES];  /* a lane that fails is done again alone; one game gets NaN */
+    int is_invalid, fault;
+    double effort;
+    Trail trails[SWEEPS];
+    int leaves_marks;
+    Wall *walls;
+    size_t wall_count;
+    Table tables[SWEEPS];
+    double ahead;  /* the states that the window has after the current one, or -1 without one */
+    double *memory;
+    size_t memory_size;
+    Grid grid;
+    double steepest;
+};
+
+static void start_solver(Solver *solver, const Problem *problem, int has_many_results)
+{
+    solver->problem = problem;
+    solver->width = solver->fault = 0;
+    memset(solver->trails, 0, sizeof solver->trails);
+    solver->leaves_marks = has_many_results;
+    solver->walls = NULL;
+    solver->memory = NULL;
+    solver->memory_size = 0;
+    solver->grid.width = 0.0;
+}
+
+static void end_solver(Solver *solver)
+{
+    for (int s = 0; s < SWEEPS; s++)
+        free(solver->trails[s].marks);
+    free(solver->walls);
+    free(solver->memory);
+    if (solver->fault)
+        errno = solver->fault;
+}
+
+static void give_up(Solver *solver, int fault)
+{
+    solver->failed[0] = solver->is_invalid = 1;
+    solver->fault = fault;
+}
+
+/* Effort is counted in quick steps. Too much of it means rates that are rough over many states. */
+enum { BLOCK_EFFORT = 50, PANEL_EFFORT = 2000, MOST_EFFORT = 2000000000 };
+
+static void spend(Solver *solver, double effort)
+{
+    if ((solver->effort += effort) > (double)MOST_EFFORT)
+        give_up(solver, E2BIG);
+}
+
+static int has_stopped(const Solver *solver) { return solver->width == 1 && solver->failed[0]; }
+
+/* A list with room for one more item, unless the solver has stopped. It doubles when it is full. */
+static void *with_room(Solver *solver, void *items, size_t count, size_t size)
+{
+    void *grown = count & (count - 1) ? items : realloc(items, (2 * count + 1) * size);
+    if (grown == NULL)
+        give_up(solver, ENOMEM);
+    return grown ? grown : items;
+}
+
+/* ---- Quick steps: plain doubles, a block of states at a time, rescaled now and then ---- */
+
+#define MOST_DRIFT 240.0             /* bits, between two rescalings */
+#define ONE_BIT (UINT32_C(1) << 20)  /* the spread of odds of 2 */
+#define WIDEST_SPREAD (64 * ONE_BIT - 1)
+#define UNFIT (64 * ONE_BIT)
+
+/* Where the odds are near 1, rounding errors all lean one way, and over many states they would
+ * add up. Fine steps compute only the change of each sequence, from the odds' excess over 1. */
+#define FINE_SIZE 2048.0
+#define FINE_SPREAD (ONE_BIT / 32)
+
+/* The same loop for each kind of span, with constants that let the compiler vectorise it. */
+#define FOR_THIS_SPAN(loop, first, second) \
+    if (span.width == 1 && !span.is_fine) loop(first, second, span, 1, 0); \
+    if (span.width == 1 && span.is_fine) loop(first, second, span, 1, 1); \
+    if (span.width > 1 && !span.is_fine) loop(first, second, span, span.width & -GROUP, 0); \
+    if (span.width > 1 && span.is_fine) loop(first, second, span, span.width & -GROUP, 1)
+
+INLINE uint32_t high_bits(double x) { return (uint32_t)(to_bits(x) >> 32); }
+
+/* How far odds are from 1: the bits of a double are nearly its logarithm. It is past the widest
+ * for odds that are zero, negative or NaN. */
+INLINE uint32_t spread_of(double odds)
+{
+    const uint32_t gap = high_bits(odds) - high_bits(1.0);
+    return gap ^ (uint32_t)((int32_t)gap >> 31);
+}
+
+/* No spread for a rate from 2^-128 to 2^128, and else one that leaves it to the careful steps. */
+INLINE uint32_t unless_moderate(double rate)
+{
+    return (high_bits(rate) - (high_bits(1.0) - 128 * ONE_BIT)) & ~(256 * ONE_BIT - 1);
+}
+
+/* One game of a run. The recurrences are written with these functions. */
+typedef struct { Run *run; int lane, is_fine; } Lane;
+
+INLINE double unit(Lane x, int term) { return x.run->unit[term][x.lane]; }
+INLINE void set(Lane x, int sequence, double value) { x.run->value[sequence][x.lane] = value; }
+INLINE void add(Lane x, int sequence, double term) { x.run->value[sequence][x.lane] += term; }
+
+INLINE double value_of(Lane x, int sequence)
+{
+    const double value = x.run->value[sequence][x.lane];
+    return x.is_fine ? x.run->base[sequence][x.lane] + value : value;
+}
+
+/* sequence = gain * sequence + forcing, where excess = gain - 1. */
+INLINE void carry(Lane x, int sequence, double gain, double excess, double forcing)
+{
+    forcing = x.is_fine ? forcing + excess * x.run->base[sequence][x.lane] : forcing;
+    set(x, sequence, multiply_add(gain, x.run->value[sequence][x.lane], forcing));
+}
+
+static void take_fine_steps(const Sweep *sweep, Run *RESTRICT run, Cells *RESTRICT cells, Span span)
+{
+    for (int s = 0; s < sweep->sequences; s++) {
+        const uint32_t widest = sweep->powers[s] == NONE ? 0 : FINE_SPREAD;
+        EACH (lane, span.width) {
+            run->base[s][lane] = cells->spreads[lane] < widest ? run->value[s][lane] : 0.0;
+            run->value[s][lane] -= run->base[s][lane];
+        }
+    }
+    sweep->advance(run, cells, span);
+    for (int s = 0; s < sweep->sequences; s++)
+        EACH (lane, span.width)
+            run->value[s][lane] += run->base[s][lane];
+}
+
+/* Give each sequence the exponent of its value or of its largest term, and each term its unit. A
+ * game fails, and keeps its values, if these lie too far apart. */
+static void rescale(const Sweep *sweep, Run *RESTRICT run, int width, int64_t *RESTRICT failed)
+{
+    for (int s = 0, t = 0; s < sweep->sequences; s++) {
+        const int first = t;
+        const double weight = sweep->powers[s] == NONE ? 0.0 : 1.0;  /* of the value so far */
+        double largest[LANES];
+        set_all(largest, EXPONENT_OF_ZERO, LANES);
+        for (; sweep->terms[t].sequence == s; t++) {
+            const Term *term = sweep->terms + t;
+            double coarse = -run->coarse[s];
+            EACH (f, term->count)
+                if (term->factors[f] >= NOW)
+                    coarse += run->coarse[(term->factors[f] - NOW) % SEQUENCES];
+            set_all(run->unit[t], coarse, LANES);
+            EACH (f, term->count)
+                if (term->factors[f] >= NOW)
+                    EACH (lane, width)
+                        run->unit[t][lane] += run->exponent[(term->factors[f] - NOW) % SEQUENCES][lane];
+            EACH (lane, width)
+                largest[lane] = lane_max(largest[lane], run->unit[t][lane]);
+        }
+        EACH (lane, width) {
+            const Wide own = wide_from(run->value[s][lane], run->exponent[s][lane], 0.0);
+            const double wanted = lane_max(weight ? own.exponent : EXPONENT_OF_ZERO, largest[lane]);
+            const int is_exact = (fabs(wanted) < 1e14) | (wanted < 0.5 * EXPONENT_OF_ZERO);
+            const double gap = own.mantissa == 0.0 ? 0.0 : own.exponent - wanted;
+            const int fits = is_exact & (fabs(gap) <= 200.0);
+            run->exponent[s][lane] = fits ? wanted : own.exponent;
+            run->value[s][lane] = own.mantissa * power_of_two(fits ? gap : 0.0, -200.0);
+            failed[lane] |= fits ? 0 : 1;
+        }
+        for (int u = first; u < t; u++)
+            EACH (lane, width) {
+                const double gap = run->unit[u][lane] - run->exponent[s][lane];
+                run->unit[u][lane] = gap < -900.0 ? 0.0 : power_of_two(gap, -900.0);
+            }
+    }
+    run->drift = 0.0;
+}
+
+/* The cells of up to `count` states. They end before 0 or N, or are that state alone. In a game
+ * that is not open the same goes for 1 and N - 1, where a fitness may be exactly zero. */
+static Span fill_cells(Solver *solver, const Sweep *sweep, double first, int step, double count)
+{
+    const double edge = solver->width == 1 && !solver->game.is_open ? 1.0 : 0.0;
+    const double from_end = lane_min(first, solver->size - first);
+    const int most = solver->width == 1 ? CELLS / 4 : CELLS / solver->width;
+    Span span = {first, solver->size, step, 1, solver->offset, solver->width, 0};
+    Cells *cells = &solver->cells;
+    if (from_end > edge) {
+        const double interior = (step > 0 ? solver->size - first : first) - edge;
+        span.count = (int)lane_min(lane_min(count, interior), most);
+        span.is_fine = solver->size > FINE_SIZE && sweep->has_memory;
+        sweep->fill(solver->games, span, cells);
+        return span;
+    }
+    const double *leave = first == 0.0 ? solver->games->leave_zero : solver->games->leave_full;
+    const int out = first == 0.0 ? T_PLUS : T_MINUS, never = first == 0.0 ? T_MINUS : T_PLUS;
+    EACH (lane, span.width) {
+        const double rate = leave[span.offset + lane];
+        cells->rate[out][lane] = rate;
+        cells->rate[INVERTED + out][lane] = 1.0 / rate;
+        cells->rate[never][lane] = cells->rate[first == 0.0 ? INVERSE_ODDS : ODDS][lane] = 0.0;
+        cells->rate[INVERTED + never][lane] = INFINITY;
+        cells->rate[first == 0.0 ? ODDS : INVERSE_ODDS][lane] = INFINITY;
+        cells->spreads[lane] = from_end == 0.0 ? unless_moderate(rate) : UNFIT;
+    }
+    cells->each_spread[0] = cells->spreads[0];
+    return span;
+}
+
+/* The spread of a span's odds. One game's span is cut before odds that are too wide; of many
+ * games, those that have such odds fail. */
+static uint32_t look_over(Solver *solver, Span *span)
+{
+    Cells *cells = &solver->cells;
+    uint32_t spread = 0;
+    if (span->width > 1) {
+        EACH (lane, span->width) {
+            solver->failed[lane] |= (cells->spreads[lane] & ~WIDEST_SPREAD) != 0;
+            spread |= solver->failed[lane] ? 0 : cells->spreads[lane];
+        }
+        return spread;
+    }
+    if (cells->spreads[0] <= WIDEST_SPREAD)
+        return cells->spreads[0];
+    int fit = 0;
+    for (; cells->each_spread[fit] <= WIDEST_SPREAD; fit++)
+        spread |= cells->each_spread[fit];
+    span->count = fit;
+    return cells->spreads[0] = spread;
+}
+
+/* Up to `most` steps. Returns how many were taken: none if one game needs a careful step. */
+static int step_quickly(Solver *solver, const Sweep *sweep, Run *run, double most)
+{
+    const double next = run->origin + sweep->step * (run->distance + 1.0);
+    Span span = fill_cells(solver, sweep, next, sweep->step, lane_min(most, run->reach));
+    const uint32_t spread = look_over(solver, &span);
+    const double rough_log = (double)spread / ONE_BIT;
+    const double bits = sweep->degree * lane_min(1.5 * rough_log, rough_log + 0.09) + 0.005;
+    run->reach = span.count ? lane_max(MOST_DRIFT / bits, 1.0) : 1.0;
+    /* The change must stay small beside the base. */
+    if (span.is_fine && spread < FINE_SPREAD)
+        run->reach = lane_max(4.0 / bits, 32.0);
+    else if (span.is_fine && span.width > 1)
+        run->reach = lane_min(run->reach, 32.0);
+    else
+        span.is_fine = 0;
+    span.count = (int)lane_min(span.count, run->reach);
+    int64_t is_refused = span.count == 0;
+    if (!is_refused && run->drift + span.count * bits > MOST_DRIFT)
+        rescale(sweep, run, span.width, span.width == 1 ? &is_refused : solver->failed);
+    if (is_refused)
+        return 0;
+    if (span.is_fine)
+        take_fine_steps(sweep, run, &solver->cells, span);
+    else
+        sweep->advance(run, &solver->cells, span);
+    run->drift += span.count * bits;
+    run->distance += span.count;
+    return span.count;
+}
+
+/* The initial values of many games. */
+static void start_quickly(Solver *solver, const Sweep *sweep, Run *RESTRICT run)
+{
+    const double i = run->origin + sweep->step * run->distance;
+    const double places[] = {i, solver->size - i, solver->size};
+    if (sweep->starts_from_rates) {
+        Span span = fill_cells(solver, sweep, i, 1, 1.0);
+        look_over(solver, &span);
+    }
+    for (int s = 0; s < sweep->sequences; s++) {
+        set_all(run->value[s], run->coarse[s] = 0.0, LANES);
+        set_all(run->exponent[s], 0.0, LANES);
+    }
+    for (int t = 0; sweep->terms[t].sequence != NONE; t++)
+        set_all(run->unit[t], 1.0, LANES);
+    for (const Term *term = sweep->starts; term->sequence != NONE; term++) {
+        double product[LANES];
+        set_all(product, term->number, LANES);
+        for (const int *f = term->factors; f < term->factors + term->count; f++)
+            EACH (lane, solver->width)
+                product[lane] *= *f < RATES ? solver->cells.rate[*f][lane] : places[*f - RATES];
+        EACH (lane, LANES)
+            run->value[term->sequence][lane] += product[lane];
+    }
+    run->drift = 0.0;
+}
+
+/* ---- Careful steps: one game, one state, with any rates ---- */
+
+/* The factors of a term that are not sequences. */
+static void set_factors(Wide *factors, Rates rates, double i, double size)
+{
+    factors[T_PLUS] = times(wide(rates.t_plus), wide_exp(rates.up_exponent));
+    factors[T_MINUS] = times(wide(rates.t_minus), wide_exp(rates.down_exponent));
+    factors[INVERSE_ODDS] = wide_exp(-rates.log_odds);
+    for (int f = 0; f < INVERTED; f++)
+        factors[INVERTED + f] = over(wide(1.0), factors[f]);
+    factors[STATE] = wide(i);
+    factors[REST] = wide(size - i);
+    factors[POPULATION] = wide(size);
+}
+
+static void read_run(const Sweep *sweep, const Run *run, Wide *values)
+{
+    for (int s = 0; s < sweep->sequences; s++) {
+        const Wide value = {run->value[s][0], run->exponent[s][0], run->coarse[s]};
+        values[s] = normalised(value);
     }
 }
 
-/* Cover the steps from low to high with as many panels as they need. */
-static void cover(Table *table, double low, double high)
+static void write_run(const Sweep *sweep, Run *run, const Wide *values, double distance)
 {
-    const double width = high - low, middle = low + floor(0.5 * width), size = table->game.size;
-    const int is_direct = width <= 24.0, count = is_direct ? (int)width + 1 : NODES;
-    double steps[NODES] = {0.0}, slope[NODES] = {0.0}, up[NODES] = {0.0};
-    int finite_steps = 0, is_rough = 0;
-    Panel panel;
-    memset(&panel, 0, sizeof panel);
-    panel.low = low;
-    panel.width = width;
-    for (int n = 0; n < count && !is_rough; n++) {
-        const double offset = is_direct ? n : width * table->nodes[n];
-        const Rates rates = log_rates(table->game, low + offset, (size - low) - offset);
-        slope[n] = rates.odds;
-        up[n] = rates.up;
-        if (n > 0)  /* near neutrality the odds are known better than either rate */
-            steps[n] = fabs(rates.odds) < 1.0 ? up[n - 1] - up[n] + rates.odds : up[n - 1] - rates.down;
-        finite_steps += n > 0 && isfinite(steps[n]);
+    for (int s = 0; s < sweep->sequences; s++) {
+        run->value[s][0] = values[s].mantissa;
+        run->exponent[s][0] = values[s].exponent;
+        run->coarse[s] = values[s].coarse;
     }
-    if (!is_direct && finite_steps > 0)
-        is_rough = finite_steps < 24 || !sum_smoothly(table, &panel, slope, up);
-    if (is_rough && !table->failed) {
-        cover(table, low, middle);
-        cover(table, middle, high);
+    run->distance = distance;
+    run->drift = INFINITY;  /* so that the units are set before the next quick step */
+}
+
+/* The initial values where the run stands, or else one step further. */
+static void step_carefully(Solver *solver, const Sweep *sweep, Run *run, int is_start)
+{
+    const double distance = run->distance + !is_start, i = run->origin + sweep->step * distance;
+    const Term *term = is_start ? sweep->starts : sweep->terms;
+    Rates rates = {1.0, 1.0, 0.0, 0.0, 0.0};
+    Wide factors[FACTOR_KINDS];
+    if (!is_start || sweep->starts_from_rates)
+        rates = solver->problem->rates(&solver->game, i, solver->size - i);
+    set_factors(factors, rates, i, solver->size);
+    if (!is_start)
+        read_run(sweep, run, factors + BEFORE);
+    for (int s = 0; s < sweep->sequences; s++) {
+        Wide sum = wide(0.0);
+        if (!is_start && sweep->powers[s] != NONE)
+            sum = times_power(factors[BEFORE + s], factors[INVERSE_ODDS], sweep->powers[s]);
+        for (; term->sequence == s; term++) {
+            Wide product = wide(term->number);
+            for (int f = 0; f < term->count; f++)
+                product = times(product, factors[term->factors[f]]);
+            sum = plus(normalised(sum), normalised(product));
+        }
+        factors[NOW + s] = normalised(sum);
+    }
+    write_run(sweep, run, factors + NOW, distance);
+}
+
+/* ---- Panels: many states of one game in one step ----
+ *
+ * With G the running product of y = T-/T+, a sequence on a panel is a sum of pieces, each a power
+ * of G times a smooth curve. A piece of its forcing that keeps pace with its gain is summed. One
+ * that runs far ahead or behind has a slow solution of its own shape, and the rest follows the gain.
+ * A panel that has a piece in between is refused, and a narrower one is tried. */
+
+enum { PIECES = 12 };
+
+#define NARROWEST_PANEL 1024.0  /* below which single steps are quicker */
+#define FEWEST_STATES_FOR_PANELS 16384.0
+#define MILD 8.0                /* the log of the most that a summed piece may change */
+#define STIFF 48.0              /* the log of the least that a slow one must */
+
+/* scale * G^power * exp(bend) * shape. The bend holds a change of the rates too large for `shape`. */
+typedef struct { Curve shape, bend; Wide scale; int power, is_bent; } Piece;
+typedef struct { Piece pieces[PIECES]; int count; } Sum;
+
+typedef struct {
+    const Grid *grid;
+    Wide first[NOW];          /* the factors that are not sequences, at the first node */
+    Curve change[INVERTED];   /* the logs of T+, T- and y, less those at the first node */
+    Curve place[NOW - RATES]; /* i, N - i and N, over those at the first node */
+    Curve log_y, log_product;
+    double tolerance;  /* for the last Chebyshev coefficients of a shape */
+    int has_no_gain;   /* since one step is blocked throughout */
+    int is_refused;
+    int is_between;    /* refused for a piece that is neither mild nor stiff */
+} Panel;
+
+static double tail_of(const Curve *series) { return largest(series->at + NODES - 3, 3); }
+
+/* The error of a sampled curve, or infinity if it needs more nodes. A series that has stopped
+ * falling at a level below `noise` shows only the rounding of the rates. */
+static double sampling_error(const Grid *grid, const Curve *f, double noise, double size)
+{
+    const Curve series = applied(grid->to_series, f);
+    const double tail = tail_of(&series);
+    const double of_states = 1e-15 * size / grid->width * largest(series.at + 1, LAST);
+    const int is_noise = tail <= noise + of_states && largest(series.at + 13, 3) <= 50.0 * tail;
+    return tail <= 1e-14 * height(f) || tail < 1e-20 / size || is_noise ? tail : INFINITY;
+}
+
+/* log(f/f(0)) + the change of its exponent; 0 for a rate that is zero throughout. */
+static Curve log_change(const Curve *rate, const Curve *exponent)
+{
+    Curve change = {{0.0}};
+    if (height(rate) != 0.0)
+        EACH (n, NODES)
+            change.at[n] = lane_log(rate->at[n], rate->at[0]) + (exponent->at[n] - exponent->at[0]);
+    return change;
+}
+
+/* Whether the rates have no zero, pole, kink or narrow feature from `first` to `width` states on.
+ * Each watched sign must stay clear of zero, and each exponent vary little or stay large. */
+static int is_smooth(Solver *solver, double first, double width)
+{
+    const Problem *problem = solver->problem;
+    Curve watched[WATCHED];
+    spend(solver, PANEL_EFFORT);
+    prepare_grid(&solver->grid);
+    EACH (n, NODES) {
+        const double offset = width * solver->grid.nodes.at[n];
+        double values[WATCHED];
+        problem->watch(&solver->game, first + offset, (solver->size - first) - offset, values);
+        for (int w = 0; w < problem->watched; w++)
+            watched[w].at[n] = values[w];
+    }
+    for (int w = 0; w < problem->watched; w++) {
+        const Bounds bounds = bounds_of(watched + w);
+        int is_clear = w < problem->signs ? clearance(bounds) > 0.0
+            : clearance(bounds) > 40.0 || bounds.high - bounds.low <= 8.0;
+        int is_unused = !is_clear;  /* as in a branch that does not apply here */
+        for (int n = 0; n < NODES && is_unused; n++)
+            is_unused = !isfinite(watched[w].at[n]) || watched[w].at[n] == 0.0;
+        if (!is_clear && !is_unused)
+            return 0;
+    }
+    return 1;
+}
+
+/* Sample the rates from the state `first` on. Returns whether the nodes resolve them. */
+static int sample(Solver *solver, Panel *panel, double first, int step, double width)
+{
+    const Grid *grid = panel->grid = &solver->grid;
+    const double size = solver->size;
+    Curve up, down, up_exponent, down_exponent;
+    int blocked = 0;
+    if (!is_smooth(solver, first, step * width))
+        return 0;
+    set_width(&solver->grid, width);
+    EACH (n, NODES) {
+        const double offset = step * width * grid->nodes.at[n];
+        const double i = first + offset, rest = (size - first) - offset;
+        const Rates rates = solver->problem->rates(&solver->game, i, rest);
+        if (n == 0)
+            set_factors(panel->first, rates, first, size);
+        up.at[n] = rates.t_plus;
+        down.at[n] = rates.t_minus;
+        up_exponent.at[n] = rates.up_exponent;
+        down_exponent.at[n] = rates.down_exponent;
+        panel->log_y.at[n] = -rates.log_odds;
+        blocked += isinf(rates.log_odds) != 0;
+    }
+    panel->has_no_gain = blocked == NODES;
+    if (panel->has_no_gain)
+        memset(&panel->log_y, 0, sizeof(Curve));
+    EACH (n, NODES) {
+        panel->change[INVERSE_ODDS].at[n] = panel->log_y.at[n] - panel->log_y.at[0];
+        panel->place[STATE - RATES].at[n] = 1.0 + step * width / first * grid->nodes.at[n];
+        panel->place[REST - RATES].at[n] = 1.0 - step * width / (size - first) * grid->nodes.at[n];
+        panel->place[POPULATION - RATES].at[n] = 1.0;
+    }
+    panel->change[T_PLUS] = log_change(&up, &up_exponent);
+    panel->change[T_MINUS] = log_change(&down, &down_exponent);
+    panel->log_product = running_sums(grid, &panel->log_y);
+
+    /* The rounding of a logarithm is in proportion to the largest log y so far. If thousands of
+     * panels have not sufficed, the rates are rounded worse than that. */
+    const double slope = height(&panel->log_y);
+    solver->steepest = isfinite(slope) ? lane_max(solver->steepest, slope) : solver->steepest;
+    const double doubt = 1.0 + whole_power(solver->effort / (2000.0 * PANEL_EFFORT), 4);
+    const double noise = lane_min(1e-14 * doubt, 1e-6)
+        * (1.0 + solver->steepest + height(&up_exponent) + height(&down_exponent));
+    const double of_rates = sampling_error(grid, panel->change + T_PLUS, noise, size)
+        + sampling_error(grid, panel->change + T_MINUS, noise, size);
+    const double of_odds = sampling_error(grid, &panel->log_y, noise, size);
+    const double memory = lane_min(width, 1.0 + 3.0 / slope);  /* in states */
+    panel->tolerance = 4e-12 + 30.0 * (of_rates + of_odds * memory);
+    panel->is_refused = !(panel->tolerance < 1.0);
+    return !panel->is_refused;
+}
+
+static void times_exp(Curve *RESTRICT f, const Curve *RESTRICT exponent)
+{
+    EACH (n, NODES)
+        f->at[n] *= lane_exp(exponent->at[n]);
+}
+
+static Piece constant_piece(Wide value, int power)
+{
+    Piece piece;
+    EACH (n, NODES) {
+        piece.shape.at[n] = 1.0;
+        piece.bend.at[n] = 0.0;
+    }
+    piece.scale = value;
+    piece.power = power;
+    piece.is_bent = 0;
+    return piece;
+}
+
+/* Add a piece to a sum: to the one of the same power and bend, if there is one. It is used up. */
+static void add_piece(Panel *panel, Sum *sum, Piece *piece)
+{
+    if (piece->is_bent && height(&piece->bend) <= 3.0) {
+        times_exp(&piece->shape, &piece->bend);
+        memset(&piece->bend, 0, sizeof(Curve));
+        piece->is_bent = 0;
+    }
+    const double size = height(&piece->shape) * piece->scale.mantissa;
+    panel->is_refused |= !isfinite(size);
+    if (size == 0.0 || panel->is_refused)
+        return;
+    const double shift = exponent_of(fabs(size));
+    const double factor = piece->scale.mantissa * power_of_two(-shift, -1022.0);
+    piece->scale.mantissa = 1.0;
+    piece->scale.exponent += shift;
+    Piece *like = sum->pieces;
+    while (like < sum->pieces + sum->count
+        && (like->power != piece->power || memcmp(&like->bend, &piece->bend, sizeof(Curve))))
+        like++;
+    if (like == sum->pieces + PIECES) {
+        panel->is_refused = 1;
         return;
     }
-    for (int n = 1; n < NODES && (is_direct || finite_steps == 0); n++) {
-        panel.rise[n] = panel.rise[n - 1] + steps[n];
-        panel.steepness = fmax(panel.steepness, fabs(panel.rise[n]) / 25.0);
-        note_step(table, is_direct ? low + n : high, steps[n]);
+    if (like == sum->pieces + sum->count) {
+        *like = *piece;
+        sum->count++;
+        EACH (n, NODES)
+            like->shape.at[n] *= factor;
+        return;
     }
-    panel.total = panel.rise[NODES - 1];
-    for (int n = 0; n < NODES; n++) {
-        panel.rise[n] -= panel.total;
-        panel.top = n > 0 && panel.rise[n] > panel.top ? panel.rise[n] : panel.top;
-    }
-    push(table, &panel);
+    const double gap = exponent_gap(piece->scale, like->scale);
+    const double kept = power_of_two(lane_min(-gap, 0.0), -900.0);
+    const double added = factor * power_of_two(lane_min(gap, 0.0), -900.0);
+    EACH (n, NODES)
+        like->shape.at[n] = kept * like->shape.at[n] + added * piece->shape.at[n];
+    like->scale = gap > 0.0 ? piece->scale : like->scale;
 }
 
-static int ascending(const void *left, const void *right)
+/* Add to the forcing: `product` times each choice of one piece from each factor from the f-th on. */
+static void multiply_out(
+    Panel *panel, const Term *term, int f, const Sum *sequences, Piece *product, Sum *forcing)
 {
-    const double x = *(const double *)left, y = *(const double *)right;
-    return (x > y) - (x < y);
-}
-
-/* Panels that double in width away from both ends, with an edge at each mark. The first panel has
- * no width, and holds the first state alone. */
-static void lay_out(Table *table, double first, double last, size_t count, const double *marks)
-{
-    const double half = floor(0.5 * (last - first));
-    double edges[2 * BLOCK + 110];
-    size_t used = 0;
-    for (double reach = 24.0; reach < half; reach *= 2.0) {
-        edges[used++] = first + reach;
-        edges[used++] = last - reach;
+    if (f == term->count) {
+        add_piece(panel, forcing, product);
+        return;
     }
-    edges[used++] = first + half;
-    edges[used++] = last;
-    for (size_t n = 0; n < count; n++)
-        edges[used++] = fmin(fmax(marks[n], first), last);
-    qsort(edges, used, sizeof(double), ascending);
-    table->count = 0;
-    table->first = first;
-    table->last = INFINITY;
-    cover(table, first, first);
-    for (size_t n = 0; n < used && !table->failed; n++) {
-        const double low = n > 0 ? edges[n - 1] : first;
-        if (edges[n] > low)
-            cover(table, low, edges[n]);
-    }
-}
-
-/* Add up the panels in two parts, so that the difference of two sums loses nothing. */
-static void accumulate(Table *table)
-{
-    for (Panel *panel = table->panels + 1; panel < table->panels + table->count; panel++) {
-        const double step = panel->total;
-        const double before = panel[-1].coarse, sum = before + step, taken = sum - before;
-        panel->coarse = sum;
-        panel->fine = panel[-1].fine + ((before - (sum - taken)) + (step - taken));
+    const Sum *factor = sequences + (term->factors[f] - NOW) % SEQUENCES;
+    for (const Piece *piece = factor->pieces; piece < factor->pieces + factor->count; piece++) {
+        Piece next = *piece;
+        if (term->factors[f] >= BEFORE) {
+            Curve change = difference(panel->grid, &piece->shape);
+            add_multiple(&next.shape, -1.0, &change);
+            if (piece->is_bent) {
+                change = difference(panel->grid, &piece->bend);
+                add_multiple(&next.bend, -1.0, &change);
+            }
+            add_multiple(&next.bend, -piece->power, panel->change + INVERSE_ODDS);
+            next.scale = times_power(next.scale, panel->first[INVERSE_ODDS], -piece->power);
+            next.is_bent |= piece->power != 0;
+        }
+        multiply(&next.shape, &product->shape);
+        add_multiple(&next.bend, 1.0, &product->bend);
+        next.scale = times(next.scale, product->scale);
+        next.power += product->power;
+        next.is_bent |= product->is_bent;
+        multiply_out(panel, term, f + 1, sequences, &next, forcing);
     }
 }
 
-/* The first panel that reaches up to the state, or else the last. */
-static const Panel *find(const Table *table, double state)
+static void add_term(Panel *panel, const Term *term, const Sum *sequences, Sum *forcing)
 {
-    size_t low = 0, high = table->count - 1;
+    Piece piece = constant_piece(wide(term->number), 0);
+    int f = 0;
+    for (; f < term->count && term->factors[f] < NOW; f++) {
+        const int factor = term->factors[f];
+        piece.scale = times(piece.scale, panel->first[factor]);
+        piece.is_bent |= factor < RATES;
+        if (factor < RATES)
+            add_multiple(&piece.bend, factor < INVERTED ? 1.0 : -1.0, panel->change + factor % INVERTED);
+        else
+            multiply(&piece.shape, panel->place + factor - RATES);
+    }
+    multiply_out(panel, term, f, sequences, &piece, forcing);
+}
+
+static void check_resolved(Panel *panel, const Curve *shape)
+{
+    const Curve series = applied(panel->grid->to_series, shape);
+    panel->is_refused |= !(tail_of(&series) <= panel->tolerance * height(shape));
+}
+
+/* Turn a piece f of the forcing into the slow solution of s = exp(lead) s' + f. */
+static void solve_slowly(Panel *panel, Piece *piece, const Curve *lead)
+{
+    Curve keeps, slack;  /* the equation is slack s + keeps (s - s') = f */
+    if (bounds_of(lead).low > 1.0) {  /* then exp(-lead) is taken out of s, lest it underflow */
+        const Curve change = difference(panel->grid, lead);
+        EACH (n, NODES) {
+            keeps.at[n] = lane_exp(change.at[n]);
+            slack.at[n] = lane_exp(-lead->at[n]) - keeps.at[n];
+            piece->bend.at[n] -= lead->at[n] - lead->at[0];
+        }
+        piece->scale = times(piece->scale, wide_exp(-lead->at[0]));
+        piece->is_bent = 1;
+    } else {
+        EACH (n, NODES) {
+            slack.at[n] = -lane_expm1(lead->at[n]);
+            keeps.at[n] = 1.0 - slack.at[n];
+        }
+    }
+    EACH (n, NODES) {
+        piece->shape.at[n] /= slack.at[n];
+        keeps.at[n] /= -slack.at[n];
+    }
+    Curve correction = piece->shape;
+    const double negligible = 1e-16 * height(&correction);
+    for (int order = 1; height(&correction) > negligible && !panel->is_refused; order++) {
+        correction = difference(panel->grid, &correction);
+        multiply(&correction, &keeps);
+        add_multiple(&piece->shape, 1.0, &correction);
+        panel->is_refused = order > 40;
+    }
+    check_resolved(panel, &piece->shape);
+}
+
+/* Add to a sequence with the gain y^power what one piece of its forcing gives. Returns the value
+ * of that at the first node. */
+static Wide solve_piece(Panel *panel, Piece *piece, int power, Sum *sequence)
+{
+    Curve relative = piece->bend, lead = {{0.0}};  /* the piece over the gain, and its decay */
+    add_multiple(&relative, piece->power - power, &panel->log_product);
+    if (height(&relative) <= MILD) {
+        Piece summed = constant_piece(piece->scale, power);
+        if (piece->is_bent || piece->power != power)
+            times_exp(&piece->shape, &relative);
+        check_resolved(panel, &piece->shape);
+        summed.shape = running_sums(panel->grid, &piece->shape);
+        add_piece(panel, sequence, &summed);
+        return wide(0.0);
+    }
+    add_multiple(&lead, power - piece->power, &panel->log_y);
+    if (piece->is_bent) {
+        const Curve change = difference(panel->grid, &piece->bend);
+        add_multiple(&lead, -1.0, &change);
+    }
+    const Bounds bounds = bounds_of(&lead);
+    panel->is_between |= lane_max(bounds.high, -bounds.low) * panel->grid->width < STIFF;
+    panel->is_refused |= clearance(bounds) * panel->grid->width < STIFF;
+    if (panel->is_refused)
+        return wide(0.0);
+    solve_slowly(panel, piece, &lead);
+    const Wide at_first = times(piece->scale, wide(piece->shape.at[0] * exp(piece->bend.at[0])));
+    add_piece(panel, sequence, piece);
+    return normalised(at_first);
+}
+
+/* Carry the values of a sweep across a sampled panel, unless it is refused. */
+static void cross(Panel *panel, const Sweep *sweep, Wide *values)
+{
+    const Wide product = wide_exp(panel->log_product.at[LAST]);
+    const Term *term = sweep->terms;
+    Sum sequences[SEQUENCES], forcing;
+    for (int s = 0; s < sweep->sequences && !panel->is_refused; s++) {
+        const int power = sweep->powers[s];
+        const int has_memory = power != NONE && !(power != 0 && panel->has_no_gain);
+        Sum *sequence = sequences + s;
+        sequence->count = forcing.count = 0;
+        for (; term->sequence == s; term++)
+            add_term(panel, term, sequences, has_memory ? &forcing : sequence);
+        /* What the pieces leave of the incoming value follows the gain. It may be mere rounding,
+         * so it is worked out before it meets a shape. */
+        Wide left = has_memory ? values[s] : wide(0.0);
+        for (int p = 0; p < forcing.count; p++)
+            left = normalised(minus(left, solve_piece(panel, forcing.pieces + p, power, sequence)));
+        Piece incoming = constant_piece(left, power);
+        add_piece(panel, sequence, &incoming);
+        values[s] = wide(0.0);
+        for (const Piece *piece = sequence->pieces; piece < sequence->pieces + sequence->count; piece++) {
+            const Wide last = times(wide(piece->shape.at[LAST]), wide_exp(piece->bend.at[LAST]));
+            const Wide value = times_power(times(piece->scale, last), product, piece->power);
+            values[s] = normalised(plus(values[s], normalised(value)));
+        }
+    }
+}
+
+typedef enum { SERVED, TOO_WIDE, IN_BETWEEN } Verdict;
+
+static Verdict take_panel(Solver *solver, const Sweep *sweep, Run *run, double width)
+{
+    Panel panel;
+    Wide values[SEQUENCES];
+    if (!sample(solver, &panel, run->origin + sweep->step * run->distance, sweep->step, width))
+        return TOO_WIDE;
+    read_run(sweep, run, values);
+    panel.is_between = 0;
+    cross(&panel, sweep, values);
+    if (panel.is_refused)
+        return panel.is_between ? IN_BETWEEN : TOO_WIDE;
+    write_run(sweep, run, values, run->distance + width);
+    return SERVED;
+}
+
+/* Whether the odds stay on one side of 1 over these states, and the rates change little. */
+static int leans_one_way(Solver *solver, double first, double width)
+{
+    Panel panel;
+    return sample(solver, &panel, first, 1, width) && clearance(bounds_of(&panel.log_y)) > 0.0
+        && height(panel.change + T_PLUS) + height(panel.change + T_MINUS) < 4.0;
+}
+
+/* ---- Walls: the states from which a step is blocked ---- */
+
+/* The highest state from first to last with a wall of this kind, or first - 1. */
+INLINE double highest_wall(const Solver *solver, int kind, double first, double last)
+{
+    for (size_t n = solver->wall_count; n-- > 0;)
+        if ((solver->walls[n].kind & kind) && solver->walls[n].first <= last)
+            return lane_max(lane_min(solver->walls[n].last, last), first - 1.0);
+    return first - 1.0;
+}
+
+/* The lowest, or last + 1. */
+INLINE double lowest_wall(const Solver *solver, int kind, double first, double last)
+{
+    for (size_t n = 0; n < solver->wall_count; n++)
+        if ((solver->walls[n].kind & kind) && solver->walls[n].last >= first)
+            return lane_min(lane_max(solver->walls[n].first, first), last + 1.0);
+    return last + 1.0;
+}
+
+/* Note the walls of the states from first to last, which are all alike and above those so far. */
+static void note_walls(Solver *solver, double first, double last)
+{
+    const double size = solver->size;
+    const Rates rates = solver->problem->rates(&solver->game, first, size - first);
+    const Wall wall = {first, last, (rates.t_plus == 0.0 && first < size ? BLOCKED_UP : 0)
+        | (rates.t_minus == 0.0 && first > 0.0 ? BLOCKED_DOWN : 0)};
+    Wall *latest = solver->wall_count ? solver->walls + solver->wall_count - 1 : NULL;
+    if (!(rates.t_plus >= 0.0 && rates.t_minus >= 0.0 && rates.t_plus + rates.t_minus < INFINITY))
+        solver->failed[0] = 1;
+    if (latest && latest->kind == wall.kind && latest->last + 1.0 == first) {
+        latest->last = last;
+    } else if (wall.kind) {
+        solver->walls = (Wall *)with_room(solver, solver->walls, solver->wall_count, sizeof wall);
+        if (!has_stopped(solver))
+            solver->walls[solver->wall_count++] = wall;
+    }
+}
+
+/* Find the walls of one game, and see that every state is valid. */
+static void survey(Solver *solver)
+{
+    const Sweep *sweep = solver->problem->sweeps;
+    const double size = solver->size;
+    double width = 0.0;
+    if (solver->problem->has_ends)
+        note_walls(solver, 0.0, 0.0);
+    for (double state = 1.0; state < size && !has_stopped(solver);) {
+        width = floor(lane_min(width, 0.5 * lane_min(state, size - state)));
+        if (width >= NARROWEST_PANEL / 4) {
+            const int is_alike = is_smooth(solver, state, width);
+            if (is_alike)
+                note_walls(solver, state, state + width - 1.0);
+            state += is_alike ? width : 0.0;
+            width *= is_alike ? 2.0 : 0.5;
+            continue;
+        }
+        width = NARROWEST_PANEL / 4;
+        const Span span = fill_cells(solver, sweep, state, 1, CELLS);
+        spend(solver, BLOCK_EFFORT + span.count);
+        for (int n = 0; n < span.count && solver->cells.spreads[0] > WIDEST_SPREAD; n++)
+            if (solver->cells.each_spread[n] > WIDEST_SPREAD)
+                note_walls(solver, state + n, state + n);
+        state += span.count;
+    }
+    if (solver->problem->has_ends)
+        note_walls(solver, size, size);
+    solver->failed[0] = solver->is_invalid |= has_stopped(solver);
+}
+
+/* ---- A sequence at a state, by whichever way suits each stretch on the way there ---- */
+
+/* Marks thin out as they grow in number, which keeps them to a few megabytes. */
+static void leave_mark(Solver *solver, const Sweep *sweep, const Run *run)
+{
+    Trail *trail = solver->trails + sweep->number;
+    const double latest = trail->count ? trail->marks[trail->count - 1].distance : 0.0;
+    if (!solver->leaves_marks || solver->width > 1 || run->distance < latest + 200.0 + trail->count)
+        return;
+    trail->marks = (Mark *)with_room(solver, trail->marks, trail->count, sizeof(Mark));
+    if (!has_stopped(solver)) {
+        trail->marks[trail->count].distance = run->distance;
+        read_run(sweep, run, trail->marks[trail->count++].values);
+    }
+}
+
+/* The last mark up to this distance, if there is one. */
+static const Mark *mark_before(const Trail *trail, double distance)
+{
+    size_t low = 0, high = trail->count;
     while (low < high) {
         const size_t middle = (low + high) / 2;
-        if (table->panels[middle].low + table->panels[middle].width < state)
+        if (trail->marks[middle].distance <= distance)
             low = middle + 1;
         else
             high = middle;
     }
-    return table->panels + low;
+    return low ? trail->marks + low - 1 : NULL;
 }
 
-/* Give each panel its level, relative to the panel that holds the largest term. */
-static void set_levels(Table *table)
+/* Up to `most` steps, and at least one. Returns how many. */
+static int take_steps(Solver *solver, const Sweep *sweep, Run *run, double most)
 {
-    const Panel *peak = table->panels;
-    accumulate(table);
-    for (const Panel *panel = peak; panel < table->panels + table->count; panel++)
-        if ((panel->coarse - peak->coarse) + (panel->fine - peak->fine) + panel->top > peak->top)
-            peak = panel;
-    for (Panel *panel = table->panels; panel < table->panels + table->count; panel++)
-        panel->level = (panel->coarse - peak->coarse) + (panel->fine - peak->fine);
+    const int count = step_quickly(solver, sweep, run, most);
+    if (count == 0)
+        step_carefully(solver, sweep, run, 0);
+    spend(solver, BLOCK_EFFORT + count);
+    leave_mark(solver, sweep, run);
+    return count ? count : 1;
 }
 
-/* If one state holds nearly all the mass, the moments hang on the next largest. */
-static double second_largest(const Table *table)
+static void walk(Solver *solver, const Sweep *sweep, Run *run, double distance)
 {
-    double best = -INFINITY, second = -INFINITY;
-    for (const Panel *panel = table->panels; panel < table->panels + table->count; panel++)
-        for (int n = 1; n < NODES && panel->level + panel->top > second; n++) {
-            const double level = panel->level + panel->rise[n];
-            second = level > best ? best : level < best && level > second ? level : second;
-            best = level > best ? level : best;
+    while (run->distance < distance && !has_stopped(solver))
+        take_steps(solver, sweep, run, distance - run->distance);
+}
+
+/* Panels are no wider than their distance from the origin and from the end, where the sequences
+ * and the rates change fastest. A much wider one is tried now and then, since it may be stiff. */
+static void march(Solver *solver, const Sweep *sweep, Run *run, double distance)
+{
+    const double whole = sweep->step > 0 ? solver->size - run->origin : run->origin;
+    double width = INFINITY, last = 0.0, stride = NARROWEST_PANEL;
+    for (int served = 0, resting = 0; run->distance < distance && !has_stopped(solver);) {
+        const double room = lane_min(run->distance, floor(0.5 * (whole - run->distance)));
+        width = lane_min(lane_min(width, room), distance - run->distance);
+        if (width < NARROWEST_PANEL || whole < FEWEST_STATES_FOR_PANELS) {
+            walk(solver, sweep, run, lane_min(run->distance + stride, distance));
+            width = 8.0 * stride;
+            stride = lane_min(2.0 * stride, 64.0 * NARROWEST_PANEL);
+            last = 0.0;
+            continue;
         }
-    return second;
+        const Verdict verdict = take_panel(solver, sweep, run, width);
+        if (verdict == SERVED) {
+            leave_mark(solver, sweep, run);
+            stride = NARROWEST_PANEL;
+            last = width;
+            width *= ++served % 8 == 0 ? 64.0 : resting-- > 0 ? 1.0 : 2.0;
+        } else {
+            width = verdict == IN_BETWEEN && last > 0.0 && last < width ? last : floor(0.5 * width);
+            resting = width * 2.0 > room ? 0 : 1;
+        }
+    }
 }
 
-/* Halve each panel that is steep and may matter, until there is none. */
-static void refine(Table *table, size_t count, const double *marks)
+/* Bring a sweep to this distance from this origin, from the nearest place that is known. */
+static Run *go_to(Solver *solver, const Sweep *sweep, double origin, double distance)
 {
-    const double negligible = 40.0 + 3.0 * log(table->game.size), end = table->game.size;
-    if (!table->failed)
-        lay_out(table, 0.0, end, count, marks);
-    if (!table->failed && (table->first > 0.0 || table->last < end))
-        lay_out(table, table->first, fmin(table->last, end), count, marks);
-    while (!table->failed) {
-        set_levels(table);
-        const double reference = second_largest(table);
-        Panel *old = table->panels;
-        const size_t before = table->count;
-        table->panels = NULL;
-        table->count = table->capacity = 0;
-        for (const Panel *panel = old; panel < old + before; panel++) {
-            const double bound = panel->level + panel->top + 0.25 * panel->steepness;
-            const double middle = panel->low + floor(0.5 * panel->width);
-            if (panel->steepness > 8.0 && panel->width > 1.0 && bound > reference - negligible) {
-                cover(table, panel->low, middle);
-                cover(table, middle, panel->low + panel->width);
-            } else {
-                push(table, panel);
+    Run *run = solver->runs + sweep->number;
+    int is_on_the_way = run->origin == origin && run->distance <= distance;
+    is_on_the_way &= sweep->has_memory || run->distance == distance;
+    Trail *trail = solver->trails + sweep->number;
+    trail->count = run->origin == origin && sweep->has_memory ? trail->count : 0;
+    const Mark *mark = mark_before(trail, distance);
+    if (mark && (!is_on_the_way || mark->distance > run->distance)) {
+        write_run(sweep, run, mark->values, mark->distance);
+        is_on_the_way = 1;
+    }
+    if (!is_on_the_way) {
+        run->origin = origin;
+        run->distance = sweep->has_memory ? 0.0 : distance;
+        run->reach = CELLS;
+        if (solver->width > 1)
+            start_quickly(solver, sweep, run);
+        else
+            step_carefully(solver, sweep, run, 1);
+    }
+    if (solver->width == 1)
+        march(solver, sweep, run, distance);
+    walk(solver, sweep, run, distance);
+    return run;
+}
+
+INLINE Wide entry(Column column, int n)
+{
+    const Wide x = {column.mantissas[n], column.exponents[n], column.coarse[n]};
+    return x;
+}
+
+INLINE void put_entry(Column column, int n, Wide x)
+{
+    column.mantissas[n] = x.mantissa;
+    column.exponents[n] = x.exponent;
+    column.coarse[n] = x.coarse;
+}
+
+/* Copy the last `count` steps of a run into its table. */
+static void keep_steps(Solver *solver, const Sweep *sweep, const Run *RESTRICT run, int count)
+{
+    const Table *table = solver->tables + sweep->number;
+    const int width = solver->width, step = sweep->step;
+    const int oldest = (int)(run->origin + step * (run->distance - (count - 1)) - table->low);
+    for (int s = 0; s < sweep->sequences; s++) {
+        if (!(sweep->traced >> s & 1))
+            continue;
+        const double *values = count > 1 ? solver->cells.trace[s] : run->value[s];
+        const double *exponents = run->exponent[s], coarse = run->coarse[s];
+        const Column column = table->columns[s];
+        if (width > 1)
+            EACH (n, count)
+                INDEPENDENT EACH (lane, width & -GROUP)
+                    put_entry(column, (oldest + step * n) * width + lane,
+                        wide_from(values[n * width + lane], exponents[lane], coarse));
+        else if (step > 0)
+            INDEPENDENT EACH (n, count)
+                put_entry(column, oldest + n, wide_from(values[n], exponents[0], coarse));
+        else
+            INDEPENDENT EACH (n, count)
+                put_entry(column, oldest - n, wide_from(values[n], exponents[0], coarse));
+    }
+}
+
+/* If the sweep has a table from this origin that can reach this distance, fill it that far. */
+static void extend_table(Solver *solver, const Sweep *sweep, double origin, double distance)
+{
+    Table *table = solver->tables + sweep->number;
+    if (table->origin != origin || distance <= table->filled || distance > table->end)
+        return;
+    Run *run = go_to(solver, sweep, origin, table->filled);
+    while (run->distance < distance && !has_stopped(solver))
+        keep_steps(solver, sweep, run, take_steps(solver, sweep, run, distance - run->distance));
+    table->filled = distance;
+}
+
+INLINE Column column_of(Reading *reading)
+{
+    const Column column = {reading->mantissas, reading->exponents, reading->coarse};
+    return column;
+}
+
+/* A sequence at a state, for each result: that of each game, and so on in turn. */
+static Column read_at(Solver *solver, int number, int sequence, double origin, double state)
+{
+    const Sweep *sweep = solver->problem->sweeps + number;
+    Reading *RESTRICT reading = solver->readings + solver->readings_taken++;
+    const int width = solver->width;
+    if (reading->sweep != sweep || reading->sequence != sequence || reading->origin != origin
+        || reading->state != state) {
+        extend_table(solver, sweep, origin, sweep->step * (state - origin));
+        const Run *RESTRICT run = go_to(solver, sweep, origin, sweep->step * (state - origin));
+        EACH (lane, width)
+            put_entry(column_of(reading), lane, wide_from(
+                run->value[sequence][lane], run->exponent[sequence][lane], run->coarse[sequence]));
+        reading->sweep = sweep;
+        reading->sequence = sequence;
+        reading->origin = origin;
+        reading->state = state;
+        reading->count = width;
+    }
+    for (const int count = solver->count; reading->count < count;) {
+        const int more = 2 * reading->count < count ? reading->count : count - reading->count;
+        memcpy(reading->mantissas + reading->count, reading->mantissas, more * sizeof(double));
+        memcpy(reading->exponents + reading->count, reading->exponents, more * sizeof(double));
+        memcpy(reading->coarse + reading->count, reading->coarse, more * sizeof(double));
+        reading->count += more;
+    }
+    return column_of(reading);
+}
+
+/* `count` results of the formula. They are NaN unless each state is whole and in its range. */
+static void evaluate(Solver *solver, const double *states, int count, double *results)
+{
+    const Problem *problem = solver->problem;
+    int is_inside = !has_stopped(solver);
+    for (const double *state = states; state < states + problem->states; state++)
+        is_inside &= *state == floor(*state) && *state >= problem->low_margin
+            && *state <= solver->size - problem->high_margin;
+    solver->count = count;
+    solver->readings_taken = 0;
+    if (is_inside)
+        problem->formula(solver, states, results);
+    if (!is_inside || has_stopped(solver))
+        set_all(results, NAN, count);
+}
+
+/* ---- Many states in a row ----
+ *
+ * The axis is taken a window at a time, for which each sweep keeps a table. */
+
+enum { WINDOW = 32768 };
+
+/* A sequence at a state that goes along with the axis: by state, and then by game. */
+static Column read_along(Solver *solver, int number, int sequence, double origin, double state)
+{
+    const Sweep *sweep = solver->problem->sweeps + number;
+    Table *table = solver->tables + number;
+    if (solver->ahead < 0.0)
+        return read_at(solver, number, sequence, origin, state);
+    if (table->origin != origin) {
+        table->origin = origin;
+        table->low = state;
+        table->filled = sweep->step > 0 ? state - origin : lane_max(origin - state - solver->ahead, 0.0);
+        table->end = sweep->step > 0 ? state + solver->ahead - origin : origin - state;
+        const Run *run = go_to(solver, sweep, origin, table->filled);
+        if (!has_stopped(solver))
+            keep_steps(solver, sweep, run, 1);
+    }
+    const double farthest = sweep->step > 0 ? state + (solver->count / solver->width - 1) : state;
+    extend_table(solver, sweep, origin, sweep->step * (farthest - origin));
+    const int first = (int)(state - table->low) * solver->width;
+    const Column all = table->columns[sequence];
+    const Column column = {all.mantissas + first, all.exponents + first, all.coarse + first};
+    return column;
+}
+
+/* Make room for the tables of a window, and empty them. Returns whether there is room. */
+static int open_window(Solver *solver, size_t length)
+{
+    const size_t cells = (length * (size_t)solver->width + 15) / 8 * 8;
+    if (solver->memory_size < cells) {
+        free(solver->memory);
+        solver->memory = (double *)malloc((3 * TRACES * cells + 8) * sizeof(double));
+        solver->memory_size = solver->memory ? cells : 0;
+    }
+    if (solver->memory == NULL)
+        return 0;
+    double *next = solver->memory + (8 - (uintptr_t)solver->memory / sizeof(double) % 8);
+    for (int number = 0; number < solver->problem->sweep_count; number++) {
+        solver->tables[number].origin = NAN;
+        solver->runs[number].distance = INFINITY;  /* so it goes on from a mark, with less rounding */
+        for (int s = 0; s < SEQUENCES; s++)
+            if (solver->problem->sweeps[number].traced >> s & 1) {
+                const Column column = {next, next + cells, next + 2 * cells};
+                solver->tables[number].columns[s] = column;
+                next += 3 * cells;
             }
+    }
+    return 1;
+}
+
+/* How many states from `state` on keep away from those between first and last, or else 1. */
+static double clear_of(double first, double last, double state)
+{
+    return state > last + 1.0 ? INFINITY : lane_max(first - 1.0 - state, 1.0);
+}
+
+/* Away from the ends, the other states and the walls, the formula takes the same course. */
+static double stretch_from(const Solver *solver, const double *states)
+{
+    const double size = solver->size, k = states[STATES - 1];
+    double most = lane_min(clear_of(0.0, 0.0, k), clear_of(size, size, k));
+    for (int s = 0; s < STATES - 1; s++)
+        most = lane_min(most, clear_of(states[s], states[s], k));
+    for (size_t n = 0; n < solver->wall_count; n++)
+        most = lane_min(most, clear_of(solver->walls[n].first, solver->walls[n].last, k));
+    return most;
+}
+
+/* Whether the results vanish on the next `length` states, given that they do at this one. They are
+ * a product of odds, so it is enough that these lean one way and that the last result vanishes. */
+static int stays_zero(Solver *solver, const double *states, double length)
+{
+    double others[STATES], result;
+    memcpy(others, states, sizeof others);
+    others[STATES - 1] += length;
+    if (length < NARROWEST_PANEL || stretch_from(solver, states) <= length
+        || !leans_one_way(solver, states[STATES - 1], length))
+        return 0;
+    solver->ahead = -1.0;
+    evaluate(solver, others, 1, &result);
+    return result == 0.0;
+}
+
+/* For each game that has not failed, a row of `length` results from the last state on. */
+static void solve_rows(Solver *solver, double *states, size_t length, double *results)
+{
+    const double first = states[STATES - 1];
+    const int width = solver->width;
+    for (size_t begun = 0; begun < length; begun += WINDOW) {
+        const size_t end = length - begun < WINDOW ? length : begun + WINDOW;
+        solver->effort = 0.0;
+        states[STATES - 1] = first + (double)begun - 1.0;
+        if (begun && results[begun - 1] == 0.0 && stays_zero(solver, states, (double)(end - begun))) {
+            memset(results + begun, 0, (end - begun) * sizeof(double));
+            continue;
         }
-        free(old);
-        if (table->count == before)
-            return;
-    }
-}
-
-/* The sum of the values at the nodes, extended to all states above the panel's lower edge. */
-static double panel_sum(const Table *table, const Panel *panel, const double *values)
-{
-    double sum = 0.0;
-    if (panel->width > 24.0) {
-        double series[NODES + 1], sums[NODES + 1];
-        to_series(table, values, series);
-        to_sums(series, panel->width, sums);
-        for (int m = NODES; m >= 1; m -= 2)
-            sum += 2.0 * sums[m];
-        return sum;
-    }
-    for (int n = 1; n == 1 || n <= panel->width; n++)
-        sum += values[n];
-    return sum;
-}
-
-typedef struct { double mantissa, exponent; } Scaled;
-
-static double node_offset(const Table *table, const Panel *panel, int n)
-{
-    return panel->width > 24.0 ? panel->width * table->nodes[n] : n < panel->width ? n : panel->width;
-}
-
-/* The sum of the terms times (state - origin - shift)^power, for a power of 0, 1 or 2. */
-static Scaled moment(const Table *table, double origin, double shift, int power)
-{
-    Scaled sum = {0.0, -1e308};
-    for (int pass = 0; pass < 2; pass++)  /* the first finds the scale */
-        for (const Panel *panel = table->panels; panel < table->panels + table->count; panel++) {
-            double values[NODES] = {0.0};
-            if (panel->level + panel->top < sum.exponent - 200.0 * pass)
-                continue;
-            for (int n = pass == 0 || panel->width <= 24.0; n < NODES; n++) {
-                const double distance = ((panel->low - origin) + node_offset(table, panel, n)) - shift;
-                const double factor = power == 0 ? 1.0 : power == 1 ? distance : distance * distance;
-                const double level = panel->level + panel->rise[n];
-                if (factor != 0.0 && pass == 0)
-                    sum.exponent = level > sum.exponent ? level : sum.exponent;
-                else if (factor != 0.0)
-                    values[n] = factor * exp(level - sum.exponent);
-            }
-            sum.mantissa += pass == 0 ? 0.0 : panel_sum(table, panel, values);
+        if (!open_window(solver, end - begun)) {
+            EACH (lane, width)
+                solver->failed[lane] = 1;
+            give_up(solver, ENOMEM);
+            if (width > 1)
+                return;
         }
-    return sum;
-}
-
-static void normalise(Table *table, Game game)
-{
-    start_table(table, game);
-    refine(table, 0, NULL);
-    if (!table->failed) {
-        const Scaled whole = moment(table, 0.0, 0.0, 0);
-        for (Panel *panel = table->panels; panel < table->panels + table->count; panel++)
-            panel->level = (panel->level - whole.exponent) - log(whole.mantissa);
-    }
-}
-
-/* A Chebyshev series of even degree at x. */
-INLINE double clenshaw(const double *series, int degree, double x)
-{
-    double odd = 0.0, even = 0.0;
-    for (int m = degree; m > 0; m -= 2) {
-        even = 2.0 * x * odd + (series[m] - even);
-        odd = 2.0 * x * even + (series[m - 1] - odd);
-    }
-    return x * odd + (series[0] - even);
-}
-
-/* The log of the entries at `count` states in a row, all in one panel. */
-static void interpolate(
-    const Table *table, const Panel *panel, double state, int count, double *out)
-{
-    const double offset = state - panel->low;
-    if (panel->width > 24.0) {
-        const double level = panel->level, scale = 2.0 / panel->width;
-        double series[NODES + 1], samples[NODES];
-        to_series(table, panel->rise, series);
-        if (count < 256 || panel->width < 64.0 * count) {
-            for (int n = 0; n < count; n++)
-                out[n] = level + clenshaw(series, 24, (offset + n) * scale - 1.0);
-            return;
+        for (size_t done = begun, rows; done < end; done += rows) {
+            ALIGNED double strip[STRIP];
+            states[STATES - 1] = first + (double)done;
+            solver->ahead = (double)(end - 1 - done);
+            const double most = lane_min(solver->ahead + 1.0, STRIP / width);
+            rows = (size_t)lane_min(stretch_from(solver, states), most);
+            evaluate(solver, states, (int)rows * width, width == 1 ? results + done : strip);
+            EACH (lane, width > 1 ? width : 0)
+                EACH (n, solver->failed[lane] ? 0 : (int)rows)
+                    results[lane * length + done + n] = strip[n * width + lane];
         }
-        /* On so small a part of the panel a short series is as good. */
-        for (int n = 0; n < NODES; n++)
-            samples[n] = clenshaw(series, 24, (offset + count * table->nodes[n]) * scale - 1.0);
-        const double middle = samples[12], step = 2.0 / count;
-        for (int n = 0; n < NODES; n++)
-            samples[n] -= middle;
-        to_series(table, samples, series);
-        for (int n = 0; n < count; n++)
-            out[n] = (level + middle) + clenshaw(series, 8, n * step - 1.0);
+    }
+}
+
+/* ---- Points, a batch at a time ---- */
+
+typedef struct {
+    Games games;
+    double states[STATES][LANES];
+    int64_t is_done[LANES], is_tried[LANES];
+    int count;
+} Batch;
+
+/* Turn to other games, and forget the last. */
+static void take_games(Solver *solver, int width)
+{
+    solver->width = width;
+    solver->is_invalid = 0;
+    for (int s = 0; s < SWEEPS; s++)
+        solver->runs[s].origin = NAN;
+    for (int r = 0; r < READINGS; r++)
+        solver->readings[r].sweep = NULL;
+    solver->wall_count = 0;
+    solver->steepest = 0.0;
+}
+
+/* Turn to one game of a batch. What is known of it stays, if it is the same as the last. */
+static void take_game(Solver *solver, const Batch *batch, int lane)
+{
+    const Game game = game_in(&batch->games, lane);
+    solver->offset = lane;
+    if (solver->width == 1 && !memcmp(&game, &solver->game, sizeof game))
+        return;
+    take_games(solver, 1);
+    solver->game = game;
+    solver->failed[0] = solver->is_invalid = !game.valid;
+    if (game.valid && (!game.is_open || solver->problem->checks_states))
+        survey(solver);
+}
+
+enum { FEWEST_LANES = 3 };  /* that are quicker than one game after another */
+#define LARGEST_IN_LANES 60000.0  /* past this N, panels are quicker */
+#define LARGEST_TABLES 600000     /* entries, of 24 bytes each */
+
+/* Turn to the open games that have the size and the states of this one, if that pays. */
+static int take_lanes(Solver *solver, Batch *RESTRICT batch, int leader, size_t length)
+{
+    const Games *games = &batch->games;
+    const int width = (batch->count + GROUP - 1) & -GROUP;
+    int64_t is_other[LANES], chosen = width;
+    EACH (lane, width)
+        is_other[lane] = batch->is_tried[lane] | (games->size[lane] != games->size[leader]);
+    for (int s = 0; s < solver->problem->states; s++)
+        EACH (lane, width)
+            is_other[lane] |= batch->states[s][lane] != batch->states[s][leader];
+    EACH (lane, width)
+        chosen -= is_other[lane];
+    if (chosen < FEWEST_LANES || solver->size * width > LARGEST_IN_LANES * (double)chosen)
+        return 0;
+    if (length > WINDOW || length * width * TRACES > LARGEST_TABLES)
+        return 0;
+    take_games(solver, width);
+    solver->offset = 0;
+    EACH (lane, width) {
+        solver->failed[lane] = is_other[lane];
+        batch->is_tried[lane] |= 1 - is_other[lane];
+    }
+    return 1;
+}
+
+/* A row of `length` results for each of the solver's games. */
+static void solve(Solver *solver, const Batch *batch, int leader, size_t length, double *results)
+{
+    double states[STATES], strip[2 * LANES];
+    for (int s = 0; s < solver->problem->states; s++)
+        states[s] = batch->states[s][leader];
+    if (length > 1) {
+        solve_rows(solver, states, length, results);
         return;
     }
-    for (int n = 0; n < count; n++)
-        out[n] = panel->level + panel->rise[(int)offset + n];
+    solver->ahead = -1.0;
+    for (int s = 0; s < SWEEPS; s++)
+        solver->tables[s].origin = NAN;
+    evaluate(solver, states, solver->width, strip);
+    for (int lane = 0; lane < solver->width; lane++)
+        for (size_t n = 0; n < 1 && (solver->width == 1 || !solver->failed[lane]); n++)
+            results[lane * length + n] = strip[n * solver->width + lane];
 }
 
-static int has_mass(const Table *table, double state)
+static void solve_batch(Solver *solver, Batch *batch, size_t length, double *results)
 {
-    const Panel *last = table->panels + table->count - 1;
-    return state >= table->panels->low && state <= last->low + last->width;
-}
-
-/* The log of the result at several states of one game. */
-static void solve(Game game, size_t count, const double *k, double *out)
-{
-    Table table;
-    normalise(&table, game);
-    for (size_t n = 0; n < count && !table.failed; n++) {
-        out[n] = -INFINITY;
-        if (has_mass(&table, k[n]))
-            interpolate(&table, find(&table, k[n]), k[n], 1, out + n);
+    const Games *games = solver->games = &batch->games;
+    const int has_lanes = batch->count >= FEWEST_LANES;
+    for (int lane = batch->count; has_lanes && lane % GROUP; lane++) {
+        put_game(&batch->games, lane, game_in(games, 0));
+        batch->games.valid[lane] = 0;
+        for (int s = 0; s < STATES; s++)
+            batch->states[s][lane] = 0.0;
     }
-    free(table.panels);
-}
-
-static void fill(Game game, double first, size_t count, double *out)
-{
-    Table table;
-    normalise(&table, game);
-    for (size_t done = 0; done < count;) {
-        const double state = first + (double)done;
-        int run = 1;
-        if (table.failed || state != floor(state) || state < 0.0 || state > game.size) {
-            out[done] = NAN;
-        } else if (!has_mass(&table, state)) {
-            out[done] = 0.0;
-        } else {
-            const Panel *panel = find(&table, state);
-            const double left = fmin(panel->low + panel->width - state + 1.0, (double)(count - done));
-            run = (int)fmin(left, 4096.0);
-            if (panel->level + fmax(panel->top, panel->rise[0]) < -800.0) {
-                memset(out + done, 0, (size_t)run * sizeof(double));
-            } else {
-                interpolate(&table, panel, state, run, out + done);
-                for (double *entry = out + done; entry < out + done + run; entry++)
-                    *entry = lane_exp(*entry);
-            }
-        }
-        done += (size_t)run;
+    EACH (lane, has_lanes ? (batch->count + GROUP - 1) & -GROUP : batch->count) {
+        batch->is_tried[lane] = !has_lanes | (games->valid[lane] == 0) | (games->is_open[lane] == 0);
+        batch->is_done[lane] = 0;
     }
-    free(table.panels);
-}
-
-static int is_state(const Game *game, double state)
-{
-    return state == floor(state) && state >= 0.0 && state <= game->size;
-}
-
-/* Up to BLOCK points. Neighbours that have the same game are solved together. */
-static void solve_all(size_t count, const Game *games, const double *k, double *out)
-{
-    for (size_t n = 0; n < count; n++)
-        out[n] = NAN;
-    for (size_t first = 0, last = 1; first < count; first = last++) {
-        if (!isnan(out[first]))
+    for (int lane = 0; lane < batch->count; lane++) {
+        if (batch->is_done[lane])
             continue;
-        while (last < count && isnan(out[last]) && !memcmp(games + last, games + first, sizeof(Game)))
-            last++;
-        double asked[1][BLOCK];
-        for (size_t n = first; n < last; n++) {
-            asked[0][n - first] = is_state(games + n, k[n]) ? k[n] : 1.0;
+        solver->size = games->size[lane];
+        solver->effort = 0.0;
+        if (!batch->is_tried[lane] && take_lanes(solver, batch, lane, length)) {
+            solve(solver, batch, lane, length, results);
+            EACH (other, solver->width)
+                batch->is_done[other] |= 1 - solver->failed[other];
+            if (batch->is_done[lane])
+                continue;
         }
-        solve(games[first], last - first, asked[0], out + first);
-        for (size_t n = first; n < last; n++)
-            out[n] = exp(out[n]);
+        batch->is_tried[lane] = 1;
+        take_game(solver, batch, lane);
+        solve(solver, batch, lane, length, results + lane * length);
     }
-    for (size_t n = 0; n < count; n++)
-        out[n] = is_state(games + n, k[n]) ? out[n] : NAN;
 }
+
+/* ---- The rates ---- */
+
+/* At any state, with the rates out of 0 and N and across blocked steps. NaN if it is invalid. */
+static Rates rates_at(const Game *given, double i, double rest)
+{
+    const Game game = *given;
+    if (i == 0.0)
+        return RECORD(Rates, game.mu, 0.0, 0.0, 0.0, INFINITY);
+    if (rest == 0.0)
+        return RECORD(Rates, 0.0, game.mu, 0.0, 0.0, -INFINITY);
+    const double fitness_a = 3.0 * (i - 1.0);  /* times N - 1 */
+    const double fitness_b = rounded(5.0 * i) + (rest - 1.0);  /* times N - 1 */
+    const double total = fitness_a * i + fitness_b * rest;
+    const double gap = -2.0 * i - rest - 2.0;  /* times N - 1 */
+    const int blocked_up = fitness_a == 0.0;
+    const int blocked_down = fitness_b == 0.0;
+    const double t_plus = (blocked_up ? game.mu : fitness_a * i * rest / (game.size * total));
+    const double t_minus = (blocked_down ? game.mu :
+        fitness_b * i * rest / (game.size * total));
+    const double t_plus_exponent = 0.0;
+    const double t_minus_exponent = 0.0;
+    const double log_odds =
+        ((blocked_down || blocked_up) ? log(t_plus / t_minus) :
+        log_quotient(fitness_a, fitness_b, gap));
+    return RECORD(Rates, t_plus, t_minus, t_plus_exponent, t_minus_exponent, log_odds);
+}
+
+/* What must keep its sign where the rates are smooth, and then their exponents. */
+static void watch(const Game *given, double i, double rest, double *values)
+{
+    const Game game = *given;
+    (void)game;
+    const double fitness_a = 3.0 * (i - 1.0);  /* times N - 1 */
+    const double fitness_b = 5.0 * i + (rest - 1.0);  /* times N - 1 */
+    const double total = fitness_a * i + fitness_b * rest;
+    values[0] = i;
+    values[1] = total;
+    values[2] = rest;
+    values[3] = fitness_a;
+    values[4] = fitness_b;
+}
+
+/* What the quick steps need, at interior states. */
+INLINE void fill_balance_cells(const Games *games, Cells *cells, Span span, int width, int is_fine)
+{
+    uint32_t spreads[LANES];
+    EACH (lane, width)
+        spreads[lane] = 0;
+    EACH (n, span.count) {
+        const double i = span.first + span.step * n, rest = span.size - i;
+        EACH (lane, width) {
+            const int cell = n * width + lane;
+            const Game game = game_of_size(games, width == 1 ? span.offset : lane, span.size);
+            const double fitness_a = 3.0 * (i - 1.0);  /* times N - 1 */
+            const double fitness_b = 5.0 * i + (rest - 1.0);  /* times N - 1 */
+            const double total = fitness_a * i + fitness_b * rest;
+            const double gap = -2.0 * i - rest - 2.0;  /* times N - 1 */
+            const double reciprocal = 1.0 / (fitness_b * i * rest);
+            const double odds = fitness_a * i * reciprocal * rest;
+            const double over_t_minus = reciprocal * game.size * total;
+            const double odds_excess = gap * i * reciprocal * rest;
+            cells->rate[ODDS][cell] = odds;
+            cells->rate[OVER_T_MINUS][cell] = over_t_minus;
+            if (is_fine)
+                cells->excess[cell] = odds_excess;
+            const uint32_t spread = spread_of(odds) | unless_moderate(over_t_minus);
+            spreads[lane] |= spread;
+            if (width == 1)
+                cells->each_spread[cell] = spread;
+        }
+    }
+    EACH (lane, width)
+        cells->spreads[lane] = spreads[lane];
+}
+
+static void fill_balance(const Games *RESTRICT games, Span span, Cells *RESTRICT cells)
+{
+    FOR_THIS_SPAN(fill_balance_cells, games, cells);
+}
+
+/* ---- The recurrences ---- */
+
+/* The sweep "balance", which runs upwards. */
+enum {
+    FLOW,  /* the weight times T+ */
+    WEIGHT,  /* the probability over that of the first state */
+    MASS   /* the sum of the weights */
+};
+
+INLINE void balance_steps(Run *run, Cells *cells, Span span, int width, int is_fine)
+{
+    EACH (n, span.count)
+        EACH (lane, width) {
+            const Lane x = {run, lane, is_fine};
+            const int cell = n * width + lane;
+            const double odds = cells->rate[ODDS][cell];
+            const double over_t_minus = cells->rate[OVER_T_MINUS][cell];
+            const double odds_excess = is_fine ? cells->excess[cell] : 0.0;
+            const double last_flow = value_of(x, FLOW);
+            carry(x, FLOW, odds, odds_excess, 0.0);
+            set(x, WEIGHT, last_flow * over_t_minus * unit(x, 0));
+            const double weight = value_of(x, WEIGHT);
+            cells->trace[WEIGHT][cell] = value_of(x, WEIGHT);
+            add(x, MASS, weight * unit(x, 1));
+        }
+}
+
+static void balance_advance(Run *RESTRICT run, Cells *RESTRICT cells, Span span)
+{
+    FOR_THIS_SPAN(balance_steps, run, cells);
+}
+
+/* Its initial values and its forcings, term by term. */
+static const Term balance_starts[] = {
+    {FLOW, 1.0, 1, {T_PLUS}},
+    {WEIGHT, 1.0, 0, {0}},
+    {MASS, 1.0, 0, {0}},
+    {NONE, 0.0, 0, {0}},
+};
+static const Term balance_terms[] = {
+    {WEIGHT, 1.0, 2, {OVER_T_MINUS, BEFORE + FLOW}},
+    {MASS, 1.0, 1, {NOW + WEIGHT}},
+    {NONE, 0.0, 0, {0}},
+};
+
+enum { BALANCE_SWEEP };
+
+static const Sweep sweeps[] = {
+    {
+        BALANCE_SWEEP, /* step */ 1, /* sequences */ 3,
+        /* powers */ {-1, NONE, 0},
+        balance_starts, balance_terms,
+        /* starts_from_rates */ 1, /* has_memory */ 1, /* degree */ 1,
+        /* traced */ 1 << WEIGHT,
+        fill_balance, balance_advance,
+    },
+};
+
+/* ---- The formula ---- */
+
+static void formula(Solver *solver, const double *states, double *RESTRICT results)
+{
+    const double size = solver->size;
+    const double k = states[0];
+    const double lowest = highest_wall(solver, BLOCKED_DOWN, 1.0, size);
+    const double highest = lowest_wall(solver, BLOCKED_UP, 0.0, size - 1.0);
+    if (lowest > highest) {
+        EACH (n, solver->count)
+            results[n] = NAN;
+        return;
+    }
+    if ((k > highest) || (k < lowest)) {
+        EACH (n, solver->count)
+            results[n] = 0.0;
+        return;
+    }
+    const Column weight_at_k = read_along(solver, BALANCE_SWEEP, WEIGHT, lowest, k);
+    const Column mass_at_highest = read_at(solver, BALANCE_SWEEP, MASS, lowest, highest);
+    INDEPENDENT EACH (n, solver->count)
+        results[n] = narrowed(over(entry(weight_at_k, n), entry(mass_at_highest, n)));
+}
+
+static const Problem problem = {
+    formula, sweeps, 1,
+    /* states */ 1, /* margins */ 0, 0, /* checks_states */ 0, /* has_ends */ 1,
+    rates_at,
+    watch, /* signs */ 5, /* watched */ 5,
+};
+
+static void solve_points(size_t points, const double *N, const double *mu,
+    const double *k, size_t length, double *results)
+{
+    /* Long rows go in narrow batches, so that their tables stay in the cache. */
+    const size_t most = length > 256 ? (size_t)GROUP : (size_t)LANES;
+    Solver solver;
+    Batch batch;
+    start_solver(&solver, &problem, points > 1 || length > WINDOW);
+    for (size_t first = 0; first < points; first += most) {
+        batch.count = (int)(points - first < most ? points - first : most);
+        INDEPENDENT EACH (lane, batch.count) {
+            const Game game = make_game(N[first + lane], mu[first + lane]);
+            put_game(&batch.games, lane, game);
+            batch.states[0][lane] = k[first + lane];
+        }
+        solve_batch(&solver, &batch, length, results + first * length);
+    }
+    end_solver(&solver);
+}
+
+/* ---- The functions to call ---- */
 
 #ifdef __cplusplus
 extern "C" {
 #endif
 
-double stationary_distribution(double N, double mu, double k)
+EXPORTED double stationary_distribution(double N, double mu, double k)
 {
-    const Game game = make_game(N, mu);
-    const double state_1 = k;
     double result;
-    solve_all(1, &game, &state_1, &result);
+    solve_points(1, &N, &mu, &k, 1, &result);
     return result;
 }
 
 /* The same for arrays that each hold `points` values. */
-void stationary_distribution_array(
-    size_t points, const double *N, const double *mu, const double *k, double *results)
+EXPORTED void stationary_distribution_array(size_t points, const double *N,
+    const double *mu, const double *k, double *results)
 {
-    for (size_t first = 0; first < points; first += BLOCK) {
-        const size_t last = points - first < BLOCK ? points : first + BLOCK;
-        Game games[BLOCK];
-        double state_1[BLOCK];
-        for (size_t point = first; point < last; point++) {
-            games[point - first] = make_game(N[point], mu[point]);
-            state_1[point - first] = k[point];
-        }
-        solve_all(last - first, games, state_1, results + first);
-    }
+    solve_points(points, N, mu, k, 1, results);
 }
 
-/* The entries for `points` states in a row, from the given one on. Much faster than one by one. */
-void stationary_distribution_range(
-    double N, double mu, double k, size_t points, double *results)
+/* The entries for `points` states in a row, from the given one on. */
+EXPORTED void stationary_distribution_range(double N, double mu, double k,
+    size_t points, double *results)
 {
-    fill(make_game(N, mu), k, points, results);
+    solve_points(1, &N, &mu, &k, points, results);
 }
 
-/* The population size at these arguments. */
-double stationary_distribution_size(double N, double mu, double k)
+/* The same for many points, with a row of `length` entries for each. */
+EXPORTED void stationary_distribution_rows(size_t points, const double *N,
+    const double *mu, const double *k, size_t length, double *results)
 {
-    (void)(k);
-    return make_game(N, mu).size;
+    solve_points(points, N, mu, k, length, results);
+}
+
+/* The population size at these arguments, or NaN if it is too small. */
+EXPORTED double stationary_distribution_size(double N, double mu, double k)
+{
+    (void)k;
+    const double population = make_game(N, mu).size;
+    return population >= 2 ? population : NAN;
 }
 
 #ifdef __cplusplus
