@@ -121,3 +121,10 @@ def test_a_sample_of_random_models():
     """`python -m tests.model_trials` tries thousands."""
     points = [examine(seed) for seed in range(8)]
     assert sum(filter(None, points)) >= 10
+
+
+def test_a_root_that_holds_a_minimum_is_not_taken_for_a_coordinate():
+    chain = sm.pairwise([["b", "min(b, c)"], ["b", "r"]], w="w", mu="1/4", N=9)
+    values = {"b": 5, "c": "7/2", "r": "11/8", "w": "1/2", "k": 2}
+    point = {sp.Symbol(name): Fraction(x) for name, x in values.items()}
+    assert check_point(sm.stationary_distribution(chain), point)

@@ -39,7 +39,9 @@ class Coordinates:
         value = field.read(equation)
         numerator = value.only(factor for factor, power in value.factors.items() if power > 0)
         opaque = sp.Tuple(*[atom for atom in field.atoms if not atom.is_Symbol]).free_symbols
-        for symbol in by_name(set(field.atoms) & self.symbols - opaque):
+        if opaque & self.symbols:  # such as min(b, c), which would move with b and c unseen
+            return
+        for symbol in by_name(set(field.atoms) & self.symbols):
             coefficients = field.coefficients(numerator, symbol)
             if len(coefficients) == 2:
                 found = {symbol: field.write(-coefficients[0] / coefficients[1], factor=False)}
@@ -94,7 +96,7 @@ class Coordinates:
         others = sp.ordered(expr.free_symbols - here.keys())
         own = {symbol: _probe(len(here) + place) for place, symbol in enumerate(others)}
         value = expr.xreplace(own | here)
-        if expr.xreplace(own | there) != value:
+        if value.has(sp.nan, sp.zoo) or expr.xreplace(own | there) != value:
             return None
         for fixed, point in zip(_FIXED, at_fixed):
             if expr.xreplace(own | point) == value:
