@@ -89,10 +89,14 @@ def measure(question: str, rule: str, shapes: Iterable[Shape], ways=WAYS) -> Ite
         games = {name: values[name][..., None] for name in "ST" if shape.side}
         baseline = partial(QUESTIONS[question].baseline, RULES[rule], Values(**values | games))
         calls = [call_of(evaluator, values) for evaluator in evaluators]
-        expected = baseline()
+        with np.errstate(all="ignore"):
+            expected = baseline()
+            slow, *times = best_times(baseline, *calls, rounds=5, budget=0.1)
+        # Where the baseline overflows, its time still counts, and the targets check each other.
+        expected = expected if np.isfinite(expected).all() else calls[0]()
         for call in calls:
-            np.testing.assert_allclose(call(), expected, 1e-5, 1e-9 * np.median(abs(expected)))
-        slow, *times = best_times(baseline, *calls, rounds=5, budget=0.1)
+            slack = 1e-9 * np.median(abs(expected)) + 1e-300
+            np.testing.assert_allclose(call(), expected, 1e-5, slack, equal_nan=False)
         yield Cell(question, rule, shape, slow, dict(zip(ways, times)))
 
 

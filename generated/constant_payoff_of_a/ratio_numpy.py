@@ -105,8 +105,8 @@ class _Game:
         result = np.exp(direction * log_ratio)
         if np.any(is_blocked):
             result = (
-                np.where(is_blocked, np.exp(direction * np.inf * (self.fitness_a_offset - least_loss)),
-                result)
+                np.where(is_blocked, np.exp(direction * np.inf *
+                (self.fitness_a_offset - least_loss)), result)
             )
         result = np.where(j == k, 1, result)
         result = np.where(inside, result, np.nan)

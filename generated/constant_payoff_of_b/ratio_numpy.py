@@ -102,7 +102,9 @@ class _Game:
         log_ratio = log_gamma_gain + log_power + log_shell
         result = np.exp(direction * log_ratio)
         if np.any(is_blocked):
-            result = np.where(is_blocked, np.exp(direction * np.inf * (least_gain - self.loss)), result)
+            result = (
+                np.where(is_blocked, np.exp(direction * np.inf * (least_gain - self.loss)), result)
+            )
         result = np.where(j == k, 1, result)
         result = np.where(inside, result, np.nan)
         return result

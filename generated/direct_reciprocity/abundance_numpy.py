@@ -260,9 +260,9 @@ _CACHED = 24_000  # numbers in an array, so that the few in use stay in the cach
 
 def _evaluate(make_game, parameters, states):
     """The result for arguments that broadcast together."""
-    if _NUMBERS.issuperset(map(type, parameters)):
-        if (result := _one_game(make_game, parameters, states)) is not None:
-            return result
+    is_one_game = _NUMBERS.issuperset(map(type, parameters))
+    if is_one_game and (result := _one_game(make_game, parameters, states)) is not None:
+        return result
     with np.errstate(all="ignore"):
         return _laid_out(make_game, [*map(np.asarray, parameters)], [*map(np.asarray, states)])
 
@@ -380,6 +380,8 @@ def _solve_rows(way, game, states, out, rows):
             result, is_done = way(game, count).solve([x.T for x in states] if is_turned else states)
     except FloatingPointError:
         return False
+    if count == 1 and not isinstance(rows, slice):  # a slice copies a long row sooner
+        rows = slice(rows[0], rows[0] + 1)
     out[rows] = _where(inside, np.atleast_2d(result).T if is_turned else result, np.nan)
     return is_done
 
@@ -552,6 +554,12 @@ class _Quick(_Way):
         terms = self.game.terms(i, rest)
         return {name: _stacked(own, i.shape).T for name, own in terms.items()}
 
+    def keep(self, key, states_and_terms):
+        numbers = np.size(states_and_terms[0]) * (2 + sum(map(len, self.factors.values())))
+        if len(_kept_terms) > min(1024, _MOST_KEPT / max(numbers, 1)):
+            _kept_terms.clear()
+        _kept_terms[key] = states_and_terms
+
     def rates_on(self, first, beyond, direction):
         """For a run of interior states: the arguments of `plain_rates`, and its rates."""
         game, factors = self.game, self.factors
@@ -560,10 +568,7 @@ class _Quick(_Way):
             i = np.arange(first, beyond, direction, dtype=float)
             rest = game.size - i
             kept = i, rest, self.stacked_terms(i, rest)
-            numbers = len(i) * (2 + sum(map(len, factors.values())))
-            if len(_kept_terms) > min(1024, _MOST_KEPT / numbers):
-                _kept_terms.clear()
-            _kept_terms[key] = kept
+            self.keep(key, kept)
         i, rest, terms = kept
         if self.columns:
             i, rest = i[:, None], rest[:, None]
@@ -788,7 +793,7 @@ class _Careful(_Way):
         stretches = [(1, reach + 1 - end, None)]
         stretches.append((reach + 1 - end, reach + 1, None))  # at an end the odds are infinite
         _check_count([stretch[:2] for stretch in stretches if stretch[2] is None])
-        for first, beyond, panels in stretches:
+        for first, beyond, _ in stretches:
             for part in _in_parts([(first, beyond)]):
                 yield _Blocks(self, origin, direction, *part)
 

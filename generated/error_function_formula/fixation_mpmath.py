@@ -98,11 +98,22 @@ def _value(game, start):
     )
     if not inside:
         return mp.nan
-    if (start == mp.mpf(0)) and ((game.beta * game.lead != mp.mpf(0)) or ((game.beta * game.lead == mp.mpf(0)) and (game.beta * game.lead_2 != mp.mpf(0)))):
+    if (
+        (start == mp.mpf(0)) and
+        ((game.beta * game.lead != mp.mpf(0)) or
+        ((game.beta * game.lead == mp.mpf(0)) and (game.beta * game.lead_2 != mp.mpf(0))))
+    ):
         return mp.mpf(0)
-    if (game.size == start) and ((game.beta * game.lead != mp.mpf(0)) or ((game.beta * game.lead == mp.mpf(0)) and (game.beta * game.lead_2 != mp.mpf(0)))):
+    if (
+        (game.size == start) and
+        ((game.beta * game.lead != mp.mpf(0)) or
+        ((game.beta * game.lead == mp.mpf(0)) and (game.beta * game.lead_2 != mp.mpf(0))))
+    ):
         return mp.mpf(1)
-    if (game.beta * game.lead != mp.mpf(0)) or ((game.beta * game.lead == mp.mpf(0)) and (game.beta * game.lead_2 != mp.mpf(0))):
+    if (
+        (game.beta * game.lead != mp.mpf(0)) or
+        ((game.beta * game.lead == mp.mpf(0)) and (game.beta * game.lead_2 != mp.mpf(0)))
+    ):
         return shared_case_1(game.a, game.b, game.beta, game.c, game.d, game.size, start)
     if (game.beta * game.lead == mp.mpf(0)) and (game.beta * game.lead_2 == mp.mpf(0)):
         return no_selection_1(game.size, start)

@@ -77,7 +77,10 @@ class _Game:
                 np.where((self.beta * self.lead == 0) & (self.beta * self.lead_2 == 0),
                 no_selection_1(self.size, start), result)
             )
-        if np.any((self.beta * self.lead != 0) | ((self.beta * self.lead == 0) & (self.beta * self.lead_2 != 0))):
+        if (
+            np.any((self.beta * self.lead != 0) |
+            ((self.beta * self.lead == 0) & (self.beta * self.lead_2 != 0)))
+        ):
             result = (
                 np.where((self.beta * self.lead != 0) |
                 ((self.beta * self.lead == 0) & (self.beta * self.lead_2 != 0)),
@@ -134,12 +137,13 @@ def no_selection_1(size, start):
 
 
 def _quadrature(integrand, is_log, *values):
-    """The integral between the first two values. With `is_log`, both it and the integrand are logs."""
+    """The integral between the first two values. With `is_log`, it and the integrand are logs."""
     values = np.broadcast_arrays(*[np.asarray(value, float) for value in values])
     columns = [value.reshape(-1, 1) for value in values]
     result = np.empty(values[0].size)
     for start in range(0, result.size, 256):  # so that the nodes of all points fit in memory
-        result[start : start + 256] = _tanh_sinh(integrand, is_log, [x[start : start + 256] for x in columns])
+        part = slice(start, start + 256)
+        result[part] = _tanh_sinh(integrand, is_log, [column[part] for column in columns])
     return result.reshape(values[0].shape)[()]
 
 

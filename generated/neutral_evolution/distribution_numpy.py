@@ -157,9 +157,9 @@ _CACHED = 24_000  # numbers in an array, so that the few in use stay in the cach
 
 def _evaluate(make_game, parameters, states):
     """The result for arguments that broadcast together."""
-    if _NUMBERS.issuperset(map(type, parameters)):
-        if (result := _one_game(make_game, parameters, states)) is not None:
-            return result
+    is_one_game = _NUMBERS.issuperset(map(type, parameters))
+    if is_one_game and (result := _one_game(make_game, parameters, states)) is not None:
+        return result
     with np.errstate(all="ignore"):
         return _laid_out(make_game, [*map(np.asarray, parameters)], [*map(np.asarray, states)])
 
@@ -277,6 +277,8 @@ def _solve_rows(way, game, states, out, rows):
             result, is_done = way(game, count).solve([x.T for x in states] if is_turned else states)
     except FloatingPointError:
         return False
+    if count == 1 and not isinstance(rows, slice):  # a slice copies a long row sooner
+        rows = slice(rows[0], rows[0] + 1)
     out[rows] = _where(inside, np.atleast_2d(result).T if is_turned else result, np.nan)
     return is_done
 
@@ -470,6 +472,12 @@ class _Quick(_Way):
         terms = self.game.terms(i, rest)
         return {name: _stacked(own, i.shape).T for name, own in terms.items()}
 
+    def keep(self, key, states_and_terms):
+        numbers = np.size(states_and_terms[0]) * (2 + sum(map(len, self.factors.values())))
+        if len(_kept_terms) > min(1024, _MOST_KEPT / max(numbers, 1)):
+            _kept_terms.clear()
+        _kept_terms[key] = states_and_terms
+
     def rates_on(self, first, beyond, direction):
         """For a run of interior states: the arguments of `plain_rates`, and its rates."""
         game, factors = self.game, self.factors
@@ -478,10 +486,7 @@ class _Quick(_Way):
             i = np.arange(first, beyond, direction, dtype=float)
             rest = game.size - i
             kept = i, rest, self.stacked_terms(i, rest)
-            numbers = len(i) * (2 + sum(map(len, factors.values())))
-            if len(_kept_terms) > min(1024, _MOST_KEPT / numbers):
-                _kept_terms.clear()
-            _kept_terms[key] = kept
+            self.keep(key, kept)
         i, rest, terms = kept
         if self.columns:
             i, rest = i[:, None], rest[:, None]
@@ -496,9 +501,9 @@ class _Quick(_Way):
         leave_full = game.leave_full if game.has_ends else _ZERO
         if not isinstance(i, np.ndarray) and i in (0, game.size):
             return (_ZERO, leave_full) if i else (leave_zero, _ZERO)
-        inner = np.minimum(np.maximum(i, 1.0), game.size - 1)
-        rest = game.size - inner
-        terms = self.stacked_terms(inner.ravel(), rest.ravel())
+        if np.size(i) > _CACHED and len(i) > 1:
+            return self.rates_in_parts(i)
+        inner, rest, terms = self.terms_at(i)
 
         def add_up(name):
             if self.columns and inner.ndim and inner.shape[1] > 1:  # each game has its own states
@@ -514,6 +519,27 @@ class _Quick(_Way):
             up = np.where(is_end, is_zero * leave_zero, up)
             down = np.where(is_end, ~is_zero * leave_full, down)
         return up, down
+
+    def rates_in_parts(self, i):
+        """The same for so many states that they would not stay in the cache."""
+        rates = np.empty((2, len(i), *self.columns) if self.columns else (2, *i.shape))
+        rows = max(1, _CACHED // 3 // rates[0, 0].size)
+        for first in range(0, len(i), rows):
+            part = slice(first, first + rows)
+            rates[0, part], rates[1, part] = self.rates_at(i[part])
+        return rates
+
+    def terms_at(self, i):
+        """The nearest interior states, N less them, and their terms. The latest are kept."""
+        game, i = self.game, np.asarray(i)
+        key = (type(game), game.size, i.shape, i.tobytes()) if i.size <= _PLAIN_RUN + 1 else None
+        if (kept := _kept_terms.get(key)) is None:
+            inner = np.minimum(np.maximum(i, 1.0), game.size - 1)
+            rest = game.size - inner
+            kept = inner, rest, self.stacked_terms(inner.ravel(), rest.ravel())
+            if key:
+                self.keep(key, kept)
+        return kept
 
     def run(self, sweep, origin, names, distances):
         last = self.begin(sweep, float(origin))

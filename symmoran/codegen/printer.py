@@ -39,6 +39,7 @@ class Printer:
     times, over, power = " * ", " / ", "^"
     both, either, negation, unequal = " & ", " | ", "!", "!="
     member, assign, end, comment, continuation = ".", " = ", "", "#", ""
+    width = WIDTH  # of a statement, without its indent
     exits_early = False  # if not, every line is computed and the exits overwrite the results
 
     def __init__(self, names: Mapping[sp.Symbol, str]) -> None:
@@ -197,7 +198,7 @@ class Printer:
     def statement(self, left: str, value: sp.Basic, comment: str = "") -> list[str]:
         right = self.text(value.args[0] if isinstance(value, Group) else value)
         remark = f"  {self.remark(comment)}" if comment else ""
-        if len(line := f"{left}{self.assign}{right}{self.end}{remark}") <= WIDTH:
+        if len(line := f"{left}{self.assign}{right}{self.end}{remark}") <= self.width:
             return [line]
         if comment:
             return [remark.strip(), *self.statement(left, value)]
@@ -218,14 +219,14 @@ def without_negation(condition: sp.Basic, value: sp.Expr, otherwise: sp.Expr) ->
     return condition, value, otherwise
 
 
-def broken(text: str, indent: str) -> list[str]:
+def broken(text: str, indent: str, width: int = WIDTH) -> list[str]:
     """Lines that end in an operator or a comma, which is where every language can go on."""
     lines = []
-    while len(text) > WIDTH - 4:
+    while len(text) > width - 4:
         options = [
             (text.count("(", 0, end) - text.count(")", 0, end), match.lastindex, -end)
             for match in _BREAKS.finditer(text)
-            if WIDTH // 4 < (end := match.end()) <= WIDTH - 4
+            if width // 4 < (end := match.end()) <= width - 4
         ]
         if not options:
             break

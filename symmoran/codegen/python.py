@@ -3,6 +3,7 @@
 import keyword
 import textwrap
 from collections.abc import Callable
+from itertools import accumulate
 from typing import Any
 
 import sympy as sp
@@ -18,7 +19,14 @@ class PythonPrinter(Printer):
     true, false, power = "True", "False", "**"
 
     def wrapped(self, left: str, right: str) -> list[str]:
-        return [f"{left} = (", *[f"    {line}" for line in broken(right, "")], ")"]
+        right = right[1:-1] if _is_in_brackets(right) else right
+        return [f"{left} = (", *[f"    {line}" for line in broken(right, "", self.width)], ")"]
+
+    def opening_if(self, test: str) -> list[str]:
+        """The head of an if statement, on as many lines as it takes."""
+        if len(line := f"if {test}:") <= self.width:
+            return [line]
+        return ["if (", *[f"    {line}" for line in broken(test, "", self.width)], "):"]
 
 
 class ScalarPrinter(PythonPrinter):
@@ -32,7 +40,13 @@ class ScalarPrinter(PythonPrinter):
 
     def leave(self, leaving: Exit) -> list[str]:
         answer = textwrap.indent(f"return {self.listed(leaving.values)}", "    ")
-        return [f"if {self.text(leaving.condition)}:", answer]
+        return [*self.opening_if(self.text(leaving.condition)), answer]
+
+
+def _is_in_brackets(text: str) -> bool:
+    """Whether one pair of brackets holds all of it."""
+    depths = list(accumulate((char == "(") - (char == ")") for char in text))
+    return text.startswith("(") and 0 not in depths[:-1]
 
 
 def defined_in(source: str, name: str) -> Callable[..., Any]:

@@ -53,6 +53,7 @@ class Runner:
         self._point = _function(library, "symmoran_point")
         self._points = _function(library, "symmoran_points", text, text, *[whole] * 3, address)
         if self.has_axis:
+            self._all_numbers = _Columns([], self.count).layout
             self._size = _function(library, "symmoran_size", text, text)
             self._rows = _function(library, "symmoran_rows", text, text, *[whole] * 3, address)
 
@@ -65,6 +66,8 @@ class Runner:
             if result == result:  # for a NaN, the longer way looks for a cause
                 return result
         if self.has_axis and values[-1] is None:
+            if SCALARS.issuperset(map(type, values[:-1])):
+                return self._one_row(values[:-1])
             return self._whole(self._columns(values, self.count - 1))
         return self._elementwise(self._columns(values, self.count))
 
@@ -91,6 +94,20 @@ class Runner:
 
         spread(task, result.size, grain, self.threads)
         return result if columns.shape else float(result)
+
+    def _one_row(self, values: Sequence[Any]) -> np.ndarray:
+        """All states of one game, with no overhead unless there are very many."""
+        try:
+            numbers = self._pack(*values, 0)
+        except struct.error:
+            raise OverflowError from None
+        size = self._size(numbers, self._all_numbers)
+        if not 1 <= size < min(self._longest_axis, _STATES_PER_GRAIN) or size % 1:
+            return self._whole(_Columns(values, self.count))
+        result = np.empty(states := int(size) + 1)
+        if status := self._rows(numbers, self._all_numbers, 0, states, states, _address(result)):
+            self._check(status)
+        return result
 
     def _whole(self, columns: "_Columns") -> np.ndarray:
         """All states, on a further axis."""

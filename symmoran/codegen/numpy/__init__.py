@@ -1,5 +1,6 @@
 """Vectorised Python that imports NumPy alone."""
 
+import copy
 from collections.abc import Callable, Iterable
 from typing import Any, ClassVar
 
@@ -61,10 +62,13 @@ class ArrayPrinter(python.PythonPrinter):
         return super().where(condition, value, otherwise)
 
     def overwrite(self, leaving: Exit, block: Block) -> list[str]:
-        lines = super().overwrite(leaving, block)
         if not leaving.is_rare:
-            return lines
-        return [f"if np.any({self.text(leaving.condition)}):", *[f"    {line}" for line in lines]]
+            return super().overwrite(leaving, block)
+        indented = copy.copy(self)
+        indented.width -= 4
+        lines = indented.overwrite(leaving._replace(is_rare=False), block)
+        head = self.opening_if(f"np.any({self.text(leaving.condition)})")
+        return [*head, *[f"    {line}" for line in lines]]
 
     def function_body(self, block: Block) -> str:
         """The statements, and a last one that returns the results."""
@@ -157,9 +161,11 @@ def _separated(plan: Plan, needs: Needs) -> Separation:
 
 def _load(program: Program, threads: int | None) -> Callable[..., Any]:
     function = python.defined_in(program.source, program.function)
+    required = program.required
 
     def run(*values: Any) -> Any:
-        if SCALARS.issuperset(map(type, values)):
+        given = values[:required] if values and values[-1] is None else values
+        if SCALARS.issuperset(map(type, given)):
             return function(*values)
         return function(*real_arrays(program, values))
 
