@@ -20,6 +20,7 @@ import symmoran as sm
 from symmoran.check.references import Numbers, true_value
 from symmoran.formulas.evaluation import put_states
 from symmoran.formulas.formula import Formula
+from symmoran.formulas.past_walls import has_moving_wall
 from symmoran.model.interpreter import long_decimals, to_decimal
 from symmoran.model.numeric import Inadmissible
 from symmoran.quantities.distribution import Distribution
@@ -87,8 +88,10 @@ def _compare(formula, values, truth, evaluator):
             f"{what} is {sp.N(value)}, not {truth:.15} at {numbers}"
         )
 
-    check("expr", substituted(formula.expr))
     check("evaluate", sm.evaluate(formula, **{s.name: x for s, x in values.items()}))
+    if order and has_moving_wall(formula.cases[0].context).xreplace(numbers) == sp.true:
+        return  # the general series says that no step may be blocked
+    check("expr", substituted(formula.expr))
     with mpmath.workdps(30):
         function = sp.lambdify(list(values), formula.expr, "mpmath")
         found = function(*[mpmath.mpf(x.numerator) / x.denominator for x in values.values()])

@@ -128,3 +128,8 @@ def test_a_root_that_holds_a_minimum_is_not_taken_for_a_coordinate():
     values = {"b": 5, "c": "7/2", "r": "11/8", "w": "1/2", "k": 2}
     point = {sp.Symbol(name): Fraction(x) for name, x in values.items()}
     assert check_point(sm.stationary_distribution(chain), point)
+
+
+def test_a_case_in_which_a_rate_is_undefined_prints_no_nan():
+    _, special = sm.fixation_probability(sm.cycle("donation")).cases
+    assert not sp.Tuple(*special.form.definitions.values()).has(sp.nan, sp.zoo)

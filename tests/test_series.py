@@ -2,6 +2,7 @@
 
 from fractions import Fraction
 
+import numpy as np
 import pytest
 import sympy as sp
 
@@ -125,3 +126,15 @@ def test_cooperation_on_a_cycle():
     series = sm.weak_selection(sm.fixation_probability(sm.cycle("donation", w="w")))
     (threshold,) = sp.solve(series.cases[0].expr.diff(w), b)
     assert sp.cancel(threshold / c - 2 - 4 / (N - 4)) == 0
+
+
+@pytest.mark.parametrize("size", [6, None])
+def test_a_symbol_that_puts_a_wall_in_the_way(size):
+    shared = "i*(N - i)*(i - p)^2"
+    chain = sm.birth_death(f"{shared}*exp(w*i/N)", shared, N=size, continuous=True)
+    series = sm.weak_selection(sm.fixation_probability(chain, 3))
+    given = {"w": 0} | ({} if size else {"N": 6})
+    found = sm.lambdify(series)(p=[5, 5.5, 7], **given)
+    np.testing.assert_equal(found, [np.nan, 0.5, 0.5])  # a fair walk from the middle
+    assert sm.evaluate(series, p=5, **given) == 0
+    assert "Indeterminate" in sm.export(series, "mathematica")

@@ -11,7 +11,17 @@ from symmoran.algebra.symbols import Label, Named, Spread, i, inline
 from symmoran.codegen.blocks import Line
 from symmoran.codegen.groups import lowered_gap, lowered_mean
 from symmoran.codegen.linear import LinearForm, linear_form
-from symmoran.codegen.nodes import Exp, Greatest, Group, Least, Log, Magnitude, Where, compare
+from symmoran.codegen.nodes import (
+    Exp,
+    Floor,
+    Greatest,
+    Group,
+    Least,
+    Log,
+    Magnitude,
+    Where,
+    compare,
+)
 from symmoran.model.chain import BACKGROUND, INTENSITY, SIZE, Chain
 from symmoran.model.domain import is_linear
 from symmoran.model.groups import GroupMean
@@ -20,7 +30,7 @@ STATE, REST, POPULATION = Label("i"), Label("rest"), Label("size")
 _LONGEST_INLINED = 20
 _LARGEST_CLEARED = 10**9  # of a denominator that is multiplied out
 _HIGHEST_CLEARED_POWER = 8  # of N: a higher one could overflow
-_OPERATIONS = {sp.exp: Exp, sp.log: Log, sp.Abs: Magnitude}
+_OPERATIONS = {sp.exp: Exp, sp.log: Log, sp.Abs: Magnitude, sp.floor: Floor}
 
 
 class Lowering:

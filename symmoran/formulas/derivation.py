@@ -197,6 +197,9 @@ class Derivation:
 def _derive(context: Context) -> _Result:
     try:
         form = context.quantity.derive(context)
+        parts = sp.Tuple(form.shown, *form.definitions.values())
+        if context.quantity.is_exact and parts.has(sp.nan, sp.zoo):  # a rate is 0/0 somewhere
+            raise NoProduct
     except NoProduct:
         form = Form(context.stepwise(), remarks=[context.quantity.defining_equations()])
     return _Result(context, form)

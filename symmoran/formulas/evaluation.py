@@ -38,8 +38,10 @@ def evaluate(formula: Formula, /, **values: Any) -> sp.Expr:
         parts = formula.quantity.parts.items()
         return _combined(formula, given, {x: _of_part(part, given) for x, part in parts})
     if not formula.quantity.is_exact:
-        bind(formula, {s: v for s, v in given.items() if s != formula.chain.intensity})
-        return _substituted(formula.expr, given)
+        bound, _ = bind(formula, {s: v for s, v in given.items() if s != formula.chain.intensity})
+        # The values may block a step, of which the general series knows nothing.
+        is_blocked = formula.expr.has(sp.nan) and formula.expr.xreplace(given) is sp.nan
+        return _substituted((bound if is_blocked else formula).expr, given)
     formula, states = bind(formula, given)
     quantity, size = formula.quantity, formula.chain.N
     if not all(x.is_Integer for x in states) or not (size.is_Integer or _is_local(formula, states)):

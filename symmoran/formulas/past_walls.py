@@ -6,6 +6,7 @@ from symmoran.algebra.nodes import Branches, FiniteSum
 from symmoran.algebra.signs import sign
 from symmoran.algebra.split import factors_of
 from symmoran.algebra.symbols import at, degree_in_state, i
+from symmoran.errors import limits
 from symmoran.formulas.context import T_MINUS, T_PLUS, Context
 
 _BEYOND = sp.Dummy(positive=True)  # N - i
@@ -36,9 +37,32 @@ def _is_negative(context: Context, rate: sp.Expr, far_end: sp.Expr) -> sp.Basic:
 
 def may_have_walls(context: Context) -> bool:
     """Whether the user's own rates look as if they vanish at an interior state for some values."""
+    return bool(_doubtful_factors(context))
+
+
+def has_moving_wall(context: Context) -> sp.Basic:
+    """The condition that the symbols put a zero of the user's own rates on an interior state.
+
+    For a general N it knows only the zeros of linear factors.
+    """
+    size, conditions = context.size, []
+    for factor in _doubtful_factors(context):
+        if not factor.free_symbols - {i} - size.free_symbols:
+            continue
+        if factor.is_polynomial(i) and degree_in_state(factor) == 1:
+            slope = at(factor, 1) - at(factor, 0)
+            root = -at(factor, 0) / sp.Piecewise((1, sp.Eq(slope, 0)), (slope, True))
+            is_whole = sp.Eq(root, sp.floor(root))
+            conditions.append(sp.And(sp.Ne(slope, 0), is_whole, root >= 1, root <= size - 1))
+        elif size.is_Integer and size <= limits.SYMBOLIC_STATES:
+            conditions += [sp.Eq(at(factor, state), 0) for state in range(1, size)]
+    return sp.Or(*conditions)
+
+
+def _doubtful_factors(context: Context) -> list[sp.Expr]:
     rates = map(context.inline, (T_PLUS, T_MINUS) if context.chain.game is None else ())
     factors = [base for rate in rates for base, power in factors_of(rate) if power > 0]
-    return any(x.has(i) and not _is_positive_for_positive_symbols(context, x) for x in factors)
+    return [x for x in factors if x.has(i) and not _is_positive_for_positive_symbols(context, x)]
 
 
 def _may_turn(context: Context, factor: sp.Expr) -> bool:

@@ -29,6 +29,7 @@ from symmoran.text.digits import fraction_text
 _SHORT_CASE = 86  # characters, of a value and its condition on one line
 _ROOT_DIGITS = 70  # of a fixed point that has no closed form
 _NAMES = {
+    sp.floor: "Floor",
     sp.exp: "Exp",
     sp.log: "Log",
     antiderivatives.log: "Log",
@@ -221,8 +222,8 @@ class WolframPrinter(Printer):
             return self.call("power", *expr.args)
         if expr.is_Pow and expr.exp != sp.S.Half:
             return f"{self.operand(expr.base)}^{self.operand(expr.exp)}"
-        if expr == sp.oo:
-            return "Infinity"
+        if expr in (sp.oo, sp.nan):
+            return "Infinity" if expr == sp.oo else "Indeterminate"
         for function, name in _NAMES.items():
             if isinstance(expr, function):
                 return self.call(name, *expr.args)

@@ -10,7 +10,7 @@ from symmoran.algebra.pieces import rank
 from symmoran.formulas.context import T_MINUS, T_PLUS, Context, NeedsNumberForN
 from symmoran.formulas.expansion import Expansion, not_polynomial
 from symmoran.formulas.formula import Formula
-from symmoran.formulas.past_walls import may_have_walls
+from symmoran.formulas.past_walls import has_moving_wall, may_have_walls
 from symmoran.formulas.quantity import Exceptions
 from symmoran.formulas.records import Equation, Form, Step
 from symmoran.formulas.recurrences import Numerics
@@ -48,7 +48,11 @@ class WeakSelection(Wrapper):
         check_chain(chain.substitute({chain.intensity: sp.S.Zero}))
 
     def exceptions(self, context: Context) -> Exceptions:
-        return self.inner.series_exceptions(context.size)
+        known = self.inner.series_exceptions(context.size)
+        is_local = not self.inner.sums_over_states and len(self.states) == 1
+        at_zero = {context.chain.intensity: sp.S.Zero}
+        is_walled = sp.false if is_local else has_moving_wall(context).xreplace(at_zero)
+        return [*known, (sp.nan, is_walled)] if is_walled not in (sp.false, sp.true) else known
 
     def numerics(self, formula: Formula) -> Numerics:
         return series_numerics(formula.expr, formula.chain.N)

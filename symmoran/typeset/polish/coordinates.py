@@ -65,7 +65,7 @@ class Coordinates:
             return plain
         try:
             named = self._in_names(masked)
-        except TooLargeError:
+        except (TooLargeError, ZeroDivisionError):  # the second, if a fixed value is a pole
             return plain
         if named is None:
             return plain
