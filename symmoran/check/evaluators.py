@@ -19,6 +19,7 @@ Result = tuple[Point, Decimal | float]
 Function = Callable[..., Any]
 _SWEEP = 300  # games at once: enough for any evaluator to put them side by side
 _SWEPT_STATES, _MPMATH_STATES = 300, 2000
+_LONGEST_AXIS = 10**6
 
 
 def evaluator_checks(
@@ -85,7 +86,8 @@ def in_every_way(evaluator: Function, points: list[Point]) -> Iterator[tuple[Poi
         first, *others = arguments_of(point)
         yield point, float(evaluator(np.full(_SWEEP, first), *others)[-1])
     *_, last = inspect.signature(evaluator).parameters.values()
-    for point in [point for point in small if point.is_inside and last.default is None]:
+    short = [point for point in small if point.is_inside and point.size <= _LONGEST_AXIS]
+    for point in short if last.default is None else ():
         *others, state = arguments_of(point)
         yield point, float(evaluator(*others)[state])
 

@@ -49,12 +49,13 @@ class Path:
         if not size.is_Symbol:
             chain = chain.with_constant(SIZE, self.size)
         self._neutral: dict[sp.Symbol, Fraction] = {}
+        self.is_users_own = True  # whether the formula's own symbols can follow it to any N
         for name, neutral in quantity.scaling(formula.chain).items():
             value = chain.constants.get(name, name)
             if value != 0 and not value.has(self.size):  # else it needs no help to shrink
                 if not value.is_Symbol:
                     taken.append(value := fresh(name.name, taken))
-                    chain = chain.with_constant(name, value)
+                    chain, self.is_users_own = chain.with_constant(name, value), False
                 self._neutral[value] = Fraction(int(neutral))
         self.exact = Formula(chain, quantity.inner.substitute(states))
         self.limit = Formula(chain, replace(quantity, inner=self.exact.quantity))
@@ -141,7 +142,8 @@ class LimitChecks:
         points: dict[str, list[Point]] = {}
         for name, _, drawn in self._cases:
             population = self.formula.chain.N
-            sizes = (100, 10**9) if population.is_Symbol else (int(population),)
+            largest = 10**9 if self.path.is_users_own else _SIZES[0]
+            sizes = (100, largest) if population.is_Symbol else (int(population),)
             along = [] if drawn is None else [self.path.at(drawn, size) for size in sizes]
             own = [{s: Fraction(float(x.get(s, 1))) for s in self.formula.arguments} for x in along]
             found = [Point(self.formula, values) for values in own]

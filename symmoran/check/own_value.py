@@ -51,8 +51,9 @@ def limit_itself(formula: Formula, numbers: Numbers) -> Truth:
 
 def as_decimal(number: sp.Expr, digits: int) -> Decimal:
     """NaN if it is no real number."""
-    real, imaginary = approximately(number.doit(), digits).as_real_imag()
-    is_real = (
-        real.is_Number and real.is_finite and abs(imaginary) <= abs(real) / 10 ** (digits // 2)
-    )
-    return Decimal(str(real)) if is_real else Decimal("nan")
+    parts = approximately(number.doit(), digits).as_real_imag()
+    if not all(part.is_Number and part.is_finite for part in parts):
+        return Decimal("nan")
+    # SymPy would compare exp(-1e9) as a fraction, and never finish.
+    real, imaginary = (abs(mpmath.mpf(part)) for part in parts)
+    return Decimal(str(parts[0])) if imaginary <= real / 10 ** (digits // 2) else Decimal("nan")
