@@ -111,3 +111,10 @@ def test_a_drift_that_stays_is_refused():
     series = sm.weak_selection(sm.fixation_probability(sm.moran("4,3,2,1", w=w)))
     with pytest.raises(sm.SymmoranError, match="approximation already"):
         sm.diffusion_limit(series)
+
+
+def test_an_integral_that_does_not_converge_gives_no_decimal():
+    chain = sm.pairwise(sm.Game(A=[1, 3, 4], B=[3, 4, 5]), w=1)
+    time = sm.diffusion_limit(sm.fixation_time(chain))
+    with pytest.raises(sm.SymmoranError, match="too sharply peaked"):
+        float(sm.evaluate(time, N=10**4))

@@ -7,6 +7,8 @@ from typing import Any
 import mpmath
 import sympy as sp
 
+from symmoran.errors import TooLargeError
+
 _PIECES = 2  # of an interval, so that quadrature does not step over a narrow peak
 _BITS_AT_A_TIME = 32  # SymPy asks for an integral at many precisions, which share their work
 _USUAL_BITS = 512  # to which a zero is found once, since SymPy asks at many precisions
@@ -101,7 +103,18 @@ def _quadrature(
 
     cuts = mpmath.linspace(low, high, _PIECES + 1)
     size = max(abs(precise(cut)) for cut in mpmath.linspace(low, high, 65)) or 1
-    return size * mpmath.quad(lambda point: precise(point) / size, cuts)
+    return size * _converged(mpmath.quad, lambda point: precise(point) / size, cuts)
+
+
+def _converged(method: Callable, scaled: Callable, cuts: list) -> mpmath.mpf:
+    """The integral of a function of size about 1. mpmath returns its last try without a word."""
+    value, error = method(scaled, cuts, error=True)
+    if error > mpmath.sqrt(mpmath.eps):
+        raise TooLargeError(
+            "an integral in this value is too sharply peaked to be turned into a decimal;"
+            " use lambdify, which integrates in logarithms, or weaker selection"
+        )
+    return value
 
 
 def _constants(integrand: sp.Expr, digits: int) -> dict[sp.Expr, sp.Expr]:
@@ -129,7 +142,9 @@ def _compiled(expr: sp.Expr, variables: tuple[sp.Symbol, ...]) -> Callable[..., 
         length = high - low  # taken before the precision drops, as the two may be close
         with mpmath.workprec(precision):
             size = max(abs(inner(*values, end)) for end in (low, high)) or 1
-            scaled = mpmath.quadgl(lambda u: inner(*values, low + length * u) / size, [0, 1])
+            scaled = _converged(
+                mpmath.quadgl, lambda u: inner(*values, low + length * u) / size, [0, 1]
+            )
             return size * length * scaled
 
     return lambda *values: outer(*values, *[area_at(*part, values) for part in parts])
