@@ -180,6 +180,11 @@ def test_roundings_of_constant_odds_do_not_add_up(size):
         assert abs(found - expected).max() <= ALLOWED * EPSILON * size**0.5
 
 
+def test_one_call_for_the_logarithm_of_a_ratio_with_an_exponential_in_it():
+    ratio = sm.stationary_ratio(sm.fermi([[2, 2], [0, 0]], beta="1/2", N=6))
+    assert sm.lambdify(ratio, log=True)(1, 3) == pytest.approx(np.log(5 / 9) + 2, rel=1e-14)
+
+
 def test_random_models():
     assert sum(filter(None, map(against_references, range(12)))) > 20
     assert sum(filter(None, map(against_every_state, range(3)))) > 0
