@@ -65,9 +65,9 @@ def main() -> None:
         print(result, end="\n\n", flush=True)
         before, opening, rest = text.partition(f"<!-- {name} -->\n")
         text = before + opening + result + "\n" + rest[rest.index("<!-- end -->") :]
+        write_whole(path, text)  # at once, so that a later failure loses no table
     if page == "performance" and (not chosen or "flat_cost" in chosen):
         draw_time_against_size(DOCS / "figures" / "time-against-size.png")
-    write_whole(path, text)
 
 
 if __name__ == "__main__":
