@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 from decimal import Decimal
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -207,3 +208,10 @@ def test_a_huge_fixed_population_is_checked_at_a_smaller_one():
     assert report, report
     assert "at smaller N" in repr(report)
     assert [skip.name for skip in report.skipped] == ["evaluate at N = 1,000,000,000"]
+
+
+def test_no_mutation_is_inside_the_domain_of_a_hitting_time_alone():
+    chain = sm.fermi(GAME, beta=1, N=5)
+    no_mutation = {sp.Symbol("mu"): Fraction(0)}
+    assert Point(sm.hitting_time(chain, 3, 2), no_mutation).value == Decimal("inf")
+    assert not Point(sm.stationary_mean(chain), no_mutation).is_inside

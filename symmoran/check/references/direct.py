@@ -39,7 +39,7 @@ class Direct(NumericChain):
         """What the stationary distribution takes for a rate of 0: mu, under boundary mutation."""
         return self.scope[MUTATION] if self.chain.mutation == "boundary" else ZERO
 
-    def check_domain(self, with_ends: bool) -> None:
+    def check_domain(self, with_ends: bool, needs_mutation: bool) -> None:
         """At every state of a small population, and at a spread of states of a large one."""
         last = self.size - 1
         states: Iterable[int] = range(1, last + 1)
@@ -52,5 +52,5 @@ class Direct(NumericChain):
             raise Inadmissible
         if with_ends and self.chain.mu is not None:
             mu = self.scope[MUTATION]
-            if not 0 <= mu <= largest or not (mu or any(self.ends)):
+            if not 0 <= mu <= largest or (needs_mutation and not (mu or any(self.ends))):
                 raise Inadmissible

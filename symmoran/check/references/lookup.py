@@ -54,7 +54,7 @@ def reference_for(name: str) -> Callable[[Callable], Callable]:
             chain = Direct(formula.chain, *numbers)
             states = states_of(formula, chain)
             if not numbers.nudges:
-                chain.check_domain(formula.needs_end_rates)
+                chain.check_domain(formula.needs_end_rates, formula.quantity.needs_mutation)
             if formula.quantity.sums_over_states:
                 chain.prepare_every_state()
             defaults = (function.__kwdefaults__ or {}).items()
