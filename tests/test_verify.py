@@ -210,8 +210,14 @@ def test_a_huge_fixed_population_is_checked_at_a_smaller_one():
     assert [skip.name for skip in report.skipped] == ["evaluate at N = 1,000,000,000"]
 
 
-def test_no_mutation_is_inside_the_domain_of_a_hitting_time_alone():
+def test_no_mutation_is_inside_the_domain_of_a_hitting_time():
     chain = sm.fermi(GAME, beta=1, N=5)
     no_mutation = {sp.Symbol("mu"): Fraction(0)}
     assert Point(sm.hitting_time(chain, 3, 2), no_mutation).value == Decimal("inf")
     assert not Point(sm.stationary_mean(chain), no_mutation).is_inside
+
+
+def test_no_mutation_is_inside_the_domain_of_a_ratio():
+    ratio = sm.stationary_ratio(sm.fermi(GAME, beta=0, N=4, mutation="everywhere"))
+    values = dict(zip(ratio.arguments, map(Fraction, (0, 1, 2))))  # mu, j, k
+    assert Point(ratio, values).value == Decimal(3) / 4  # T+(1)/T-(2) = (1 * 3)/(2 * 2)

@@ -51,14 +51,16 @@ def reference_for(name: str) -> Callable[[Callable], Callable]:
     def enter(function: Callable[..., Decimal | Truth]) -> Callable:
         @REFERENCES.register(name)
         def reference(formula: "Formula", numbers: Numbers) -> Truth:
-            chain = Direct(formula.chain, *numbers)
+            chain, quantity = Direct(formula.chain, *numbers), formula.quantity
             states = states_of(formula, chain)
             if not numbers.nudges:
-                chain.check_domain(formula.needs_end_rates, formula.quantity.needs_mutation)
-            if formula.quantity.sums_over_states:
+                # A ratio has no normaliser, so it exists without mutation too.
+                needs_mutation = quantity.needs_mutation and quantity.sums_over_states
+                chain.check_domain(formula.needs_end_rates, needs_mutation)
+            if quantity.sums_over_states:
                 chain.prepare_every_state()
             defaults = (function.__kwdefaults__ or {}).items()
-            options = {key: getattr(formula.quantity, key, default) for key, default in defaults}
+            options = {key: getattr(quantity, key, default) for key, default in defaults}
             result = function(chain, *states, **options)
             return result if isinstance(result, Truth) else Truth(result)
 
