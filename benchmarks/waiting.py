@@ -1,11 +1,13 @@
 """The wait for a first result, each time in a new process."""
 
+import compileall
 import os
 import subprocess
 import sys
 import tempfile
 from functools import partial
 
+import symmoran
 from benchmarks.matrix import FOR_EVERY_RULE, rows
 from benchmarks.measuring import best_times, duration, table
 
@@ -25,7 +27,13 @@ print(time.perf_counter() - begun)
 _run = partial(subprocess.run, check=True, capture_output=True, text=True)
 
 
+def _compile_as_pip_does() -> None:
+    """A checkout may have no bytecode, and would then be compiled anew in every process."""
+    compileall.compile_dir(symmoran.__path__[0], quiet=1)
+
+
 def start_up() -> str:
+    _compile_as_pip_does()
     commands = [["-c", "import sympy"], ["-m", "symmoran", "--help"], ["-m", "symmoran", "derive"]]
     times = best_times(*[partial(_run, [sys.executable, *command]) for command in commands])
     names = ['python -c "import sympy"', "symmoran --help", "symmoran derive"]
@@ -43,6 +51,7 @@ def _wait(question: str, rule: str, target: str) -> tuple[float, float]:
 
 
 def first_evaluator() -> str:
+    _compile_as_pip_does()
     lines = []
     of_two_players = [row for row in rows() if row[1] != "five players"]
     for target, chosen in (
