@@ -11,6 +11,7 @@ import sympy as sp
 
 import gallery
 import symmoran as sm
+from symmoran.check.points import Point
 from symmoran.typeset.as_shown import AsShown
 from symmoran.typeset.notation import latex_name
 from tests.random_models import random_values
@@ -121,3 +122,20 @@ def test_a_special_case_with_harmonic_numbers_states_their_poles():
     numbers = 5, 1, 3, -1, 5, Fraction(1, 7)
     assert shown.holds_at(values := dict(zip(formula.arguments, numbers)))
     assert float(shown.value_at(values)) == pytest.approx(direct_fixation(*numbers))
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        "hitting_time(moran('1,2,3,0', w=0, mu='1/8'), 'm', 'n')",
+        "hitting_probability(cycle('1,2,3,0', w='1/4'), 'm', 'n')",
+    ],
+)
+def test_a_formula_in_two_states_is_right_as_shown_at_the_ends_too(call):
+    formula = gallery.subject(call)
+    shown = AsShown(formula, formula.cases[0])
+    for start, target in itertools.product(range(8), repeat=2):
+        point = Point(formula, dict(zip(formula.arguments, map(Fraction, (7, start, target)))))
+        assert shown.holds_at(point.numbers) == point.is_inside
+        if point.is_inside:
+            assert float(shown.value_at(point.numbers)) == pytest.approx(float(point.value))

@@ -100,7 +100,10 @@ class HittingTime(Quantity):
         blocked_anywhere(context)
         scale = Scale(context)
         times = [self._waits(scale, direction) for direction in self._directions(context.size)]
-        shown = sp.Piecewise((times[0], self.start < self.target), (times[-1], True))
+        shown = times[0]
+        if len(times) > 1:  # either may have a pole where both states are the same end
+            upward, downward = self.start < self.target, self.start > self.target
+            shown = sp.Piecewise((times[0], upward), (times[1], downward), (0, True))
         text = "The time is the sum of the waits for each step towards {}, from $j$ or to $j$."
         meaning = Step(
             "This is the mean time from state {} to state {}.", (self.start, self.target)

@@ -109,6 +109,8 @@ class OddsSums:
     def _sum_over(self, piece: Piece, end: sp.Expr) -> sp.Expr | None:
         """Of the terms of one piece before `end`."""
         opening = sp.S.One if piece.first == self.barrier else self.term.xreplace({k: piece.first})
+        if piece.product is None and piece.first == self.barrier:
+            return end - self.barrier  # its one term is 1, and the sum is empty at the barrier
         if piece.product is None or end == piece.first + 1:
             return opening
         if (closed := self._summands[piece].close(piece.anchor, end)) is not None:
