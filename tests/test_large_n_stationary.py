@@ -1,4 +1,5 @@
 import pickle
+import re
 
 import pytest
 import sympy as sp
@@ -81,3 +82,10 @@ def test_it_prints_with_steps_and_pickles():
     assert "order 1/N" in str(limit)
     assert "Euler-Maclaurin" in sm.latex(limit, steps=True)
     assert pickle.loads(pickle.dumps(limit)) == limit
+
+
+def test_a_number_made_from_a_root_without_a_formula_prints_as_one_decimal():
+    chain = sm.fermi("0.5,4,2,1.5", beta="0.7", mu="0.02", mutation="everywhere")
+    variance = sm.stationary_variance(chain)
+    (slope,) = re.findall(r"variance = ([\d.]+)\*N\n  The", str(sm.large_population(variance)))
+    assert 10**9 * float(slope) == pytest.approx(sm.lambdify(variance)(N=10**9), rel=1e-8)

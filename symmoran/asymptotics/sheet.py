@@ -120,8 +120,13 @@ class Sheet:
         return self.definitions | {key: self._integral(key) for key in integrals}
 
     def shown_definitions(self) -> dict[sp.Expr, sp.Expr]:
-        """All names, as they are `displayed`."""
-        return {name: self.displayed(value) for name, value in self.all_definitions().items()}
+        """All names, as they are `displayed`. A number made from such a root is one decimal."""
+        shown = {}
+        for name, value in self.all_definitions().items():
+            written_out = inline(value, self.definitions)
+            is_decimal = _is_decimal(written_out)
+            shown[name] = written_out.evalf(12) if is_decimal else self.displayed(value)
+        return shown
 
     def shown_steps(self) -> list[Step]:
         """The steps, as they are `displayed`."""
@@ -166,3 +171,7 @@ def _under_one_root(product: sp.Expr) -> sp.Expr:
     rest = sp.Mul(*[factor for factor in product.args if factor not in roots])
     inside = sp.Mul(*[root.base ** (2 * root.exp) for root in roots])
     return Row.of(rest, sp.Pow(inside, sp.S.Half, evaluate=False))
+
+
+def _is_decimal(value: sp.Expr) -> bool:
+    return value.has(sp.CRootOf, Zero) and not value.free_symbols and not value.has(Named, Area)
