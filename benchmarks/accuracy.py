@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 import symmoran as sm
 from benchmarks.measuring import TARGETS, table
-from symmoran.check.evaluators import in_every_way
-from symmoran.check.points import ALLOWED, Point, worst_error
+from symmoran.check.evaluators import evaluator_checks
+from symmoran.check.points import ALLOWED, Point
 from symmoran.check.regimes import regimes
 from symmoran.check.sampling import Sampler
 
@@ -37,9 +37,8 @@ def _points(formula: sm.Formula) -> list[Point]:
 
 
 def _worst(formula: sm.Formula, points: list[Point], target: str) -> float:
-    log = all(point.scale is None for point in points)
-    results = in_every_way(sm.lambdify(formula, target, log=log), points)
-    return worst_error((x, found if log else x.log_of(found)) for x, found in results)[0] / ALLOWED
+    (check,) = evaluator_checks(formula, target, {"every regime": points})
+    return check.error / ALLOWED
 
 
 def _row(name: str, formulas: Iterable[sm.Formula]) -> list[str]:
