@@ -7,7 +7,6 @@ import re
 import subprocess
 from importlib import import_module
 from importlib.metadata import version
-from operator import attrgetter
 from pathlib import Path
 
 from benchmarks.flat_cost import draw_time_against_size
@@ -54,7 +53,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("page", nargs="?", default="performance", choices=SECTIONS)
     parser.add_argument("modules", nargs="*", help="only the tables of these, such as matrix")
-    page, chosen = attrgetter("page", "modules")(parser.parse_args())
+    arguments = parser.parse_args()
+    page, chosen = arguments.page, arguments.modules
     path = DOCS / f"{page}.md"
     text = path.read_text(encoding="utf-8")
     for section in SECTIONS[page]:

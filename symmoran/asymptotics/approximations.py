@@ -46,10 +46,6 @@ class Approximation(Wrapper):
         """The constants and symbols that approach a neutral value as 1/N, each with that value."""
         return {}
 
-    def shrinking(self, chain: Chain) -> tuple[sp.Expr, ...]:
-        """Those of `scaling`, without their values."""
-        return tuple(self.scaling(chain))
-
     @property
     def axis(self) -> sp.Symbol | None:  # type: ignore[override]
         return self.inner.axis

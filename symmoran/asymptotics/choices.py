@@ -165,8 +165,12 @@ def number_sign(number: sp.Expr) -> int:
     rough, fine = (approximately(number, n) for n in _DIGITS[number.has(Area)])
     if not (fine.is_Float or fine.is_Rational):
         raise NoLimit("The rates are not real numbers at every share of A players.")
-    is_rounding = abs(rough - fine) >= abs(fine) / 1000  # which changes with the precision
-    return 0 if is_rounding else int(sp.sign(fine))
+    return 0 if _is_rounding(rough, fine) else int(sp.sign(fine))
+
+
+def _is_rounding(rough: sp.Expr, fine: sp.Expr) -> bool:
+    """Whether a value found at two precisions is only rounding, which changes with them."""
+    return bool(abs(rough - fine) >= abs(fine) / 1000)
 
 
 def is_always_zero(expr: sp.Expr) -> bool:
@@ -175,7 +179,7 @@ def is_always_zero(expr: sp.Expr) -> bool:
     for first in (10, 30):
         point = {x: sp.Rational(sp.prime(first + n), 97 + n * n) for n, x in enumerate(symbols)}
         rough, fine = (abs(approximately(expr.xreplace(point), n)) for n in _DIGITS[False])
-        if abs(rough - fine) < fine / 1000:
+        if not _is_rounding(rough, fine):
             return False
     return True
 

@@ -142,10 +142,10 @@ class CombinedSeriesChecks(ChainChecks):
         yield Skip("proof", "the series", "the series of a combination is only sampled")
 
 
-def regime_points(formula: Formula, seed: int, count: int = _POINTS) -> dict[str, list[Point]]:
+def regime_points(formula: Formula, seed: int) -> dict[str, list[Point]]:
     """The points of each regime that applies; an empty list where none was found."""
     sampler = Sampler(formula, seed)
     points: dict[str, list[Point]] = {}
     for regime in regimes(formula):
-        points.setdefault(regime.name, []).extend(sampler.points(regime, count))
+        points.setdefault(regime.name, []).extend(sampler.points(regime, _POINTS))
     return points

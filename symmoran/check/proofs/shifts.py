@@ -17,9 +17,8 @@ from symmoran.check.proofs.stretches import FORKS, Stretch, Typical, decided, st
 
 _FARTHEST_FACTORS = 70  # between two Gamma functions
 _FARTHEST_TERMS = 12  # between the ends of two sums or products
-_AS_GAMMAS: dict[
-    type[sp.Function], Callable[..., tuple[list, list]]
-] = {  # those above and below the line
+# The arguments of the Gamma functions above and below the line.
+_AS_GAMMAS: dict[type[sp.Function], Callable[..., tuple[list, list]]] = {
     sp.gamma: lambda x: ([x], []),
     sp.factorial: lambda n: ([n + 1], []),
     sp.rf: lambda x, n: ([x + n], [x]),

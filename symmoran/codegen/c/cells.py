@@ -11,6 +11,7 @@ from symmoran.codegen.blocks import Block, Line
 from symmoran.codegen.c.hoisting import hoisted
 from symmoran.codegen.c.printer import unfused
 from symmoran.codegen.c.sweeps import CELL_FIELDS, EXCESS, ODDS
+from symmoran.codegen.course import RESULT
 from symmoran.codegen.nodes import AllOf, Exp, Expm1, Log, LogQuotient, Where, compare
 from symmoran.codegen.plan import Plan
 from symmoran.formulas.recurrences import DOWN, INVERSE_ODDS, UP
@@ -59,14 +60,13 @@ def make_fill(plan: Plan, name: str, read: Iterable[sp.Symbol], odds: Label) -> 
     }
     block = Block.of(earlier | lines, [x for x in lines if x != _RECIPROCAL])
     # The user's own rates stay as they are written, since their zeros must come out exactly.
-    block = block if plan.chain.game is None else hoisted(block, plan.code)
+    block = block if plan.chain.game is None else hoisted(block, plan.code, _IS_FINE)
     return Fill(name, unfused(block), stored, " | ".join(spreads))
 
 
 def _only_dividing(plan: Plan, values: list[sp.Expr]) -> dict[Label, sp.Expr]:
     """Each exponential that these values only divide by, with its inverse: exp(-x) is cheaper."""
-    result = Label("result")
-    lines = Block.of(plan.code.varying | {result: Line(result, sp.Tuple(*values))}, [result]).lines
+    lines = Block.of(plan.code.varying | {RESULT: Line(RESULT, sp.Tuple(*values))}, [RESULT]).lines
     whole = sp.Tuple(*[line.value for line in lines])
     divisors = {x: sp.Dummy() for x in whole.atoms(sp.Pow) if x.base.is_Atom and x.exp.is_negative}
     others = whole.xreplace(divisors)

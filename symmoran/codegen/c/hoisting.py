@@ -13,17 +13,20 @@ from symmoran.codegen.nodes import Group, Where, compare
 _PLACES = {STATE, REST, POPULATION}
 
 
-def hoisted(block: Block, code: Lowering) -> Block:
-    """The same but for rounding. What depends on the game alone becomes a line of `code`."""
-    hoister = _Hoister(code, {line.name for line in block.lines})
+def hoisted(block: Block, code: Lowering, switch: Label) -> Block:
+    """The same but for rounding. What depends on the game alone becomes a line of `code`.
+
+    switch: an argument of the loop itself, which the game's record cannot read.
+    """
+    hoister = _Hoister(code, {switch, *[line.name for line in block.lines]})
     return Block(tuple(map(hoister.line, block.lines)), block.results)
 
 
 class _Hoister:
     """An expression is `shared` by all lanes if it depends only on the state and on N."""
 
-    def __init__(self, code: Lowering, lines: set[Label]) -> None:
-        self._code, self._varying = code, lines | {STATE, REST}
+    def __init__(self, code: Lowering, in_loop: set[Label]) -> None:
+        self._code, self._varying = code, in_loop | {STATE, REST}
         self._shared = set(_PLACES)
 
     def line(self, line: Line) -> Line:
@@ -35,7 +38,7 @@ class _Hoister:
         return expr.free_symbols <= self._shared
 
     def _is_fixed(self, expr: sp.Basic) -> bool:
-        return not expr.free_symbols & (self._varying | {Label("is_fine")})
+        return not expr.free_symbols & self._varying
 
     def _rewritten(self, expr: sp.Basic) -> sp.Basic:
         if expr.is_Atom or not expr.free_symbols:
