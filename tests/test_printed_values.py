@@ -139,3 +139,12 @@ def test_a_formula_in_two_states_is_right_as_shown_at_the_ends_too(call):
         assert shown.holds_at(point.numbers) == point.is_inside
         if point.is_inside:
             assert float(shown.value_at(point.numbers)) == pytest.approx(float(point.value))
+
+
+def test_a_product_of_terms_in_pieces_is_right_as_shown():
+    chain = sm.cycle("4,0,1/2,2", w=1, fitness="exponential", update="death-birth", N=14)
+    formula = sm.hitting_probability(chain, start="m", target=2, before="N")
+    point = Point(formula, {formula.arguments[0]: Fraction(7)})
+    shown = AsShown(formula, formula.cases[0])
+    assert shown.holds_at(point.numbers)
+    assert float(shown.value_at(point.numbers)) == pytest.approx(float(point.value), abs=0)

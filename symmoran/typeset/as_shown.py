@@ -8,7 +8,7 @@ import mpmath
 import sympy as sp
 
 from symmoran.algebra.lambdifying import Number, Scope, alike, inexact, numeric
-from symmoran.algebra.nodes import GammaQuotient, Held, RootProduct, Row, Terms
+from symmoran.algebra.nodes import Branches, GammaQuotient, Held, RootProduct, Row, Terms
 from symmoran.algebra.symbols import Named, Spread, i, is_function
 from symmoran.formulas.case import Case
 from symmoran.formulas.formula import Formula
@@ -109,7 +109,7 @@ class _Reader:
             return self._named(node, scope)
         if not node.args:
             return numeric(node, scope)
-        if isinstance(node, sp.Piecewise):
+        if isinstance(node, sp.Piecewise | Branches):
             return next(self.value(x, scope) for x, when in node.args if self.value(when, scope))
         if isinstance(node, sp.And | sp.Or):
             combined = all if isinstance(node, sp.And) else any
