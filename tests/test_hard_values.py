@@ -19,6 +19,26 @@ def test_an_exact_zero_is_not_rounded():
     assert sm.lambdify(sm.fixation_probability(chain))() == 0
 
 
+@pytest.mark.parametrize("target", ["numpy", "mpmath", "c"])
+@pytest.mark.parametrize(
+    ("rule", "options", "values"),
+    [
+        (sm.local_update, {"w": "1/2", "max_difference": "D"}, (5, 2, -1, 1.5, 2.5)),
+        (sm.local_update, {"w": "1/3", "max_difference": "D"}, (3, 9, 1, 4, 2)),
+        (sm.moran, {"w": "1/3"}, (3, 1, 6, -6)),
+        (sm.moran, {"w": "3/10"}, (-5, 3, 4, 2)),
+    ],
+)
+def test_a_fraction_beside_symbols_does_not_round_a_zero(target, rule, options, values):
+    """In each game one fitness, or one chance to adopt, is exactly zero at some state."""
+    formula = sm.stationary_distribution(rule("a,b,c,d", mu="1/4", N=4, **options))
+    numbers = dict(zip("abcdD", values))
+    exact = [float(sm.evaluate(formula, k=k, **numbers)) for k in range(5)]
+    function = sm.lambdify(formula, target=target)
+    found = [float(function(k=k, **numbers)) for k in range(5)]
+    np.testing.assert_allclose(found, exact, rtol=1e-13)
+
+
 def test_a_rate_past_a_wall_does_not_count():
     found = sm.lambdify(sm.stationary_distribution(sm.birth_death("(1 - i/5)/4", "1/4", N=6)))()
     np.testing.assert_allclose(found * 2194, [625, 625, 500, 300, 120, 24, 0], rtol=1e-14)

@@ -93,9 +93,15 @@ class Constraints:
     def _clear_of_rounding(self, condition: sp.Basic) -> sp.Basic:
         """A sum > 0, so that it still holds if the sum is added up in another order."""
         line = self.code.fixed.get(condition.lhs) if condition.is_Relational else None
-        if line is None or not line.value.is_Add or condition.rhs != 0:
+        if line is None or condition.rhs != 0:
             return condition
-        sizes = sp.Add(*[Magnitude(term) for term in line.value.args])
+        unit, total = line.value.as_independent(Group, as_Add=False)
+        terms = total.args[0] if isinstance(total, Group) else line.value
+        if not terms.is_Add:
+            return condition
+        sizes = sp.Add(*[Magnitude(term) for term in terms.args])
+        if isinstance(total, Group):
+            sizes = Group(sizes) * (abs(unit) if unit.is_Rational else Magnitude(unit))
         return compare(condition.lhs, ">", Group(sizes) * _NEAR_ZERO)
 
     def open_at_state(self, rates: list[sp.Expr]) -> sp.Basic:

@@ -35,6 +35,24 @@ def linear_form(expr: sp.Expr) -> LinearForm:
     return LinearForm._make([*map(field.write, (slope + per_b, per_b, offset, slope)), scale])
 
 
+def common_denominator(form: LinearForm) -> sp.Expr:
+    """Of the three coefficients. Dividing by it last keeps a zero of their sum exact."""
+    field = Field(*form[:3])
+    parts = [field.read(part) for part in form[:3] if part != 0]
+    if len(parts) < 2:
+        return sp.S.One
+    common, _ = field.arithmetic.over_common_factor(parts)
+    below = common.only(factor for factor, power in common.factors.items() if power < 0)
+    return field.write(common.coefficient.denominator / below)
+
+
+def multiplied(form: LinearForm, factor: sp.Expr) -> LinearForm:
+    """With each coefficient times the factor, cancelled."""
+    field = Field(*form[:4], factor)
+    parts = [field.write(field.read(part) * field.read(factor)) for part in form[:4]]
+    return LinearForm._make([*parts, form.scale])
+
+
 def _degree_in_size(field: Field, value: Factored) -> float:
     factors = field.varying(value, SIZE).factors
     if any(power < 0 for power in factors.values()):

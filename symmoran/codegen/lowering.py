@@ -10,7 +10,7 @@ from symmoran.algebra.split import factors_of
 from symmoran.algebra.symbols import Label, Named, Spread, i, inline
 from symmoran.codegen.blocks import Line
 from symmoran.codegen.groups import lowered_gap, lowered_mean
-from symmoran.codegen.linear import LinearForm, linear_form
+from symmoran.codegen.linear import LinearForm, common_denominator, linear_form, multiplied
 from symmoran.codegen.nodes import (
     Exp,
     Floor,
@@ -155,8 +155,11 @@ class Lowering:
         return _OPERATIONS.get(expr.func, expr.func)(*arguments)
 
     def _linear(self, form: LinearForm, name: str) -> sp.Expr:
-        parts = form[:3]
-        if all(part.is_Rational for part in parts) and min(parts) < 0:
+        parts, divisor = form[:3], sp.S.One
+        if not all(part.is_Rational for part in parts):
+            if _rounds(common := common_denominator(form)):
+                form, divisor = multiplied(form, common), common
+        elif min(parts) < 0:
             common = sp.ilcm(*[part.q for part in parts])
             if common < _LARGEST_CLEARED:  # in whole numbers a zero is exact
                 form = LinearForm._make([*(common * x for x in form[:4]), form.scale / common])
@@ -169,6 +172,8 @@ class Lowering:
         else:
             offset = self.name(f"{name}_offset", self.value(form.offset))
             total = per_a * STATE + per_b * REST + offset
+        if divisor != 1:
+            total = Group(total) * self.name("unit", 1 / self.value(divisor))
         comment = "" if form.scale == 1 else f"times {1 / form.scale}"
         number, pools = form.scale.as_coeff_Mul()
         return self.name(name, total, comment) * self.value(pools) * number
@@ -219,6 +224,13 @@ def _over_one_denominator(total: sp.Add) -> tuple[sp.Expr, sp.Expr] | None:
     powers = [power for _, power in factors_of(rest)]
     is_small = abs(number) < _LARGEST_CLEARED and sum(powers) <= _HIGHEST_CLEARED_POWER
     return (top, bottom) if bottom != 1 and is_small else None
+
+
+def _rounds(denominator: sp.Expr) -> bool:
+    """Whether dividing by it can round, where multiplying it out is safe."""
+    number, rest = denominator.as_coeff_Mul()
+    is_power_of_two = abs(number.p).bit_count() == 1
+    return bool(abs(number) < _LARGEST_CLEARED) and not (rest == 1 and is_power_of_two)
 
 
 def _ungrouped(group: Group) -> sp.Expr:
