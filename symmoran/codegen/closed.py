@@ -85,7 +85,7 @@ class ClosedRatio:
         for (name, (factor, *ends)), source in zip(ranges.items(), (rates.top, rates.bottom)):
             form = linear_form(code.whole(source))
             slope = code.name(f"{name}_slope", code.value(form.slope * form.scale) / unit)
-            size = code.name(f"{name}_step", abs(slope) if slope.is_Rational else Magnitude(slope))
+            size = code.name(f"{name}_step", Magnitude.of(slope))
             values = [code.at(factor, *end) for end in ends]
             least.append(code.name(f"least_{name}", Least(*values) if size != 0 else values[0]))
             beyond.append(code.name(f"{name}_beyond", least[-1] + count * size))

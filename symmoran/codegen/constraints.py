@@ -93,15 +93,8 @@ class Constraints:
     def _clear_of_rounding(self, condition: sp.Basic) -> sp.Basic:
         """A sum > 0, so that it still holds if the sum is added up in another order."""
         line = self.code.fixed.get(condition.lhs) if condition.is_Relational else None
-        if line is None or condition.rhs != 0:
+        if line is None or condition.rhs != 0 or (sizes := _size_of_terms(line.value)) is None:
             return condition
-        unit, total = line.value.as_independent(Group, as_Add=False)
-        terms = total.args[0] if isinstance(total, Group) else line.value
-        if not terms.is_Add:
-            return condition
-        sizes = sp.Add(*[Magnitude(term) for term in terms.args])
-        if isinstance(total, Group):
-            sizes = Group(sizes) * (abs(unit) if unit.is_Rational else Magnitude(unit))
         return compare(condition.lhs, ">", Group(sizes) * _NEAR_ZERO)
 
     def open_at_state(self, rates: list[sp.Expr]) -> sp.Basic:
@@ -132,3 +125,13 @@ class Constraints:
         if expr.is_Pow:
             return self._is_positive(expr.base, known)
         return bool(expr.is_number and expr.is_positive)
+
+
+def _size_of_terms(value: sp.Expr) -> sp.Expr | None:
+    """Of a sum, or of a multiple of one in brackets. None for anything else."""
+    if value.is_Add:
+        return sp.Add(*map(Magnitude, value.args))
+    unit, total = value.as_independent(Group, as_Add=False)
+    if isinstance(total, Group) and total.args[0].is_Add:
+        return Group(_size_of_terms(total.args[0])) * Magnitude.of(unit)
+    return None

@@ -41,6 +41,10 @@ class Greatest(Operation):
 class Magnitude(Operation):
     name = "abs"
 
+    @classmethod
+    def of(cls, value: sp.Expr) -> sp.Expr:
+        return abs(value) if value.is_Rational else cls(value)
+
 
 class Floor(Operation):
     name = "floor"

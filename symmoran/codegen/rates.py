@@ -140,7 +140,7 @@ class StateRates:
             return Log(top / bottom)
         if self.chain.game is None:  # the user's factors may both be negative
             gap = Where.of(compare(top + bottom, "<", 0), -gap, gap)
-            top, bottom = (abs(x) if x.is_Rational else Magnitude(x) for x in (top, bottom))
+            top, bottom = Magnitude.of(top), Magnitude.of(bottom)
         return LogQuotient(top, bottom, gap)
 
     @cached_property
