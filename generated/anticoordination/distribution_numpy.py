@@ -27,7 +27,8 @@ def stationary_distribution(N, mu, k=None):
     Without k, the last axis of the result runs over the states 0 to N.
     """
     if k is None:
-        return _whole(_Game, N, [N, mu], [])
+        _count = _state_count(N, smallest=2)
+        return _whole(_Game, _count, [N, mu], [])
     return _evaluate(_Game, [N, mu], [k])
 
 
@@ -39,6 +40,7 @@ class _Game:
     has_sweeps = True
     highest_power = 1  # of the running product of T-/T+, in any sum
     sums_rates = False  # whether rates are summed even where the odds are extreme
+    is_log = False
     result_type = float
 
     def __init__(self, N, mu):
@@ -150,7 +152,6 @@ class _Balance:
 
 
 _GAMES_AT_ONCE, _POINTS_AT_ONCE = 3000, 2**17
-_CACHED = 24_000  # numbers in an array, so that the few in use stay in the cache
 
 
 def _evaluate(make_game, parameters, states):
@@ -240,7 +241,8 @@ def _states_for(out, state, first, game_axes):
 def _solve_games(make_game, parameters, states, out):
     """Fill a row for each game, by the first of the ways that holds for it."""
     games = make_game(*parameters)
-    valid, ways = np.full(len(out), games.valid), [_Quick, _Rescaled, _Careful]
+    valid = np.full(len(out), games.valid)
+    ways = [_Quick, _Rescaled, _Careful]
     has_one_size = not isinstance(games.size, np.ndarray)
     if has_one_size and np.count_nonzero(valid & games.is_open) == len(out):
         if _Quick.capacity(games, games.size, len(out)) >= len(out):  # as is usual: all at once
@@ -279,6 +281,9 @@ def _solve_rows(way, game, states, out, rows):
         rows = slice(rows[0], rows[0] + 1)
     out[rows] = _where(inside, np.atleast_2d(result).T if is_turned else result, np.nan)
     return is_done
+
+
+_CACHED = 24_000  # numbers in an array, so that the few in use stay in the cache
 
 
 class _Way:
@@ -425,10 +430,10 @@ class _Quick(_Way):
     """Arrays have a row for each state, and a column for each game if there is a `count`."""
 
     on_range, is_open = "raise", True
-    walk = _Run
 
     def __init__(self, game, count=None):
-        self.game, self.factors, self.columns = game, game.factors(), ()
+        self.game, self.factors = game, game.factors()
+        self.columns = ()
         self.length = _PLAIN_RUN  # of a run. Its roundings must stay within a multiple of sqrt(N).
         if game.size > _PLAIN_RUN:
             self.length = min(int(40 * game.size**0.5), _CACHED)
@@ -457,13 +462,11 @@ class _Quick(_Way):
         result = game.finished(game.result_on(self, *states))
         return result, self.is_open
 
-    def highest_blocked_up(self, first, last):
-        return first - 1
-
     def lowest_blocked_up(self, first, last):
         return last + 1
 
-    highest_blocked_down, lowest_blocked_down = highest_blocked_up, lowest_blocked_up
+    def highest_blocked_down(self, first, last):
+        return first - 1
 
     def stacked_terms(self, i, rest):
         """For each of the game's sums, a row of its terms for each of these states."""
@@ -563,19 +566,23 @@ class _Quick(_Way):
 
     def runs(self, sweep, origin, last, reach, is_read):
         """For each run: its distance before and at its end, and the sequences that are read."""
-        game, direction = self.game, sweep.direction
-        interior = reach - (reach > 0 and origin + direction * reach in (0, game.size))
+        direction, interior = sweep.direction, reach
+        if reach > 0 and origin + direction * reach in (0, self.game.size):
+            interior -= 1
         for done in range(0, interior, self.length):
             end = min(done + self.length, interior)
             first, beyond = origin + direction * (done + 1), origin + direction * (end + 1)
             states, rates = self.rates_on(first, beyond, direction)
-            walk = self.walk(game, last, rates[2], (end - done, *self.columns), is_read)
+            walk = self.walk(last, rates[2], (end - done, *self.columns), is_read)
             found = walk.through(sweep, states[0], *rates)
-            if game.size > _PLAIN_RUN:
-                walk.correct(game.log_odds(*states))
+            if self.game.size > _PLAIN_RUN:
+                walk.correct(self.game.log_odds(*states))
             yield done, end, found
         if interior < reach:
             yield interior, reach, self.step_to_end(sweep, last)
+
+    def walk(self, last, inverse_odds, shape, is_read):
+        return _Run(self.game, last, inverse_odds, shape, is_read)
 
     def begin(self, sweep, origin):
         return sweep.begin(self, origin)
@@ -642,7 +649,7 @@ class _RescaledRun(_Run):
 class _Rescaled(_Quick):
     """A sequence is a wide number, with one exponent for each game and run."""
 
-    on_range, walk = "ignore", _RescaledRun
+    on_range = "ignore"
 
     @classmethod
     def capacity(cls, game, size, count):
@@ -670,13 +677,17 @@ class _Rescaled(_Quick):
             farthest = farthest + abs(np.log(game.leave_zero)) + abs(np.log(game.leave_full))
         for first in range(1, size, self.length):
             states, (*rates, inverse_odds) = self.rates_on(first, min(first + self.length, size), 1)
-            rates = game.both_rates(*states) if hasattr(game, "both_rates") else rates
+            if hasattr(game, "both_rates"):
+                rates = game.both_rates(*states)
             steepest = np.maximum(steepest, _largest_log(inverse_odds))
             for rate in rates:
                 farthest = np.maximum(farthest, _largest_log(rate))
             if not (shortest * power * steepest < _RUN_RANGE).any():
                 break
         return (_RUN_RANGE - max(power, 2) * farthest) / (power * steepest)
+
+    def walk(self, last, inverse_odds, shape, is_read):
+        return _RescaledRun(self.game, last, inverse_odds, shape, is_read)
 
     def begin(self, sweep, origin):
         return {name: _Wide.of(x).normal() for name, x in sweep.begin(self, origin).items()}
@@ -705,11 +716,52 @@ def _largest_log(values):
     return np.maximum(np.log(values.max(axis=0)), -np.log(values.min(axis=0)))
 
 
-# The careful way finds the blocked steps, and works in numbers of any size.
 _MOST_VISITED = 100_000_000
 _VISITED_AT_ONCE = 32_768
 
 
+def _rates_on(game, i, rest):
+    """T+, T-, their exponents, and log(T+/T-), as arrays of one shape."""
+    rates = game.careful_rates(i, rest)
+    return [x if np.shape(x) == i.shape else np.full(i.shape, x) for x in rates]
+
+
+def _check_count(runs):
+    if (count := sum(beyond - first for first, beyond in runs)) > _MOST_VISITED + 1:
+        raise ValueError(
+            f"These rates leave {count:,.0f} states to be visited one by one, past the limit of"
+            f" {_MOST_VISITED:,}."
+        )
+
+
+def _in_parts(runs):
+    """Runs of states as (first, beyond), cut to a length that is worked on at once."""
+    _check_count(runs)
+    for first, beyond in runs:
+        for start in range(int(first), int(beyond), _VISITED_AT_ONCE):
+            yield start, min(start + _VISITED_AT_ONCE, int(beyond))
+
+
+def _in_batches(runs):
+    """The states of these runs, as arrays of a length that is worked on at once."""
+    batch = []
+    count = 0
+    for first, beyond in _in_parts(runs):
+        if count + beyond - first > _VISITED_AT_ONCE:
+            yield np.concatenate(batch)
+            batch, count = [], 0
+        batch.append(np.arange(first, beyond, dtype=float))
+        count += beyond - first
+    if batch:
+        yield np.concatenate(batch)
+
+
+def _runs_of(flags):
+    """(first, beyond) for each run of true flags."""
+    return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
+
+
+# The careful way finds the blocked steps, and works in numbers of any size.
 class _Careful(_Way):
     """Arrays have a row for each game."""
 
@@ -731,10 +783,12 @@ class _Careful(_Way):
             runs = self.survey_panels(margin)
         for i in _in_batches(runs):
             self.survey(i, i)
-        self.lowest_blocked_up = self.blocked_up.lowest
-        self.highest_blocked_up = self.blocked_up.highest
-        self.lowest_blocked_down = self.blocked_down.lowest
-        self.highest_blocked_down = self.blocked_down.highest
+
+    def lowest_blocked_up(self, first, last):
+        return self.blocked_up.lowest(first, last)
+
+    def highest_blocked_down(self, first, last):
+        return self.blocked_down.highest(first, last)
 
     def survey(self, first, last):
         """Look at ranges of states in each of which the rates are as at its first."""
@@ -748,8 +802,8 @@ class _Careful(_Way):
     def survey_panels(self, margin):
         """Cover the states with panels, and give the runs of states that have to be visited."""
         size = self.game.size
-        edges = _graded(0, size / 2), size - _graded(0, size / 2), [1, size - 1]
-        edges = np.unique(np.clip(np.concatenate(edges), 1, size - 1))
+        graded = _graded(0, size / 2), size - _graded(0, size / 2), [1, size - 1]
+        edges = np.unique(np.clip(np.concatenate(graded), 1, size - 1))
         self.edges, kinds, logs = _cut(self.game, edges)
         self.kinds, self.total_range = kinds, self.total_range + logs
         low, high = self.edges[:-1], self.edges[1:]
@@ -795,52 +849,12 @@ class _Careful(_Way):
             stretches = _stretches(self, origin, direction, np.minimum(distances, reach - end))
         stretches.append((reach + 1 - end, reach + 1, None))  # at an end the odds are infinite
         _check_count([stretch[:2] for stretch in stretches if stretch[2] is None])
-        for first, beyond, panels in stretches:
-            if panels is not None:
-                yield _Panels(self, origin, direction, *panels)
+        for stretch in stretches:
+            if stretch[2] is not None:
+                yield _Panels(self, origin, direction, *stretch[2])
                 continue
-            for part in _in_parts([(first, beyond)]):
+            for part in _in_parts([stretch[:2]]):
                 yield _Blocks(self, origin, direction, *part)
-
-
-def _rates_on(game, i, rest):
-    """T+, T-, their exponents, and log(T+/T-), as arrays of one shape."""
-    rates = game.careful_rates(i, rest)
-    return [x if np.shape(x) == i.shape else np.full(i.shape, x) for x in rates]
-
-
-def _check_count(runs):
-    if (count := sum(beyond - first for first, beyond in runs)) > _MOST_VISITED + 1:
-        raise ValueError(
-            f"These rates leave {count:,.0f} states to be visited one by one, past the limit of"
-            f" {_MOST_VISITED:,}."
-        )
-
-
-def _in_parts(runs):
-    """Runs of states as (first, beyond), cut to a length that is worked on at once."""
-    _check_count(runs)
-    for first, beyond in runs:
-        for start in range(int(first), int(beyond), _VISITED_AT_ONCE):
-            yield start, min(start + _VISITED_AT_ONCE, int(beyond))
-
-
-def _in_batches(runs):
-    """The states of these runs, as arrays of a length that is worked on at once."""
-    batch, count = [], 0
-    for first, beyond in _in_parts(runs):
-        if count + beyond - first > _VISITED_AT_ONCE:
-            yield np.concatenate(batch)
-            batch, count = [], 0
-        batch.append(np.arange(first, beyond, dtype=float))
-        count += beyond - first
-    if batch:
-        yield np.concatenate(batch)
-
-
-def _runs_of(flags):
-    """(first, beyond) for each run of true flags."""
-    return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
 
 
 class _StateSet:
@@ -915,8 +929,8 @@ class _Blocks:
         is_tame = fits > 1 and np.isfinite(drift + steepness)
         self.length = min(int(fits), beyond - first) if is_tame else 1
         # The last block is filled up with copies of the last state.
-        order = np.arange(-(-(beyond - first) // self.length) * self.length)
-        order = np.minimum(order, beyond - first - 1).reshape(-1, self.length).T
+        padded = np.arange(-(-(beyond - first) // self.length) * self.length)
+        order = np.minimum(padded, beyond - first - 1).reshape(-1, self.length).T
         i, log_odds, *rates = (x.take(order, axis=1).swapaxes(0, 1) for x in (i, log_odds, *rates))
         self.rates = _block_rates(chain, i, *rates)
         self.log_products = np.zeros(i.shape)  # of T-/T+ over the states before, in each block
@@ -1129,13 +1143,14 @@ def _stretches(chain, origin, direction, distances):
     is_frozen = np.append(kinds == _FROZEN, False)[np.searchsorted(edges, distances) - 1]
     wanted = np.concatenate([edges, graded[near == 0], distances[is_frozen], [1, reach]])
     wanted = np.unique(np.clip(wanted, 1, reach))
-    first = np.searchsorted(edges, 1)
+    first = int(np.searchsorted(edges, 1))
     if np.array_equal(wanted, edges[first : first + len(wanted)]):
         edges, kinds = wanted, kinds[first : first + len(wanted) - 1]
     else:
         edges, kinds, _ = _cut(chain.game, (origin + direction * wanted)[::direction])
         edges, kinds = direction * (edges[::direction] - origin), kinds[::direction]
-    stretches, done = [], 1
+    stretches = []
+    done = 1
     for start, stop in _runs_of(kinds >= _SMOOTH):
         if edges[stop] - edges[start] < 32 * _NARROWEST:  # a stretch costs more than these states
             continue
@@ -1349,14 +1364,14 @@ class _Wide:
         other = _Wide.of(other)
         return _Wide(self.mantissa * other.mantissa, self.exponent + other.exponent)
 
+    __radd__, __rmul__ = __add__, __mul__
+
     def __truediv__(self, other):
         other = _Wide.of(other)
         return _Wide(self.mantissa / other.mantissa, self.exponent - other.exponent)
 
     def __pow__(self, power):
         return self if power == 1 else _Wide(self.mantissa**power, self.exponent * power)
-
-    __radd__, __rmul__ = __add__, __mul__
 
     def __neg__(self):
         return _Wide(-self.mantissa, self.exponent)
@@ -1410,12 +1425,12 @@ def _as_value(result):
     return result.mantissa * root * root
 
 
-def _state_count(size):
+def _state_count(size, smallest):
     """N + 1, which must be the same for every game."""
     sizes = [size] if type(size) in _NUMBERS else np.unique(size)
-    if len(sizes) != 1 or not 2 <= sizes[0] <= 100_000_000 or sizes[0] % 1:
+    if len(sizes) != 1 or not smallest <= sizes[0] <= _MOST_VISITED or sizes[0] % 1:
         raise ValueError(
-            "Without k, N must be one whole number from 2 to 100,000,000."
+            f"Without k, N must be one whole number from {smallest} to {_MOST_VISITED:,}."
             " Pass k for single entries."
         )
     return int(sizes[0]) + 1
@@ -1425,8 +1440,9 @@ def _with_last_axis(values):
     return [x if type(x) in _NUMBERS else np.expand_dims(x, -1) for x in values]
 
 
-def _by_batches(function, count, batch=2**18):
+def _by_batches(function, count):
     """The function of all states from 0 on, without an array of them all."""
+    batch = 2**18
     part = function(np.arange(min(batch, count), dtype=float))
     if count <= batch:
         return part
@@ -1438,9 +1454,8 @@ def _by_batches(function, count, batch=2**18):
     return result
 
 
-def _whole(make_game, size, parameters, states):
+def _whole(make_game, count, parameters, states):
     """The result at every state, along a last axis."""
-    count = _state_count(size)
     if count > _VISITED_AT_ONCE + 1:
         games = np.broadcast(0, *parameters, *states)
         result = np.zeros((*games.shape, count))
@@ -1460,7 +1475,7 @@ def _fill(make_game, parameters, states, out):
         if result is not None:
             out[:] = result
             return
-    game = make_game(*parameters)
+    game, is_log = make_game(*parameters), make_game.is_log
     if not (game.is_inside(*states, np.float64(1)) and (chain := _Careful(game, 1)).valid):
         out[:] = np.nan
         return
@@ -1483,7 +1498,7 @@ def _fill(make_game, parameters, states, out):
         low, width = low[is_wide], width[is_wide]
         offsets = np.rint((width[:, None] - 1) * _NODES)
         logs = logs_at(np.concatenate([singly, (low[:, None] + offsets).ravel()]))
-        out[singly.astype(int)] = np.exp(logs[: len(singly)])
+        out[singly.astype(int)] = logs[: len(singly)] if is_log else np.exp(logs[: len(singly)])
         logs = logs[len(singly) :].reshape(offsets.shape)
         middle = logs[:, _DEGREE // 2, None]
         is_flat = (logs == middle).all(axis=1) | np.isnan(logs).all(axis=1)
@@ -1492,15 +1507,16 @@ def _fill(make_game, parameters, states, out):
         series = np.linalg.solve(basis, rises[:, :, None])[:, :, 0]
         allowed = 4 * np.finfo(float).eps * (game.size**0.5 + abs(logs).min(axis=1))
         is_smooth = is_flat | (abs(series[:, -3:]).max(axis=1) <= allowed)
-        _interpolate(out, low[is_smooth], width[is_smooth], middle[is_smooth, 0], series[is_smooth])
+        smooth = low[is_smooth], width[is_smooth], middle[is_smooth, 0], series[is_smooth]
+        _interpolate(out, is_log, *smooth)
         if not is_smooth.all():
             cuts = low[~is_smooth, None] + np.floor(width[~is_smooth, None] * np.linspace(0, 1, 9))
             waiting.append((cuts[:, :-1].ravel(), np.diff(cuts).ravel()))
 
 
-def _interpolate(out, low, width, middle, series):
+def _interpolate(out, is_log, low, width, middle, series):
     """Fill ranges in runs. One product of matrices takes a run from its nodes to its states."""
-    is_left = ~(middle + abs(series).sum(axis=1) < -750)  # the others stay zero
+    is_left = is_log | ~(middle + abs(series).sum(axis=1) < -750)  # the others stay zero
     for length, to_run in _TO_RUNS.items():
         (chosen,) = (is_left & (width >= length)).nonzero()
         is_left[chosen] = False
@@ -1519,7 +1535,10 @@ def _interpolate(out, low, width, middle, series):
             for part in range(0, len(own), 16):
                 runs = samples[part : part + 16] @ to_run
                 for run, state in zip(runs, start[part : part + 16].astype(int).tolist()):
-                    np.exp(run, out[state : state + length])
+                    if is_log:
+                        out[state : state + length] = run
+                    else:
+                        np.exp(run, out[state : state + length])
 
 
 _RANGES_AT_ONCE = 256

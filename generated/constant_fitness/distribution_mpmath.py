@@ -125,12 +125,17 @@ def _value(game, *states):
     return value
 
 
+_MOST_VISITED = 1_000_000
+
+
 class _Walk:
     """The rates of one game, at the states that have been needed so far."""
 
     def __init__(self, game, rates_at, margin):
         self.game, self.rates_at, self.margin = game, rates_at, margin
-        self.known, self.sweeps, self.searched = {}, {}, range(0)
+        self.known = {}
+        self.sweeps = {}
+        self.searched = range(0)
         self.zeros = {"t_plus": set(), "t_minus": set()}
         self.negative = {"t_plus": set(), "t_minus": set()}
 
@@ -183,7 +188,8 @@ class _Sweep:
     """Runs only as far as it is read."""
 
     def __init__(self, steps, origin):
-        self.steps, self.origin, self.done = steps, origin, []
+        self.steps, self.origin = steps, origin
+        self.done = []
 
     def __getitem__(self, state):
         distance = int(abs(_within_reach(self.origin, state) - self.origin))
@@ -195,9 +201,9 @@ class _Sweep:
 
 
 def _within_reach(first, last):
-    if abs(last - first) > 1000000:
+    if abs(last - first) > _MOST_VISITED:
         raise ValueError(
-            "mpmath visits every state, and the limit is 1,000,000."
+            f"mpmath visits every state, and the limit is {_MOST_VISITED:,}."
             " For more, use the numpy or c target."
         )
     return last

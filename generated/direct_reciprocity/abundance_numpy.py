@@ -79,56 +79,6 @@ def _log_invasions(layout):
     return logs.reshape(*layout, 3, 3)
 
 
-def _log_shares(logs):
-    """The log of each abundance. Doubles hold every step if no chance is near their smallest."""
-    if logs.min(initial=0) > -650.0:
-        return np.log(_plain_shares(np.exp(logs)))
-    return _shares_in_logs(logs)
-
-
-def _plain_shares(rates):
-    """The stationary distribution by the elimination of Grassmann, Taksar and Heyman (1985).
-
-    It takes out one strategy after another, and never subtracts. `rates` is used up.
-    """
-    rates = rates.T.swapaxes(0, 1)  # with the strategies on the first two axes
-    for last in range(len(rates) - 1, 0, -1):
-        onward, left = rates[last], rates[:last]
-        through = left[:, last] / np.add.reduce(onward[:last])
-        left += through[:, None] * onward
-        left[:, last] = through  # from here on, the weight of `last` in terms of those left
-    weights = rates[0]
-    weights[0] = 1
-    return (weights / np.add.reduce(weights)).T
-
-
-def _shares_in_logs(logs):
-    """The same elimination in logarithms, and with chances of 0.
-
-    A strategy that none of those left can invade becomes a sink, which is column 0. The answer is
-    unique if there is one sink.
-    """
-    count = logs.shape[-1]
-    rates = np.concatenate([np.full((*logs.shape[:-1], 1), -np.inf), logs], axis=-1)
-    exits = np.empty(logs.shape[:-1])
-    for last in reversed(range(count)):
-        onward = rates[..., last, : last + 1]
-        exits[..., last] = total = np.logaddexp.reduce(onward, axis=-1)
-        onward = onward - total[..., None]
-        onward[total == -np.inf] = np.where(np.arange(last + 1), -np.inf, 0)
-        left = rates[..., :last, : last + 1]
-        np.logaddexp(left, rates[..., :last, last + 1, None] + onward[..., None, :], out=left)
-    is_sink = exits == -np.inf
-    weights = np.empty_like(exits)
-    for last in range(count):
-        inflow = np.logaddexp.reduce(weights[..., :last] + rates[..., :last, last + 1], axis=-1)
-        weights[..., last] = np.where(is_sink[..., last], 0, inflow - exits[..., last])
-    is_unique = (is_sink.sum(axis=-1) == 1) & ~np.isnan(logs).any(axis=(-2, -1))
-    weights -= weights.max(axis=-1, keepdims=True)
-    shares = weights - np.logaddexp.reduce(weights, axis=-1, keepdims=True)
-    return np.where(is_unique[..., None], shares, np.nan)
-
-
 # Each pair of two strategies, and the places of its payoffs in the table.
 _PAIRS = np.flatnonzero(~np.eye(3, dtype=bool))
 _RESIDENT, _MUTANT = np.divmod(_PAIRS, 3)
@@ -255,7 +205,6 @@ class _Ahead:
 
 
 _GAMES_AT_ONCE, _POINTS_AT_ONCE = 3000, 2**17
-_CACHED = 24_000  # numbers in an array, so that the few in use stay in the cache
 
 
 def _evaluate(make_game, parameters, states):
@@ -345,7 +294,8 @@ def _states_for(out, state, first, game_axes):
 def _solve_games(make_game, parameters, states, out):
     """Fill a row for each game, by the first of the ways that holds for it."""
     games = make_game(*parameters)
-    valid, ways = np.full(len(out), games.valid), [_Quick, _Rescaled, _Careful]
+    valid = np.full(len(out), games.valid)
+    ways = [_Quick, _Rescaled, _Careful]
     has_one_size = not isinstance(games.size, np.ndarray)
     if has_one_size and np.count_nonzero(valid & games.is_open) == len(out):
         if _Quick.capacity(games, games.size, len(out)) >= len(out):  # as is usual: all at once
@@ -384,6 +334,9 @@ def _solve_rows(way, game, states, out, rows):
         rows = slice(rows[0], rows[0] + 1)
     out[rows] = _where(inside, np.atleast_2d(result).T if is_turned else result, np.nan)
     return is_done
+
+
+_CACHED = 24_000  # numbers in an array, so that the few in use stay in the cache
 
 
 class _Way:
@@ -509,10 +462,10 @@ class _Quick(_Way):
     """Arrays have a row for each state, and a column for each game if there is a `count`."""
 
     on_range, is_open = "raise", True
-    walk = _Run
 
     def __init__(self, game, count=None):
-        self.game, self.factors, self.columns = game, game.factors(), ()
+        self.game, self.factors = game, game.factors()
+        self.columns = ()
         self.length = _PLAIN_RUN  # of a run. Its roundings must stay within a multiple of sqrt(N).
         if game.size > _PLAIN_RUN:
             self.length = min(int(40 * game.size**0.5), _CACHED)
@@ -543,11 +496,6 @@ class _Quick(_Way):
 
     def highest_blocked_up(self, first, last):
         return first - 1
-
-    def lowest_blocked_up(self, first, last):
-        return last + 1
-
-    highest_blocked_down, lowest_blocked_down = highest_blocked_up, lowest_blocked_up
 
     def stacked_terms(self, i, rest):
         """For each of the game's sums, a row of its terms for each of these states."""
@@ -600,14 +548,17 @@ class _Quick(_Way):
 
     def runs(self, sweep, origin, last, reach, is_read):
         """For each run: its distance before and at its end, and the sequences that are read."""
-        game, direction = self.game, sweep.direction
-        for done in range(0, reach, self.length):
-            end = min(done + self.length, reach)
+        direction, interior = sweep.direction, reach
+        for done in range(0, interior, self.length):
+            end = min(done + self.length, interior)
             first, beyond = origin + direction * (done + 1), origin + direction * (end + 1)
             states, rates = self.rates_on(first, beyond, direction)
-            walk = self.walk(game, last, rates[2], (end - done, *self.columns), is_read)
+            walk = self.walk(last, rates[2], (end - done, *self.columns), is_read)
             found = walk.through(sweep, states[0], *rates)
             yield done, end, found
+
+    def walk(self, last, inverse_odds, shape, is_read):
+        return _Run(self.game, last, inverse_odds, shape, is_read)
 
     def begin(self, sweep, origin):
         return sweep.begin(self, origin)
@@ -665,7 +616,7 @@ class _RescaledRun(_Run):
 class _Rescaled(_Quick):
     """A sequence is a wide number, with one exponent for each game and run."""
 
-    on_range, walk = "ignore", _RescaledRun
+    on_range = "ignore"
 
     @classmethod
     def capacity(cls, game, size, count):
@@ -700,6 +651,9 @@ class _Rescaled(_Quick):
                 break
         return (_RUN_RANGE - max(power, 2) * farthest) / (power * steepest)
 
+    def walk(self, last, inverse_odds, shape, is_read):
+        return _RescaledRun(self.game, last, inverse_odds, shape, is_read)
+
     def begin(self, sweep, origin):
         return {name: _Wide.of(x).normal() for name, x in sweep.begin(self, origin).items()}
 
@@ -727,11 +681,47 @@ def _largest_log(values):
     return np.maximum(np.log(values.max(axis=0)), -np.log(values.min(axis=0)))
 
 
-# The careful way finds the blocked steps, and works in numbers of any size.
 _MOST_VISITED = 100_000_000
 _VISITED_AT_ONCE = 32_768
 
 
+def _rates_on(game, i, rest):
+    """T+, T-, their exponents, and log(T+/T-), as arrays of one shape."""
+    rates = game.careful_rates(i, rest)
+    return [x if np.shape(x) == i.shape else np.full(i.shape, x) for x in rates]
+
+
+def _check_count(runs):
+    if (count := sum(beyond - first for first, beyond in runs)) > _MOST_VISITED + 1:
+        raise ValueError(
+            f"These rates leave {count:,.0f} states to be visited one by one, past the limit of"
+            f" {_MOST_VISITED:,}."
+        )
+
+
+def _in_parts(runs):
+    """Runs of states as (first, beyond), cut to a length that is worked on at once."""
+    _check_count(runs)
+    for first, beyond in runs:
+        for start in range(int(first), int(beyond), _VISITED_AT_ONCE):
+            yield start, min(start + _VISITED_AT_ONCE, int(beyond))
+
+
+def _in_batches(runs):
+    """The states of these runs, as arrays of a length that is worked on at once."""
+    batch = []
+    count = 0
+    for first, beyond in _in_parts(runs):
+        if count + beyond - first > _VISITED_AT_ONCE:
+            yield np.concatenate(batch)
+            batch, count = [], 0
+        batch.append(np.arange(first, beyond, dtype=float))
+        count += beyond - first
+    if batch:
+        yield np.concatenate(batch)
+
+
+# The careful way finds the blocked steps, and works in numbers of any size.
 class _Careful(_Way):
     """Arrays have a row for each game."""
 
@@ -750,10 +740,9 @@ class _Careful(_Way):
         runs = [(margin, game.size + 1 - margin)]
         for i in _in_batches(runs):
             self.survey(i, i)
-        self.lowest_blocked_up = self.blocked_up.lowest
-        self.highest_blocked_up = self.blocked_up.highest
-        self.lowest_blocked_down = self.blocked_down.lowest
-        self.highest_blocked_down = self.blocked_down.highest
+
+    def highest_blocked_up(self, first, last):
+        return self.blocked_up.highest(first, last)
 
     def survey(self, first, last):
         """Look at ranges of states in each of which the rates are as at its first."""
@@ -793,49 +782,9 @@ class _Careful(_Way):
         stretches = [(1, reach + 1 - end, None)]
         stretches.append((reach + 1 - end, reach + 1, None))  # at an end the odds are infinite
         _check_count([stretch[:2] for stretch in stretches if stretch[2] is None])
-        for first, beyond, _ in stretches:
-            for part in _in_parts([(first, beyond)]):
+        for stretch in stretches:
+            for part in _in_parts([stretch[:2]]):
                 yield _Blocks(self, origin, direction, *part)
-
-
-def _rates_on(game, i, rest):
-    """T+, T-, their exponents, and log(T+/T-), as arrays of one shape."""
-    rates = game.careful_rates(i, rest)
-    return [x if np.shape(x) == i.shape else np.full(i.shape, x) for x in rates]
-
-
-def _check_count(runs):
-    if (count := sum(beyond - first for first, beyond in runs)) > _MOST_VISITED + 1:
-        raise ValueError(
-            f"These rates leave {count:,.0f} states to be visited one by one, past the limit of"
-            f" {_MOST_VISITED:,}."
-        )
-
-
-def _in_parts(runs):
-    """Runs of states as (first, beyond), cut to a length that is worked on at once."""
-    _check_count(runs)
-    for first, beyond in runs:
-        for start in range(int(first), int(beyond), _VISITED_AT_ONCE):
-            yield start, min(start + _VISITED_AT_ONCE, int(beyond))
-
-
-def _in_batches(runs):
-    """The states of these runs, as arrays of a length that is worked on at once."""
-    batch, count = [], 0
-    for first, beyond in _in_parts(runs):
-        if count + beyond - first > _VISITED_AT_ONCE:
-            yield np.concatenate(batch)
-            batch, count = [], 0
-        batch.append(np.arange(first, beyond, dtype=float))
-        count += beyond - first
-    if batch:
-        yield np.concatenate(batch)
-
-
-def _runs_of(flags):
-    """(first, beyond) for each run of true flags."""
-    return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
 
 
 class _StateSet:
@@ -856,11 +805,6 @@ class _StateSet:
         """The highest of the states from first to last, or first - 1."""
         found = self.ends[np.searchsorted(self.starts, self.offsets + last, "right") - 1]
         return np.maximum(np.minimum(found - self.offsets, last), first - 1)
-
-    def lowest(self, first, last):
-        """The lowest of the states from first to last, or last + 1."""
-        found = self.starts[np.searchsorted(self.ends, self.offsets + first)]
-        return np.minimum(np.maximum(found - self.offsets, first), last + 1)
 
 
 # The careful way over states that are visited one by one.
@@ -910,8 +854,8 @@ class _Blocks:
         is_tame = fits > 1 and np.isfinite(drift + steepness)
         self.length = min(int(fits), beyond - first) if is_tame else 1
         # The last block is filled up with copies of the last state.
-        order = np.arange(-(-(beyond - first) // self.length) * self.length)
-        order = np.minimum(order, beyond - first - 1).reshape(-1, self.length).T
+        padded = np.arange(-(-(beyond - first) // self.length) * self.length)
+        order = np.minimum(padded, beyond - first - 1).reshape(-1, self.length).T
         i, log_odds, *rates = (x.take(order, axis=1).swapaxes(0, 1) for x in (i, log_odds, *rates))
         self.rates = _block_rates(chain, i, *rates)
         self.log_products = np.zeros(i.shape)  # of T-/T+ over the states before, in each block
@@ -1024,14 +968,14 @@ class _Wide:
         other = _Wide.of(other)
         return _Wide(self.mantissa * other.mantissa, self.exponent + other.exponent)
 
+    __radd__, __rmul__ = __add__, __mul__
+
     def __truediv__(self, other):
         other = _Wide.of(other)
         return _Wide(self.mantissa / other.mantissa, self.exponent - other.exponent)
 
     def __pow__(self, power):
         return self if power == 1 else _Wide(self.mantissa**power, self.exponent * power)
-
-    __radd__, __rmul__ = __add__, __mul__
 
     def __neg__(self):
         return _Wide(-self.mantissa, self.exponent)
@@ -1089,3 +1033,56 @@ def _log_quotient(top, bottom, gap):
 
 
 _NUMBERS = frozenset({float, int, np.float64, np.int64})
+
+
+_SMALLEST_PLAIN_LOG = -650.0  # of a chance, above which no step overflows and no underflow counts
+
+
+def _log_shares(logs):
+    """The log of each abundance. Doubles hold every step if no chance is near their smallest."""
+    if logs.min(initial=0) > _SMALLEST_PLAIN_LOG:
+        return np.log(_plain_shares(np.exp(logs)))
+    return _shares_in_logs(logs)
+
+
+def _plain_shares(rates):
+    """The stationary distribution by the elimination of Grassmann, Taksar and Heyman (1985).
+
+    It takes out one strategy after another, and never subtracts. `rates` is used up.
+    """
+    rates = rates.T.swapaxes(0, 1)  # with the strategies on the first two axes
+    for last in range(len(rates) - 1, 0, -1):
+        onward, left = rates[last], rates[:last]
+        through = left[:, last] / np.add.reduce(onward[:last])
+        left += through[:, None] * onward
+        left[:, last] = through  # from here on, the weight of `last` in terms of those left
+    weights = rates[0]
+    weights[0] = 1
+    return (weights / np.add.reduce(weights)).T
+
+
+def _shares_in_logs(logs):
+    """The same elimination in logarithms, and with chances of 0.
+
+    A strategy that none of those left can invade becomes a sink, which is column 0. The answer is
+    unique if there is one sink.
+    """
+    count = logs.shape[-1]
+    rates = np.concatenate([np.full((*logs.shape[:-1], 1), -np.inf), logs], axis=-1)
+    exits = np.empty(logs.shape[:-1])
+    for last in reversed(range(count)):
+        onward = rates[..., last, : last + 1]
+        exits[..., last] = total = np.logaddexp.reduce(onward, axis=-1)
+        onward = onward - total[..., None]
+        onward[total == -np.inf] = np.where(np.arange(last + 1), -np.inf, 0)
+        left = rates[..., :last, : last + 1]
+        np.logaddexp(left, rates[..., :last, last + 1, None] + onward[..., None, :], out=left)
+    is_sink = exits == -np.inf
+    weights = np.empty_like(exits)
+    for last in range(count):
+        inflow = np.logaddexp.reduce(weights[..., :last] + rates[..., :last, last + 1], axis=-1)
+        weights[..., last] = np.where(is_sink[..., last], 0, inflow - exits[..., last])
+    is_unique = (is_sink.sum(axis=-1) == 1) & ~np.isnan(logs).any(axis=(-2, -1))
+    weights -= weights.max(axis=-1, keepdims=True)
+    shares = weights - np.logaddexp.reduce(weights, axis=-1, keepdims=True)
+    return np.where(is_unique[..., None], shares, np.nan)

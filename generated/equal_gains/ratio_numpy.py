@@ -234,7 +234,8 @@ def _log_rising(least, slope, count):
 
     With x = least/slope that is log(Gamma(x + count)/Gamma(x)) - count log(x + count).
     """
-    x, first = np.asarray(least / slope), 0
+    x = np.asarray(least / slope)
+    first = 0
     if (near := x < 16).any():  # too near the pole for Stirling's series: take 16 terms singly
         first, count = np.zeros(x.shape), np.full(x.shape, count)
         start, singly, m = x[near], np.minimum(count[near], 16), np.arange(16)[:, None]
@@ -250,9 +251,9 @@ def _log_rising(least, slope, count):
 
 
 def _scalar_log_rising(least, slope, count):
-    x, first = least / slope if slope else np.inf, 0
+    x, first = least / slope if slope else np.inf, 0.0
     if x < 16:
-        singly, product = min(count, 16), 1
+        singly, product = min(count, 16), 1.0
         for m in range(1, int(singly)):
             product *= (x + m) / (x + count)
         first = float(np.log(least) - np.log(least + count * slope) + np.log(product))

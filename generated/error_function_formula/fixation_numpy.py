@@ -136,6 +136,32 @@ def no_selection_1(size, start):
     return result
 
 
+def _elementwise(make_game, parameters, others):
+    """In blocks that stay in the cache, so that no temporary is as large as the input."""
+    values = [np.asarray(value) for value in parameters + others]
+    varying = [n for n, value in enumerate(values) if value.ndim]
+    inputs = [value if value.ndim else np.float64(value) for value in values]
+
+    def solved():
+        return make_game(*inputs[: len(parameters)]).value_at(*inputs[len(parameters) :])
+
+    with np.errstate(all="ignore"):
+        if not varying:
+            return make_game.result_type(solved())
+        with np.nditer(
+            [values[n] for n in varying] + [None],
+            flags=["external_loop", "buffered", "zerosize_ok", "refs_ok"],
+            op_dtypes=[float] * len(varying) + [make_game.result_type],
+            casting="same_kind",
+            buffersize=12288,
+        ) as blocks:
+            for *parts, out in blocks:
+                for n, part in zip(varying, parts):
+                    inputs[n] = part
+                out[...] = solved()
+            return blocks.operands[-1]
+
+
 def _quadrature(integrand, is_log, *values):
     """The integral between the first two values. With `is_log`, it and the integrand are logs."""
     values = np.broadcast_arrays(*[np.asarray(value, float) for value in values])
@@ -174,29 +200,3 @@ def _tanh_sinh(integrand, is_log, columns):
     total[rows] = np.nan
     total *= (columns[1] - columns[0])[:, 0]
     return np.log(total) + peak if is_log else total
-
-
-def _elementwise(make_game, parameters, others):
-    """In blocks that stay in the cache, so that no temporary is as large as the input."""
-    values = [np.asarray(value) for value in parameters + others]
-    varying = [n for n, value in enumerate(values) if value.ndim]
-    inputs = [value if value.ndim else np.float64(value) for value in values]
-
-    def solved():
-        return make_game(*inputs[: len(parameters)]).value_at(*inputs[len(parameters) :])
-
-    with np.errstate(all="ignore"):
-        if not varying:
-            return make_game.result_type(solved())
-        with np.nditer(
-            [values[n] for n in varying] + [None],
-            flags=["external_loop", "buffered", "zerosize_ok", "refs_ok"],
-            op_dtypes=[float] * len(varying) + [make_game.result_type],
-            casting="same_kind",
-            buffersize=12288,
-        ) as blocks:
-            for *parts, out in blocks:
-                for n, part in zip(varying, parts):
-                    inputs[n] = part
-                out[...] = solved()
-            return blocks.operands[-1]

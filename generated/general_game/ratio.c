@@ -45,18 +45,19 @@
 #include <stdlib.h>
 #include <string.h>
 
+enum { BLOCK = 256 };  /* points that are worked on together */
+
 #ifdef __GNUC__
 #define INLINE static inline __attribute__((always_inline, unused))
 #else
 #define INLINE static inline
 #endif
+
 #ifdef _WIN32
 #define EXPORTED __declspec(dllexport)
 #else
 #define EXPORTED
 #endif
-
-enum { BLOCK = 256 };  /* points that are worked on together */
 
 /* ---- Arithmetic. Functions named lane_ have no branch, so that loops over them are vectorised ---- */
 
@@ -65,14 +66,6 @@ INLINE double lane_max(double x, double y) { return y > x ? y : x; }
 
 /* A product that no fused multiply-add can take apart, so that a sum which is zero stays zero. */
 INLINE double rounded(double product) { return product + 0.0; }
-
-/* With no loop, so that a constant power comes down to a few products. */
-INLINE double whole_power(double x, int power)
-{
-    const double square = x * x, fourth = square * square, eighth = fourth * fourth;
-    return power > 15 ? pow(x, power) : (power & 1 ? x : 1.0) * (power & 2 ? square : 1.0)
-        * (power & 4 ? fourth : 1.0) * (power & 8 ? eighth : 1.0);
-}
 
 #define ROUNDER 6755399441055744.0  /* adding it leaves a whole number in the low bits */
 
@@ -117,8 +110,6 @@ INLINE double lane_exp(double x)
     return times_two_to(1.0 + small_expm1(r), n);
 }
 
-INLINE double lane_expm1(double x) { return fabs(x) < 0.34 ? small_expm1(x) : lane_exp(x) - 1.0; }
-
 /* top/bottom = 2^exponent (1 + s)/(1 - s), and log((1 + s)/(1 - s)) = 2 s (1 + tail). */
 typedef struct { double exponent, s, tail, log; } Logarithm;
 
@@ -148,6 +139,8 @@ INLINE double lane_log(double top, double bottom)
 {
     return lane_log_quotient(top, bottom, top - bottom);
 }
+
+/* ---- Special functions ---- */
 
 /* log(top/bottom), given gap = top - bottom without cancellation. */
 INLINE double log_quotient(double top, double bottom, double gap)

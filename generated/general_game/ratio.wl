@@ -35,10 +35,6 @@ Begin["`Private`"];
 (* Decimals are read as fractions, so that a zero is seen to be one, and nothing overflows. *)
 Global`stationaryRatio[a_, b_, c_, d_, n_, w_, j_, k_] /; !FreeQ[{a, b, c, d, n, w, j, k}, _Real] :=
   inDecimals[Global`stationaryRatio, {a, b, c, d, n, w, j, k}];
-inDecimals[function_, values_] := With[
-  {exact = function @@ (values /. x_Real :> Rationalize[x, 0])},
-  If[NumericQ[exact], N[exact, Max[20, Min[50, Precision[values]]]], exact]
-];
 
 Global`stationaryRatio[a_, b_, c_, d_, n_, w_, j_, k_] := (
   Piecewise[{
@@ -85,9 +81,14 @@ Global`stationaryRatio[a_, b_, c_, d_, n_, w_, j_, k_] := (
   }]
 );
 
-(* These are the built-in functions for symbols. For whole numbers they go term by term, so that no
-   pole gets in the way, and a range that runs backwards counts inversely. *)
+inDecimals[function_, values_] := With[
+  {exact = function @@ (values /. x_Real :> Rationalize[x, 0])},
+  If[NumericQ[exact], N[exact, Max[20, Min[50, Precision[values]]]], exact]
+];
+
 power[base_, exponent_] := If[TrueQ[exponent == 0], 1, base^exponent];
+
+(* For whole numbers it goes term by term, so that no pole gets in the way. *)
 rising[x_, count_] := Which[
   !IntegerQ[count], Pochhammer[x, count],
   count >= 0, Times @@ (x + Range[count] - 1),

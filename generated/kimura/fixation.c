@@ -38,35 +38,19 @@
 #include <stdlib.h>
 #include <string.h>
 
+enum { BLOCK = 256 };  /* points that are worked on together */
+
 #ifdef __GNUC__
 #define INLINE static inline __attribute__((always_inline, unused))
 #else
 #define INLINE static inline
 #endif
+
 #ifdef _WIN32
 #define EXPORTED __declspec(dllexport)
 #else
 #define EXPORTED
 #endif
-
-enum { BLOCK = 256 };  /* points that are worked on together */
-
-/* ---- Arithmetic. Functions named lane_ have no branch, so that loops over them are vectorised ---- */
-
-INLINE double lane_min(double x, double y) { return y < x ? y : x; }
-INLINE double lane_max(double x, double y) { return y > x ? y : x; }
-
-/* A product that no fused multiply-add can take apart, so that a sum which is zero stays zero. */
-INLINE double rounded(double product) { return product + 0.0; }
-
-/* With no loop, so that a constant power comes down to a few products. */
-INLINE double whole_power(double x, int power)
-{
-    const double square = x * x, fourth = square * square, eighth = fourth * fourth;
-    return power > 15 ? pow(x, power) : (power & 1 ? x : 1.0) * (power & 2 ? square : 1.0)
-        * (power & 4 ? fourth : 1.0) * (power & 8 ? eighth : 1.0);
-}
-
 
 static double constant_selection_1(double s, double size, double start)
 {
@@ -97,6 +81,7 @@ static double no_selection_1(double size, double start)
     const double result = start / size;
     return result;
 }
+
 /* ---- The model ---- */
 
 /* What does not depend on the state. */

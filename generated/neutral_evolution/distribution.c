@@ -43,21 +43,26 @@
 #include <stdlib.h>
 #include <string.h>
 
+enum { BLOCK = 256, LANES = 32 };  /* points that are worked on together */
+
 #ifdef __GNUC__
 #define INLINE static inline __attribute__((always_inline, unused))
 #else
 #define INLINE static inline
 #endif
+
 #ifdef _WIN32
 #define EXPORTED __declspec(dllexport)
 #else
 #define EXPORTED
 #endif
+
 #ifdef __cplusplus
 #define RECORD(Type, ...) Type{__VA_ARGS__}
 #else
 #define RECORD(Type, ...) (Type){__VA_ARGS__}
 #endif
+
 #if defined(__GNUC__) && !defined(_WIN32)
 #define RESTRICT __restrict__
 #define ALIGNED __attribute__((aligned(64)))
@@ -65,22 +70,19 @@
 #define RESTRICT
 #define ALIGNED
 #endif
+
 #if defined(__GNUC__) && !defined(__clang__)
 #define INDEPENDENT _Pragma("GCC ivdep")  /* no turn of the next loop writes what another reads */
 #else
 #define INDEPENDENT
 #endif
-#define EACH(n, count) for (int n = 0, n##_end = (count); n < n##_end; n++)
 
-enum { BLOCK = 256, LANES = 32 };  /* points that are worked on together */
+#define EACH(n, count) for (int n = 0, n##_end = (count); n < n##_end; n++)
 
 /* ---- Arithmetic. Functions named lane_ have no branch, so that loops over them are vectorised ---- */
 
 INLINE double lane_min(double x, double y) { return y < x ? y : x; }
 INLINE double lane_max(double x, double y) { return y > x ? y : x; }
-
-/* A product that no fused multiply-add can take apart, so that a sum which is zero stays zero. */
-INLINE double rounded(double product) { return product + 0.0; }
 
 /* With no loop, so that a constant power comes down to a few products. */
 INLINE double whole_power(double x, int power)
@@ -180,6 +182,8 @@ INLINE double lane_log(double top, double bottom)
     return lane_log_quotient(top, bottom, top - bottom);
 }
 
+/* ---- Special functions ---- */
+
 /* log(top/bottom), given gap = top - bottom without cancellation. */
 INLINE double log_quotient(double top, double bottom, double gap)
 {
@@ -250,6 +254,18 @@ INLINE Game game_of_size(const Games *games, int lane, double size)
     game.size = size;
     return game;
 }
+
+/* The most of each that any formula here has. */
+enum {
+    STATES = 1,
+    SWEEPS = 1,
+    SEQUENCES = 3,
+    TERMS = 2,
+    FACTORS = 2,
+    READINGS = 2,
+    TRACES = 1,
+    WATCHED = 3
+};
 
 /* ---- Numbers of unlimited range ---- */
 
@@ -355,18 +371,9 @@ static Wide times_power(Wide x, Wide base, int power)
  * state before. No term is negative, so nothing cancels. The formula is an expression in the
  * values that these sequences reach at given states. */
 
-enum {
-    STATES = 1,
-    SWEEPS = 1,
-    SEQUENCES = 3,
-    TERMS = 2,
-    FACTORS = 2,
-    READINGS = 2,
-    TRACES = 1,
-    WATCHED = 3,
-    CELLS = 32 * LANES,  /* in a block: 32 states of many games, or more states of one */
-    STRIP = 16 * LANES  /* results that are worked out at once */
-};
+enum { CELLS = 32 * LANES };  /* in a block: 32 states of many games, or more states of one */
+
+enum { STRIP = 16 * LANES };  /* results that are worked out at once */
 
 /* Lanes are taken in groups of two vectors, which the processor works on in turn. */
 #ifdef __AVX512F__
@@ -693,11 +700,10 @@ static void *with_room(Solver *solver, void *items, size_t count, size_t size)
 #define FINE_SPREAD (ONE_BIT / 32)
 
 /* The same loop for each kind of span, with constants that let the compiler vectorise it. */
-#define FOR_THIS_SPAN(loop, first, second) \
-    if (span.width == 1 && !span.is_fine) loop(first, second, span, 1, 0); \
-    if (span.width == 1 && span.is_fine) loop(first, second, span, 1, 1); \
-    if (span.width > 1 && !span.is_fine) loop(first, second, span, span.width & -GROUP, 0); \
-    if (span.width > 1 && span.is_fine) loop(first, second, span, span.width & -GROUP, 1)
+#define AT_WIDTH(width, loop, x, y) \
+    (span.is_fine ? loop(x, y, span, width, 1) : loop(x, y, span, width, 0))
+#define FOR_THIS_SPAN(loop, x, y) \
+    (span.width > 1 ? AT_WIDTH(span.width & -GROUP, loop, x, y) : AT_WIDTH(1, loop, x, y))
 
 INLINE uint32_t high_bits(double x) { return (uint32_t)(to_bits(x) >> 32); }
 
@@ -1397,7 +1403,7 @@ static void survey(Solver *solver)
     solver->failed[0] = solver->is_invalid |= has_stopped(solver);
 }
 
-/* ---- A sequence at a state, by whichever way suits each stretch on the way there ---- */
+/* ---- Bringing a sweep to a state, by whichever way suits each stretch on the way there ---- */
 
 /* Marks thin out as they grow in number, which keeps them to a few megabytes. */
 static void leave_mark(Solver *solver, const Sweep *sweep, const Run *run)
@@ -1501,6 +1507,8 @@ static Run *go_to(Solver *solver, const Sweep *sweep, double origin, double dist
     return run;
 }
 
+/* ---- Columns of wide numbers, and the tables of them that a sweep keeps along an axis ---- */
+
 INLINE Wide entry(Column column, int n)
 {
     const Wide x = {column.mantissas[n], column.exponents[n], column.coarse[n]};
@@ -1551,6 +1559,8 @@ static void extend_table(Solver *solver, const Sweep *sweep, double origin, doub
         keep_steps(solver, sweep, run, take_steps(solver, sweep, run, distance - run->distance));
     table->filled = distance;
 }
+
+/* ---- What a formula reads ---- */
 
 INLINE Column column_of(Reading *reading)
 {
@@ -1806,8 +1816,9 @@ static void solve(Solver *solver, const Batch *batch, int leader, size_t length,
         solver->tables[s].origin = NAN;
     evaluate(solver, states, solver->width, strip);
     for (int lane = 0; lane < solver->width; lane++)
-        for (size_t n = 0; n < 1 && (solver->width == 1 || !solver->failed[lane]); n++)
-            results[lane * length + n] = strip[n * solver->width + lane];
+        if (solver->width == 1 || !solver->failed[lane]) {
+            results[lane * length] = strip[lane];
+        }
 }
 
 static void solve_batch(Solver *solver, Batch *batch, size_t length, double *results)

@@ -5,27 +5,20 @@ import sympy as sp
 from symmoran.codegen.blocks import Block, Exit
 from symmoran.codegen.course import RATES
 from symmoran.codegen.lowering import REST, STATE
-from symmoran.codegen.needs import PLAIN_RUN
+from symmoran.codegen.needs import Needs
 from symmoran.codegen.nodes import INFINITY, compare
 from symmoran.codegen.plan import LEAVE_FULL, LEAVE_ZERO, Plan
 from symmoran.formulas.recurrences import DOWN, INVERSE_ODDS, UP
 
-_SMALLEST_WITH_PANELS = 256  # of a population whose size is fixed
+_LARGEST_WITHOUT_PANELS = 255  # of a population whose size is fixed
 
 
-class ArrayNeeds:
-    """Of a plan and all of its parts, for the templates in templates/arrays."""
-
-    nodes = 25  # in a row
-    plain_run = PLAIN_RUN
+class ArrayNeeds(Needs):
+    """The switches in r/methods, and the blocks that templates/arrays prints."""
 
     def __init__(self, plan: Plan) -> None:
-        self.swept = [own for own in plan.with_parts() if not own.is_pointwise]
-        sizes = [own.chain.N for own in self.swept]
-        self.panels = any(not size.is_Integer or size >= _SMALLEST_WITH_PANELS for size in sizes)
-        self.sums = any(leg.has_sums for own in self.swept for leg in own.course.legs)
-        self.checks_states = any(own.checks_states for own in self.swept)
-        self.negative_rates = any(own.has_negative_rates for own in self.swept)
+        super().__init__(plan, _LARGEST_WITHOUT_PANELS)
+        self.sums = self.for_any(lambda own: any(leg.has_sums for leg in own.course.legs))
         self.blocks = {own: self._blocks_of(own) for own in plan.with_parts()}
 
     def game(self, plan: Plan) -> Block:

@@ -1,10 +1,9 @@
-"""What R and MATLAB share: one printer, and the methods in templates/arrays.
+"""What R and MATLAB share: one printer, the formula in templates/arrays, and the library.
 
-Both are written in R. The MATLAB target translates them: see matlab/translation.py.
+The last two are written in R. The MATLAB target translates them: see matlab/translation.py.
 """
 
 import copy
-import re
 from collections.abc import Iterable
 from typing import ClassVar, Self
 
@@ -19,23 +18,20 @@ from symmoran.codegen.nodes import Blocked, Where
 from symmoran.codegen.plan import Plan
 from symmoran.codegen.printer import WIDTH, Printer, broken
 from symmoran.codegen.subroutines import Call
-from symmoran.errors import limits
 from symmoran.formulas.recurrences import DOWN, INVERSE_ODDS, UP
 from symmoran.text.templates import render
 
 
 class ArrayPrinter(Printer):
-    """R. Arithmetic on a label that is `wide` goes through the functions of wide.jinja."""
+    """R. Arithmetic on a label that is `wide` goes through the functions of wide.R."""
 
     functions: ClassVar = {"min": "pmin", "max": "pmax", "power": "`^`"}
     true, false, member, assign = "TRUE", "FALSE", "$", " <- "
     wide: frozenset[Label] = frozenset()
-    definition: ClassVar = re.compile(r"^(\w+) <- ", re.M)
 
-    def methods(self, plan: Plan) -> str:
-        """The formula's own functions, and all that could be needed to run them."""
-        values = {"plan": plan, "code": self, "needs": ArrayNeeds(plan), "limits": limits}
-        text = render(__package__, "arrays/main.jinja", **values)
+    def definitions(self, plan: Plan, needs: ArrayNeeds) -> str:
+        """The formula's own functions."""
+        text = render(__package__, "arrays/main.jinja", plan=plan, code=self, needs=needs)
         return "\n".join(map(self._fitted, text.splitlines())) + "\n"
 
     def _fitted(self, line: str) -> str:
@@ -43,19 +39,6 @@ class ArrayPrinter(Printer):
             return line
         indent = " " * (len(line) - len(line.lstrip()) + 2)
         return "\n".join(broken(line, indent))
-
-    def only_needed(self, entry: str, *texts: str) -> str:
-        """Those definitions in these texts that the entry calls, directly or through others."""
-        found = [part.strip() for text in texts for part in re.split(r"\n\n+(?=\S)", text)]
-        definitions = {self.definition.findall(part)[0]: part for part in found if part}
-        needed: set[str] = set()
-        waiting = [entry]
-        while waiting:
-            code = re.sub(r"^\s*[#%].*|  [#%] .*|[$.]\w+", "", waiting.pop(), flags=re.M)
-            called = (set(re.findall(r"\w+", code)) & definitions.keys()) - needed
-            needed |= called
-            waiting += [definitions[name] for name in called]
-        return "\n\n".join(text for name, text in definitions.items() if name in needed)
 
     def handle(self, function: str) -> str:
         """A function as a value."""

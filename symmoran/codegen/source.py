@@ -7,7 +7,6 @@ from typing import NamedTuple
 import sympy as sp
 
 from symmoran import __version__
-from symmoran.codegen.needs import Needs
 from symmoran.codegen.plan import Plan
 from symmoran.codegen.strategies import StrategyPlan
 from symmoran.codegen.target import Target
@@ -69,7 +68,7 @@ def _render(
         "description": description,
         "limits": limits,
         "camel": _camel_case,
-        **target.tools,
+        "library": target.library,
         **{key: make(names) for key, make in target.printers.items()},
     }
     if isinstance(plan, StrategyPlan):
@@ -81,8 +80,7 @@ def _render(
             "main.jinja",
             plan=plan,
             parameters=[names[symbol] for symbol in plan.parameters],
-            file=target.layout and target.layout(plan),
-            survey=Needs,
+            needs=target.needs and target.needs(plan),
             **context,
         )
     return re.sub(r"[ ]+\n", "\n", text).strip() + "\n"

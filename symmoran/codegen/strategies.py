@@ -47,8 +47,6 @@ class StrategyPlan:
     """For an exact quantity the table holds the payoffs, and for a series the results."""
 
     has_axis, is_pointwise = False, False
-    # If no chance is smaller, no step of the elimination overflows, and underflow does not count.
-    smallest_plain_log = -650.0
 
     def __init__(self, formula: Formula, log: bool) -> None:
         self.formula, self.log, self.arguments = formula, log, formula.arguments

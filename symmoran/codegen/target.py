@@ -2,7 +2,7 @@
 
 import pkgutil
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -11,6 +11,7 @@ from symmoran.errors import choose
 
 if TYPE_CHECKING:
     from symmoran.codegen.evaluator import Program
+    from symmoran.codegen.linking import Library
     from symmoran.codegen.printer import Printer
 
 
@@ -19,11 +20,11 @@ class Target:
     package: str  # whose templates/ holds main.jinja
     suffixes: tuple[str, ...]  # of its files, in lower case
     printers: Mapping[str, Callable[..., "Printer"]]  # by their names in the templates
+    library: "Library"  # the numeric methods
     reserved: frozenset[str]  # beyond the names that the generated code itself uses
     not_code: str  # a pattern for comments, strings and fields
     load: Callable[["Program", int | None], Callable[..., Any]] | None = None
-    layout: Callable[[Any], Any] | None = None  # from the plan to `file` in the templates
-    tools: Mapping[str, Any] = field(default_factory=dict)  # what else the templates call
+    needs: Callable[[Any], Any] | None = None  # from the plan to `needs` in the templates
     spell: Callable[[str], str] = str  # turns letters, digits and underscores into a name
     is_library_name: Callable[[str], bool] = lambda name: False  # which no function can have
     rename: Callable[[str], str] = "{}_".format

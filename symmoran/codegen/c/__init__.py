@@ -2,6 +2,7 @@
 
 from symmoran.codegen import python
 from symmoran.codegen.c.layout import Layout
+from symmoran.codegen.c.library import LIBRARY
 from symmoran.codegen.c.names import RESERVED, is_library_name, spell
 from symmoran.codegen.c.printer import CPrinter, GamePrinter, LanePrinter, WidePrinter
 from symmoran.codegen.c.runner import Runner
@@ -10,7 +11,8 @@ from symmoran.codegen.target import Target
 
 TARGET = Target(
     package=__name__,
-    layout=Layout,
+    needs=Layout,
+    library=LIBRARY,
     suffixes=(".c", ".cpp", ".cc", ".h"),
     printers={"code": CPrinter, "setup": GamePrinter, "lanes": LanePrinter, "wide": WidePrinter},
     reserved=RESERVED | python.RESERVED,  # the names are also those of a Python signature

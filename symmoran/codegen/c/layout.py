@@ -1,6 +1,5 @@
 """What one C file holds: its formulas, and just those methods that they need."""
 
-from collections.abc import Callable
 from functools import cached_property
 from typing import NamedTuple
 
@@ -13,13 +12,12 @@ from symmoran.codegen.c.printer import unfused
 from symmoran.codegen.c.sweeps import CELL_FIELDS, EXCESS, Sweep
 from symmoran.codegen.course import Course, Leg, Reading, Sequence
 from symmoran.codegen.lowering import POPULATION
-from symmoran.codegen.needs import PLAIN_RUN
+from symmoran.codegen.needs import C_PANEL_SIZE, Needs
 from symmoran.codegen.plan import Plan
 from symmoran.codegen.pointwise import Output, part_labels
 from symmoran.codegen.rates import IS_OPEN
 
 _RESULTS_WITH_SIGNS = 7  # of the careful rates, if they say where a rate was negative
-_PANEL_SIZE = 16384  # below it, visiting every state is quicker
 
 
 class Read(NamedTuple):
@@ -49,8 +47,6 @@ class Pointwise:
         has_lanes = plan.is_closed_ratio and not plan.name
         self.value = unfused(plan.value)
         self.lane_block = plan.value.without_rare_exits() if has_lanes else None
-        self.blocks = [plan.value]
-        self.lane_blocks = [self.lane_block] if self.lane_block else []
         self.game = plan.game(plan.value)
         parts = [label for part in plan.parts for label in part_labels(part)]
         self.inputs = [*map(Label, plan.state_names), *parts]
@@ -59,18 +55,17 @@ class Pointwise:
 class Summed:
     """A formula that runs recurrences over the states."""
 
-    def __init__(self, plan: Plan, file: "Layout") -> None:
-        self.plan, self.prefix, self._file = plan, f"{plan.name}_" if plan.name else "", file
+    def __init__(self, plan: Plan, needs: "Layout") -> None:
+        self.plan, self.prefix, self._needs = plan, f"{plan.name}_" if plan.name else "", needs
         self._states = [Label(name) for name in plan.state_names]
         self.course = Course(plan.formula.numerics, self._states, plan.margins.low, anchors=False)
         self.has_axis = plan.has_axis and not plan.name
         legs = [*self.course.legs, *self._local_legs()]
         traced = {x.source for leg in legs for x in leg.readings if self._is_moving(x.state)}
-        self.sweeps = [Sweep(x, self.prefix, traced, is_fine=file.has_fine_steps) for x in legs]
+        self.sweeps = [Sweep(x, self.prefix, traced, is_fine=needs.long_runs) for x in legs]
         self.fills = self._fills()
-        self.lane_blocks = [fill.block for fill in self.fills.values()]
-        self.blocks = [plan.careful_rates, *([plan.watched.block] if file.has_panels else [])]
-        self.game = plan.game(*self.blocks, *self.lane_blocks, quick=True)
+        blocks = [plan.careful_rates, *([plan.watched.block] if needs.panels else [])]
+        self.game = plan.game(*blocks, *[fill.block for fill in self.fills.values()], quick=True)
 
     def _local_legs(self) -> list[Leg]:
         """A sweep without memory, for the rates that the outcomes read at single states."""
@@ -160,7 +155,7 @@ class Summed:
     def careful(self) -> Block:
         """The careful rates, with every field of the file's struct."""
         rates = unfused(self.plan.careful_rates)
-        missing = _RESULTS_WITH_SIGNS - len(rates.results) if self._file.has_negative_rates else 0
+        missing = _RESULTS_WITH_SIGNS - len(rates.results) if self._needs.negative_rates else 0
         flags = (sp.false,) * missing
         steps = [
             step if isinstance(step, Line) else step._replace(values=(*step.values, *flags))
@@ -178,7 +173,7 @@ class Summed:
     @cached_property
     def landmarks(self) -> Block:
         """Those that the outcomes read."""
-        block = self.course.landmarks if self._file.has_walls else self.course.open_landmarks
+        block = self.course.landmarks if self._needs.walls else self.course.open_landmarks
         lines = {line.name: line for line in block.lines}
         return Block.of(lines, [name for name in lines if name in self._outcome_reads])
 
@@ -188,28 +183,16 @@ class Summed:
         return self._outcome_reads | set(self.landmarks.inputs)
 
 
-class Layout:
-    """A formula, its parts, and what they ask of the methods that they share."""
-
-    fine_size, panel_size = PLAIN_RUN, _PANEL_SIZE
+class Layout(Needs):
+    """A formula, its parts, and the switches in methods/."""
 
     def __init__(self, plan: Plan) -> None:
-        swept = [own for own in plan.with_parts() if not own.is_pointwise]
-
-        def for_any(test: Callable[[Plan], object]) -> bool:
-            return any(map(test, swept))
-
-        self.has_parts = for_any(lambda own: own.name)
-        self.has_axis = plan.has_axis and plan in swept
-        self.has_marks = for_any(lambda own: set(own.arguments) - set(own.parameters))
-        self.has_panels = for_any(lambda own: _may_pass(own, _PANEL_SIZE))
-        self.has_fine_steps = for_any(lambda own: _may_pass(own, PLAIN_RUN))
-        self.has_lanes = for_any(lambda own: set(own.parameters) - {own.chain.N})
-        self.has_ends = for_any(lambda own: own.has_ends)
-        self.checks_states = for_any(lambda own: own.checks_states)
-        self.has_walls = for_any(_may_have_walls)
-        self.has_negative_rates = for_any(lambda own: own.has_negative_rates)
-        self.takes_logs = for_any(lambda own: own.output is Output.LOG)
+        super().__init__(plan, C_PANEL_SIZE)
+        self.parts = self.for_any(lambda own: own.name)
+        self.axis = plan.has_axis and plan in self.swept
+        self.marks = self.for_any(lambda own: set(own.arguments) - set(own.parameters))
+        self.lanes = self.for_any(lambda own: set(own.parameters) - {own.chain.N})
+        self.walls = self.for_any(_may_have_walls)
         self.units: list[Pointwise | Summed] = [
             Pointwise(own) if own.is_pointwise else Summed(own, self) for own in plan.with_parts()
         ]
@@ -217,24 +200,11 @@ class Layout:
         self.game_fields = list(dict.fromkeys(x for unit in self.units for x in unit.game.results))
 
     @property
-    def methods(self) -> list[str]:
-        """The templates in methods/, in order."""
-        wanted = {"curves": self.has_panels, "panels": self.has_panels}
-        wanted |= {"walls": self.has_walls, "axis": self.has_axis}
-        names = "wide sweeps curves solver quick careful panels walls readings axis batch"
-        return [name for name in names.split() if wanted.get(name, True)]
-
-    @property
-    def takes_roots(self) -> bool:
-        """Whether a result holds a square root."""
-        values = sp.Tuple(*[outcome.value for unit in self.summed for outcome in unit.outcomes])
-        return any(not power.exp.is_Integer for power in values.atoms(sp.Pow))
-
-    @property
-    def skips_zeros(self) -> bool:
+    def skipping(self) -> bool:
         """Whether long stretches of the axis may underflow, and can be seen to from their ends."""
         is_product = any(unit.is_product_along_axis for unit in self.summed)
-        return is_product and self.has_panels and not self.takes_logs
+        takes_logs = self.for_any(lambda own: own.output is Output.LOG)
+        return is_product and self.panels and not takes_logs
 
     @property
     def most(self) -> dict[str, int]:
@@ -249,24 +219,11 @@ class Layout:
             "factors": [len(term.factors) for x in sweeps for term in (*x.terms, *x.starts)],
             "readings": [len(outcome.reads) for unit in units for outcome in unit.outcomes],
         }
-        if self.has_axis:
+        if self.axis:
             counts["traces"] = [sum(len(sweep.traced) for sweep in sweeps)]
-        if self.has_panels:
+        if self.panels:
             counts["watched"] = [len(unit.plan.watched.block.results) for unit in units]
         return {name: max([1, *found]) for name, found in counts.items()}
-
-    def calls(self, *names: str) -> bool:
-        """Whether any block needs one of these operations."""
-        blocks = [x for unit in self.units for x in (unit.game, *unit.blocks, *unit.lane_blocks)]
-        return any(block.calls(name) for block in blocks for name in names)
-
-    def calls_in_lanes(self, *names: str) -> bool:
-        """The same for the blocks that have no branches."""
-        return any(x.calls(name) for unit in self.units for x in unit.lane_blocks for name in names)
-
-
-def _may_pass(plan: Plan, size: int) -> bool:
-    return not plan.chain.N.is_Integer or size < plan.chain.N
 
 
 def _may_have_walls(plan: Plan) -> bool:

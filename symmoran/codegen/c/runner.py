@@ -9,15 +9,15 @@ from typing import Any
 import numpy as np
 
 from symmoran.codegen.c.compiler import load_library
+from symmoran.codegen.c.library import LIBRARY
 from symmoran.codegen.c.threads import spread
 from symmoran.codegen.evaluator import Program
 from symmoran.codegen.inputs import SCALARS, real_arrays
 from symmoran.errors import CompilerError, SymmoranError, TooLargeError, limits
 from symmoran.text.templates import render
 
-# The types that the driver reads in place, by their names in C.
-_C_TYPES = {"f8": "double", "i8": "int64_t", "f4": "float", "i4": "int32_t"}
-_KINDS = {np.dtype(code): kind for kind, code in enumerate(_C_TYPES, 1)}  # 0 is one number
+# The types that the driver reads in place. The kind 0 is one number.
+_KINDS = {np.dtype(code): kind for kind, code in enumerate(("f8", "i8", "f4", "i4"), 1)}
 _NO_MEMORY, _MIXED_SIZES, _TOO_ROUGH = -1, -2, -3  # from the driver, unless it gives too large an N
 _STATES_PER_GRAIN = 2**21
 _LANES = 32  # games that the generated code takes side by side
@@ -32,7 +32,7 @@ def driver_source(program: Program) -> str:
         "driver.jinja",
         function=program.function,
         count=len(program.arguments),
-        types=list(_C_TYPES.values()),
+        reading=LIBRARY.text_of("driver"),
         has_axis=program.required < len(program.arguments),
         has_rows=f" {program.function}_rows(" in program.source,
         largest_size=program.largest_size,
@@ -157,7 +157,7 @@ class Runner:
 
 
 class _Columns:
-    """Arguments as the driver reads them, without a copy. See templates/driver.jinja."""
+    """Arguments as the driver reads them, without a copy. See methods/driver.h."""
 
     def __init__(self, values: Sequence[Any], count: int) -> None:
         self._arrays = [value for value in values if type(value) is np.ndarray]  # kept alive

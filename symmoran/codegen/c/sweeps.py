@@ -35,7 +35,7 @@ class Term(NamedTuple):
 
 
 class Step(NamedTuple):
-    """The quick step of one sequence: a function of templates/methods/quick.jinja."""
+    """The quick step of one sequence: a function of methods/quick.h."""
 
     sequence: Sequence
     verb: str

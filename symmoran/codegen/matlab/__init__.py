@@ -1,12 +1,16 @@
 """The syntax that MATLAB and Octave share, vectorised. It is tested under Octave."""
 
 import re
+from importlib.resources import files
 from typing import ClassVar
 
+from symmoran.codegen import r
+from symmoran.codegen.array_needs import ArrayNeeds
 from symmoran.codegen.arrays import ArrayPrinter
 from symmoran.codegen.matlab.translation import translated
 from symmoran.codegen.plan import Plan
 from symmoran.codegen.printer import Printer
+from symmoran.codegen.r.library import FILES, RLibrary
 from symmoran.codegen.target import Target
 
 _RESERVED = """break case catch classdef continue do else elseif end end_try_catch
@@ -14,8 +18,7 @@ _RESERVED = """break case catch classdef continue do else elseif end end_try_cat
     endparfor endproperties endspmd endswitch endwhile endarguments arguments for function global
     if nargin nargout otherwise parfor persistent return spmd switch try until unwind_protect
     unwind_protect_cleanup varargin varargout while"""
-
-
+_NOT_CODE = r"%[^\n]*|(?<=[( ])'[^'\n]*'|(?<=\w)\.[A-Za-z]\w*"
 # Of a negative number these would be complex, and so would the whole array.
 _REAL = {name: f"real_{name}" for name in ("log", "sqrt", "power")}
 
@@ -32,27 +35,44 @@ class TranslatingPrinter(ArrayPrinter):
     """For the templates that are shared with R."""
 
     functions: ClassVar = ArrayPrinter.functions | _REAL
-    definition: ClassVar = re.compile(r"^function .*?(\w+)\(", re.M)
 
     def handle(self, function: str) -> str:
         return f"@{function}"
 
     def apart_from(self, function: str, definitions: str) -> str:
         """The same local functions, none of which has the name of the file's."""
-        if function not in self.definition.findall(definitions):
+        if function not in MatlabLibrary.defined.findall(definitions):
             return definitions
         return re.sub(rf"\b{function}\b", f"local_{function}", definitions)
 
-    def methods(self, plan: Plan) -> str:
-        return translated(super().methods(plan))
+    def definitions(self, plan: Plan, needs: ArrayNeeds) -> str:
+        return translated(super().definitions(plan, needs))
+
+
+class MatlabLibrary(RLibrary):
+    """R's methods in translation, on MATLAB's own basics."""
+
+    not_code: ClassVar = re.compile(_NOT_CODE)
+    defined: ClassVar = re.compile(r"^function .*?(\w+)\(", re.M)
+
+    def text_of(self, stem: str) -> str:
+        if stem == "basics":
+            return files(__name__).joinpath("methods", "basics.m").read_text(encoding="utf-8")
+        return super().text_of(stem)
+
+    def specialised(self, text: str, switched_on: frozenset[str]) -> str:
+        is_r = RLibrary.defined.search(text)
+        return translated(super().specialised(text, switched_on)) if is_r else text
 
 
 TARGET = Target(
     package=__name__,
     suffixes=(".m",),
     printers={"code": MatlabPrinter, "shared": TranslatingPrinter},
+    library=MatlabLibrary(r.__name__, FILES),
+    needs=ArrayNeeds,
     reserved=frozenset(_RESERVED.split()),
-    not_code=r"%[^\n]*|(?<=[( ])'[^'\n]*'|(?<=\w)\.[A-Za-z]\w*",
+    not_code=_NOT_CODE,
     private_names=r"(?<![.\w])(?!floor\b)\w+ = |function .*",  # floor may name a state as well
     named_after_file=True,
 )

@@ -1,4 +1,4 @@
-"""From the small part of R that templates/arrays is written in, to MATLAB.
+"""From the small part of R that templates/arrays and r/methods are written in, to MATLAB.
 
 An R vector is a column, a list with names is a struct, and a list without is a cell array. Both
 languages then spread a column over the columns of a matrix. A function gives its last line.
@@ -70,6 +70,7 @@ _CALLS: dict[str, Callable[..., str]] = {
     "do.call": "{}({}{{:}})".format,
     "lengths": "cellfun('prodofsize', {})".format,
     "list": _list,
+    "match.fun": "@{}".format,
     "matrix": lambda x, *shape: ("zeros({1})" if x == "0" else "reshape({}, {})").format(
         x, ", ".join(shape)
     ),
@@ -94,7 +95,8 @@ def translated(source: str) -> str:
 
 @lru_cache(maxsize=512)  # most are the same for every formula
 def _function(text: str) -> str:
-    return "\n".join(_function_lines(text))
+    as_function = re.sub(r"^([A-Z]+) <- ", r"\1 <- function() ", text, flags=re.M)  # a constant
+    return "\n".join(_function_lines(as_function))
 
 
 def _function_lines(text: str) -> Iterator[str]:

@@ -11,6 +11,7 @@ from symmoran.codegen import python
 from symmoran.codegen.evaluator import Program
 from symmoran.codegen.inputs import exact_input
 from symmoran.codegen.mpmath.printer import MpmathPrinter
+from symmoran.codegen.python_library import PythonLibrary
 from symmoran.codegen.target import Target
 from symmoran.errors import SymmoranError
 
@@ -55,6 +56,7 @@ TARGET = Target(
     package=__name__,
     suffixes=(".py",),
     printers={"code": MpmathPrinter},
+    library=PythonLibrary(__name__, "walk integrals shares kernels"),
     reserved=python.RESERVED,
     not_code=python.NOT_CODE,
     load=_load,

@@ -12,11 +12,11 @@ from symmoran.codegen.blocks import Block, Exit
 from symmoran.codegen.course import Leg, Sequence
 from symmoran.codegen.evaluator import Program
 from symmoran.codegen.inputs import SCALARS, real_arrays
-from symmoran.codegen.needs import Needs
 from symmoran.codegen.nodes import Group, Operation
-from symmoran.codegen.numpy.separation import AddedUp, Separation
-from symmoran.codegen.plan import Plan
+from symmoran.codegen.numpy.needs import NumpyNeeds
+from symmoran.codegen.numpy.separation import AddedUp
 from symmoran.codegen.printer import WIDTH, broken
+from symmoran.codegen.python_library import PythonLibrary
 from symmoran.codegen.target import Target
 
 _UFUNCS = {name: f"np.{name}" for name in "log exp expm1 sqrt tanh power floor where".split()}
@@ -28,8 +28,11 @@ _KERNELS = {
 _METHODS = frozenset(
     """value_at is_inside result_on finished factors terms plain_rates both_rates log_odds
     careful_rates watched_parts has_ends checks_states has_sweeps highest_power sums_rates
-    result_type""".split()
+    is_log result_type""".split()
 )
+# In methods/, in the order of an export.
+_FILES = """pointwise layout way runs quick rescaled visits careful blocks panels on_panels classes
+    wide axis interpolation quadrature kernels shares"""
 
 
 class Double(Operation):
@@ -150,15 +153,6 @@ class FloatPrinter(python.ScalarPrinter):
         return super().call(name, *arguments)
 
 
-def _separated(plan: Plan, needs: Needs) -> Separation:
-    """The blocks of the quick way."""
-    given = needs.blocks(plan)
-    blocks: dict[str, Block] = {x: given[x] for x in ("plain_rates", "both_rates") if x in given}
-    if needs.corrects_odds:
-        blocks["log_odds"] = given["log_odds_at"]
-    return Separation(blocks, keeps_zeros=plan.chain.game is None)
-
-
 def _load(program: Program, threads: int | None) -> Callable[..., Any]:
     function = python.defined_in(program.source, program.function)
     required = program.required
@@ -182,7 +176,8 @@ TARGET = Target(
         "scalar": FloatPrinter,
         "sweeps": SweepPrinter,
     },
-    tools={"separate": _separated},
+    needs=NumpyNeeds,
+    library=PythonLibrary(__name__, _FILES),
     reserved=python.RESERVED | _METHODS,
     between_definitions=r"\n\n(?=\S|    def )",
     not_code=python.NOT_CODE,

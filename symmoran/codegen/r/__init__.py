@@ -1,6 +1,8 @@
 """Base R, vectorised."""
 
+from symmoran.codegen.array_needs import ArrayNeeds
 from symmoran.codegen.arrays import ArrayPrinter
+from symmoran.codegen.r.library import FILES, RLibrary
 from symmoran.codegen.target import Target
 
 _RESERVED = """if else repeat while function for in next break TRUE FALSE NULL Inf NaN NA
@@ -10,6 +12,8 @@ TARGET = Target(
     package=__name__,
     suffixes=(".r",),
     printers={"code": ArrayPrinter},
+    library=RLibrary(__name__, FILES),
+    needs=ArrayNeeds,
     reserved=frozenset(_RESERVED.split()),
     not_code=r'#[^\n]*|"[^"\n]*"|\$\w+',
     private_names=r"\b(?!floor\b)\w+ <- |function\([^)]*\)",  # floor may name a state as well

@@ -1,0 +1,44 @@
+"""The numeric methods of C, in methods/."""
+
+import re
+from typing import ClassVar
+
+from symmoran.codegen.linking import Library
+
+_LINES = r"(?:(?!#if |#else|#endif).*\n)*"
+_INNERMOST_TEST = re.compile(rf"^#if NEEDS_(\w+)\n({_LINES})(?:#else\n({_LINES}))?#endif\n", re.M)
+
+
+class CLibrary(Library):
+    """A switch is an `#if`. A lower-case name counts only where it is called."""
+
+    suffix = ".h"
+    not_code: ClassVar = re.compile(r"/\*.*?\*/|(?<=\w)(?:\.|->)\w+", re.S)
+    heading: ClassVar = re.compile(r"/\* ----.*?\*/\n\n", re.S)
+    defined: ClassVar = re.compile(
+        r"^(?:INLINE|static) [\w *]*?(\w+)\(|^#define (\w+)"
+        r"|^struct (\w+)|^(?:typedef .*|\}) (\w+);",
+        re.M,
+    )
+
+    def specialised(self, text: str, switched_on: frozenset[str]) -> str:
+        def settled(test: re.Match) -> str:
+            return test[2] if test[1] in switched_on else test[3] or ""
+
+        count = 1
+        while count:
+            text, count = _INNERMOST_TEST.subn(settled, text)
+        return text
+
+    def names(self, paragraph: str) -> frozenset[str]:
+        enums = re.findall(r"^enum (\{.*?\})", self.not_code.sub("", paragraph), re.S | re.M)
+        return super().names(paragraph).union(re.findall(r"[{,]\s*(\w+)", " ".join(enums)))
+
+    def uses(self, code: str) -> frozenset[str]:
+        return frozenset(re.findall(r"\b[a-z]\w*(?=\()|\b[A-Z]\w*", self.not_code.sub("", code)))
+
+
+LIBRARY = CLibrary(
+    __package__,
+    "wide sweeps curves solver quick careful panels walls travel tables readings axis batch",
+)
