@@ -4,6 +4,7 @@ import pytest
 import sympy as sp
 
 import symmoran as sm
+from tests.c_builds import unoptimised
 from tests.languages import run_mathics, run_octave, run_r
 
 NAMES = "R S T P E I beta gamma lambda c pi log double np x0 β b_1 size game if result self"
@@ -51,3 +52,11 @@ def test_in_latex():
     assert all(name in tex for name in (r"\beta", r"\lambda", "b_{1}", "x_{0}", r"\mathit{double}"))
     assert r"\input" not in tex
     assert "%" not in tex
+
+
+def test_names_that_the_c_methods_use():
+    names = "MILD UNFIT ROUNDER RESTRICT Curve NODES height walk"
+    payoff = sum(map(sp.Symbol, names.split()))
+    formula = sm.fixation_probability(sm.moran([[payoff, payoff], [4, 4]]))
+    found = unoptimised(formula)(**dict.fromkeys(names.split(), 1), N=3)
+    assert found == pytest.approx(1 / (1 + 1 / 2 + 1 / 4), rel=1e-14)

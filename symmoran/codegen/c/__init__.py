@@ -15,7 +15,8 @@ TARGET = Target(
     library=LIBRARY,
     suffixes=(".c", ".cpp", ".cc", ".h"),
     printers={"code": CPrinter, "setup": GamePrinter, "lanes": LanePrinter, "wide": WidePrinter},
-    reserved=RESERVED | python.RESERVED,  # the names are also those of a Python signature
+    # The names are also those of a Python signature.
+    reserved=RESERVED | python.RESERVED | LIBRARY.macros(),
     not_code=r"/\*.*?\*/|(?<=\w)(\.|->)\w+",
     load=lambda program, threads: (
         Runner(program, threads) if program.shape is None else StrategyRunner(program)

@@ -34,6 +34,11 @@ class CLibrary(Library):
         enums = re.findall(r"^enum (\{.*?\})", self.not_code.sub("", paragraph), re.S | re.M)
         return super().names(paragraph).union(re.findall(r"[{,]\s*(\w+)", " ".join(enums)))
 
+    def macros(self) -> frozenset[str]:
+        """Those without arguments, which would replace a parameter of the same name."""
+        texts = map(self.text_of, ["platform", "arithmetic", *self.stems])
+        return frozenset(re.findall(r"^#define (\w+) ", "".join(texts), re.M))
+
     def uses(self, code: str) -> frozenset[str]:
         return frozenset(re.findall(r"\b[a-z]\w*(?=\()|\b[A-Z]\w*", self.not_code.sub("", code)))
 
