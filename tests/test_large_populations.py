@@ -213,3 +213,23 @@ def test_neutral_fermi_with_mutation_everywhere(N):
     for mu in (1e-15, 1 / N, 1e-3, 0.5):
         shape = 2 * mp.mpf(mu) * N / (1 - mp.mpf(mu))
         assert_log(variance(N, 0, mu), mp.log(N * (2 * shape + N) / (4 * (2 * shape + 1))), N)
+
+
+@pytest.mark.parametrize("log", [False, True])
+@pytest.mark.parametrize("bump", [0, 1])
+@fast
+def test_a_long_axis_misses_no_narrow_bump(bump, log, target):
+    N = 400_000
+    up = "1/4 + 1/N + h*exp(-((i - 200321)/40)^2)/1000"
+    formula = sm.sojourn_time(sm.birth_death(up, "1/4"), start=70_000, conditional=False)
+    found = sm.lambdify(formula, target, log=log)(h=bump, N=N)[1:-1]
+
+    i = np.arange(1, N, dtype=np.longdouble)
+    excess = 4 / np.longdouble(N) + bump * np.exp(-(((i - 200321) / 40) ** 2)) / 250
+    products = np.exp(-np.cumsum(np.log1p(excess)))  # of T-/T+
+    scale = np.cumsum(np.r_[1, products])
+    below, whole, from_start = scale[:-1], scale[-1], scale[70_000 - 1]
+    above = np.cumsum(products[::-1])[::-1]
+    ways = np.where(i < 70_000, below * (whole - from_start), from_start * above) / whole
+    expected = ways / (products * (1 + excess) / 4)
+    np.testing.assert_allclose(np.exp(found) if log else found, expected, rtol=1e-9)

@@ -73,6 +73,12 @@ enum { BLOCK = 256, LANES = 32 };  /* points that are worked on together */
 #define INDEPENDENT
 #endif
 
+#if defined(__GNUC__) && !defined(__clang__) && __GNUC__ >= 8
+#define UNROLLED _Pragma("GCC unroll 8")  /* so that sums over the next loop stay in registers */
+#else
+#define UNROLLED
+#endif
+
 #define EACH(n, count) for (int n = 0, n##_end = (count); n < n##_end; n++)
 
 /* ---- Arithmetic. Functions named lane_ have no branch, so that loops over them are vectorised ---- */
@@ -461,7 +467,7 @@ static Curve applied(const Curve *matrix, const Curve *f)
 {
     Curve result = {{0.0}};
     EACH (column, NODES)
-        EACH (n, NODES)
+        UNROLLED EACH (n, NODES)
             result.at[n] += matrix[column].at[n] * f->at[column];
     return result;
 }
@@ -500,7 +506,7 @@ static void set_width(Grid *grid, double width)
     grid->width = width;
     EACH (column, NODES) {
         const double weight = (column % 2 ? -1.0 : 1.0) * (column % LAST ? 1.0 : 0.5);
-        EACH (n, NODES) {
+        UNROLLED EACH (n, NODES) {
             const double gap = (grid->nodes.at[n] - grid->nodes.at[column]) - 1.0 / width;
             grid->to_difference[column].at[n] = weight / gap;
             total.at[n] += weight / gap;
@@ -509,7 +515,7 @@ static void set_width(Grid *grid, double width)
     EACH (n, NODES)
         total.at[n] = 1.0 / total.at[n];
     EACH (column, NODES)
-        EACH (n, NODES)
+        UNROLLED EACH (n, NODES)
             grid->to_difference[column].at[n] *= total.at[n];
 }
 
@@ -518,7 +524,7 @@ static Curve difference(const Grid *grid, const Curve *f)
 {
     Curve result = {{0.0}};
     EACH (column, NODES)
-        EACH (n, NODES)
+        UNROLLED EACH (n, NODES)
             result.at[n] += grid->to_difference[column].at[n] * (f->at[n] - f->at[column]);
     return result;
 }
@@ -1698,11 +1704,71 @@ static int stays_zero(Solver *solver, const double *states, double length)
     return result == 0.0;
 }
 
+/* ---- A window of the axis from a few of its states, where the results change slowly ---- */
+
+enum { ANCHORS = 9 };
+
+/* A polynomial in Newton's form, of a place that runs from -1 to 1 over the window. */
+typedef struct { double places[ANCHORS], terms[ANCHORS]; } Fit;
+
+/* Through the results at the states nearest to the Chebyshev points. */
+static Fit fit_through_anchors(Solver *solver, const double *states, double half_width)
+{
+    Fit fit;
+    double others[STATES];
+    memcpy(others, states, sizeof others);
+    solver->ahead = -1.0;
+    EACH (n, ANCHORS) {
+        const double offset = rint(half_width * (1.0 - cos(3.141592653589793 * n / (ANCHORS - 1))));
+        others[STATES - 1] = states[STATES - 1] + offset;
+        fit.places[n] = offset / half_width - 1.0;
+        evaluate(solver, others, 1, fit.terms + n);
+    }
+    for (int order = 1; order < ANCHORS; order++)
+        for (int n = ANCHORS - 1; n >= order; n--) {
+            const double gap = fit.places[n] - fit.places[n - order];
+            fit.terms[n] = (fit.terms[n] - fit.terms[n - 1]) / gap;
+        }
+    return fit;
+}
+
+/* Whether the results stay near the first, and the two highest terms are as small as the rounding
+ * of a sum over the states. A term of order n adds at most 2^(2 - n) of itself to the series. */
+static int has_converged(const Fit *fit, double size)
+{
+    const double first = fabs(fit->terms[0]), tail = largest(fit->terms + ANCHORS - 2, 2) / 32.0;
+    const double change = largest(fit->terms + 1, ANCHORS - 1);
+    return change < 0.1 * first && tail < 4e-16 * sqrt(size) * first && first > 1e-280;
+}
+
+/* Fill in a window of one game, if it can be. Returns whether it was. */
+static int interpolate(Solver *solver, const double *states, int length, double *RESTRICT results)
+{
+    const double half_width = 0.5 * (length - 1), spacing = 1.0 / half_width;
+    if (length < 8.0 * NARROWEST_PANEL || stretch_from(solver, states) < length
+        || !is_smooth(solver, states[STATES - 1], length - 1))
+        return 0;
+    const Fit fit = fit_through_anchors(solver, states, half_width);
+    if (!has_converged(&fit, solver->size))
+        return 0;
+    EACH (state, length) {
+        const double place = state * spacing - 1.0;
+        double value = fit.terms[ANCHORS - 1];
+        UNROLLED for (int n = ANCHORS - 2; n >= 0; n--)
+            value = value * (place - fit.places[n]) + fit.terms[n];
+        results[state] = value;
+    }
+    return 1;
+}
+
+/* ---- A row of results for each game ---- */
+
 /* For each game that has not failed, a row of `length` results from the last state on. */
 static void solve_rows(Solver *solver, double *states, size_t length, double *results)
 {
     const double first = states[STATES - 1];
     const int width = solver->width;
+    size_t next_attempt = 0;
     for (size_t begun = 0; begun < length; begun += WINDOW) {
         const size_t end = length - begun < WINDOW ? length : begun + WINDOW;
         solver->effort = 0.0;
@@ -1710,6 +1776,12 @@ static void solve_rows(Solver *solver, double *states, size_t length, double *re
         if (begun && results[begun - 1] == 0.0 && stays_zero(solver, states, (double)(end - begun))) {
             memset(results + begun, 0, (end - begun) * sizeof(double));
             continue;
+        }
+        states[STATES - 1] = first + (double)begun;
+        if (length > WINDOW && begun >= next_attempt) {
+            if (interpolate(solver, states, (int)(end - begun), results + begun))
+                continue;
+            next_attempt = begun + 4 * WINDOW;  /* so that attempts cost little where all fail */
         }
         if (!open_window(solver, end - begun)) {
             EACH (lane, width)

@@ -1259,10 +1259,13 @@ class _Panels:
         return _Wide(total.mantissa[0], total.exponent[0])
 
 
-def _interpolating(places):
-    """A column of weights on the nodes for each place from 0 to 1, by the barycentric formula."""
-    gaps = places - _NODES[:, None]
-    weights = _BARYCENTRIC[:, None] / np.where(gaps == 0, 1, gaps)
+def _interpolating(places, stride=1):
+    """A column of weights on the nodes for each place from 0 to 1, by the barycentric formula.
+
+    An odd stride takes only every so many nodes, which are the Chebyshev points of a lower degree.
+    """
+    gaps = places - _NODES[::stride, None]
+    weights = _BARYCENTRIC[::stride, None] / np.where(gaps == 0, 1, gaps)
     weights = np.where((gaps == 0).any(axis=0), gaps == 0, weights)
     return weights / weights.sum(axis=0)
 
@@ -1517,8 +1520,8 @@ def _fill(make_game, parameters, states, out):
 def _interpolate(out, is_log, low, width, middle, series):
     """Fill ranges in runs. One product of matrices takes a run from its nodes to its states."""
     is_left = is_log | ~(middle + abs(series).sum(axis=1) < -750)  # the others stay zero
-    for length, to_run in _TO_RUNS.items():
-        (chosen,) = (is_left & (width >= length)).nonzero()
+    for (narrowest, length, stride), to_run in _TO_RUNS.items():
+        (chosen,) = (is_left & (width >= narrowest)).nonzero()
         is_left[chosen] = False
         counts = np.ceil(width[chosen] / length).astype(int)
         owner, ends = np.repeat(chosen, counts), np.cumsum(counts)
@@ -1527,9 +1530,9 @@ def _interpolate(out, is_log, low, width, middle, series):
         starts = np.minimum(starts, width[owner] - length)
         for first in range(0, len(owner), 1024):
             own, start = owner[first : first + 1024], starts[first : first + 1024]
-            places = 2 * (start + length * _NODES[:, None]) / width[own] - 1
+            places = 2 * (start + length * _NODES[::stride, None]) / width[own] - 1
             samples = np.polynomial.chebyshev.chebval(places, series[own].T, tensor=False).T
-            level = samples[:, _DEGREE // 2, None]
+            level = samples[:, _DEGREE // stride // 2, None]
             samples = np.hstack([samples - level, level + middle[own, None]])
             start = start + low[own]
             for part in range(0, len(own), 16):
@@ -1542,9 +1545,11 @@ def _interpolate(out, is_log, low, width, middle, series):
 
 
 _RANGES_AT_ONCE = 256
-# By the length of a run: from the values at its nodes, and a level to add, to those at its states.
+# The narrowest range for runs of a length, and the stride of their nodes: a run that is a small part
+# of its range needs fewer. Each matrix takes the values there, and a level to add, to the states.
 _TO_RUNS = {
-    n: np.vstack([_interpolating(np.arange(n) / n), np.ones(n)]) for n in (2048, _NARROWEST)
+    (narrowest, n, stride): np.vstack([_interpolating(np.arange(n) / n, stride), np.ones(n)])
+    for narrowest, n, stride in ((65_536, 2048, 3), (2048, 2048, 1), (_NARROWEST, _NARROWEST, 1))
 }
 
 

@@ -192,6 +192,8 @@ class Layout(Needs):
         self.axis = plan.has_axis and plan in self.swept
         self.marks = self.for_any(lambda own: set(own.arguments) - set(own.parameters))
         self.lanes = self.for_any(lambda own: set(own.parameters) - {own.chain.N})
+        self.logs = self.for_any(lambda own: own.output is Output.LOG)
+        self.interpolation = self.axis and self.panels and not plan.formula.quantity.is_signed
         self.walls = self.for_any(_may_have_walls)
         self.units: list[Pointwise | Summed] = [
             Pointwise(own) if own.is_pointwise else Summed(own, self) for own in plan.with_parts()
@@ -203,8 +205,7 @@ class Layout(Needs):
     def skipping(self) -> bool:
         """Whether long stretches of the axis may underflow, and can be seen to from their ends."""
         is_product = any(unit.is_product_along_axis for unit in self.summed)
-        takes_logs = self.for_any(lambda own: own.output is Output.LOG)
-        return is_product and self.panels and not takes_logs
+        return is_product and self.panels and not self.logs
 
     @property
     def most(self) -> dict[str, int]:

@@ -45,5 +45,6 @@ class CLibrary(Library):
 
 LIBRARY = CLibrary(
     __package__,
-    "wide sweeps curves solver quick careful panels walls travel tables readings axis batch",
+    """wide sweeps curves solver quick careful panels walls travel tables readings axis
+    interpolation rows batch""",
 )

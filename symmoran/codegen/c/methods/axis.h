@@ -87,39 +87,3 @@ static int stays_zero(Solver *solver, const double *states, double length)
     evaluate(solver, others, 1, &result);
     return result == 0.0;
 }
-
-/* For each game that has not failed, a row of `length` results from the last state on. */
-static void solve_rows(Solver *solver, double *states, size_t length, double *results)
-{
-    const double first = states[STATES - 1];
-    const int width = solver->width;
-    for (size_t begun = 0; begun < length; begun += WINDOW) {
-        const size_t end = length - begun < WINDOW ? length : begun + WINDOW;
-        solver->effort = 0.0;
-#if NEEDS_SKIPPING
-        states[STATES - 1] = first + (double)begun - 1.0;
-        if (begun && results[begun - 1] == 0.0 && stays_zero(solver, states, (double)(end - begun))) {
-            memset(results + begun, 0, (end - begun) * sizeof(double));
-            continue;
-        }
-#endif
-        if (!open_window(solver, end - begun)) {
-            EACH (lane, width)
-                solver->failed[lane] = 1;
-            give_up(solver, ENOMEM);
-            if (width > 1)
-                return;
-        }
-        for (size_t done = begun, rows; done < end; done += rows) {
-            ALIGNED double strip[STRIP];
-            states[STATES - 1] = first + (double)done;
-            solver->ahead = (double)(end - 1 - done);
-            const double most = lane_min(solver->ahead + 1.0, STRIP / width);
-            rows = (size_t)lane_min(stretch_from(solver, states), most);
-            evaluate(solver, states, (int)rows * width, width == 1 ? results + done : strip);
-            EACH (lane, width > 1 ? width : 0)
-                EACH (n, solver->failed[lane] ? 0 : (int)rows)
-                    results[lane * length + done + n] = strip[n * width + lane];
-        }
-    }
-}

@@ -16,7 +16,7 @@ static Curve applied(const Curve *matrix, const Curve *f)
 {
     Curve result = {{0.0}};
     EACH (column, NODES)
-        EACH (n, NODES)
+        UNROLLED EACH (n, NODES)
             result.at[n] += matrix[column].at[n] * f->at[column];
     return result;
 }
@@ -55,7 +55,7 @@ static void set_width(Grid *grid, double width)
     grid->width = width;
     EACH (column, NODES) {
         const double weight = (column % 2 ? -1.0 : 1.0) * (column % LAST ? 1.0 : 0.5);
-        EACH (n, NODES) {
+        UNROLLED EACH (n, NODES) {
             const double gap = (grid->nodes.at[n] - grid->nodes.at[column]) - 1.0 / width;
             grid->to_difference[column].at[n] = weight / gap;
             total.at[n] += weight / gap;
@@ -64,7 +64,7 @@ static void set_width(Grid *grid, double width)
     EACH (n, NODES)
         total.at[n] = 1.0 / total.at[n];
     EACH (column, NODES)
-        EACH (n, NODES)
+        UNROLLED EACH (n, NODES)
             grid->to_difference[column].at[n] *= total.at[n];
 }
 
@@ -73,7 +73,7 @@ static Curve difference(const Grid *grid, const Curve *f)
 {
     Curve result = {{0.0}};
     EACH (column, NODES)
-        EACH (n, NODES)
+        UNROLLED EACH (n, NODES)
             result.at[n] += grid->to_difference[column].at[n] * (f->at[n] - f->at[column]);
     return result;
 }

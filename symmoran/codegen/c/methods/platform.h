@@ -30,4 +30,10 @@
 #define INDEPENDENT
 #endif
 
+#if defined(__GNUC__) && !defined(__clang__) && __GNUC__ >= 8
+#define UNROLLED _Pragma("GCC unroll 8")  /* so that sums over the next loop stay in registers */
+#else
+#define UNROLLED
+#endif
+
 #define EACH(n, count) for (int n = 0, n##_end = (count); n < n##_end; n++)

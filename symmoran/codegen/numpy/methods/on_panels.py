@@ -180,9 +180,12 @@ class _Panels:
         return _Wide(total.mantissa[0], total.exponent[0])
 
 
-def _interpolating(places: np.ndarray) -> np.ndarray:
-    """A column of weights on the nodes for each place from 0 to 1, by the barycentric formula."""
-    gaps = places - _NODES[:, None]
-    weights = _BARYCENTRIC[:, None] / np.where(gaps == 0, 1, gaps)
+def _interpolating(places: np.ndarray, stride: int = 1) -> np.ndarray:
+    """A column of weights on the nodes for each place from 0 to 1, by the barycentric formula.
+
+    An odd stride takes only every so many nodes, which are the Chebyshev points of a lower degree.
+    """
+    gaps = places - _NODES[::stride, None]
+    weights = _BARYCENTRIC[::stride, None] / np.where(gaps == 0, 1, gaps)
     weights = np.where((gaps == 0).any(axis=0), gaps == 0, weights)
     return weights / weights.sum(axis=0)
