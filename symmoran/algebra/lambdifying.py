@@ -12,7 +12,6 @@ from fractions import Fraction
 from typing import Any
 
 import mpmath
-import numpy as np
 import sympy as sp
 from sympy.printing.numpy import SciPyPrinter
 
@@ -77,6 +76,8 @@ def at_mpmath_numbers(index: int, *values: Any) -> Number:
 
 def at_numbers(index: int, *values: Any) -> Any:
     """The same as a float, or as an array of floats for arrays."""
+    import numpy as np  # which a derivation does not wait for
+
     results = np.vectorize(lambda *point: float(at_mpmath_numbers(index, *point)), [float])
     return results(*values)[()] if values else float(at_mpmath_numbers(index))
 

@@ -1,5 +1,7 @@
 """The command line. Nothing here imports SymPy until a command runs."""
 
+import atexit
+import gc
 import os
 import sys
 import warnings
@@ -13,6 +15,7 @@ BAD_INPUT, INTERRUPTED = 2, 130
 
 
 def main() -> None:
+    _collect_garbage_seldom()
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
@@ -26,6 +29,12 @@ def main() -> None:
         _refuse("This is too large to work out. Give numbers for more symbols, or a smaller N.")
     except KeyboardInterrupt:
         os._exit(INTERRUPTED)
+
+
+def _collect_garbage_seldom() -> None:
+    """SymPy makes many objects that last. Searching them would take a fifth of a short command."""
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
 
 
 def _show_warnings_plainly() -> None:

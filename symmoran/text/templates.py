@@ -1,9 +1,10 @@
 """Jinja templates, kept in a `templates` folder inside the package that uses them."""
 
 from functools import cache
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import jinja2
+if TYPE_CHECKING:
+    import jinja2
 
 # LaTeX is full of braces and percent signs, so its templates use other marks.
 _LATEX_MARKS: dict[str, Any] = {
@@ -17,7 +18,9 @@ _LATEX_MARKS: dict[str, Any] = {
 
 
 @cache
-def environment(package: str, for_latex: bool = False) -> jinja2.Environment:
+def environment(package: str, for_latex: bool = False) -> "jinja2.Environment":
+    import jinja2  # which plain text does not wait for
+
     return jinja2.Environment(
         loader=jinja2.PackageLoader(package),
         undefined=jinja2.StrictUndefined,
