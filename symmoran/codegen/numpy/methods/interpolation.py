@@ -94,8 +94,8 @@ def _interpolate(
 
 
 _RANGES_AT_ONCE = 256
-# The narrowest range for runs of a length, and the stride of their nodes: a run that is a small part
-# of its range needs fewer. Each matrix takes the values there, and a level to add, to the states.
+# The narrowest range for runs of a length, and the stride of their nodes: a run that is a small
+# part of its range needs fewer. Each matrix takes the values there, and a level, to the states.
 _TO_RUNS = {
     (narrowest, n, stride): np.vstack([_interpolating(np.arange(n) / n, stride), np.ones(n)])
     for narrowest, n, stride in ((65_536, 2048, 3), (2048, 2048, 1), (_NARROWEST, _NARROWEST, 1))
