@@ -2,6 +2,7 @@
 
 import itertools
 import random
+import re
 from contextlib import suppress
 from fractions import Fraction
 
@@ -148,3 +149,21 @@ def test_a_product_of_terms_in_pieces_is_right_as_shown():
     shown = AsShown(formula, formula.cases[0])
     assert shown.holds_at(point.numbers)
     assert float(shown.value_at(point.numbers)) == pytest.approx(float(point.value), abs=0)
+
+
+STUCK = sm.birth_death("i*(N-i)*max(0,1-i)*q", "i*(N-i)*max(0,1-i)", continuous=True)
+
+
+@pytest.mark.parametrize(
+    ("make", "smallest"),
+    [
+        (lambda: sm.fixation_probability(STUCK, 3, mutant="B"), 4),  # at N = 3, B has won
+        (lambda: sm.fixation_probability(sm.moran("r,r,1,1"), "N - 4"), 5),
+        (lambda: sm.fixation_probability(sm.moran("r,r,1,1"), "N - 1"), 2),
+        (lambda: sm.fixation_time(sm.moran("r,r,1,1"), 3, conditional=False), 4),
+        (lambda: sm.hitting_time(sm.moran(w=0, mu="mu"), 2, 4), 4),
+        (lambda: sm.weak_selection(sm.fixation_probability(sm.moran(w="w"), 5)), 5),
+    ],
+)
+def test_the_printed_range_of_n_has_room_for_fixed_states(make, smallest):
+    assert re.search(r"N >= (\d+)", str(make()))[1] == str(smallest)

@@ -12,6 +12,7 @@ from symmoran.algebra.symbols import Named, Spread, i, j, k
 from symmoran.formulas.case import Case
 from symmoran.formulas.context import model_functions
 from symmoran.formulas.formula import Formula, model_steps
+from symmoran.formulas.quantity import Exceptions
 from symmoran.formulas.records import Equation, Step
 from symmoran.formulas.statement import Between, Statement
 from symmoran.formulas.stepwise import Stepwise
@@ -25,6 +26,7 @@ from symmoran.typeset.polish.population import with_size
 from symmoran.typeset.polish.rewriting import shown
 
 _REMEMBERED = 256  # statements; a formula is often printed in several notations
+_SIZES_LOOKED_AT = 12
 
 
 def _capitalised(text: str) -> str:
@@ -147,7 +149,7 @@ def domain(formula: Formula, case: Case) -> list[sp.Basic | Between]:
     size = chain.N
     items: list[sp.Basic | Between] = []
     if not size.is_number and not case.size:
-        items.append(sp.Ge(size, chain.smallest_size, evaluate=False))
+        items.append(sp.Ge(size, _smallest_size(case), evaluate=False))
     ranges: dict[tuple[sp.Expr, sp.Expr], list[sp.Expr]] = {}
     for state in quantity.states:
         if state.value.free_symbols - size.free_symbols:
@@ -160,6 +162,28 @@ def domain(formula: Formula, case: Case) -> list[sp.Basic | Between]:
     return items
 
 
+def _smallest_size(case: Case) -> int:
+    """Large enough for a state such as 3 or N - 3, and past the sizes where it is an exception."""
+    chain, quantity = case.chain, case.context.quantity
+    size, margins = chain.N, quantity.margins(chain)
+    fixed = [x.value for x in quantity.states if x.value.free_symbols <= size.free_symbols]
+    needed = [chain.smallest_size]
+    needed += [n for x in fixed for n in (x + margins.high, size - x + margins.low) if n.is_Integer]
+    least = int(max(needed))
+    if not (size.is_Symbol and set(fixed) - {sp.S.One}):
+        return least
+    exceptions = sp.Or(*[when for value, when in _exceptions(case) if value != case.form.shown])
+    sizes = range(least, least + _SIZES_LOOKED_AT)
+    return next((n for n in sizes if exceptions.xreplace({size: sp.Integer(n)}) != sp.true), least)
+
+
+def _exceptions(case: Case) -> Exceptions:
+    try:
+        return case.context.quantity.exceptions(case.context)
+    except NoProduct:
+        return []
+
+
 def _range(state: sp.Expr, formula: Formula, case: Case) -> tuple[sp.Expr, sp.Expr]:
     """Without the states at either end whose values the formula does not give."""
     context, size = case.context, case.chain.N
@@ -167,10 +191,7 @@ def _range(state: sp.Expr, formula: Formula, case: Case) -> tuple[sp.Expr, sp.Ex
     may_have_ends = quantity.is_exact or quantity.axis is not None or context.has_regular_ends
     has_ends = may_have_ends and formula.state_range[0] == 0 and not quantity.is_absorbing
     first, last = (sp.S.Zero, size) if has_ends and state.is_Symbol else (sp.S.One, size - 1)
-    try:
-        exceptions = sp.Or(*[when for _, when in quantity.exceptions(context)])
-    except NoProduct:
-        return first, last
+    exceptions = sp.Or(*[when for _, when in _exceptions(case)])
     for test in sp.ordered(sp.Or.make_args(exceptions)):
         if isinstance(test, sp.Eq) and state in test.args:
             first, last = (
