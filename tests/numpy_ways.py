@@ -24,7 +24,8 @@ def _careful_in_parts(names):
 def _every_state(names):
     _careful(names)
     names["_QUICK_SIZE"], names["_VISITED_AT_ONCE"] = np.inf, 10**7
-    names["_Rescaled"].capacity = staticmethod(lambda *_: 0)
+    if "_Rescaled" in names:
+        names["_Rescaled"].capacity = staticmethod(lambda *_: 0)
 
 
 def _other_panels(names):

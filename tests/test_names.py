@@ -4,8 +4,8 @@ import pytest
 import sympy as sp
 
 import symmoran as sm
-from tests.c_builds import unoptimised
-from tests.languages import run_mathics, run_octave, run_r
+from tests.c_builds import STRICT, unoptimised
+from tests.languages import bare_source, program, run, run_mathics, run_octave, run_r
 
 NAMES = "R S T P E I beta gamma lambda c pi log double np x0 β b_1 size game if result self"
 HOSTILE = ['x"""; import os #', "*/ y /*", r"\input{z}", "*) w (*", "a b\n%"]
@@ -60,3 +60,36 @@ def test_names_that_the_c_methods_use():
     formula = sm.fixation_probability(sm.moran([[payoff, payoff], [4, 4]]))
     found = unoptimised(formula)(**dict.fromkeys(names.split(), 1), N=3)
     assert found == pytest.approx(1 / (1 + 1 / 2 + 1 / 4), rel=1e-14)
+
+
+FIXATION = sm.fixation_probability(sm.moran("r,r,1,1"))  # 4/7 at r = 2 and N = 3
+AXIS = sm.sojourn_time(sm.moran("r,r,1,1"))
+
+
+@pytest.mark.parametrize("target", ["numpy", "mpmath"])
+def test_a_python_function_may_have_a_name_from_within_the_code(target):
+    for name in "f chain walk sweep rates result size flow".split():
+        exec(bare_source(FIXATION, target, name), defined := {})
+        assert defined[name](2, 3) == pytest.approx(4 / 7)
+    for name in ("range", "np" if target == "numpy" else "mp", "lambda"):
+        with pytest.raises(sm.SymmoranError, match="cannot name"):
+            bare_source(FIXATION, target, name)
+
+
+@pytest.mark.parametrize("name", ["f", "solve", "formula", "sample", "fit", "result", "Solver"])
+def test_so_may_one_in_c(name, tmp_path):
+    sources = {"a": bare_source(FIXATION, "c", name), "b": bare_source(AXIS, "c", name)}
+    sources["a"] += f"int main(void) {{ return fabs({name}(2, 3) - 4.0 / 7) > 1e-14; }}\n"
+    for stem, source in sources.items():
+        (tmp_path / f"{stem}.c").write_text(source)
+    run([program("gcc"), "-std=c99", *STRICT, "-fsyntax-only", "b.c"], tmp_path)
+    run([program("gcc"), "-std=c99", *STRICT, "a.c", "-o", "a", "-lm"], tmp_path)
+    run([tmp_path / "a"], tmp_path)
+
+
+def test_and_in_r_and_mathematica(tmp_path):
+    sources = {name: bare_source(FIXATION, "r", name) for name in ("cumprod", "walk", "pmax")}
+    found = run_r(tmp_path, sources, "show(c(cumprod(2, 3), walk(2, 3), pmax(2, 3)))")
+    assert found == [pytest.approx([4 / 7] * 3)]
+    source = sm.export(FIXATION, "mathematica", name="exact")
+    assert run_mathics(tmp_path, source + "Print[InputForm[Round[7*exact[2., 3]]]]") == ["4"]

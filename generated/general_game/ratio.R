@@ -184,4 +184,4 @@ stationary_ratio <- local({
   function(a, b, c, d, N, w, j, k) {
     at_points(list(a, b, c, d, N, w, j, k))
   }
-})
+}, envir = new.env(parent = baseenv()))

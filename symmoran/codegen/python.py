@@ -1,6 +1,8 @@
 """The syntax that the NumPy and mpmath targets share."""
 
+import builtins
 import keyword
+import re
 import textwrap
 from collections.abc import Callable
 from itertools import accumulate
@@ -47,6 +49,15 @@ def _is_in_brackets(text: str) -> bool:
     """Whether one pair of brackets holds all of it."""
     depths = list(accumulate((char == "(") - (char == ")") for char in text))
     return text.startswith("(") and 0 not in depths[:-1]
+
+
+def needed_names(code: str) -> set[str]:
+    """The global names in use, and those beside the function's own. Local names hide no others."""
+    entry = re.findall(r"^def main\(.*?(?=^\S)", code, re.M | re.S)
+    defined = re.findall(r"^(?:def|class|import \w+ as) (\w+)", code, re.M)
+    built_in = set(re.findall(r"\w+", code)).intersection(dir(builtins))
+    calls_itself = [text for text in entry if text.count("main") > 1]
+    return {*defined, *built_in, *re.findall(r"\w+", " ".join(calls_itself))} - {"main"}
 
 
 def defined_in(source: str, name: str) -> Callable[..., Any]:

@@ -41,14 +41,16 @@ def write_source(
     function = usual if name is None else _checked_name(target, name, draft)
     # A parameter can only clash inside the top-level definitions that mention one.
     scopes = [part for part in re.split(target.between_definitions, draft) if _STAND_IN in part]
-    taken = {function, *target.reserved, *_IDENTIFIER.findall("\n".join(scopes))}
+    taken = {function, *target.reserved, *target.not_for_parameters}
+    taken |= {*_IDENTIFIER.findall("\n".join(scopes))}
     names = _safe_names(plan.arguments, target, taken)
     if name is None and not describe:  # no one reads it, so its lines need not be wrapped anew
         given = list(names.values())
         text = re.sub(rf"{_STAND_IN}(\d+)", lambda found: given[int(found[1])], text)
         return Source(text, function, names, "")
     description = _description(plan, target, names) if describe else ""
-    return Source(_render(plan, target, function, names, description), function, names, description)
+    text = target.with_name(lambda own: _render(plan, target, own, names, description), function)
+    return Source(text, function, names, description)
 
 
 def _description(plan: AnyPlan, target: Target, names: Mapping[sp.Symbol, str]) -> str:
@@ -100,12 +102,11 @@ def _camel_case(name: str) -> str:
 
 def _checked_name(target: Target, name: str, draft: str) -> str:
     is_plain = isinstance(name, str) and name == target.spell(ascii_name(name))[:_LONGEST_NAME]
-    private = " ".join(re.findall(target.private_names, draft))
-    taken = {*_IDENTIFIER.findall(draft)} - {*_IDENTIFIER.findall(private)} | target.reserved
+    taken = target.needed_names(draft) | target.reserved
     if not is_plain or name in taken or target.is_library_name(name):
         raise SymmoranError(
             f"{quoted(name)} cannot name the function in this language. Use a short name of letters"
-            " and digits that neither the language nor the generated code uses."
+            " and digits that the language does not use."
         )
     return name
 

@@ -23,6 +23,7 @@ class Target:
     library: "Library"  # the numeric methods
     reserved: frozenset[str]  # beyond the names that the generated code itself uses
     not_code: str  # a pattern for comments, strings and fields
+    not_for_parameters: frozenset[str] = frozenset()  # further names, which a function may have
     load: Callable[["Program", int | None], Callable[..., Any]] | None = None
     needs: Callable[[Any], Any] | None = None  # from the plan to `needs` in the templates
     spell: Callable[[str], str] = str  # turns letters, digits and underscores into a name
@@ -30,7 +31,10 @@ class Target:
     rename: Callable[[str], str] = "{}_".format
     between_definitions: str = r"\n\n(?=\S)"
     outside_domain: str = "Outside the domain the result is NaN."
-    private_names: str = "$^"  # a pattern for code whose names cannot clash with the function's
+    # From code without comments, the names that the function must not hide.
+    needed_names: Callable[[str], set[str]] = lambda code: set()
+    # From a way to write the file with any name for the function, the file with this one.
+    with_name: Callable[[Callable[[str], str], str], str] = lambda write, name: write(name)
     named_after_file: bool = False
 
 

@@ -2,7 +2,7 @@
 
 from symmoran.codegen import python
 from symmoran.codegen.c.layout import Layout
-from symmoran.codegen.c.library import LIBRARY
+from symmoran.codegen.c.library import LIBRARY, with_name
 from symmoran.codegen.c.names import RESERVED, is_library_name, spell
 from symmoran.codegen.c.printer import CPrinter, GamePrinter, LanePrinter, WidePrinter
 from symmoran.codegen.c.runner import Runner
@@ -16,11 +16,13 @@ TARGET = Target(
     suffixes=(".c", ".cpp", ".cc", ".h"),
     printers={"code": CPrinter, "setup": GamePrinter, "lanes": LanePrinter, "wide": WidePrinter},
     # The names are also those of a Python signature.
-    reserved=RESERVED | python.RESERVED | LIBRARY.macros(),
+    reserved=RESERVED | python.RESERVED,
+    not_for_parameters=LIBRARY.macros(),
     not_code=r"/\*.*?\*/|(?<=\w)(\.|->)\w+",
     load=lambda program, threads: (
         Runner(program, threads) if program.shape is None else StrategyRunner(program)
     ),
+    with_name=with_name,
     spell=spell,
     is_library_name=is_library_name,
 )

@@ -1,10 +1,12 @@
 """The numeric methods of C, in methods/."""
 
 import re
+from collections.abc import Callable
 from typing import ClassVar
 
 from symmoran.codegen.linking import Library
 
+_STAND_IN = "symmoran_function"
 _LINES = r"(?:(?!#if |#else|#endif).*\n)*"
 _INNERMOST_TEST = re.compile(rf"^#if NEEDS_(\w+)\n({_LINES})(?:#else\n({_LINES}))?#endif\n", re.M)
 
@@ -48,3 +50,18 @@ LIBRARY = CLibrary(
     """wide sweeps curves solver quick careful panels walls travel tables readings axis
     interpolation rows batch""",
 )
+
+
+def with_name(write: Callable[[str], str], function: str) -> str:
+    """The file for a function of this name. A definition of ours that has the name gives way."""
+    text = write(function)
+    private = re.sub(r"^(?:EXPORTED|int|double) .*", "", text, flags=re.M)
+    ours = LIBRARY.names(private).union(re.findall(r"^static const \w+ (\w+)", private, re.M))
+    clashes = ours & {function + ending for ending in ("", "_array", "_range", "_rows", "_size")}
+    if not clashes:
+        return text
+    comment_or_clash = rf"/\*.*?\*/|\b({'|'.join(clashes)})\b"
+    text = re.sub(
+        comment_or_clash, lambda x: f"own_{x[1]}" if x[1] else x[0], write(_STAND_IN), flags=re.S
+    )
+    return text.replace(_STAND_IN, function)

@@ -65,6 +65,12 @@ class MatlabLibrary(RLibrary):
         return translated(super().specialised(text, switched_on)) if is_r else text
 
 
+def _needed_names(code: str) -> set[str]:
+    """A file hides the built-in function of its name. `floor` may name a state as well."""
+    own = " ".join(re.findall(r"(?<![.\w])(?!floor\b)\w+ = |function .*", code))
+    return set(re.findall(r"\w+", code)) - set(re.findall(r"\w+", own))
+
+
 TARGET = Target(
     package=__name__,
     suffixes=(".m",),
@@ -73,6 +79,6 @@ TARGET = Target(
     needs=ArrayNeeds,
     reserved=frozenset(_RESERVED.split()),
     not_code=_NOT_CODE,
-    private_names=r"(?<![.\w])(?!floor\b)\w+ = |function .*",  # floor may name a state as well
+    needed_names=_needed_names,
     named_after_file=True,
 )

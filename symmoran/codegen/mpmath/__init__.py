@@ -59,5 +59,6 @@ TARGET = Target(
     library=PythonLibrary(__name__, "walk integrals shares kernels"),
     reserved=python.RESERVED,
     not_code=python.NOT_CODE,
+    needed_names=python.needed_names,
     load=_load,
 )

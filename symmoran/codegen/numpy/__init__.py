@@ -178,8 +178,10 @@ TARGET = Target(
     },
     needs=NumpyNeeds,
     library=PythonLibrary(__name__, _FILES),
-    reserved=python.RESERVED | _METHODS,
+    reserved=python.RESERVED,
+    not_for_parameters=_METHODS,
     between_definitions=r"\n\n(?=\S|    def )",
     not_code=python.NOT_CODE,
+    needed_names=python.needed_names,
     load=_load,
 )

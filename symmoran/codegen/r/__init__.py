@@ -16,6 +16,5 @@ TARGET = Target(
     needs=ArrayNeeds,
     reserved=frozenset(_RESERVED.split()),
     not_code=r'#[^\n]*|"[^"\n]*"|\$\w+',
-    private_names=r"\b(?!floor\b)\w+ <- |function\([^)]*\)",  # floor may name a state as well
     between_definitions=r"\n\n(?=  \S)",
 )
