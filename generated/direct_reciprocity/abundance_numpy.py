@@ -901,6 +901,8 @@ def _entering(first, gains, added, shape):
         return first
     gains = None if gains is None else gains.normal().after(_Wide.of(1.0), shape)
     values = _Wide.of(0.0 if added is None else added).normal().after(first, shape)
+    if gains is None and not np.iscomplexobj(values.exponent):
+        return _running_sums(values)
     if gains is not None and np.iscomplexobj(gains.exponent):
         values.exponent = values.exponent.astype(complex)
     span = 1
@@ -913,6 +915,16 @@ def _entering(first, gains, added, shape):
                 values, gains = values.normal(), gains.normal()
         span *= 2
     return values if gains is None else values.normal()
+
+
+def _running_sums(terms):
+    """Along each row, by the same doubling. A sum has the largest exponent of its terms."""
+    top = np.maximum.accumulate(terms.exponent, axis=1)
+    sums, span = terms.mantissa * np.exp(terms.exponent - top), 1
+    while span < sums.shape[1]:
+        sums[:, span:] += sums[:, :-span] * np.exp(top[:, :-span] - top[:, span:])
+        span *= 2
+    return _Wide(sums, top)
 
 
 _ZERO_EXPONENT = -1e305  # so that zero is the smaller term of any sum

@@ -1004,6 +1004,8 @@ def _entering(first, gains, added, shape):
         return first
     gains = None if gains is None else gains.normal().after(_Wide.of(1.0), shape)
     values = _Wide.of(0.0 if added is None else added).normal().after(first, shape)
+    if gains is None and not np.iscomplexobj(values.exponent):
+        return _running_sums(values)
     if gains is not None and np.iscomplexobj(gains.exponent):
         values.exponent = values.exponent.astype(complex)
     span = 1
@@ -1016,6 +1018,16 @@ def _entering(first, gains, added, shape):
                 values, gains = values.normal(), gains.normal()
         span *= 2
     return values if gains is None else values.normal()
+
+
+def _running_sums(terms):
+    """Along each row, by the same doubling. A sum has the largest exponent of its terms."""
+    top = np.maximum.accumulate(terms.exponent, axis=1)
+    sums, span = terms.mantissa * np.exp(terms.exponent - top), 1
+    while span < sums.shape[1]:
+        sums[:, span:] += sums[:, :-span] * np.exp(top[:, :-span] - top[:, span:])
+        span *= 2
+    return _Wide(sums, top)
 
 
 # Where the rates are smooth, a panel stands for many states. It is sampled at Chebyshev points.
@@ -1167,9 +1179,13 @@ def _stretches(chain, origin, direction, distances):
     reach = distances.max()
     edges, kinds = direction * (chain.edges - origin)[::direction], chain.kinds[::direction]
     graded = _graded(0, reach)  # sums start small at the origin
-    near = np.searchsorted(edges, graded + _NARROWEST) - np.searchsorted(edges, graded - _NARROWEST)
+    above = np.clip(np.searchsorted(edges, graded), 1, len(edges) - 1)
+    low, high = edges[above - 1], edges[above]
+    is_needed = (high > 2 * low + _NARROWEST) & (
+        np.minimum(graded - low, high - graded) >= _NARROWEST
+    )
     is_frozen = np.append(kinds == _FROZEN, False)[np.searchsorted(edges, distances) - 1]
-    wanted = np.concatenate([edges, graded[near == 0], distances[is_frozen], [1, reach]])
+    wanted = np.concatenate([edges, graded[is_needed], distances[is_frozen], [1, reach]])
     wanted = np.unique(np.clip(wanted, 1, reach))
     first = int(np.searchsorted(edges, 1))
     if np.array_equal(wanted, edges[first : first + len(wanted)]):

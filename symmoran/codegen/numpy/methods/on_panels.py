@@ -54,9 +54,13 @@ def _stretches(chain: Chain, origin: float, direction: int, distances: Numbers) 
     reach = distances.max()
     edges, kinds = direction * (chain.edges - origin)[::direction], chain.kinds[::direction]
     graded = _graded(0, reach)  # sums start small at the origin
-    near = np.searchsorted(edges, graded + _NARROWEST) - np.searchsorted(edges, graded - _NARROWEST)
+    above = np.clip(np.searchsorted(edges, graded), 1, len(edges) - 1)
+    low, high = edges[above - 1], edges[above]
+    is_needed = (high > 2 * low + _NARROWEST) & (
+        np.minimum(graded - low, high - graded) >= _NARROWEST
+    )
     is_frozen = np.append(kinds == _FROZEN, False)[np.searchsorted(edges, distances) - 1]
-    wanted = np.concatenate([edges, graded[near == 0], distances[is_frozen], [1, reach]])
+    wanted = np.concatenate([edges, graded[is_needed], distances[is_frozen], [1, reach]])
     wanted = np.unique(np.clip(wanted, 1, reach))
     first = int(np.searchsorted(edges, 1))
     if np.array_equal(wanted, edges[first : first + len(wanted)]):
