@@ -1,3 +1,4 @@
+import gc
 import os
 import subprocess
 import sys
@@ -9,6 +10,7 @@ from hypothesis import settings
 from symmoran.errors import CompilerError
 from tests.languages import program
 
+gc.set_threshold(200_000)  # searching SymPy's caches for garbage would take a fifth of the time
 matplotlib.use("Agg")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
