@@ -79,6 +79,7 @@ def _of_series(statement: Statement) -> list[sp.Basic]:
     if not sp.Tuple(*statement.definitions.values()).has(sp.hyper):
         return []
     values = [x for remark in statement.remarks for x in remark.values if not x.is_Integer]
+    values = [x for x in values if not x.has(i)]  # those are of remarks on the game
     return [x if x.is_Relational else Avoids(sp.Tuple(x), sp.S.Zero, -sp.S.One) for x in values]
 
 

@@ -30,14 +30,16 @@ class Coordinates:
         self.values, self.symbols, self.functions = dict(values), set(symbols), functions or {}
         self.solution: dict[sp.Symbol, sp.Expr] = {}
         for name, value in self.values.items():
-            self._solve(value.xreplace(self.solution) - name)
+            self._solve(value.xreplace(self.solution) - name, name)
         self._unsolved = by_name(self.symbols - set(self.solution))
 
-    def _solve(self, equation: sp.Expr) -> None:
+    def _solve(self, equation: sp.Expr, name: Label) -> None:
         """For one more symbol, if the equation is linear in any."""
         field = Field(equation)
         value = field.read(equation)
-        numerator = value.only(factor for factor, power in value.factors.items() if power > 0)
+        # A factor without the name says nothing about it. With sqrt(2), one may fail to cancel.
+        above = value.only(factor for factor, power in value.factors.items() if power > 0)
+        numerator = field.varying(field.irreducible(above), name)
         opaque = sp.Tuple(*[atom for atom in field.atoms if not atom.is_Symbol]).free_symbols
         if opaque & self.symbols:  # such as min(b, c), which would move with b and c unseen
             return
