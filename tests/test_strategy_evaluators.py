@@ -145,3 +145,12 @@ def test_mathematica(tmp_path):
     shares = models.shares(chances)
     found = list(map(Fraction, line.strip("{}").replace(" ", "").split(",")))
     assert found == [*shares, shares[2] - shares[0]]
+
+
+@pytest.mark.parametrize(("target", "runner"), [("r", run_r), ("matlab", run_octave)])
+def test_chances_of_zero_in_r_and_matlab(target, runner, tmp_path):
+    cases = {"blocked": BLOCKED, "stuck": sm.rare_mutation([[1, 0], [0, 1]], N=4)}
+    sources = {name: sm.export(sm.abundance(x), target, name=name) for name, x in cases.items()}
+    blocked, stuck = runner(tmp_path, sources, "show(blocked(1)); show(stuck());")
+    assert blocked == [1, 0, 0]
+    assert np.isnan(stuck).tolist() == [True, True]
