@@ -93,3 +93,11 @@ def test_and_in_r_and_mathematica(tmp_path):
     assert found == [pytest.approx([4 / 7] * 3)]
     source = sm.export(FIXATION, "mathematica", name="exact")
     assert run_mathics(tmp_path, source + "Print[InputForm[Round[7*exact[2., 3]]]]") == ["4"]
+
+
+def test_a_matlab_function_may_have_the_name_of_a_local_one(tmp_path):
+    shares = sm.abundance(sm.rare_mutation([[2, 2], [1, 1]], N=3))  # chances of 4/7 and 1/7
+    sources = {"recur": bare_source(FIXATION, "matlab", "recur")}
+    sources["log_shares"] = sm.export(shares, "matlab", name="log_shares")
+    found = run_octave(tmp_path, sources, "show([recur(2, 3), log_shares()]);")
+    assert found == [pytest.approx([4 / 7, 4 / 5, 1 / 5])]

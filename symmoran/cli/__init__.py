@@ -32,7 +32,7 @@ def main() -> None:
 
 
 def _collect_garbage_seldom() -> None:
-    """SymPy makes many objects that last. Searching them would take a fifth of a short command."""
+    """SymPy makes many objects that last. Searching them for garbage slows a short command."""
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)
 

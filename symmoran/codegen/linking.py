@@ -6,11 +6,12 @@ here from the attribute `panels` of the formula's `Needs`.
 """
 
 import re
-from collections.abc import Iterator
-from functools import lru_cache
+from collections.abc import Callable, Iterator, Set
+from functools import cache
 from importlib.resources import files
 from typing import ClassVar, NamedTuple
 
+_STAND_IN = "symmoran_function"
 _SWITCH = re.compile(r"\bNEEDS_(\w+)")
 
 
@@ -32,10 +33,10 @@ class Library:
     defined: ClassVar[re.Pattern]  # each name that a paragraph defines, in any one group
     heading: ClassVar[re.Pattern] = re.compile("$^")  # which comes with any part of its file
 
-    def __init__(self, package: str | None, stems: str) -> None:
+    def __init__(self, package: str, stems: str) -> None:
         """stems: of the files in the package's `methods`, in the order of an export."""
-        self.folder, self.stems = files(package or "").joinpath("methods"), stems.split()
-        self._definitions_in = lru_cache(maxsize=None)(self._read)
+        self.package, self.stems = package, stems.split()
+        self._definitions_in = cache(self._read)
 
     def link(self, code: str, needs: object = None, only: str = "") -> str:
         """What the code calls, directly or not, and does not hold already. only: some stems."""
@@ -62,7 +63,7 @@ class Library:
 
     def text_of(self, stem: str) -> str:
         """One of the files."""
-        return self.folder.joinpath(stem + self.suffix).read_text(encoding="utf-8")
+        return method_file(self.package, stem + self.suffix)
 
     def specialised(self, text: str, switched_on: frozenset[str]) -> str:
         """A file as it stands in an export, with each of its tests settled."""
@@ -85,6 +86,12 @@ class Library:
     def joined(self, definitions: list[Definition]) -> str:
         """As one text."""
         return self.gap.join(definition.text for definition in definitions)
+
+
+@cache
+def method_file(package: str, name: str) -> str:
+    """The text of a file in a package's `methods`."""
+    return files(package).joinpath("methods", name).read_text(encoding="utf-8")
 
 
 def _reached(names: frozenset[str], definitions: list[Definition]) -> set[Definition]:
@@ -116,7 +123,22 @@ def with_tests_settled(text: str, test: re.Pattern, switched_on: frozenset[str])
         inner = re.findall("^ *", found["block"])[0]
         return re.sub(f"^{inner}", found["indent"], found["block"], flags=re.M)
 
+    return replaced_throughout(text, test, settled)
+
+
+def replaced_throughout(text: str, test: re.Pattern, settled: Callable[[re.Match], str]) -> str:
+    """Again and again, since tests may be nested."""
     count = 1
-    while count:  # tests may be nested
+    while count:
         text, count = test.subn(settled, text)
     return text
+
+
+def giving_way(write: Callable[[str], str], function: str, clashes: Set[str], comment: str) -> str:
+    """The file for a function of this name, with those of our own names that clash changed.
+
+    write: gives the file for any name. comment: a pattern for one.
+    """
+    comment_or_clash = re.compile(rf"{comment}|\b({'|'.join(clashes)})\b", re.S)
+    text = comment_or_clash.sub(lambda x: f"own_{x[1]}" if x[1] else x[0], write(_STAND_IN))
+    return text.replace(_STAND_IN, function)

@@ -120,9 +120,9 @@ def _bounds_of_mean(mean: GroupMean, states: Interval) -> Interval:
 
     Every such chance grows with the state, so each term is extreme at an end of the range.
     """
-    payoffs = _as_floats(mean.payoffs)
     import numpy as np  # which a derivation seldom needs
 
+    payoffs = _as_floats(mean.payoffs)
     steps, chances = np.diff(payoffs), []
     for state in (states.a, states.b):
         type_a, type_b = (int(at(pool, int(state))) for pool in (mean.type_a, mean.type_b))

@@ -18,7 +18,7 @@ TARGET = Target(
     # The names are also those of a Python signature.
     reserved=RESERVED | python.RESERVED,
     not_for_parameters=LIBRARY.macros(),
-    not_code=r"/\*.*?\*/|(?<=\w)(\.|->)\w+",
+    not_code=LIBRARY.not_code.pattern,
     load=lambda program, threads: (
         Runner(program, threads) if program.shape is None else StrategyRunner(program)
     ),

@@ -189,11 +189,9 @@ class Layout(Needs):
     def __init__(self, plan: Plan) -> None:
         super().__init__(plan, C_PANEL_SIZE)
         self.parts = self.for_any(lambda own: own.name)
-        self.axis = plan.has_axis and plan in self.swept
         self.marks = self.for_any(lambda own: set(own.arguments) - set(own.parameters))
         self.lanes = self.for_any(lambda own: set(own.parameters) - {own.chain.N})
         self.logs = self.for_any(lambda own: own.output is Output.LOG)
-        self.interpolation = self.axis and self.panels and not plan.formula.quantity.is_signed
         self.walls = self.for_any(_may_have_walls)
         self.units: list[Pointwise | Summed] = [
             Pointwise(own) if own.is_pointwise else Summed(own, self) for own in plan.with_parts()

@@ -4,9 +4,9 @@ import re
 from collections.abc import Callable
 from typing import ClassVar
 
-from symmoran.codegen.linking import Library
+from symmoran.codegen.linking import Library, giving_way, replaced_throughout
 
-_STAND_IN = "symmoran_function"
+_COMMENT = r"/\*.*?\*/"
 _LINES = r"(?:(?!#if |#else|#endif).*\n)*"
 _INNERMOST_TEST = re.compile(rf"^#if NEEDS_(\w+)\n({_LINES})(?:#else\n({_LINES}))?#endif\n", re.M)
 
@@ -15,7 +15,7 @@ class CLibrary(Library):
     """A switch is an `#if`. A lower-case name counts only where it is called."""
 
     suffix = ".h"
-    not_code: ClassVar = re.compile(r"/\*.*?\*/|(?<=\w)(?:\.|->)\w+", re.S)
+    not_code: ClassVar = re.compile(rf"{_COMMENT}|(?<=\w)(?:\.|->)\w+", re.S)
     heading: ClassVar = re.compile(r"/\* ----.*?\*/\n\n", re.S)
     defined: ClassVar = re.compile(
         r"^(?:INLINE|static) [\w *]*?(\w+)\(|^#define (\w+)"
@@ -27,10 +27,7 @@ class CLibrary(Library):
         def settled(test: re.Match) -> str:
             return test[2] if test[1] in switched_on else test[3] or ""
 
-        count = 1
-        while count:
-            text, count = _INNERMOST_TEST.subn(settled, text)
-        return text
+        return replaced_throughout(text, _INNERMOST_TEST, settled)
 
     def names(self, paragraph: str) -> frozenset[str]:
         enums = re.findall(r"^enum (\{.*?\})", self.not_code.sub("", paragraph), re.S | re.M)
@@ -46,7 +43,7 @@ class CLibrary(Library):
 
 
 LIBRARY = CLibrary(
-    __package__,
+    "symmoran.codegen.c",
     """wide sweeps curves solver quick careful panels walls travel tables readings axis
     interpolation rows batch""",
 )
@@ -58,10 +55,4 @@ def with_name(write: Callable[[str], str], function: str) -> str:
     private = re.sub(r"^(?:EXPORTED|int|double) .*", "", text, flags=re.M)
     ours = LIBRARY.names(private).union(re.findall(r"^static const \w+ (\w+)", private, re.M))
     clashes = ours & {function + ending for ending in ("", "_array", "_range", "_rows", "_size")}
-    if not clashes:
-        return text
-    comment_or_clash = rf"/\*.*?\*/|\b({'|'.join(clashes)})\b"
-    text = re.sub(
-        comment_or_clash, lambda x: f"own_{x[1]}" if x[1] else x[0], write(_STAND_IN), flags=re.S
-    )
-    return text.replace(_STAND_IN, function)
+    return giving_way(write, function, clashes, _COMMENT) if clashes else text

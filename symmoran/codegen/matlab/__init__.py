@@ -1,12 +1,13 @@
 """The syntax that MATLAB and Octave share, vectorised. It is tested under Octave."""
 
 import re
-from importlib.resources import files
+from collections.abc import Callable
 from typing import ClassVar
 
 from symmoran.codegen import r
 from symmoran.codegen.array_needs import ArrayNeeds
 from symmoran.codegen.arrays import ArrayPrinter
+from symmoran.codegen.linking import giving_way, method_file
 from symmoran.codegen.matlab.translation import translated
 from symmoran.codegen.plan import Plan
 from symmoran.codegen.printer import Printer
@@ -18,7 +19,8 @@ _RESERVED = """break case catch classdef continue do else elseif end end_try_cat
     endparfor endproperties endspmd endswitch endwhile endarguments arguments for function global
     if nargin nargout otherwise parfor persistent return spmd switch try until unwind_protect
     unwind_protect_cleanup varargin varargout while"""
-_NOT_CODE = r"%[^\n]*|(?<=[( ])'[^'\n]*'|(?<=\w)\.[A-Za-z]\w*"
+_COMMENT = r"%[^\n]*"
+_NOT_CODE = rf"{_COMMENT}|(?<=[( ])'[^'\n]*'|(?<=\w)\.[A-Za-z]\w*"
 # Of a negative number these would be complex, and so would the whole array.
 _REAL = {name: f"real_{name}" for name in ("log", "sqrt", "power")}
 
@@ -39,12 +41,6 @@ class TranslatingPrinter(ArrayPrinter):
     def handle(self, function: str) -> str:
         return f"@{function}"
 
-    def apart_from(self, function: str, definitions: str) -> str:
-        """The same local functions, none of which has the name of the file's."""
-        if function not in MatlabLibrary.defined.findall(definitions):
-            return definitions
-        return re.sub(rf"\b{function}\b", f"local_{function}", definitions)
-
     def definitions(self, plan: Plan, needs: ArrayNeeds) -> str:
         return translated(super().definitions(plan, needs))
 
@@ -57,7 +53,7 @@ class MatlabLibrary(RLibrary):
 
     def text_of(self, stem: str) -> str:
         if stem == "basics":
-            return files(__name__).joinpath("methods", "basics.m").read_text(encoding="utf-8")
+            return method_file(__name__, "basics.m")
         return super().text_of(stem)
 
     def specialised(self, text: str, switched_on: frozenset[str]) -> str:
@@ -71,6 +67,13 @@ def _needed_names(code: str) -> set[str]:
     return set(re.findall(r"\w+", code)) - set(re.findall(r"\w+", own))
 
 
+def _with_name(write: Callable[[str], str], function: str) -> str:
+    """No local function may have the name of the file's, which comes first."""
+    text = write(function)
+    clashes = {function}.intersection(MatlabLibrary.defined.findall(text)[1:])
+    return giving_way(write, function, clashes, _COMMENT) if clashes else text
+
+
 TARGET = Target(
     package=__name__,
     suffixes=(".m",),
@@ -80,5 +83,6 @@ TARGET = Target(
     reserved=frozenset(_RESERVED.split()),
     not_code=_NOT_CODE,
     needed_names=_needed_names,
+    with_name=_with_name,
     named_after_file=True,
 )

@@ -18,8 +18,6 @@ class NumpyNeeds(Needs):
         )
         self.both_rates = self.for_any(lambda own: own.course.reads_rates)
         self.floats = plan.is_closed_ratio and plan.value.calls("log_quotient")
-        is_positive = plan in self.swept and not plan.formula.quantity.is_signed
-        self.interpolation = self.panels and self.sweeps and is_positive
         self.blocks = {own: self._blocks_of(own) for own in plan.with_parts()}
 
     def _blocks_of(self, plan: Plan) -> dict[str, Block]:

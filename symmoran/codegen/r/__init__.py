@@ -15,6 +15,6 @@ TARGET = Target(
     library=RLibrary(__name__, FILES),
     needs=ArrayNeeds,
     reserved=frozenset(_RESERVED.split()),
-    not_code=r'#[^\n]*|"[^"\n]*"|\$\w+',
+    not_code=RLibrary.not_code.pattern,
     between_definitions=r"\n\n(?=  \S)",
 )
