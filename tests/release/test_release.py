@@ -15,20 +15,11 @@ import sympy as sp
 
 import symmoran as sm
 from tests.release import program, stored
+from tests.release.comparing import same
 
 HERE = Path(__file__).parent
 ANSWERS = json.loads((HERE / "answers.json").read_text("utf-8"))
 BLOCKED = program.VALUES | {"w": 1, "T": 0}
-
-
-def same(found, expected):
-    if isinstance(expected, dict):
-        return all(same(found[key], value) for key, value in expected.items())
-    if isinstance(expected, list):
-        return len(found) == len(expected) and all(map(same, found, expected))
-    if isinstance(expected, float):  # a pole of the paper's form is no promise
-        return np.isnan(expected) or found == pytest.approx(expected, rel=1e-12, abs=0)
-    return found == expected
 
 
 def released_pickle(name):
