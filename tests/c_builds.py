@@ -6,7 +6,7 @@ from unittest import mock
 import numpy as np
 
 import symmoran as sm
-from symmoran.codegen.c import compiler
+from symmoran.codegen.targets.c import compiler
 from tests.languages import bare_source, program, run
 
 STRICT = ["-Wall", "-Wextra", "-Werror", "-pedantic"]

@@ -8,10 +8,10 @@ import pytest
 
 from symmoran.check.evaluators import arguments_of
 from symmoran.check.points import worst_error
-from symmoran.codegen.plan import Plan
-from symmoran.codegen.pointwise import Output
-from symmoran.codegen.source import write_source
-from symmoran.codegen.target import find_target
+from symmoran.codegen.plans.plan import Plan
+from symmoran.codegen.plans.pointwise import Output
+from symmoran.codegen.writing.source import write_source
+from symmoran.codegen.writing.target import find_target
 
 
 def program(*names):

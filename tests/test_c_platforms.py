@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 import symmoran as sm
-from symmoran.codegen.c import compiler, names
-from symmoran.codegen.c.runner import driver_source
+from symmoran.codegen.targets.c import compiler, names
+from symmoran.codegen.targets.c.runner import driver_source
 from symmoran.errors import SymmoranError
 from tests.c_builds import unoptimised
 from tests.chains import formula

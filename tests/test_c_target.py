@@ -11,7 +11,7 @@ import pytest
 import symmoran as sm
 from symmoran.check.evaluators import in_every_way
 from symmoran.check.points import ALLOWED, worst_error
-from symmoran.codegen.c.compiler import flag_sets
+from symmoran.codegen.targets.c.compiler import flag_sets
 from symmoran.errors import CompilerError
 from tests.c_builds import STRICT, unoptimised
 from tests.chains import all_quick_points, formula, pairs

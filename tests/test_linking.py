@@ -8,10 +8,10 @@ from types import SimpleNamespace
 import pytest
 
 import symmoran as sm
-from symmoran.codegen import needs
-from symmoran.codegen.c.library import CLibrary
-from symmoran.codegen.python_library import PythonLibrary
-from symmoran.codegen.r.library import RLibrary
+from symmoran.codegen.plans import needs
+from symmoran.codegen.targets.c.library import CLibrary
+from symmoran.codegen.targets.r.library import RLibrary
+from symmoran.codegen.writing.python_library import PythonLibrary
 from symmoran.errors import limits
 from symmoran.quantities import quantity_names
 from tests.languages import bare_source
@@ -79,7 +79,7 @@ static int first(int unused)
 
 
 def _linked(kind, text, code, more):
-    library = kind("symmoran.codegen.c", "one")
+    library = kind("symmoran.codegen.targets.c", "one")
     library.text_of = lambda stem: text
     return library.link(code, SimpleNamespace(more=more))
 
@@ -127,7 +127,7 @@ def test_a_numpy_export_holds_only_the_ways_that_it_needs():
 
 
 def test_no_method_or_template_names_a_quantity():
-    files = [*CODEGEN.glob("*/methods/[a-z]*.*"), *CODEGEN.rglob("*.jinja")]
+    files = [*CODEGEN.glob("targets/*/methods/[a-z]*.*"), *CODEGEN.rglob("*.jinja")]
     quoted = "|".join(f"[\"']{name}[\"']" for name in quantity_names())
     assert [path.name for path in files if re.search(quoted, path.read_text("utf-8"))] == []
 
@@ -149,4 +149,4 @@ def test_no_method_or_template_names_a_quantity():
     ],
 )
 def test_a_limit_in_a_method_is_that_of_the_package(file, pattern, value):
-    assert float(re.search(pattern, (CODEGEN / file).read_text("utf-8"))[1]) == value
+    assert float(re.search(pattern, (CODEGEN / "targets" / file).read_text("utf-8"))[1]) == value

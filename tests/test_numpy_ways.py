@@ -10,11 +10,11 @@ import pytest
 import symmoran as sm
 from symmoran.check.evaluators import arguments_of
 from symmoran.check.points import ALLOWED, EPSILON, Point, worst_error
-from symmoran.codegen import needs
-from symmoran.codegen.plan import Plan
-from symmoran.codegen.pointwise import Output
-from symmoran.codegen.source import write_source
-from symmoran.codegen.target import find_target, target_names
+from symmoran.codegen.plans import needs
+from symmoran.codegen.plans.plan import Plan
+from symmoran.codegen.plans.pointwise import Output
+from symmoran.codegen.writing.source import write_source
+from symmoran.codegen.writing.target import find_target, target_names
 from symmoran.quantities import find_quantity, quantity_names
 from tests.evaluator_trials import against_every_state, against_references
 from tests.numpy_ways import forced

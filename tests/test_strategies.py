@@ -164,5 +164,7 @@ def test_verify_sees_a_missing_tree_and_wrong_values(monkeypatch):
     monkeypatch.setattr("symmoran.strategies.quantities.by_elimination", lambda rates: rates[0])
     assert failed() == ["exact"]
     monkeypatch.undo()
-    monkeypatch.setattr("symmoran.codegen.strategies._double", lambda x: repr(float(x) + 1e-9))
+    monkeypatch.setattr(
+        "symmoran.codegen.plans.strategies._double", lambda x: repr(float(x) + 1e-9)
+    )
     assert failed() == ["numpy"]

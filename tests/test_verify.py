@@ -14,7 +14,8 @@ from symmoran.algebra.roots import RootTable
 from symmoran.asymptotics.cases import LimitCase
 from symmoran.check import chains, evaluators, exact
 from symmoran.check.points import Point
-from symmoran.codegen import Evaluator, closed
+from symmoran.codegen import Evaluator
+from symmoran.codegen.plans import closed
 from symmoran.formulas.derivation import Derivation
 from symmoran.quantities.fixation import Fixation
 from symmoran.typeset import as_shown

@@ -9,7 +9,7 @@ from symmoran.check.own_value import series_itself
 from symmoran.check.points import Point
 from symmoran.check.references.direct import EVERY_STATE_UP_TO
 from symmoran.check.sampling import Regime, Role, roles_of, sixteenths, whole
-from symmoran.codegen.needs import PLAIN_RUN, QUICK_SIZE, VISITED_AT_ONCE
+from symmoran.codegen.plans.needs import PLAIN_RUN, QUICK_SIZE, VISITED_AT_ONCE
 from symmoran.formulas.formula import Formula
 
 _WEAK = tuple(10.0**-n for n in (3, 6, 9, 12, 14))

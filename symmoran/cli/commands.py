@@ -157,7 +157,7 @@ def export(
     with progress("generating"):
         from symmoran import codegen
         from symmoran.cli.reading import read_whole_formula
-        from symmoran.codegen.target import find_target, target_for
+        from symmoran.codegen.writing.target import find_target, target_for
 
         languages = options.languages_among(target)
         language = languages[-1] if languages else target_for(output.suffix if output else "")

@@ -1,11 +1,11 @@
 """A Formula in; a plan, then source text, then a callable out."""
 
 from symmoran.codegen.evaluator import Evaluator, Origin, Program
-from symmoran.codegen.plan import Plan
-from symmoran.codegen.pointwise import Output
-from symmoran.codegen.source import write_source
-from symmoran.codegen.strategies import StrategyPlan, needs_strategy_plan
-from symmoran.codegen.target import find_target, target_names
+from symmoran.codegen.plans.plan import Plan
+from symmoran.codegen.plans.pointwise import Output
+from symmoran.codegen.plans.strategies import StrategyPlan, needs_strategy_plan
+from symmoran.codegen.writing.source import write_source
+from symmoran.codegen.writing.target import find_target, target_names
 from symmoran.errors import ArgumentError, SymmoranError, checks_keywords, choose, expect
 from symmoran.formulas.formula import Formula
 from symmoran.model.values import read_integer

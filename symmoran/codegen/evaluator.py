@@ -6,7 +6,7 @@ from collections.abc import Callable
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from symmoran.codegen.target import find_target
+from symmoran.codegen.writing.target import find_target
 from symmoran.errors import ArgumentError, SymmoranError, unknown_keyword
 from symmoran.text.recipe import Recipe, Storable
 

@@ -1,1 +1,0 @@
-"""The numeric methods of the mpmath target. `codegen/linking.py` copies them into exports."""

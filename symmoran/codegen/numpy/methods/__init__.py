@@ -1,4 +1,0 @@
-"""The numeric methods of the NumPy target. `codegen/linking.py` copies them into exports.
-
-Their names begin with an underscore because they share a module with the user's function.
-"""

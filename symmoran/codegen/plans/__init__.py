@@ -1,0 +1,1 @@
+"""What an evaluator computes for a formula, in no particular language."""

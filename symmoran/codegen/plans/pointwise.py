@@ -1,0 +1,135 @@
+"""Results that take no sweep over the states: one block from the game and the states."""
+
+from enum import Enum
+
+import sympy as sp
+
+from symmoran.algebra import nodes
+from symmoran.algebra.numerical import Apart
+from symmoran.algebra.symbols import Label
+from symmoran.codegen.lowering.blocks import Exit
+from symmoran.codegen.lowering.nodes import (
+    INFINITY,
+    NAN,
+    Exp,
+    Greatest,
+    Group,
+    HarmonicGap,
+    Least,
+    Log,
+    Magnitude,
+    Where,
+    compare,
+)
+from symmoran.codegen.lowering.rates import StateRates
+from symmoran.codegen.lowering.subroutines import Scope
+from symmoran.codegen.plans.closed import ClosedRatio
+from symmoran.formulas.recurrences import Numerics
+
+RESULT, EXPONENT = Label("result"), Label("result_exponent")
+
+
+class Output(Enum):
+    """The form in which a result is given."""
+
+    VALUE = "value"
+    LOG = "log"
+    SCALED = "scaled"  # a mantissa and an exponent, for a part of another formula
+
+    @property
+    def names(self) -> tuple[Label, ...]:
+        """Of a block's results."""
+        return (RESULT, EXPONENT) if self is Output.SCALED else (RESULT,)
+
+    def of(self, mantissa: sp.Expr | int, exponent: sp.Expr | int = 0) -> tuple[sp.Expr, ...]:
+        """A block's results for mantissa * exp(exponent)."""
+        mantissa, exponent = sp.sympify(mantissa), sp.sympify(exponent)
+        if self is Output.SCALED:
+            return mantissa, exponent
+        if self is Output.LOG:
+            known = {0: -INFINITY, 1: sp.S.Zero, NAN: NAN, INFINITY: INFINITY}
+            return (known.get(mantissa, Log(mantissa)) + exponent,)
+        return (mantissa if exponent == 0 else mantissa * Exp(exponent),)
+
+
+def part_labels(part: Label) -> tuple[Label, Label]:
+    """The names under which a block finds the mantissa and the exponent of a part."""
+    return Label(f"{part}_mantissa"), Label(f"{part}_exponent")
+
+
+def closed_ratio(
+    rates: StateRates, output: Output, j: Label, k: Label
+) -> tuple[list[Exit], tuple[sp.Expr, ...]]:
+    """The exits and the results for P(k)/P(j), through the kernels of closed.py."""
+    code = rates.code
+    exits = [Exit(compare(j, "==", k), output.of(1))]
+    direction = code.name("direction", Where(compare(j, "<", k), 1, -1))
+    closed = ClosedRatio(rates, code.name("low", Least(j, k)), code.name("high", Greatest(j, k)))
+
+    def finished(logarithm: sp.Expr, *, may_be_infinite: bool) -> tuple[sp.Expr, ...]:
+        if output is not Output.SCALED or not may_be_infinite:
+            return output.of(1, direction * logarithm)
+        signed = code.name("signed_log", direction * logarithm)
+        is_finite = compare(Magnitude(signed), "<", INFINITY)
+        return Where(is_finite, 1, Exp(signed)), Where(is_finite, signed, 0)
+
+    if closed.blocked:
+        values = finished(closed.blocked.values[0], may_be_infinite=True)
+        exits.append(closed.blocked._replace(values=values))
+    logarithm = code.name("log_ratio", closed.value)
+    return exits, finished(logarithm, may_be_infinite=closed.blocked is None)
+
+
+def stated_values(
+    scope: Scope, numerics: Numerics, output: Output, renames: dict[sp.Expr, sp.Expr]
+) -> tuple[list[Exit], tuple[sp.Expr, ...]]:
+    """The exits and the results for outcomes that are made of symbols, states and parts."""
+    code = scope.code
+    for part in numerics.parts:
+        mantissa, exponent = part_labels(part)
+        renames = renames | {part: mantissa * sp.exp(exponent)}
+
+    def prepared(expr: sp.Basic) -> sp.Basic:
+        expr = expr.xreplace({sp.nan: NAN, sp.oo: INFINITY, -sp.oo: -INFINITY})
+        expr = expr.replace(lambda x: isinstance(x, nodes.Held), lambda x: Group(x.args[0]))
+        return _with_harmonic_gaps(expr, code.size).xreplace(renames)
+
+    def results(value: sp.Expr) -> tuple[sp.Expr, ...]:
+        value = prepared(value)
+        if not isinstance(value, Apart):
+            return output.of(*scope.parts(value))
+        inner = scope.inner(value)
+        lowered = output.of(*inner.parts(value.value))
+        return tuple(scope.subroutines.call(inner.subroutine(value.title, x)) for x in lowered)
+
+    *exceptions, last = numerics.outcomes
+    exits = [
+        Exit(scope.condition(prepared(x.condition)), results(x.value), isinstance(x.value, Apart))
+        for x in exceptions
+    ]
+    return exits, results(last.value)
+
+
+def _with_harmonic_gaps(expr: sp.Basic, size: sp.Expr) -> sp.Basic:
+    """The same, with no difference of two harmonic numbers left to cancel in doubles."""
+    if not expr.has(sp.harmonic) or isinstance(expr, sp.harmonic):
+        return expr
+    stand_ins = {x: sp.Dummy() for x in sorted(expr.atoms(sp.harmonic), key=sp.default_sort_key)}
+    if expr.is_Add and len(stand_ins) > 1 and not expr.has(sp.Piecewise):
+        total = expr.xreplace(stand_ins)
+        weights = {number.args[0]: total.diff(x) for number, x in stand_ins.items()}
+        if not sp.Tuple(*weights.values()).has(*stand_ins.values()):
+            rest = total.xreplace(dict.fromkeys(stand_ins.values(), sp.S.Zero))
+            return rest + _sum_by_gaps(weights, size)
+    return expr.func(*[_with_harmonic_gaps(argument, size) for argument in expr.args])
+
+
+def _sum_by_gaps(weights: dict[sp.Expr, sp.Expr], size: sp.Expr) -> sp.Expr:
+    """The sum of weight * H(n), with H(n) as the one nearest to H(N) plus their gap."""
+    base = min(weights, key=lambda n: (sp.count_ops(size - n), not (size - n).is_number))
+    moved = dict(weights)
+    if sp.cancel(sp.Add(*moved.values())) != 0:  # then a small H(n) is better left as it is
+        moved = {n: weight for n, weight in weights.items() if n == base or n.has(size)}
+    gaps = [weight * HarmonicGap(base, n) for n, weight in moved.items() if n != base]
+    kept = [weight * sp.harmonic(n) for n, weight in weights.items() if n not in moved]
+    return sp.Add(*gaps, *kept, sp.factor(sp.Add(*moved.values())) * sp.harmonic(base))

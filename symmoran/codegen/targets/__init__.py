@@ -1,0 +1,1 @@
+"""One folder for each language. The folder is the registry: a target is found by its name."""

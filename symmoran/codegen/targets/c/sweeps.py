@@ -1,0 +1,149 @@
+"""A sweep as C runs it: tables of its terms, and the lines of its quick step."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import sympy as sp
+
+from symmoran.algebra.symbols import Label
+from symmoran.codegen.lowering.chain import POPULATION, REST, STATE
+from symmoran.codegen.lowering.nodes import Group
+from symmoran.codegen.plans.course import Leg, Sequence
+from symmoran.formulas.recurrences import DOWN, INVERSE_ODDS, UP
+
+ODDS, EXCESS = Label("odds"), Label("odds_excess")
+# What a block of cells can hold. With the inverses at hand, a step needs no division.
+CELL_FIELDS = {
+    INVERSE_ODDS: INVERSE_ODDS,
+    ODDS: 1 / INVERSE_ODDS,
+    UP: UP,
+    DOWN: DOWN,
+    Label("over_t_plus"): 1 / UP,
+    Label("over_t_minus"): 1 / DOWN,
+}
+_FIELD_OF = {value: field for field, value in CELL_FIELDS.items()}
+_PLACES = {STATE: "STATE", REST: "REST", POPULATION: "POPULATION"}
+
+
+class Term(NamedTuple):
+    """number * factors. The sequence and the factors are constants of the C code."""
+
+    sequence: str
+    number: sp.Expr
+    factors: tuple[str, ...]
+    value: sp.Expr  # the whole, in the fields of the cells
+
+
+class Step(NamedTuple):
+    """The quick step of one sequence: a function of methods/quick.h."""
+
+    sequence: Sequence
+    verb: str
+    arguments: tuple[sp.Expr, ...]
+
+
+class Unit(sp.Symbol):
+    """The factor that takes the term of this number to the scale of its sequence."""
+
+
+class Sweep:
+    """What the templates need to know of one leg."""
+
+    def __init__(self, leg: Leg, prefix: str, traced: set[Label], *, is_fine: bool) -> None:
+        """traced: sequences that are read along the axis. is_fine: the file has fine steps."""
+        self.leg, self.name, self._is_fine = leg, prefix + leg.name, is_fine
+        self.constant = f"{self.name}_sweep".upper()
+        self.sequences = leg.sequences
+        self.constants = {x.name: f"{prefix}{x.name}".upper() for x in leg.sequences}
+        self.traced = [x.name for x in leg.sequences if x.name in traced]
+        self.starts = self._terms({x.name: x.initial for x in leg.sequences})
+        self.terms = self._terms({x.name: x.forcing for x in leg.sequences})
+        self.has_memory = any(x.power is not None for x in leg.sequences)
+        powers = [x.power for x in leg.sequences if x.power]
+        self.has_gain = bool(powers)
+        # The field whose size shows how fast the sequences can change.
+        self.odds = ODDS if powers and powers[0] < 0 else INVERSE_ODDS
+
+    def _terms(self, values: dict[Label, sp.Expr]) -> list[Term]:
+        return [
+            self._term(name, _in_cells(term))
+            for name, value in values.items()
+            for term in sp.Add.make_args(sp.expand(value.subs(POPULATION - STATE, REST)))
+            if term != 0
+        ]
+
+    def _term(self, name: Label, term: sp.Expr) -> Term:
+        kinds = {field: field.name.upper() for field in CELL_FIELDS} | _PLACES
+        kinds |= {x.name: f"NOW + {self.constants[x.name]}" for x in self.sequences}
+        kinds |= {x.before: f"BEFORE + {self.constants[x.name]}" for x in self.sequences}
+        number, rest = term.as_independent(*kinds, as_Add=False)
+        powers = {base: sp.sympify(n) for base, n in rest.as_powers_dict().items() if base != 1}
+        is_product = number.is_number and powers.keys() <= kinds.keys()
+        if not (is_product and all(n.is_Integer and n > 0 for n in powers.values())):
+            raise NotImplementedError(f"{term} is not a product of whole powers.")
+        factors = [kind for factor, kind in kinds.items() for _ in range(powers.get(factor, 0))]
+        return Term(self.constants[name], number, tuple(factors), term)
+
+    @cached_property
+    def steps(self) -> list[Step]:
+        """One for each sequence, in their order."""
+        return [self._step(sequence) for sequence in self.sequences]
+
+    def _step(self, sequence: Sequence) -> Step:
+        own = self.constants[sequence.name]
+        terms = [Unit(str(n)) * x.value for n, x in enumerate(self.terms) if x.sequence == own]
+        forcing = sp.Add(*terms)
+        if not sequence.power:
+            return Step(sequence, "set" if sequence.power is None else "add", (forcing,))
+        gain = _in_cells(INVERSE_ODDS**sequence.power)
+        excess = (self._excess_of(sequence.power),) * self._is_fine
+        return Step(sequence, "carry", (gain, *excess, forcing))
+
+    def _excess_of(self, power: int) -> sp.Expr:
+        """gain - 1 as a geometric sum, from EXCESS = odds - 1."""
+        odds: sp.Expr = CELL_FIELDS[self.odds]
+        power = -power if self.odds == ODDS else power
+        lower = sp.Add(*[_in_cells(odds**n) for n in range(min(power, 0), max(power, 0))])
+        return sp.sign(power) * EXCESS * (Group(lower) if lower.is_Add else lower)
+
+    @cached_property
+    def step_reads(self) -> set[sp.Symbol]:
+        """The fields, sequences and places that the quick step reads."""
+        return sp.Tuple(*[x for step in self.steps for x in step.arguments]).free_symbols
+
+    @cached_property
+    def start_reads(self) -> set[sp.Symbol]:
+        """The same for the initial values."""
+        return sp.Tuple(*[term.value for term in self.starts]).free_symbols
+
+    @property
+    def inputs(self) -> dict[Label, str]:
+        """What the quick step reads before it changes anything, as C."""
+        state = f"span.first {'+' if self.leg.upward else '-'} n"
+        known = {STATE: state, REST: f"span.size - ({state})", POPULATION: "span.size"}
+        known |= {field: f"cells->rate[{field.name.upper()}][cell]" for field in CELL_FIELDS}
+        known[EXCESS] = "is_fine ? cells->excess[cell] : 0.0"
+        known |= {x.before: f"value_of(x, {self.constants[x.name]})" for x in self.sequences}
+        return {name: text for name, text in known.items() if name in self.step_reads}
+
+    @property
+    def uses_cells(self) -> bool:
+        """Whether the quick step reads or writes any."""
+        return bool(self.traced or self.step_reads & CELL_FIELDS.keys())
+
+    def is_product(self, name: Label) -> bool:
+        """Whether no sum goes into this sequence."""
+        (own,) = [x for x in self.sequences if x.name == name]
+        sources = [x.name for x in self.sequences if own.forcing.has(x.name, x.before)]
+        is_sum = own.forcing.is_Add or (own.power is not None and own.forcing != 0)
+        return not is_sum and all(map(self.is_product, sources))
+
+
+def _in_cells(product: sp.Expr) -> sp.Expr:
+    """A product of powers, with each rate that divides it as a field that multiplies."""
+    return sp.Mul(
+        *[
+            _FIELD_OF[1 / base] ** -power if base in CELL_FIELDS and power < 0 else base**power
+            for base, power in product.as_powers_dict().items()
+        ]
+    )

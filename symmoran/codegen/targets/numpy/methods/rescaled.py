@@ -1,0 +1,119 @@
+"""The quick way, for numbers that would leave the range of a double."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from symmoran.codegen.targets.numpy.methods.interface import (
+    NEEDS_BOTH_RATES,
+    Game,
+    Numbers,
+    Sequences,
+    Shape,
+    Sweep,
+)
+from symmoran.codegen.targets.numpy.methods.quick import (
+    _PLAIN_RUN,
+    _QUICK_SIZE,
+    _SHORTEST_RUN,
+    _Quick,
+)
+from symmoran.codegen.targets.numpy.methods.runs import _Run
+from symmoran.codegen.targets.numpy.methods.visits import _VISITED_AT_ONCE
+from symmoran.codegen.targets.numpy.methods.way import _CACHED
+from symmoran.codegen.targets.numpy.methods.wide import _Wide
+
+# Under strong selection the quick way goes on in short runs, with a new scale for each.
+_RUN_RANGE = 300  # the log of how far a number may move from its scale within a run
+
+
+class _RescaledRun(_Run):
+    def through(self, sweep: Sweep, *state_and_rates: Numbers) -> Sequences:
+        return sweep.advance(self, *[_Wide(x, 0.0) for x in state_and_rates])
+
+    def recur(
+        self, name: str, power: int, forcing: Numbers = None, feeds_others: bool = True
+    ) -> tuple:
+        """The same as in plain doubles, on the larger scale of x before and the forcing."""
+        before = self.last[name]
+        self.last[name], scale = before.mantissa, before.exponent
+        if forcing is not None:
+            forcing = _Wide.of(forcing)
+            scale = np.maximum(scale, forcing.exponent)
+            self.last[name] = before.mantissa * np.exp(before.exponent - scale)
+            forcing = forcing.mantissa * np.exp(forcing.exponent - scale)
+        values, values_before = super().recur(name, power, forcing, feeds_others)
+        self.last[name] = _Wide(self.last[name], scale).normal()
+        return _Wide(values, scale), _Wide(values_before, scale)
+
+
+class _Rescaled(_Quick):
+    """A sequence is a wide number, with one exponent for each game and run."""
+
+    on_range = "ignore"
+
+    @classmethod
+    def capacity(cls, game: Game, size: Numbers, count: int) -> int:
+        """How many games to take at a time; 0 if this way does not suit."""
+        return (count if size <= _PLAIN_RUN else _CACHED // _SHORTEST_RUN) * (size <= _QUICK_SIZE)
+
+    def solve(self, states: list) -> tuple:
+        """The result, and for each game whether it holds."""
+        size, (count,) = self.game.size, self.columns
+        # Each run has its overhead. Games that need more runs than these are left to the next way.
+        most_runs = 5 + count * min(size, _VISITED_AT_ONCE) / 400
+        shortest = max(size / most_runs, 1 if size <= _PLAIN_RUN else _SHORTEST_RUN)
+        lengths = self.longest_runs(shortest)
+        self.is_open = self.is_open & (lengths >= shortest)
+        if not self.is_open.any():
+            return np.nan, self.is_open
+        self.length = int(min(self.length, lengths[self.is_open].min()))
+        return super().solve(states)
+
+    def longest_runs(self, shortest: Numbers) -> Numbers:
+        """For each game, the number of states over which nothing can leave `_RUN_RANGE`."""
+        game, size, power = self.game, int(self.game.size), max(self.game.highest_power, 1)
+        steepest = farthest = np.zeros(self.columns)
+        if game.has_ends:
+            farthest = farthest + abs(np.log(game.leave_zero)) + abs(np.log(game.leave_full))
+        for first in range(1, size, self.length):
+            states, (*rates, inverse_odds) = self.rates_on(first, min(first + self.length, size), 1)
+            if NEEDS_BOTH_RATES and hasattr(game, "both_rates"):
+                rates = game.both_rates(*states)
+            steepest = np.maximum(steepest, _largest_log(inverse_odds))
+            for rate in rates:
+                farthest = np.maximum(farthest, _largest_log(rate))
+            if not (shortest * power * steepest < _RUN_RANGE).any():
+                break
+        return (_RUN_RANGE - max(power, 2) * farthest) / (power * steepest)
+
+    def walk(self, last: Sequences, inverse_odds: Numbers, shape: Shape, is_read: bool) -> _Run:
+        return _RescaledRun(self.game, last, inverse_odds, shape, is_read)
+
+    def begin(self, sweep: Sweep, origin: float) -> Sequences:
+        return {name: _Wide.of(x).normal() for name, x in sweep.begin(self, origin).items()}
+
+    def row(self, values: Numbers, index: int) -> Numbers:
+        return _Wide(super().row(values.mantissa, index), values.exponent).normal()
+
+    def table(self, length: int, initial: Numbers) -> Numbers:
+        return _Wide(
+            super().table(length, initial.mantissa), super().table(length, initial.exponent)
+        )
+
+    def enter(self, table: Any, rows: Any, values: Numbers) -> None:
+        table.mantissa[rows], table.exponent[rows] = values.mantissa, values.exponent
+
+    def look_up(self, table: Any, distances: Numbers) -> Numbers:
+        mantissa = super().look_up(table.mantissa, distances)
+        return _Wide(mantissa, super().look_up(table.exponent, distances)).normal()
+
+
+def _largest_log(values: Numbers) -> Numbers:
+    """For each column, the largest size of a logarithm."""
+    if values is None:
+        return 0
+    values = np.atleast_2d(values)
+    return np.maximum(np.log(values.max(axis=0)), -np.log(values.min(axis=0)))
