@@ -8,7 +8,7 @@ import pytest
 from hypothesis import settings
 
 from symmoran.errors import CompilerError
-from tests.languages import program
+from tests.helpers.languages import program
 
 gc.set_threshold(200_000)  # searching SymPy's caches for garbage would take a fifth of the time
 matplotlib.use("Agg")

@@ -1,4 +1,4 @@
-"""A target is a folder of `targets` whose `TARGET` says how to write, and perhaps run, one language."""
+"""A target is a folder whose `TARGET` says how to write, and perhaps run, one language."""
 
 import pkgutil
 from collections.abc import Callable, Mapping

@@ -1,1 +1,1 @@
-"""The numeric methods of the mpmath target. `codegen/writing/linking.py` copies them into exports."""
+"""The numeric methods of the mpmath target, which are linked into its exports."""

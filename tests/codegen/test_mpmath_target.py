@@ -1,0 +1,40 @@
+"""The mpmath target against direct products, for every quantity and every rule."""
+
+import math
+
+import mpmath
+import numpy as np
+import pytest
+
+import symmoran as sm
+from symmoran.check.evaluators import arguments_of
+from symmoran.check.points import ALLOWED, worst_error
+from tests.helpers import language_cases as cases
+from tests.helpers.languages import is_positive
+
+
+@pytest.mark.parametrize(
+    "group", [cases.of_every_quantity, cases.of_every_rule, cases.of_zeros_and_narrow_features]
+)
+def test_against_direct_products(group):
+    for formula, points in group():
+        log = is_positive(points)
+        evaluator = sm.lambdify(formula, "mpmath", log=log)
+        found = [(x, float(evaluator(*arguments_of(x)))) for x in points if x.size <= 50]
+        error, where = worst_error((x, value if log else x.log_of(value)) for x, value in found)
+        assert error <= ALLOWED, (formula.quantity, str(where))
+
+
+def test_a_series_at_the_ends_meets_no_pole():
+    series = sm.weak_selection(sm.fixation_time(sm.moran("3,0,5,1", w="w"), "m", False))
+    doubled = sm.combine("2*x", x=series)
+    for formula in (series, doubled):
+        assert list(sm.lambdify(formula, "mpmath")(N=100, w=1e-4, m=[0, 100])) == [0, 0]
+
+
+def test_a_masked_entry_is_missing():
+    evaluator = sm.lambdify(sm.fixation_probability(sm.moran("r,r,1,1", N=2)), "mpmath")
+    with mpmath.workdps(30):
+        known, missing = evaluator(np.ma.masked_array([3, 3], [False, True]))
+    assert known == 0.75
+    assert math.isnan(missing)

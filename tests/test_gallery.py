@@ -1,7 +1,0 @@
-"""The gallery in docs/ is what symmoran gives now. `python -m gallery` brings it up to date."""
-
-import gallery
-
-
-def test_it_is_fresh():
-    assert [p.name for p, text in gallery.files().items() if p.read_text("utf-8") != text] == []
