@@ -6,6 +6,7 @@ import subprocess
 
 import pytest
 
+import symmoran as sm
 from symmoran.check.evaluators import arguments_of
 from symmoran.check.points import worst_error
 from symmoran.codegen.plans.plan import Plan
@@ -94,6 +95,14 @@ def results_in(target, folder, calls):
         lines.append(f"show({name}({', '.join(columns)}));")
     sources = {n: bare_source(formula, target, n, log) for (formula, log), n in names.items()}
     return RUNNERS[target](folder, sources, "\n".join(lines))
+
+
+def values_in(target, folder, calls):
+    """For each (formula, log, arguments), its one result in any target that has numbers."""
+    if target in RUNNERS:
+        return [x for (x,) in results_in(target, folder, [(f, log, [x]) for f, log, x in calls])]
+    evaluators = {(f, log): sm.lambdify(f, target, log=log) for f, log, _ in calls}
+    return [float(evaluators[formula, log](*row)) for formula, log, row in calls]
 
 
 def worst_in(target, folder, cases):

@@ -19,9 +19,10 @@ from symmoran.codegen.lowering.nodes import (
     Least,
     Log,
     Magnitude,
-    Where,
     compare,
+    with_constants_of_doubles,
 )
+from symmoran.codegen.lowering.pieces import lowered_pieces
 from symmoran.model.chain import BACKGROUND, INTENSITY, SIZE, Chain
 from symmoran.model.domain import is_linear
 from symmoran.model.groups import GroupMean
@@ -99,7 +100,7 @@ class Lowering:
     def value(self, expr: sp.Basic, hint: str = "term") -> sp.Basic:
         """The expression in terms of lines. Powers of N and N - 1 stay outside, to cancel."""
         if expr not in self._done:
-            self._done[expr] = self._lower(expr, hint)
+            self._done[expr] = with_constants_of_doubles(self._lower(expr, hint))
         return self._done[expr]
 
     def of_arguments(self, expr: sp.Expr) -> sp.Basic:
@@ -137,10 +138,7 @@ class Lowering:
         if isinstance(expr, Spread):
             return self.value(expr.spelled_out())
         if isinstance(expr, sp.Piecewise):
-            result = self.value(expr.args[-1].expr)
-            for piece in expr.args[-2::-1]:
-                result = Where(self.value(piece.cond), self.value(piece.expr), result)
-            return result
+            return lowered_pieces(self, expr)
         if expr.is_Relational and is_varying and self.is_linear(gap := expr.lhs - expr.rhs):
             form = linear_form(self.whole(gap))
             if all(part.is_Rational for part in form[:3]):  # whole numbers decide a tie rightly

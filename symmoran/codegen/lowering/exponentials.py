@@ -17,6 +17,7 @@ from symmoran.codegen.lowering.nodes import (
     Where,
     compare,
 )
+from symmoran.codegen.lowering.pieces import kept_whole
 
 
 class Scaled(NamedTuple):
@@ -38,7 +39,7 @@ class Scaled(NamedTuple):
 
     def raised(self, power: sp.Expr) -> "Scaled":
         """To a rational power."""
-        return Scaled(self.mantissa**power, self.level * power, self.shift * power)
+        return Scaled(kept_whole(self.mantissa) ** power, self.level * power, self.shift * power)
 
 
 class Exponentials:
@@ -52,6 +53,7 @@ class Exponentials:
         self.code, self._is_thorough, self._is_plain = code, is_thorough, is_plain
         self._done: dict[sp.Expr, Scaled] = {}
         self.inner_exponents: list[sp.Expr] = []  # lowered: of exponentials left in mantissas
+        self.exponents_of_game: list[sp.Expr] = []  # lowered: of each `growth` without the state
         self.levels: list[sp.Expr] = []  # every exponent met, not lowered
 
     def split(self, expr: sp.Expr) -> Scaled:
@@ -79,7 +81,10 @@ class Exponentials:
         if exponent == 0:
             return sp.S.One
         sign = -1 if exponent.could_extract_minus_sign() else 1
-        return self.code.name("growth", Exp(sign * exponent)) ** sign
+        growth = self.code.name("growth", Exp(sign * exponent))
+        if not self.code.varies(exponent):
+            self.exponents_of_game.append(sign * exponent)
+        return growth**sign
 
     def _split(self, expr: sp.Expr) -> Scaled:
         if isinstance(expr, Named):

@@ -76,6 +76,12 @@ class HarmonicGap(Operation):
     name = "harmonic_gap"
 
 
+class Tabulated(Operation):
+    """From (state, the number at state 0, that at state 1, ...). It stands on a line of its own."""
+
+    name = "tabulated"
+
+
 class Blocked(Operation):
     """From (first, last): a state of this range at which a rate is zero. See recurrences.Wall."""
 
@@ -129,6 +135,11 @@ class Constant(Operation):
 
 
 INFINITY, NAN = Constant(1), Constant(0)
+
+
+def with_constants_of_doubles(expr: sp.Basic) -> sp.Basic:
+    """With 1/0 and 0/0, which SymPy would spread over all that they touch, as doubles have them."""
+    return expr.xreplace({sp.zoo: INFINITY, sp.nan: NAN})
 
 
 def compare(left: sp.Expr | int, relation: str, right: sp.Expr | int) -> sp.Basic:

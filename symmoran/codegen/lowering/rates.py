@@ -25,6 +25,7 @@ from symmoran.codegen.lowering.nodes import (
     Where,
     compare,
 )
+from symmoran.codegen.lowering.pieces import kept_whole
 from symmoran.formulas.formula import Formula
 from symmoran.formulas.recurrences import DOWN, INVERSE_ODDS, UP
 from symmoran.model.chain import MUTATION, SIZE
@@ -33,6 +34,7 @@ IS_OPEN, LOG_ODDS = Label("is_open"), Label("log_odds")
 IS_OPEN_HERE = Label("is_open_here")
 UP_EXPONENT, DOWN_EXPONENT = Label("t_plus_exponent"), Label("t_minus_exponent")
 UP_IS_NEGATIVE, DOWN_IS_NEGATIVE = Label("t_plus_is_negative"), Label("t_minus_is_negative")
+_LARGEST_EXPONENT = 700  # whose exponential, and its inverse, keep all digits in a double
 
 
 class StateRates:
@@ -224,7 +226,7 @@ class StateRates:
         It holds where both rates are positive, and may overflow.
         """
         up, down, common = map(self.plain.split, self._split)
-        quotient = self.bottom / self.top if self.top != 0 else INFINITY
+        quotient = self.bottom / kept_whole(self.top) if self.top != 0 else INFINITY
         odds = Scaled(quotient, -self._growth.level, -self._growth.shift)
         rates = {UP: up.times(common), DOWN: down.times(common), INVERSE_ODDS: odds}
         for part, name in ((common, "total"), (up, "gain"), (down, "loss")):
@@ -243,6 +245,16 @@ class StateRates:
         if checks and (is_open := self.open_at_state) != sp.true:
             results[IS_OPEN_HERE] = is_open
         return self._block(results, [])
+
+    def open_game(self) -> list[sp.Basic]:
+        """What the game must meet for plain values to hold.
+
+        An exponential of the game is computed before any way looks out for the range of a double.
+        """
+        self.plain_value(UP * DOWN * INVERSE_ODDS)  # which meets them all
+        exponents = dict.fromkeys(self.plain.exponents_of_game)
+        in_range = [compare(Magnitude.of(x), "<", _LARGEST_EXPONENT) for x in exponents]
+        return [*self.constraints.open_game(), *in_range]
 
     @cached_property
     def open_at_state(self) -> sp.Basic:

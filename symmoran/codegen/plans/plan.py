@@ -217,7 +217,7 @@ class Plan:
         ends = [mantissa * self.rates.plain.growth(x) for mantissa, x in self.rates.ends]
         values: dict[Label, sp.Basic] = dict(zip((LEAVE_ZERO, LEAVE_FULL), ends))
         tests = [compare(end, ">", _SMALLEST_PLAIN_RATE) for end in ends]
-        values[IS_OPEN] = AllOf.of(*tests, *self.rates.constraints.open_game())
+        values[IS_OPEN] = AllOf.of(*tests, *self.rates.open_game())
         return {name: Line(name, value) for name, value in values.items()}
 
     @cached_property

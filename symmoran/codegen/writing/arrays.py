@@ -135,6 +135,9 @@ class ArrayPrinter(Printer):
             return f"{name}({self.listed(arguments[:4])}, {self.list_of(arguments[4:])})"
         return super().call(name, *arguments)
 
+    def tabulated(self, state: sp.Expr, numbers: Iterable[sp.Basic]) -> str:
+        return f"tabulated({self.text(state)}, c({self.listed(numbers)}))"
+
     def _folded(self, function: str, operands: list[sp.Expr]) -> str:
         first, *rest = map(self.text, operands)
         for operand in rest:

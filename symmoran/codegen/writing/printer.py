@@ -22,7 +22,9 @@ from symmoran.codegen.lowering.nodes import (
     Constant,
     Group,
     Operation,
+    Tabulated,
     Where,
+    with_constants_of_doubles,
 )
 from symmoran.errors import SymmoranError
 
@@ -100,8 +102,12 @@ class Printer:
         return self._operation(expr)
 
     def _operation(self, expr: sp.Basic) -> str:
+        if expr in (sp.zoo, sp.nan):  # a quotient by a rate that is zero
+            expr = with_constants_of_doubles(expr)
         if isinstance(expr, Constant):
             return self.nan if expr == NAN else self.infinity
+        if isinstance(expr, Tabulated):
+            return self.tabulated(expr.args[0], expr.args[1:])
         if isinstance(expr, Group):
             return self.operand(expr.args[0])
         if isinstance(expr, Where):
@@ -169,6 +175,10 @@ class Printer:
 
     def where(self, condition: sp.Basic, value: sp.Expr, otherwise: sp.Expr) -> str:
         return self.call("where", *without_negation(condition, value, otherwise))
+
+    def tabulated(self, state: sp.Expr, numbers: Iterable[sp.Basic]) -> str:
+        """The entry of a list at a state."""
+        return f"{self.functions['tabulated']}({self.text(state)}, [{self.listed(numbers)}])"
 
     def body(self, block: Block) -> str:
         """The statements that leave the block's results in their variables."""

@@ -10,7 +10,7 @@ import sympy as sp
 from symmoran.algebra.split import factors_of
 from symmoran.algebra.symbols import Label
 from symmoran.codegen.lowering.blocks import Block, Exit, Line
-from symmoran.codegen.lowering.nodes import Blocked, Operation
+from symmoran.codegen.lowering.nodes import Blocked, Operation, Tabulated
 from symmoran.codegen.targets.c.sweeps import Unit
 from symmoran.codegen.writing.printer import Printer, broken, without_negation
 
@@ -73,6 +73,14 @@ class CPrinter(Printer):
         kind = "double" if isinstance(line.value, sp.Expr) else "int"
         is_overwritten = line.name in block.results and bool(block.exits) and not self.exits_early
         return f"{'' if is_overwritten else 'const '}{kind} {self.name(line.name)}"
+
+    def statement(self, left: str, value: sp.Basic, comment: str = "") -> list[str]:
+        if not isinstance(value, Tabulated):
+            return super().statement(left, value, comment)
+        (state, *numbers), table = value.args, f"{left.split()[-1]}_by_state"
+        listing = self.lines(f"static const double {table}[] = {{{self.listed(numbers)}}};")
+        index = f"(int)lane_min(lane_max(0.0, {self.text(state)}), {len(numbers) - 1}.0)"
+        return [*listing.split("\n"), f"{left} = {table}[{index}];"]
 
     def leave(self, leaving: Exit) -> list[str]:
         answer = [f"    {line}" for line in self.returned(leaving.values).split("\n")]

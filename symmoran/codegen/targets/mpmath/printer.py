@@ -1,5 +1,6 @@
 """The syntax of mpmath, and the blocks that its templates print."""
 
+from collections.abc import Iterable
 from typing import ClassVar
 
 import sympy as sp
@@ -42,6 +43,10 @@ class MpmathPrinter(python.ScalarPrinter):
             rate, *ends = expr.args
             return f'walk.{expr.name}("{rate}", {", ".join(map(self._term, ends))})'
         return super()._operation(expr)
+
+    def tabulated(self, state: sp.Expr, numbers: Iterable[sp.Basic]) -> str:
+        listed = ", ".join(f"({_integer(x.p)}, {_integer(x.q)})" for x in numbers)
+        return f"_tabulated({self.text(state)}, [{listed}])"
 
     def returned(self, value: sp.Expr) -> str:
         """The statement that returns the value."""

@@ -22,7 +22,8 @@ from symmoran.codegen.writing.target import Target
 _UFUNCS = {name: f"np.{name}" for name in "log exp expm1 sqrt tanh power floor where".split()}
 _KERNELS = {
     name: f"_{name}"
-    for name in "log_quotient log_rising log_factorial harmonic harmonic_gap group_mean".split()
+    for name in """log_quotient log_rising log_factorial harmonic harmonic_gap group_mean
+    tabulated""".split()
 }
 # Of the game's class, whose fields the parameters may become.
 _METHODS = frozenset(

@@ -23,6 +23,8 @@ def _power(x: mp.mpf, y: mp.mpf) -> mp.mpf:
 
 def _log_quotient(top: mp.mpf, bottom: mp.mpf, gap: mp.mpf) -> mp.mpf:
     """log(top/bottom), given gap = top - bottom without cancellation."""
+    if not (top > 0 and bottom > 0):
+        return _log(top) - _log(bottom)
     return mp.log1p(gap / bottom) if gap > 0 else -mp.log1p(-gap / top)
 
 
@@ -47,6 +49,12 @@ def _harmonic(n: mp.mpf) -> mp.mpf:
 def _harmonic_gap(m: mp.mpf, n: mp.mpf) -> mp.mpf:
     """The guard digits outlast this difference."""
     return _harmonic(n) - _harmonic(m)
+
+
+def _tabulated(i: mp.mpf, fractions: list) -> mp.mpf:
+    """The entry of a list at a state."""
+    top, bottom = fractions[int(i)]
+    return mp.mpf(top) / bottom
 
 
 def _group_mean(

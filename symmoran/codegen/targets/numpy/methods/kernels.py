@@ -138,4 +138,9 @@ def _group_mean(
     return np.where(abs(total) < 4e-15 * size, 0.0, total / weight)  # a tie, but for rounding
 
 
+def _tabulated(i: Numbers, numbers: list) -> Numbers:
+    """The entry of a list at each state."""
+    return np.array(numbers, float).take(np.asarray(i).astype(int), mode="clip")
+
+
 _NUMBERS = frozenset({float, int, np.float64, np.int64})

@@ -70,6 +70,13 @@ group_mean <- function(type_a, type_b, removed, draws, payoffs) {
   total / weight * (abs(total) >= 4e-15 * bulk)  # zero is a tie, but for rounding
 }
 
+# The entry of a list at each state. The list begins with the state 0.
+tabulated <- function(i, numbers) {
+  found <- i
+  found[seq_along(i)] <- numbers[pmin(pmax(floor(i), 0), length(numbers) - 1) + 1]
+  found
+}
+
 # These entries of a column. A single number stands for all.
 pick <- function(x, rows) {
   if (length(x) > 1) x <- x[rows]
