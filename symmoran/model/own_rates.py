@@ -9,6 +9,7 @@ import sympy as sp
 
 from symmoran.algebra.symbols import Label, at, by_name, i
 from symmoran.errors import SymmoranError, TooLargeError, checks_keywords, limits, quoted, warn
+from symmoran.model.brackets import split
 from symmoran.model.builder import Parts
 from symmoran.model.chain import SIZE, Chain, own_constraints
 from symmoran.model.game_text import read_list
@@ -31,7 +32,8 @@ def birth_death(
     """A chain on the states 0 to N from your own rates, which may be any that are not negative.
 
     t_plus, t_minus: SymPy expressions or text in the state and in `N`, or lists with one entry
-        for each state from 0 to N. T+(N) and T-(0) are never used.
+        for each state from 0 to N. T+(N) and T-(0) are never used. With N, lists may leave
+        those two out, or hold the states 1 to N - 1 alone; the ends then absorb.
     mu: if given, the rate out of i = 0 and N and across blocked steps, as in `moran`.
     state: the name of the state in the rates.
     continuous: whether the rates are per unit of time, and not probabilities per step. Only the
@@ -66,6 +68,8 @@ def _as_expressions(given: dict[str, Any], N: Any) -> tuple[sp.Expr, sp.Expr, An
     if lists:
         N = _size_of(lists, N)
         for name, values in lists.items():
+            if len(values) == N - 1:  # the interior alone, so the ends absorb
+                values = [sp.S.Zero, *values, sp.S.Zero]
             first = 1 if name == "t_minus" and len(values) == N else 0
             rates[name] = _tabulated(values, first)
     return rates["t_plus"], rates["t_minus"], N
@@ -73,7 +77,7 @@ def _as_expressions(given: dict[str, Any], N: Any) -> tuple[sp.Expr, sp.Expr, An
 
 def _read_rate(rate: Any, what: str) -> sp.Expr | list[sp.Expr]:
     if isinstance(rate, str):
-        has_commas = re.fullmatch(r"\s*\[.*[,;].*\]\s*|[^(\[{]*,[^(\[{]*,.*", rate, re.S)
+        has_commas = re.fullmatch(r"\s*\[.*[,;].*\]\s*", rate, re.S) or len(split(rate, ",")) > 2
         is_list = has_commas and not re.fullmatch(r"\s*\d{1,3}(,\d{3})+\s*", rate)  # 1,000,000
         return read_list(rate, what) if is_list else read_value(rate, what)
     if isinstance(rate, Iterable | sp.MatrixBase) and getattr(rate, "shape", None) != ():
@@ -87,21 +91,21 @@ def _read_rate(rate: Any, what: str) -> sp.Expr | list[sp.Expr]:
 
 
 def _size_of(lists: dict[str, list[sp.Expr]], N: Any) -> int:
-    """Lists run over the states 0 to N; with N given, they may leave out T+(N) and T-(0)."""
+    """Lists run over the states 0 to N; with N given, they may leave out one end or both."""
     lengths = sorted({len(values) for values in lists.values()})
     size = sp.Integer(lengths[-1] - 1) if N is None else read_count(N, "N")
-    allowed = {size + 1} if N is None else {size, size + 1}
+    allowed = {size + 1} if N is None else {size - 1, size, size + 1} - {0}
     if not size.is_Integer or size < 1 or not allowed.issuperset(lengths):
         raise SymmoranError(
             "A list of rates has one entry for each state from 0 to N, but there are"
             f" {' and '.join(map(str, lengths))}{'' if N is None else f', and N is {size}'}."
-            " With a number for N, T+(N) and T-(0) may be left out."
+            " With a number for N, T+(N) and T-(0) may be left out, or both ends of both lists."
         )
     unused = [values[-1 if name == "t_plus" else 0] for name, values in lists.items()]
     if N is None and any(unused):
         warn(
             f"The lists are read as the states 0 to {size}, so T+({size}) and T-(0) are not used."
-            f" If t_minus begins at state 1, pass N={size + 1}."
+            f" If t_minus begins at state 1, pass N={size + 1}; if both do, N={size + 2}."
         )
     return int(size)
 
@@ -155,6 +159,12 @@ def _warn_of_slips(rates: sp.Tuple, model: Parts) -> None:
                 f" state, pass state={symbol.name!r} (--state {symbol.name})."
             )
             return
+    # Constant rates such as 1/2 + s/N are common, and have no value at N = 0.
+    if rates.has(SIZE) and not rates.xreplace({SIZE: sp.S.Zero}).has(sp.zoo, sp.nan):
+        warn(
+            "The rates do not hold the state i, so they are constant: N is the largest state. If N"
+            " is your state, pass state='N' (--state N), and a number or another name as N=."
+        )
 
 
 def _at_end(rate: sp.Expr, state: sp.Expr | int, what: str) -> sp.Expr:

@@ -7,11 +7,10 @@ import re
 from collections.abc import Callable
 
 import sympy as sp
-from sympy.printing.latex import greek_letters_set
 
 from symmoran.errors import SymmoranError, TooLargeError, limits, quoted, suggestion
 from symmoran.model.guards import checked_binomial, checked_exp, checked_factorial, checked_power
-from symmoran.model.tokens import Token, decimal_value, normalise, tokenise
+from symmoran.model.tokens import Token, decimal_value, is_greek, normalise, tokenise
 
 _FUNCTIONS: dict[str, Callable[..., sp.Expr]] = {
     "exp": checked_exp,
@@ -20,12 +19,18 @@ _FUNCTIONS: dict[str, Callable[..., sp.Expr]] = {
     "sqrt": sp.sqrt,
     "abs": sp.Abs,
     "tanh": sp.tanh,
-    "min": sp.Min,
-    "max": sp.Max,
+    **dict.fromkeys(("min", "minimum", "pmin"), sp.Min),
+    **dict.fromkeys(("max", "maximum", "pmax"), sp.Max),
+    **dict.fromkeys(("pow", "power"), checked_power),
+    "expm1": lambda x: checked_exp(x) - 1,
+    "log1p": lambda x: sp.log(1 + x),
+    "expit": lambda x: 1 / (1 + checked_exp(-x)),
     "factorial": checked_factorial,
     **dict.fromkeys(("binomial", "binom", "choose", "comb"), checked_binomial),
 }
 _RELATIONS = {"<": sp.Lt, "<=": sp.Le, ">": sp.Gt, ">=": sp.Ge, "==": sp.Eq, "!=": sp.Ne}
+_JOINTS = ("&", "and", "|", "or")
+_OF_CONDITIONS = {*_RELATIONS, *_JOINTS, "Eq", "Ne"}
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
 _NOT_FINITE = {"nan", "inf", "infinity", "oo", "zoo"}
 _WORDS = {"if", "else", "and", "or", "not", "for", "import"}
@@ -127,6 +132,11 @@ class _Parser:
 
     def atom(self) -> sp.Expr:
         token = self.next
+        if self.brackets_a_condition():  # as in (i < 5)*2
+            self.require("(")
+            holds = self.condition()
+            self.require(")")
+            return sp.Piecewise((1, holds), (0, True))
         if opening := self.take(*_CLOSING):
             value = self.sum()
             self.require(_CLOSING[opening])
@@ -145,7 +155,7 @@ class _Parser:
             return checked_binomial(self.group(), self.group())
         if name == "sqrt":
             return sp.sqrt(self.group())
-        if name not in _FUNCTIONS and name.partition("_")[0].lower() not in greek_letters_set:
+        if name not in _FUNCTIONS and not is_greek(name.partition("_")[0]):
             raise SymmoranError(f"the LaTeX command {quoted(name)} is not understood")
         return self.name(name)
 
@@ -158,27 +168,59 @@ class _Parser:
     def name(self, name: str) -> sp.Expr:
         if name.lower() in _NOT_FINITE:
             raise SymmoranError("values must be finite")
-        if self.next.text != "(" or _is_one_letter(name):
+        is_function = name.lower() in _FUNCTIONS
+        if self.next.text == "[" and not is_function:
+            return self.indexed(name)
+        if self.next.text not in (_CLOSING if is_function else ["("]) or _is_one_letter(name):
             return sp.Symbol(name)
+        if name.lower() in ("where", "ifelse"):
+            return self.choice()
         if name.lower() == "piecewise":
             return sp.Piecewise(*self.listed(self.piece))
-        if name.lower() not in _FUNCTIONS:
+        if not is_function:
             raise SymmoranError(
                 f"{quoted(name)} is not a known function.{suggestion(name, _FUNCTIONS)} There are"
-                f" {', '.join(_FUNCTIONS)} and Piecewise; for a product, write a *"
+                " exp, log, sqrt, abs, tanh, min, max, factorial, binomial and Piecewise; for a"
+                " product, write a *"
             )
         arguments = self.listed(self.sum)
-        count = 2 if _FUNCTIONS[name.lower()] is checked_binomial else 1
-        if len(arguments) != count and name.lower() not in ("min", "max"):
+        function = _FUNCTIONS[name.lower()]
+        count = 2 if function in (checked_binomial, checked_power) else 1
+        if len(arguments) != count and function not in (sp.Min, sp.Max):
             raise SymmoranError(f"{name} takes {'one argument' if count == 1 else 'two arguments'}")
-        return _FUNCTIONS[name.lower()](*arguments)
+        return function(*arguments)
+
+    def indexed(self, name: str) -> sp.Expr:
+        """p[0] is the symbol p_0, and A[0, 1] or A[0][1] is A_0_1."""
+        indices: list[sp.Expr] = []
+        while self.next.text == "[":
+            indices += self.listed(self.sum)
+        if not all(index.is_Integer and index >= 0 for index in indices):
+            raise SymmoranError(
+                f"an index of {name} must be a whole number, as in {name}[0]. Give rates that"
+                " differ by state as a list; for a product, write a *"
+            )
+        return sp.Symbol("_".join([name, *map(str, indices)]))
+
+    def choice(self) -> sp.Expr:
+        """NumPy's where(condition, x, y), which is R's ifelse."""
+        self.require("(")
+        holds = self.condition()
+        self.require(",")
+        then = self.sum()
+        self.require(",")
+        otherwise = self.sum()
+        self.require(")")
+        return sp.Piecewise((then, holds), (otherwise, True))
 
     def listed(self, item: Callable[[], sp.Basic]) -> list[sp.Basic]:
-        self.require("(")
+        opening = self.take(*_CLOSING)
+        if not opening:
+            self.require("(")
         items = [item()]
         while self.take(","):
             items.append(item())
-        self.require(")")
+        self.require(_CLOSING[opening])
         return items
 
     def piece(self) -> tuple[sp.Expr, sp.Basic]:
@@ -191,7 +233,7 @@ class _Parser:
 
     def condition(self) -> sp.Basic:
         alternatives = [[self.comparison()]]
-        while joint := self.take("&", "and", "|", "or"):
+        while joint := self.take(*_JOINTS):
             if joint in ("|", "or"):
                 alternatives.append([])
             alternatives[-1].append(self.comparison())
@@ -202,7 +244,7 @@ class _Parser:
             return sp.true
         if relation := self.take("Eq", "Ne"):
             return {"Eq": sp.Eq, "Ne": sp.Ne}[relation](*self.listed(self.sum))
-        if self.brackets_a_condition():
+        if self.brackets_a_condition() and not self.is_calculated_with():
             self.descend()
             self.require("(")
             inner = self.condition()
@@ -218,18 +260,30 @@ class _Parser:
             raise SymmoranError(f"expected a comparison such as i < N/2 {self.place()}")
         return sp.And(*links)
 
-    def brackets_a_condition(self) -> bool:
-        depth = 0
-        for token in self.tokens[self.position :]:
-            depth += (token.text == "(") - (token.text == ")")
-            if depth <= 0:
+    def bracketed(self) -> list[tuple[Token, int]]:
+        """The tokens within the round bracket that comes next, each with its depth in it."""
+        inside, depth = [], 0
+        for token in self.tokens[self.position :] if self.next.text == "(" else ():
+            depth += (token.text in _CLOSING) - (token.text in _CLOSING.values())
+            if depth == 0:
                 break
-            if token.text in _RELATIONS or token.text in ("Eq", "Ne"):
-                return True
-        return False
+            inside.append((token, depth))
+        return inside[1:]
+
+    def brackets_a_condition(self) -> bool:
+        """Whether a bracket comes next that holds a condition, and not just a value with one."""
+        inside = self.bracketed()
+        while len(inside) > 2 and all(depth > 1 for _, depth in inside[:-1]):
+            inside = [(token, depth - 1) for token, depth in inside[1:-1]]  # ((i < 5))
+        return any(depth == 1 and token.text in _OF_CONDITIONS for token, depth in inside)
+
+    def is_calculated_with(self) -> bool:
+        """Whether the bracket that comes next is the first factor or term of a longer value."""
+        after = self.tokens[min(self.position + len(self.bracketed()) + 2, len(self.tokens) - 1)]
+        return after.kind != "end" and after.text not in (")", ",", *_JOINTS)
 
 
 def _is_one_letter(name: str) -> bool:
     """Whether name(...) is a product, as in i(N-i) or beta(a-b). gamma(...) could be either."""
     stem = name.partition("_")[0]
-    return len(stem) == 1 or (stem in greek_letters_set and stem != "gamma")
+    return len(stem) == 1 or (stem.islower() and is_greek(stem) and stem != "gamma")

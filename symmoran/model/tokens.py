@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from symmoran.errors import SymmoranError, TooLargeError, limits, quoted
+from symmoran.text.spelling import GREEK
 
 _TYPOGRAPHY = str.maketrans(
     dict.fromkeys("−–—‐‑‒", "-")
@@ -19,6 +20,11 @@ _SUBSCRIPT = re.compile("[₀-₉]+")
 _VULGAR_FRACTION = re.compile("([0-9]*)([¼-¾⅐-⅞])")
 _LATEX_SPACING = re.compile(r"(?<!\\)\\(?:left|right|displaystyle|q?quad)\b|(?<!\\)\\[,;:! ]|~")
 _LATEX_SHORT_FRACTION = re.compile(r"\\frac\s*(\w)\s*(\w)")
+_MODULES = r"\b(?:np|numpy|jnp|math|Math|mp|mpmath|sp|sympy|(?:scipy\.)?special)\."
+_MODULE = re.compile(_MODULES + r"(?=\w+\s*\()")  # as in np.exp(x)
+_CONSTANT_E = re.compile(_MODULES + r"[eE]\b")
+_ELEMENTWISE = re.compile(r"\.(?=[*/^])")  # MATLAB's .* and the like
+_LATEX_RELATIONS = {"le": "<=", "leq": "<=", "ge": ">=", "geq": ">=", "ne": "!=", "neq": "!="}
 _TOKEN = re.compile(
     r"""(?P<space>\s+)
       | (?P<number>(?:[0-9]+(?:_[0-9]+)*(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)
@@ -50,11 +56,20 @@ def normalise(text: str) -> str:
     text = re.sub(r"\\(?:cdot|times)(?![A-Za-z])", "*", text)
     text = re.sub(r"\\[dt]frac(?![A-Za-z])", r"\\frac", text)
     text = _LATEX_SHORT_FRACTION.sub(r"\\frac{\1}{\2}", text)
-    text = re.sub(r"_\{(\w+)\}", r"_\1", text)
+    text = re.sub(r"\\([gln]eq?)(?![A-Za-z])", lambda found: _LATEX_RELATIONS[found[1]], text)
+    text = re.sub(r"_\{(\w+)\}", r"_\1", re.sub(r"\\(?:mathrm|text)\{(\w+)\}", r"\1", text))
     return text.replace("{,}", ".").strip().strip("$").strip()
 
 
+def is_greek(name: str) -> bool:
+    """Whether a name spells a Greek letter, as beta, Delta and varepsilon do."""
+    return name.lower() in (*GREEK, "omicron", "varkappa", "varpi", "varsigma")
+
+
 def tokenise(text: str) -> list[Token]:
+    """The tokens, with what a programming language adds to a formula left out."""
+    text = _ELEMENTWISE.sub("", _MODULE.sub("", _CONSTANT_E.sub("exp(1)", text)))
+    text = text.replace("&&", "&").replace("||", "|")
     tokens, position = [], 0
     while position < len(text):
         match = _TOKEN.match(text, position)

@@ -18,6 +18,7 @@ from symmoran.model.tokens import normalise
 
 _DECIMAL_COMMA = re.compile(r"[+-]?[0-9]+,[0-9]+(?:[eE][+-]?[0-9]+)?")
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}([, '.])[0-9]{3}(?:\1[0-9]{3})*")
+_PERCENT = re.compile(r"([+-]?[0-9.,]+) ?\\?%")
 _SIMPLE_DENOMINATOR = 1000
 # A large table of payoffs is all such numbers, and should not wait for the parser.
 _PLAIN_DECIMAL, _PLAINLY_SHORT = re.compile(r"-?[0-9]{1,30}(\.[0-9]{1,30})?"), 10**100
@@ -78,6 +79,8 @@ def _read_text(text: str, what: str) -> sp.Expr:
     clean = normalise(text)
     if clean.lower() == "n/a":
         raise SymmoranError(f"{what} is {clean}, which marks a missing value. A quotient is n / a.")
+    if percent := _PERCENT.fullmatch(clean):
+        return _read_text(percent[1], what) / 100
     grouped = _GROUPED.fullmatch(clean)
     if _DECIMAL_COMMA.fullmatch(clean):
         if grouped:

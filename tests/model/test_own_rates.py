@@ -83,6 +83,41 @@ def test_evaluated_laws(name):
     assert law == pytest.approx(np.array(expected, float), rel=1e-13, abs=0)
 
 
+def test_lists_of_the_interior_states_alone():
+    rho = sm.fixation_probability(bd([0.2, 0.3, 0.2], [0.1, 0.1, 0.1], N=4))
+    assert sm.evaluate(rho) == 1 / (1 + Fraction(1, 2) + Fraction(1, 6) + Fraction(1, 12))
+
+
+@pytest.mark.parametrize(
+    ("typed", "meant"),
+    [
+        ("(i<5)*2", "Piecewise((2, i < 5), (0, True))"),
+        ("1 + 2(2 <= i < 5)", "Piecewise((3, (i >= 2) & (i < 5)), (1, True))"),
+        ("((i>1) && (i<4))/2", "Piecewise((1/2, (i > 1) & (i < 4)), (0, True))"),
+        ("((i<5)*2 + ((i==3)))", "Piecewise((3, i == 3), (2, i < 5), (0, True))"),
+        ("Piecewise((1, (i<5)*i > 2), (2, True))", "Piecewise((1, 2 < i < 5), (2, True))"),
+        (r"(i \leq 2)", "Piecewise((1, i < 3), (0, True))"),
+        ("np.where(i < 3, i, 2)", "min(i, 2)"),
+        ("ifelse((i < 3), i, pmax(2, 1))", "min(i, 2)"),
+        ("np.exp(-i) + math.sqrt(i) + np.e", "exp(-i) + sqrt(i) + exp(1)"),
+        ("np.minimum(i, 2)*np.power(i, 2)", "min(i, 2)*i^2"),
+        ("Exp[-i] + \\exp{i}", "exp(-i) + exp(i)"),
+        ("b.*i.^2./N + 2.*i", "b*i^2/N + 2*i"),
+        ("p[0]*i + A[0, 1] + A[1][0]", "p_0*i + A_0_1 + A_1_0"),
+        (r"\varepsilon_1 i + \varphi(N - i)", "varepsilon_1*i + varphi*(N - i)"),
+        (r"r_{\mathrm{max}} i", "r_max*i"),
+    ],
+)
+def test_rates_as_other_languages_spell_them(typed, meant):
+    up, expected = (bd(rate, 1, N=7).t_plus for rate in (typed, meant))
+    assert all(sp.expand((up - expected).subs("i", state)) == 0 for state in range(8))
+
+
+def test_a_comparison_in_a_rate_is_evaluated():
+    law = sm.lambdify(sm.stationary_distribution(bd("1 + (i<2)*2", "i", N=4)))()
+    assert law == pytest.approx(np.array(shares(8, 24, 36, 12, 3), float), rel=1e-13)
+
+
 def test_a_float_payoff_still_closes():
     typed, meant = (sm.moran([[x, "1/5"], [1, 1]]) for x in (3 * 2 / 5 - 1, "1/5"))
     assert typed == meant
@@ -131,6 +166,8 @@ DIP = "1 - 2*exp(-(i - 123456789)^2)"
         (lambda: bd("5 - i", 1, N=9, mu=0.1), "negative at state i = 6"),
         (lambda: bd("-i", 1), "negative at state i = 1"),
         (lambda: bd(-1, 1, N=1), r"T\+\(0\) = -1 is negative"),
+        (lambda: bd("p[i]", 1), "as a list"),
+        (lambda: bd("i % 2", 1), "no meaning"),
         (lambda: bd(1, 1, N=0), "N >= 1"),
         (lambda: bd("N - k", "k"), "state='k'"),
         (lambda: bd("n + i", "n", state="n"), "clashes"),
@@ -177,6 +214,8 @@ REFLECTED = "Piecewise((1,i==0),(1/2,True))"
     [
         (lambda: bd("(N-n)/N", "n/N"), "state='n'"),
         (lambda: bd("b*I*(N-I)/N", "g*I"), "state='I'"),
+        (lambda: bd("2*N", "(1+N/5)*N", N=20), "state='N'"),
+        (lambda: bd("r*N", "N^2/K"), "state='N'"),
         (lambda: bd("1 - q/N", "q/N"), "state='q'"),
         (lambda: bd("N - n", "n", state="m"), "do not hold the state m"),
         (lambda: sm.fixation_time(bd(REFLECTED, "1/2", N=10), 1, False), "absorbs.*hitting_time"),
@@ -197,6 +236,7 @@ def test_ordinary_chains_give_no_warning():
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         sm.fixation_time(bd("p", "q"), 1, False)
+        bd("1/2 + s/N", "1/2"), bd("2*N", "(1+N/5)*N", N=20, state="N")
         bd("lambda", "mu"), bd("x*i", "n"), bd("i/K", "1/2", N="K"), bd("i/N", 1, N=5, mu=0.1)
     assert caught == []
 
