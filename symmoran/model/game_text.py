@@ -9,16 +9,21 @@ import sympy as sp
 
 from symmoran.errors import SymmoranError, TooLargeError, quoted
 from symmoran.model.brackets import split, split_at_spaces, unwrap
-from symmoran.model.matrices import PayoffMatrix, ShapeError, of_row_player, warn_if_pairs
 from symmoran.model.named_games import is_name, named_payoffs
-from symmoran.model.sheets import read_sheet
+from symmoran.model.tables.matrices import (
+    PayoffMatrix,
+    ShapeError,
+    from_grid,
+    of_row_player,
+    read_payoff,
+    warn_if_pairs,
+)
+from symmoran.model.tables.sheets import read_sheet
 from symmoran.model.tokens import normalise
 from symmoran.model.values import read_value
 
-_ENVIRONMENT = re.compile(
-    r".*?\\begin\{(?:array\}\s*\{[^{}]*|[pbBvV]?(?:small)?matrix)\}(.*)\\end\{\w+\}[^0-9]*", re.S
-)
-_CONSTRUCTOR = re.compile(r"(?:\w+\.)?(?:array|Matrix)(?=\()")
+_ENVIRONMENT = re.compile(r".*?\\begin\{[pbBvV]?(?:small)?matrix\}(.*)\\end\{\w+\}[^0-9]*", re.S)
+_CONSTRUCTOR = re.compile(r"(?:\w+\.)?(?:array|[Mm]atrix|tensor)(?=\()")
 _KEY = re.compile(r"(?:^|[,;\s])\s*([A-Za-z]\w*)\s*=")
 
 Payoffs = list[sp.Expr]
@@ -27,6 +32,8 @@ Payoffs = list[sp.Expr]
 def is_formula_text(text: str) -> bool:
     """Whether a file's text is written as one would type a game, and is no spreadsheet."""
     text = text.strip()
+    if _CONSTRUCTOR.match(text):
+        return True
     is_keyed = _KEY.match(text) and not text.startswith("sep=")
     return bool(is_keyed) or text[0] in "[{$\\" or len(text.splitlines()) == 1
 
@@ -41,6 +48,21 @@ def read_keyed(text: str) -> dict[str, str] | None:
     if len(set(keys)) < len(keys):
         raise SymmoranError(f"The game names {', '.join(keys)}. Give each name once.")
     return dict(zip(keys, values))
+
+
+def read_r_call(text: str) -> PayoffMatrix:
+    """R's matrix(c(3, 5, 0, 1), nrow = 2), which is filled by columns unless it says byrow."""
+    entries, *options = split(unwrap(text[text.index("matrix(") + len("matrix") :], 1), ",")
+    payoffs = read_list(entries.removeprefix("c"))
+    size = math.isqrt(len(payoffs))
+    settings = [re.sub(r"\s|n(row|col)\s*=", "", option) for option in options]
+    by_row = {"byrow=T", "byrow=TRUE"}
+    if size < 2 or size**2 != len(payoffs) or str(size) not in settings:
+        raise ShapeError(f"it has {len(payoffs)} entries, or its size is not given")
+    for unknown in set(settings) - {str(size), "byrow=F", "byrow=FALSE", *by_row}:
+        raise SymmoranError(f"{quoted(unknown)} is not read in R's matrix(). Paste what R prints.")
+    rows = [tuple(payoffs[start : start + size]) for start in range(0, len(payoffs), size)]
+    return PayoffMatrix(tuple(rows if by_row.intersection(settings) else zip(*rows)))
 
 
 def is_list(text: str, length: int | None) -> bool:
@@ -76,9 +98,12 @@ def read_matrix_text(text: str) -> PayoffMatrix:
     try:
         return PayoffMatrix(tuple(map(tuple, _matrix(unwrap(clean)))))
     except ShapeError:
-        if lines != 2:
-            raise
-        return read_sheet(text)
+        if lines == 2 and not is_formula_text(clean):
+            return read_sheet(text)
+        cells = [max(_cuts(row), key=len) for row in _rows(unwrap(clean))]
+        if len(cells) == 2 and len(cells[0]) == len(cells[1]):  # labels at the side, or a group
+            return from_grid(cells)
+        raise
 
 
 def _bimatrix(text: str) -> list[list[list[str]]] | None:
@@ -151,7 +176,7 @@ def _cells(row: str, count: int) -> Payoffs:
     failure: SymmoranError = ShapeError(f"it has a row of {max(map(len, cuts))}, not of {count}")
     for cells in reversed([cells for cells in cuts if len(cells) == count]):
         try:
-            reading = [read_value(cell.strip("\"'"), "A payoff") for cell in cells]
+            reading = [read_payoff(cell.strip("\"'"), "A payoff") for cell in cells]
         except TooLargeError:
             raise
         except SymmoranError as error:

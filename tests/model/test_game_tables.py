@@ -34,7 +34,7 @@ PAYOFFS = ((3, Fraction(-1, 2)), (Fraction(21, 4), 1))
         np.dstack([DILEMMA, DILEMMA.T]),
         (DILEMMA, DILEMMA.T),
         SimpleNamespace(payoff_matrices=(DILEMMA, DILEMMA.T)),  # as Nashpy's Game has them
-        {"C": {"D": 0, "C": 3}, "D": {"C": 5, "D": 1}},
+        {"payoffs": {"C": {"D": 0, "C": 3}, "D": {"C": 5, "D": 1}}},
         {"R": 3, "S": 0, "T": 5, "P": 1},
         "PD",
     ],
@@ -49,7 +49,7 @@ def test_the_dilemma_as_textbooks_print_it(payoffs):
     [
         "(2,1) (0,0); (0,0) (1,2)",
         [[(2, 1), (0, 0)], [(0, 0), (1, 2)]],
-        SimpleNamespace(payoff_matrices=(DILEMMA, -DILEMMA)),
+        SimpleNamespace(payoff_matrices=(DILEMMA, 1 - DILEMMA)),
         SimpleNamespace(payoff_matrices=(np.ones((2, 3)), np.ones((2, 3)))),
         "Battle of the sexes",
     ],
@@ -151,15 +151,6 @@ def test_symbols_are_not_taken_for_labels(payoffs):
     assert read_matrix(payoffs) == (((a, b, c), (b, 1, 2), (c, 3, 4)), None)
     with pytest.raises(sm.SymmoranError, match="3 strategies.*rare_mutation"):
         sm.moran(payoffs)
-
-
-def test_data_frames(tmp_path):
-    pandas = pytest.importorskip("pandas")
-    frame = pandas.DataFrame([[-0.5, 3], [1, 5.25]], index=["C", "D"], columns=["D", "C"])
-    frame.to_csv(tmp_path / "game.csv")
-    for table in (frame, tmp_path / "game.csv", pandas.read_csv(tmp_path / "game.csv"), str(frame)):
-        assert read_matrix(table) == (PAYOFFS, ("C", "D"))
-    assert read_matrix(pandas.DataFrame(DILEMMA)) == (((3, 0), (5, 1)), None)
 
 
 @pytest.mark.parametrize(

@@ -1,33 +1,25 @@
-"""A payoff matrix as a spreadsheet saves it: with labels, a title, and in any encoding."""
+"""A payoff matrix as a spreadsheet saves it: with labels, a title, margins and notes."""
 
-import codecs
 import csv
 import io
 import re
-import unicodedata
 from collections.abc import Iterator
 from itertools import groupby
-from pathlib import Path
 
-from symmoran.errors import SymmoranError, TooLargeError, limits, quoted, warn
+from symmoran.errors import SymmoranError, quoted
 from symmoran.model.brackets import split_at_spaces
-from symmoran.model.matrices import (
+from symmoran.model.tables.long_form import from_long_form
+from symmoran.model.tables.matrices import (
     PayoffMatrix,
     ShapeError,
     are_labels,
     from_grid,
     is_number,
     is_word,
+    warn_of_words,
 )
 
 Rows = list[list[str]]
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
-_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # xlsx and ods; xls
 _MONTH = "(jan|feb|m[aä]r|apr|ma[yi]|jun|jul|aug|sep|o[ck]t|nov|de[cz])[a-z]*"
 _DATE = re.compile(
     rf"\d+[-. /]+{_MONTH}([-. /]+\d+)?|{_MONTH}[-. /]+\d+|\d{{4}}-\d\d-\d\d.*|\d\d?/\d\d?/\d{{4}}",
@@ -40,55 +32,26 @@ _DECIMAL_COMMA = re.compile(r"[-+−]?[0-9]+(\.[0-9]{3})*,[0-9]+([eE][-+]?[0-9]+
 _MAY_BE_THOUSANDS = re.compile(r"[-+−]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 
 
-def read_file(path: Path) -> str:
-    """The text of a file, in whichever encoding it was saved."""
-    try:
-        with path.expanduser().open("rb") as file:
-            data = file.read(limits.FILE_BYTES + 1)
-    except (OSError, ValueError) as error:
-        reason = getattr(error, "strerror", None) or error
-        raise SymmoranError(f"Cannot read the game in {quoted(path)}: {reason}.") from None
-    if data.startswith(_WORKBOOKS):
-        raise SymmoranError(f"{quoted(path)} is a workbook. Save the sheet as CSV, and give that.")
-    if len(data) > limits.FILE_BYTES:
-        raise TooLargeError(
-            f"A game's file is limited to {limits.FILE_BYTES:,} bytes. Use one that holds just the"
-            " payoffs."
-        )
-    text = _decoded(data, path).rstrip("\x1a\x00")  # old programs end a file with these
-    if re.search(r"[\x00-\x08]", text):
-        raise SymmoranError(f"{quoted(path)} is not text. Save the game as CSV, and give that.")
-    if not text.strip():
-        raise SymmoranError(f"{quoted(path)} is empty.")
-    return unicodedata.normalize("NFC", text.replace("\ufeff", ""))
-
-
-def _decoded(data: bytes, path: Path) -> str:
-    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), "utf-8")
-    if encoding == "utf-8" and data.count(0) > len(data) / 4:  # UTF-16 without its mark
-        encoding = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
-    try:
-        return data.decode(encoding)
-    except UnicodeDecodeError:
-        if encoding != "utf-8":
-            raise SymmoranError(f"{quoted(path)} is cut short or is not text.") from None
-    if 0 not in data:
-        warn(
-            f"{quoted(path)} is not in UTF-8 or UTF-16, and is read as Windows-1252. If a name"
-            " looks wrong, save it as CSV UTF-8."
-        )
-    return data.decode("cp1252", errors="replace")
-
-
 def read_sheet(text: str) -> PayoffMatrix:
     """The one table of payoffs in the text, whatever separates its cells."""
     failures = []
     for rows in _cuts(text):
         try:
-            return from_grid(_with_plain_numbers(_without_extras(_table_in(rows))))
+            return read_cells(rows)
         except ShapeError as failure:
             failures.append((sum(is_number(x) for row in rows for x in row), failure))
     raise max(failures, key=lambda entry: entry[0])[1]  # from the cut that finds most numbers
+
+
+def read_cells(rows: Rows) -> PayoffMatrix:
+    """The one table of payoffs among the cells of a sheet."""
+    table = _table_in([list(map(_bare, row)) for row in rows])
+    matrix = from_long_form(table, _with_plain_numbers)
+    while len(table) > len(table[0]) + 1 and not _numbers(table[:1]):
+        del table[0]
+    matrix = matrix or from_grid(_with_plain_numbers(_without_extras(table)))
+    warn_of_words(matrix)
+    return matrix
 
 
 def _cuts(text: str) -> Iterator[Rows]:
@@ -99,10 +62,10 @@ def _cuts(text: str) -> Iterator[Rows]:
             io.StringIO("\n".join(lines)), delimiter=separator, skipinitialspace=True
         )
         try:
-            yield [[_bare(cell) for cell in row] for row in reader]
+            yield list(reader)
         except csv.Error:
             continue
-    yield [[_bare(cell) for cell in split_at_spaces(line)] for line in lines]
+    yield [split_at_spaces(line) for line in lines]
 
 
 def _bare(cell: str) -> str:
@@ -124,7 +87,7 @@ def _numbers(rows: Rows) -> int:
 
 def _table_in(rows: Rows) -> Rows:
     """The rows of equal width that hold the payoffs, without titles, notes and empty margins."""
-    runs = [list(run) for _, run in groupby(filter(any, rows), _width)]
+    runs = [list(run) for _, run in groupby(_without_index_name(list(filter(any, rows))), _width)]
     tables = [index for index, run in enumerate(runs) if _width(run[0])]
     if not tables:
         raise ShapeError("it has no row with two or more cells")
@@ -141,11 +104,19 @@ def _table_in(rows: Rows) -> Rows:
         heads = above[: width - 1]  # R and pandas leave out the corner
         labels_come_last = {row[-1] for row in table} == set(heads)
         table.insert(0, [*heads, ""] if labels_come_last else ["", *heads])
-    while len(table) > width + 1 and not _numbers(table[:1]):
-        del table[0]
     # A margin is empty, or holds one caption such as "Player 1".
     columns = [list(x) for x in zip(*table) if sum(map(bool, x)) > 1 or _numbers([list(x)])]
+    if not columns:
+        raise ShapeError("it has one row, and no number")
     return [list(row) for row in zip(*columns)]
+
+
+def _without_index_name(rows: Rows) -> Rows:
+    """pandas prints the name of a pivot's rows on a line of its own, under the headings."""
+    if len(rows) > 3 and _width(rows[0]) == _width(rows[2]) == len(rows) - 1:
+        is_name = rows[1][0] and not _width(rows[1]) and not is_number(rows[1][0])
+        return [rows[0], *rows[2:]] if is_name else rows
+    return rows
 
 
 def _without_extras(table: Rows) -> Rows:

@@ -5,15 +5,18 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import sympy as sp
-from sympy.printing.latex import greek_letters_set
 
 from symmoran.errors import SymmoranError, quoted, warn
 from symmoran.model.brackets import split, unwrap
+from symmoran.model.tokens import is_greek
 from symmoran.model.values import read_value
 
 Grid = Sequence[Sequence[Any]]  # cells as they were given: text, numbers or pairs
 _NUMBER = re.compile(r"[-+−(]?\s*[.,]?[0-9][-+−0-9.,'/eE\s()%]*")
+_SHOWN_PAYOFFS = 20  # in each row of a message
 _SYMBOL = re.compile(r"[^\W\d_](_\w+|\d*)")
+
+_ANNOTATED = re.compile(r"[^\W\d_]{2,} +[-+−]?[0-9.]+|[-+−]?[0-9.]+ +[^\W\d_]{2,}")
 
 
 class PayoffMatrix(NamedTuple):
@@ -34,7 +37,7 @@ def is_number(cell: Any) -> bool:
 
 def is_word(cell: Any) -> bool:
     """Whether a cell is plainly a label, such as "Hawk" or "vs C", and no symbol such as b_1."""
-    if is_number(cell) or _SYMBOL.fullmatch(cell) or cell.lower() in greek_letters_set:
+    if is_number(cell) or _SYMBOL.fullmatch(cell) or is_greek(cell):
         return False
     if re.fullmatch(r"[^\W\d_]{2,}[\w\s'’-]*", cell):
         return True
@@ -50,16 +53,31 @@ def are_labels(cells: Sequence[Any]) -> bool:
     return all(is_word(x) or (not is_number(x) and x.isalnum() and x[0].isupper()) for x in cells)
 
 
+def counts_up(cells: Sequence[Any]) -> bool:
+    """Whether the cells are 0, 1, ... or 1, 2, ..., as programs number rows and columns."""
+    texts = [str(cell) for cell in cells]
+    return any(texts == list(map(str, range(first, first + len(texts)))) for first in (0, 1))
+
+
 def _has_both_labels(grid: Grid) -> bool:
     """Whether the first row and the first column of a square grid name the strategies."""
     corner, heads, stubs = grid[0][0], grid[0][1:], [row[0] for row in grid[1:]]
-    if len(grid) < 3 or not all(isinstance(x, str) and x for x in (*heads, *stubs)):
+    if len(grid) < 3 or any(isinstance(x, str) and not x for x in (*heads, *stubs)):
         return False
-    if corner == "":
+    if isinstance(corner, str) and not corner:
         return True
-    if any(map(is_number, (corner, *heads, *stubs))):
+    are_alike = len(set(map(str, heads))) == len(heads) and {*map(str, heads)} == {*map(str, stubs)}
+    if all(map(is_number, (*heads, *stubs))):  # numbered strategies, as a pivot has them
+        if are_alike and counts_up(heads) and not is_number(corner) and not is_word(corner):
+            warn(
+                f"The first row and column are read as payoffs, and {quoted(corner)} as a symbol."
+                " If they number the strategies, leave that corner empty."
+            )
+        return are_alike and is_word(corner)
+    if not (are_labels(heads) and are_labels(stubs)):
         return False
-    return are_labels(heads) and are_labels(stubs) and is_word(corner)
+    holds_numbers = all(is_number(cell) for row in grid[1:] for cell in row[1:])
+    return is_word(corner) or (are_alike and holds_numbers)
 
 
 def from_grid(grid: Grid) -> PayoffMatrix:
@@ -72,28 +90,50 @@ def from_grid(grid: Grid) -> PayoffMatrix:
         heads, stubs, grid = grid[0][1:], [row[0] for row in grid[1:]], [r[1:] for r in grid[1:]]
     elif rows == columns + 1 > 2 and are_labels(grid[0]):
         heads, grid = grid[0], grid[1:]
+    elif rows == columns + 1 > 2 and list(grid[0]) == list(map(str, range(columns))):
+        warn("The first row counts 0, 1, ..., and is read as the headings that pandas writes.")
+        grid = grid[1:]
     elif columns == rows + 1 > 2 and are_labels([row[0] for row in grid]):
         stubs, grid = [row[0] for row in grid], [row[1:] for row in grid]
     elif rows != columns or rows < 2:
-        raise ShapeError(f"it has {rows} rows of {columns}")
+        raise ShapeError(f"it has {rows} rows of {columns}{_as_group_games(grid)}")
     for line in (grid[0], [row[0] for row in grid]) if heads or stubs else ():
         if all(map(is_word, line)) and any(map(is_number, grid[-1])):
             raise ShapeError(f"it has more labels than strategies, such as {quoted(line[-1])}")
     return labelled(grid, stubs, heads)
 
 
-def labelled(grid: Grid, stubs: Sequence[str] | None, heads: Sequence[str] | None) -> PayoffMatrix:
+def _as_group_games(grid: Grid) -> str:
+    """Two long rows may be a game of groups, in either of two layouts that nothing tells apart."""
+    if len(grid) != 2 or not 2 < len(grid[0]) <= _SHOWN_PAYOFFS:
+        return ""
+    of_a, of_b = ([str(cell).strip() for cell in row] for row in grid)
+    if not all(map(is_number, of_a + of_b)):
+        return ""
+
+    def call(A: list[str], B: list[str]) -> str:
+        return f"Game(A=[{', '.join(A)}], B=[{', '.join(B)}])"
+
+    return (
+        f". If its columns count the B players in a group of {len(of_a) - 1}, as in EGTtools, it is"
+        f" {call(of_a[-2::-1], of_b[:0:-1])}. If they count the A co-players in a group of"
+        f" {len(of_a)}, it is {call(of_a, of_b)}"
+    )
+
+
+def labelled(grid: Grid, stubs: Sequence[Any] | None, heads: Sequence[Any] | None) -> PayoffMatrix:
     """The matrix in a square grid. Columns that bear the rows' names are put in their order."""
+    stubs, heads = ([str(label) for label in labels or ()] for labels in (stubs, heads))
     names = stubs or heads
     if names and len(set(names)) < len(names):
         twice = next(name for name in names if list(names).count(name) > 1)
         raise SymmoranError(f"Two strategies are both called {quoted(twice)}. Rename one.")
-    if stubs and heads and (order := _matching(stubs, heads)):
+    if stubs and heads and (order := matching_columns(stubs, heads)):
         grid = [[row[column] for column in order] for row in grid]
     return PayoffMatrix(_payoffs(grid), tuple(names) if names else None)
 
 
-def _matching(stubs: Sequence[str], heads: Sequence[str]) -> list[int] | None:
+def matching_columns(stubs: Sequence[str], heads: Sequence[str]) -> list[int] | None:
     """For each row the column of the same name, as "C" has "C" or "vs C"; None if unclear."""
     heads = [head.casefold() for head in heads]
     order = []
@@ -121,7 +161,36 @@ def _payoff(cell: Any, row: int, column: int) -> sp.Expr:
     what = f"The payoff in row {row}, column {column}"
     if isinstance(cell, str) and not cell:
         raise SymmoranError(f"{what} is missing. Write 0 if it is zero.")
-    return read_value(cell, what)
+    return read_payoff(cell, what)
+
+
+def read_payoff(cell: Any, what: str) -> sp.Expr:
+    """The value of one cell, with a warning for a remark or a unit beside its number."""
+    payoff = read_value(cell, what)
+    if isinstance(cell, str) and _ANNOTATED.fullmatch(cell) and _words_in(payoff):
+        _warn_of_formula(what, payoff)
+    return payoff
+
+
+def warn_of_words(matrix: PayoffMatrix) -> None:
+    """For a sheet: a few words among numbers are more likely labels or remarks than symbols."""
+    cells = [(r, c, x) for r, row in enumerate(matrix.payoffs, 1) for c, x in enumerate(row, 1)]
+    others = [cell for cell in cells if not cell[2].is_number]
+    if 0 < 2 * len(others) < len(cells) and all(_words_in(payoff) for *_, payoff in others):
+        row, column, payoff = others[0]
+        _warn_of_formula(f"The payoff in row {row}, column {column}", payoff)
+
+
+def _words_in(payoff: sp.Expr) -> bool:
+    return any(is_word(symbol.name) for symbol in payoff.free_symbols)
+
+
+def _warn_of_formula(what: str, payoff: sp.Expr) -> None:
+    names = " and ".join(sorted(map(str, payoff.free_symbols)))
+    warn(
+        f"{what} is read as the formula {quoted(payoff)}, with {names} as a symbol. If that is a"
+        " label, a remark or a unit, leave it out."
+    )
 
 
 def _pair(cell: Any) -> Sequence[Any] | None:
@@ -129,7 +198,7 @@ def _pair(cell: Any) -> Sequence[Any] | None:
     if not isinstance(cell, str):
         is_sequence = isinstance(cell, tuple | list) or getattr(cell, "shape", None) == (2,)
         return list(cell) if is_sequence and len(cell) == 2 else None
-    if "," not in cell and ";" not in cell or re.fullmatch(r"[-+−]?[0-9][0-9.,'eE+-]*", cell):
+    if "," not in cell and ";" not in cell or re.fullmatch(r"[-+−]?[0-9][0-9.,'eE+-]* ?%?", cell):
         return None
     inner = unwrap(cell, 1)
     parts = split(inner, ";") if ";" in inner else split(inner, ",")

@@ -1,0 +1,1 @@
+"""Payoff matrices from tables: in files, in pasted text, and as other programs hold them."""
