@@ -1,7 +1,5 @@
 """Factoring that always ends soon: a polynomial too large for SymPy is left whole."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import lru_cache, reduce
 
 import sympy as sp
@@ -9,6 +7,7 @@ from sympy.core.random import rng
 from sympy.polys.rings import PolyElement
 
 from symmoran.algebra.factored import exact_quotient, probe
+from symmoran.errors.isolation import SYMBOLIC_WORK
 
 _MOST_TERMS = 60
 _MOST_DEGREE = 8
@@ -45,20 +44,10 @@ def _completely(polynomial: PolyElement, index: int) -> list[tuple[PolyElement, 
     line = _along(polynomial, index)
     if line.degree() == max(powers) and [n for _, n in line.factor_list()[1]] == [1]:
         return [(polynomial, 1)]  # a factor of the polynomial would be one of the line too
-    with _same_luck():
+    with SYMBOLIC_WORK:
+        rng.seed(0)  # SymPy factors at random points; so it takes the same time in every run
         unit, factors = polynomial.factor_list()
     return factors if unit == 1 else [(polynomial.ring(unit), 1), *factors]
-
-
-@contextmanager
-def _same_luck() -> Iterator[None]:
-    """SymPy factors at random points. With a seed, it takes the same time in every run."""
-    state = rng.getstate()
-    rng.seed(0)
-    try:
-        yield
-    finally:
-        rng.setstate(state)
 
 
 def _along(polynomial: PolyElement, index: int) -> PolyElement:

@@ -7,6 +7,7 @@ from typing import Any
 import mpmath
 import sympy as sp
 
+from symmoran.algebra.precision import mp, mp_function, to_mp
 from symmoran.errors import TooLargeError
 
 _PIECES = 2  # of an interval, so that quadrature does not step over a narrow peak
@@ -36,7 +37,7 @@ class Area(sp.Integral):
     def _eval_evalf(self, precision: int) -> sp.Expr | None:
         if self.free_symbols:
             return None
-        with mpmath.workprec(_BITS_AT_A_TIME * (2 + precision // _BITS_AT_A_TIME)):
+        with mp.workprec(_BITS_AT_A_TIME * (2 + precision // _BITS_AT_A_TIME)):
             return sp.Float(_value_of(self.doit()), precision=precision)
 
     @property
@@ -76,40 +77,38 @@ class Mass(Area):
 
 
 @lru_cache(maxsize=64)
-def _value_at(area: Area, precision: int) -> mpmath.mpf:
+def _value_at(area: Area, precision: int) -> mp.mpf:
     return sum(_quadrature(part.function, *part.limits[0]) for part in area.smooth_parts())
 
 
-def _value_of(area: sp.Expr) -> mpmath.mpf:
-    return _value_at(area, mpmath.mp.prec) if area != 0 else mpmath.mpf(0)
+def _value_of(area: sp.Expr) -> mp.mpf:
+    return _value_at(area, mp.prec) if area != 0 else mp.mpf(0)
 
 
-def _quadrature(
-    integrand: sp.Expr, variable: sp.Symbol, first: sp.Expr, last: sp.Expr
-) -> mpmath.mpf:
+def _quadrature(integrand: sp.Expr, variable: sp.Symbol, first: sp.Expr, last: sp.Expr) -> mp.mpf:
     """To mpmath's precision, relative to the integrand's size and not to 1."""
     # Poles may cancel next to an end, and error functions far out.
     tails = [x.args[0].subs(variable, end) for x in integrand.atoms(sp.erf) for end in (0, 1)]
-    precision = 3 * mpmath.mp.prec + int(max([0, *[2 * abs(sp.N(x)) ** 2 for x in tails]]))
+    precision = 3 * mp.prec + int(max([0, *[2 * abs(sp.N(x)) ** 2 for x in tails]]))
     digits = mpmath.libmp.prec_to_dps(precision)
     function = _compiled(integrand.xreplace(_constants(integrand, digits)), (variable,))
-    low, high = (end.evalf(digits)._to_mpmath(precision) for end in (first, last))
+    low, high = (to_mp(end.evalf(digits), precision) for end in (first, last))
 
-    def precise(point: mpmath.mpf) -> mpmath.mpf:
+    def precise(point: mp.mpf) -> mp.mpf:
         if (point - low) * (high - point) <= 0:
-            return mpmath.mpf(0)
-        with mpmath.workprec(precision):
-            return mpmath.re(function(point))
+            return mp.mpf(0)
+        with mp.workprec(precision):
+            return mp.re(function(point))
 
-    cuts = mpmath.linspace(low, high, _PIECES + 1)
-    size = max(abs(precise(cut)) for cut in mpmath.linspace(low, high, 65)) or 1
-    return size * _converged(mpmath.quad, lambda point: precise(point) / size, cuts)
+    cuts = mp.linspace(low, high, _PIECES + 1)
+    size = max(abs(precise(cut)) for cut in mp.linspace(low, high, 65)) or 1
+    return size * _converged(mp.quad, lambda point: precise(point) / size, cuts)
 
 
-def _converged(method: Callable, scaled: Callable, cuts: list) -> mpmath.mpf:
+def _converged(method: Callable, scaled: Callable, cuts: list) -> mp.mpf:
     """The integral of a function of size about 1. mpmath returns its last try without a word."""
     value, error = method(scaled, cuts, error=True)
-    if error > mpmath.sqrt(mpmath.eps):
+    if error > mp.sqrt(mp.eps):
         raise TooLargeError(
             "an integral in this value is too sharply peaked to be turned into a decimal;"
             " use lambdify, which integrates in logarithms, or weaker selection"
@@ -124,26 +123,24 @@ def _constants(integrand: sp.Expr, digits: int) -> dict[sp.Expr, sp.Expr]:
     return known | {root: _decimal(root, digits) for root in integrand.atoms(sp.CRootOf, Zero)}
 
 
-def _compiled(expr: sp.Expr, variables: tuple[sp.Symbol, ...]) -> Callable[..., mpmath.mpf]:
+def _compiled(expr: sp.Expr, variables: tuple[sp.Symbol, ...]) -> Callable[..., mp.mpf]:
     """The expression as a function in mpmath. The integrals in it must be smooth."""
     areas = {area: sp.Dummy() for area in expr.atoms(Area) if area.free_symbols <= {*variables}}
-    outer = sp.lambdify(
-        [*variables, *areas.values()], expr.xreplace(areas), "mpmath", dummify=True, cse=True
-    )
+    outer = mp_function([*variables, *areas.values()], expr.xreplace(areas), cse=True)
     parts = []
     for integrand, (own, *ends) in (area.args for area in areas):
         node = sp.Dummy()
         inner = _compiled(with_value(integrand, own, node), (*variables, node))
         parts.append((inner, [_compiled(end, variables) for end in ends]))
-    precision = mpmath.mp.prec
+    precision = mp.prec
 
-    def area_at(inner: Callable, ends: list[Callable], values: tuple) -> mpmath.mpf:
+    def area_at(inner: Callable, ends: list[Callable], values: tuple) -> mp.mpf:
         low, high = (end(*values) for end in ends)
         length = high - low  # taken before the precision drops, as the two may be close
-        with mpmath.workprec(precision):
+        with mp.workprec(precision):
             size = max(abs(inner(*values, end)) for end in (low, high)) or 1
             scaled = _converged(
-                mpmath.quadgl, lambda u: inner(*values, low + length * u) / size, [0, 1]
+                mp.quadgl, lambda u: inner(*values, low + length * u) / size, [0, 1]
             )
             return size * length * scaled
 
@@ -174,12 +171,12 @@ class Zero(sp.Expr):
 
 
 @lru_cache(maxsize=64)
-def _located(zero: Zero, precision: int) -> mpmath.mpf:
+def _located(zero: Zero, precision: int) -> mp.mpf:
     equation, low, high = zero.args
-    function = sp.lambdify(equation.variables, equation.expr, "mpmath", dummify=True)
-    with mpmath.workprec(precision + 30):
-        bracket = [end._to_mpmath(precision + 30) for end in (low, high)]
-        return mpmath.findroot(function, bracket, solver="anderson", verify=False, maxsteps=200)
+    function = mp_function(equation.variables, equation.expr)
+    with mp.workprec(precision + 30):
+        bracket = [to_mp(end) for end in (low, high)]
+        return mp.findroot(function, bracket, solver="anderson", verify=False, maxsteps=200)
 
 
 def approximately(number: sp.Expr, digits: int) -> sp.Expr:

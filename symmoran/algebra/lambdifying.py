@@ -7,20 +7,25 @@ fractions exact, and does the rest in mpmath. `symmoran.lambdify` is the fast wa
 
 import math
 import operator
+import pickle
+import sys
 from collections.abc import Callable, Mapping
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
 import mpmath
 import sympy as sp
 from sympy.printing.numpy import SciPyPrinter
 
+from symmoran.algebra.precision import mp, to_mp
+from symmoran.errors.isolation import SYMBOLIC_WORK
+
 Number = Any  # a Fraction while it is exact, and an mpmath number after that
 Scope = Mapping[sp.Symbol, Number]
 
 _GUARD_DIGITS = 60  # closed forms cancel near their special cases
 _LARGEST_EXACT_POWER = 64
-_PRINTED: list[tuple[sp.Basic, list[sp.Symbol]]] = []
 _RELATIONS = {
     "==": operator.eq,
     "!=": operator.ne,
@@ -30,11 +35,11 @@ _RELATIONS = {
     ">=": operator.ge,
 }
 _FUNCTIONS: dict[type, Callable[..., Number]] = {
-    sp.exp: mpmath.exp,
+    sp.exp: mp.exp,
     sp.harmonic: lambda count, order=1: (
-        mpmath.harmonic(count) if order == 1 else mpmath.zeta(order) - mpmath.zeta(order, count + 1)
+        mp.harmonic(count) if order == 1 else mp.zeta(order) - mp.zeta(order, count + 1)
     ),
-    sp.rf: mpmath.rf,
+    sp.rf: mp.rf,
 }
 
 
@@ -48,8 +53,8 @@ class Lambdifiable:
 
     def _call(self: Any, printer: Any, function: str) -> str:
         symbols = sorted(self.free_symbols, key=sp.default_sort_key)
-        _PRINTED.append((self, symbols))
-        arguments = [str(len(_PRINTED) - 1), *map(printer._print, symbols)]
+        # The code carries the node itself, so that it runs in another process too.
+        arguments = [repr(pickle.dumps((self, symbols))), *map(printer._print, symbols)]
         return f"{printer._module_format(f'{__name__}.{function}')}({', '.join(arguments)})"
 
     def _pythoncode(self, printer: Any) -> str:
@@ -61,25 +66,35 @@ class Lambdifiable:
     _numpycode = _scipycode = _pythoncode
 
 
-def at_mpmath_numbers(index: int, *values: Any) -> Number:
-    """The printed node with this index, to mpmath's working precision."""
-    node, symbols = _PRINTED[index]
-    with mpmath.extradps(_GUARD_DIGITS):
+def at_mpmath_numbers(pickled: bytes, *values: Any) -> Number:
+    """The value of a printed node, as a number of the host's mpmath and to its precision."""
+    with SYMBOLIC_WORK:
+        return +mpmath.mpmathify(_value_of_printed(pickled, values, mpmath.mp.dps))
+
+
+def at_numbers(pickled: bytes, *values: Any) -> Any:
+    """The value of a printed node as a float, or as an array of floats for arrays."""
+    import numpy as np  # which a derivation does not wait for
+
+    def at_point(*point: Any) -> float:
+        return float(_value_of_printed(pickled, point, sys.float_info.dig))
+
+    return np.vectorize(at_point, [float])(*values)[()] if values else at_point()
+
+
+_unpickled = lru_cache(maxsize=256)(pickle.loads)
+
+
+def _value_of_printed(pickled: bytes, values: tuple, digits: int) -> Number:
+    with mp.workdps(digits + _GUARD_DIGITS):
+        node, symbols = _unpickled(pickled)
         try:
             value = inexact(numeric(node, dict(zip(symbols, map(_as_written, values)))))
         except ZeroDivisionError:
-            return mpmath.nan
+            return mp.nan
         # Conjugate roots leave an imaginary part of the size of the rounding.
-        is_real = abs(value.imag) <= abs(value.real) * mpmath.mpf(10) ** (-_GUARD_DIGITS // 2)
-    return +(value.real if is_real else value)
-
-
-def at_numbers(index: int, *values: Any) -> Any:
-    """The same as a float, or as an array of floats for arrays."""
-    import numpy as np  # which a derivation does not wait for
-
-    results = np.vectorize(lambda *point: float(at_mpmath_numbers(index, *point)), [float])
-    return results(*values)[()] if values else float(at_mpmath_numbers(index))
+        is_real = abs(value.imag) <= abs(value.real) * mp.mpf(10) ** (-_GUARD_DIGITS // 2)
+        return value.real if is_real else value
 
 
 def numeric(expr: sp.Basic, scope: Scope) -> Number:
@@ -112,7 +127,7 @@ def numeric(expr: sp.Basic, scope: Scope) -> Number:
 
 def inexact(value: Number) -> Number:
     """As an mpmath number."""
-    return mpmath.mpf(value.numerator) / value.denominator if isinstance(value, Fraction) else value
+    return mp.mpf(value.numerator) / value.denominator if isinstance(value, Fraction) else value
 
 
 def alike(values: list[Number]) -> list[Number]:
@@ -125,12 +140,12 @@ def _power(base: Number, exponent: Number) -> Number:
     if isinstance(exponent, Fraction) and exponent.denominator == 1:
         is_small = abs(exponent) <= _LARGEST_EXACT_POWER
         return (base if is_small else inexact(base)) ** exponent.numerator
-    return mpmath.power(inexact(base), inexact(exponent))
+    return mp.power(inexact(base), inexact(exponent))
 
 
 def _as_written(value: Any) -> Number:
     """0.1 is one tenth, as it is everywhere in symmoran."""
-    return Fraction(str(value)) if mpmath.isfinite(float(value)) else mpmath.mpf(float(value))
+    return Fraction(str(value)) if mp.isfinite(float(value)) else mp.mpf(float(value))
 
 
 def _as_sympy(value: Number) -> sp.Basic:
@@ -142,7 +157,7 @@ def _from_sympy(value: sp.Basic) -> Number:
         return bool(value)
     if value.is_Rational:
         return Fraction(value.p, value.q)
-    return mpmath.nan if value is sp.zoo else value._to_mpmath(mpmath.mp.prec, allow_ints=False)
+    return mp.nan if value is sp.zoo else to_mp(value)
 
 
 def _bracket_harmonic_numbers() -> None:

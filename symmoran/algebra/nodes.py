@@ -10,10 +10,10 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import Any
 
-import mpmath
 import sympy as sp
 
 from symmoran.algebra.lambdifying import Lambdifiable, Number, Scope, alike, inexact, numeric
+from symmoran.algebra.precision import mp
 from symmoran.algebra.symbols import put
 from symmoran.errors import TooLargeError, limits
 
@@ -76,7 +76,7 @@ class _TermByTerm(_Deferred):
         term = self.function.xreplace(known)
         others = tuple((symbol, scope[symbol]) for symbol in term.free_symbols - {index})
         points = (((index, start + m), *others) for m in range(abs(count)))
-        return (_term_at(term, point, mpmath.mp.prec) for point in points), 1 if count >= 0 else -1
+        return (_term_at(term, point, mp.prec) for point in points), 1 if count >= 0 else -1
 
     def _eval_simplify(self, **options: Any) -> Any:
         return self
@@ -91,7 +91,7 @@ class FiniteProduct(_TermByTerm, sp.Product):
 
     def numeric(self, scope: Scope) -> Number:
         factors, direction = self._numeric_terms(scope)
-        return mpmath.fprod(factors) ** direction
+        return mp.fprod(factors) ** direction
 
 
 class FiniteSum(_TermByTerm, sp.Sum):
@@ -103,7 +103,7 @@ class FiniteSum(_TermByTerm, sp.Sum):
 
     def numeric(self, scope: Scope) -> Number:
         terms, direction = self._numeric_terms(scope)
-        return mpmath.fsum(terms) * direction
+        return mp.fsum(terms) * direction
 
 
 class Piecewise(Lambdifiable, sp.Piecewise):
@@ -151,8 +151,8 @@ class GammaQuotient(_Deferred, sp.Expr):
 
     def numeric(self, scope: Scope) -> Number:
         top, bottom = alike([numeric(self.top, scope), numeric(self.bottom, scope)])
-        count = top - bottom if isinstance(top, Fraction) else mpmath.nint((top - bottom).real)
-        return mpmath.rf(inexact(bottom), inexact(count))
+        count = top - bottom if isinstance(top, Fraction) else mp.nint((top - bottom).real)
+        return mp.rf(inexact(bottom), inexact(count))
 
     def _eval_simplify(self, **options: Any) -> sp.Expr:
         return self.doit()

@@ -2,10 +2,10 @@
 
 from typing import Any
 
-import mpmath
 import sympy as sp
 
 from symmoran.algebra.lambdifying import Lambdifiable, Number, Scope, inexact, numeric
+from symmoran.algebra.precision import mp
 
 _GUARD_BITS = (64, 128, 512, 2048)
 
@@ -23,11 +23,11 @@ class Unexpanded(Lambdifiable, sp.Expr):
 
     def _eval_evalf(self, precision: int) -> sp.Expr:
         """With more digits until two tries agree. A value that never settles has cancelled to 0."""
-        before = mpmath.inf
+        before = mp.inf
         for guard in _GUARD_BITS:
-            with mpmath.workprec(precision + guard):
+            with mp.workprec(precision + guard):
                 value = inexact(self.numeric({})).real
-                if abs(value - before) <= mpmath.ldexp(abs(value), -precision):
+                if abs(value - before) <= mp.ldexp(abs(value), -precision):
                     return sp.Float(value, precision=precision) if value else sp.S.Zero
             before = value
         return sp.S.Zero

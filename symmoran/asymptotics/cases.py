@@ -17,6 +17,7 @@ from symmoran.asymptotics.rates import ScaledRates
 from symmoran.asymptotics.sheet import Sheet
 from symmoran.asymptotics.stable import ForDoubles
 from symmoran.errors import SymmoranError
+from symmoran.errors.isolation import isolated_members
 from symmoran.formulas.recurrences import Outcome
 from symmoran.model.chain import SIZE
 
@@ -27,6 +28,7 @@ NO_CASE = (
 )
 
 
+@isolated_members
 @dataclass(frozen=True, repr=False)
 class LimitCase:
     """One case of a limit: its `name`, its `condition`, its `expr` and the order of its `error`.

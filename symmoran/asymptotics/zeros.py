@@ -7,11 +7,12 @@ import sympy as sp
 
 from symmoran.algebra.field import is_zero
 from symmoran.algebra.integrals import Zero
+from symmoran.algebra.precision import iv
 from symmoran.asymptotics.expansion import NoLimit
 
 _MOST_INTERVALS = 3000
 _OFF_CENTRE = sp.Rational(509, 1021)  # so that no cut falls on a simple fraction
-_ON_INTERVALS = {name: getattr(mpmath.iv, name) for name in "mpf exp log sqrt sin cos pi e".split()}
+_ON_INTERVALS = {name: getattr(iv, name) for name in "mpf exp log sqrt sin cos pi e".split()}
 
 
 class InnerZero(NamedTuple):
@@ -40,12 +41,12 @@ def _brackets(function: sp.Expr, x: sp.Symbol) -> list[tuple[sp.Rational, sp.Rat
         if not pending:
             return found
         low, high = pending.pop()
-        first, last = (mpmath.iv.mpf(end.p) / end.q for end in (low, high))
-        span = mpmath.iv.mpf([first.a, last.b])
+        first, last = (iv.mpf(end.p) / end.q for end in (low, high))
+        span = iv.mpf([first.a, last.b])
         try:
-            if 0 not in mpmath.iv.mpf(value(span)):
+            if 0 not in iv.mpf(value(span)):
                 continue
-            if 0 not in mpmath.iv.mpf(slope(span)):
+            if 0 not in iv.mpf(slope(span)):
                 found += [(low, high)] if value(first) * value(last) < 0 else []
                 continue
         except mpmath.libmp.ComplexResult:

@@ -10,6 +10,7 @@ import mpmath
 import sympy as sp
 
 from symmoran.algebra.lambdifying import inexact, numeric
+from symmoran.algebra.precision import mp
 from symmoran.algebra.symbols import put
 from symmoran.check.points import Point
 from symmoran.check.report import Check, Row, Skip
@@ -73,7 +74,7 @@ def by_substitution(point: Point) -> sp.Expr:
     """What `formula.expr.subs(...).doit()` gives. A sum keeps its own index."""
     expr, numbers = point.formula.expr, point.numbers
     if expr.has(sp.Sum) and expr.has(sp.exp, sp.tanh, sp.log):  # its exact value would be huge
-        with mpmath.workdps(4 * DIGITS), suppress(ZeroDivisionError):
+        with mp.workdps(4 * DIGITS), suppress(ZeroDivisionError):
             return sp.sympify(inexact(numeric(expr, point.values)))
     indices = {node.variables[0] for node in expr.atoms(sp.Sum, sp.Product)} & numbers.keys()
     expr = expr.xreplace({symbol: numbers[symbol] for symbol in numbers.keys() - indices})

@@ -7,11 +7,11 @@ from collections import defaultdict
 from decimal import Decimal, getcontext
 from fractions import Fraction
 
-import mpmath
 import sympy as sp
 
 from symmoran.algebra.integrals import approximately
 from symmoran.algebra.lambdifying import inexact, numeric
+from symmoran.algebra.precision import mp
 from symmoran.check.references import REFERENCES, Numbers, Truth
 from symmoran.check.references.direct import ZERO, Direct
 from symmoran.check.references.lookup import states_of
@@ -29,7 +29,7 @@ def series_itself(formula: Formula, numbers: Numbers) -> Truth:
     states_of(formula, Direct(formula.chain, *numbers))  # which refuses a state out of range
     scope = {symbol: Fraction(value) for symbol, value in numbers.values.items()}
     expr, terms = formula.expr, defaultdict(lambda: ZERO)  # type: ignore[var-annotated]
-    with mpmath.workdps(getcontext().prec):
+    with mp.workdps(getcontext().prec):
         while isinstance(expr, sp.Piecewise):
             expr = next(value for value, condition in expr.args if numeric(condition, scope))
         for part in sp.Add.make_args(expr):
@@ -55,5 +55,5 @@ def as_decimal(number: sp.Expr, digits: int) -> Decimal:
     if not all(part.is_Number and part.is_finite for part in parts):
         return Decimal("nan")
     # SymPy would compare exp(-1e9) as a fraction, and never finish.
-    real, imaginary = (abs(mpmath.mpf(part)) for part in parts)
+    real, imaginary = (abs(mp.mpf(part)) for part in parts)
     return Decimal(str(parts[0])) if imaginary <= real / 10 ** (digits // 2) else Decimal("nan")

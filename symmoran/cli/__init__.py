@@ -5,6 +5,8 @@ import gc
 import os
 import sys
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from symmoran.cli.commands import app
@@ -15,12 +17,11 @@ BAD_INPUT, INTERRUPTED = 2, 130
 
 
 def main() -> None:
-    _collect_garbage_seldom()
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
     try:
-        with warnings.catch_warnings():
+        with _collecting_garbage_seldom(), warnings.catch_warnings():
             _show_warnings_plainly()
             app(prog_name="symmoran")
     except SymmoranError as error:
@@ -31,10 +32,16 @@ def main() -> None:
         os._exit(INTERRUPTED)
 
 
-def _collect_garbage_seldom() -> None:
+@contextmanager
+def _collecting_garbage_seldom() -> Iterator[None]:
     """SymPy makes many objects that last. Searching them for garbage slows a short command."""
+    thresholds = gc.get_threshold()
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*thresholds)
 
 
 def _show_warnings_plainly() -> None:

@@ -10,6 +10,8 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import ParamSpec, TypeVar
 
+from symmoran.errors.isolation import isolated
+
 P = ParamSpec("P")
 T = TypeVar("T")
 
@@ -102,7 +104,7 @@ def unknown_keyword(owner: str, keyword: str, options: Iterable[str]) -> Argumen
 
 
 def checks_keywords(function: Callable[P, T]) -> Callable[P, T]:
-    """Answer a mistyped keyword with the nearest right one, on every Python version."""
+    """Answer a mistyped keyword with the nearest right one. The function is `isolated` too."""
     names = list(inspect.signature(function).parameters)
 
     @functools.wraps(function)
@@ -112,7 +114,7 @@ def checks_keywords(function: Callable[P, T]) -> Callable[P, T]:
                 raise unknown_keyword(f"{function.__name__}()", keyword, names)
         return function(*args, **kwargs)
 
-    return checked
+    return isolated(checked)
 
 
 def expect(value: object, kind: type, cure: str) -> None:

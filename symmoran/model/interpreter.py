@@ -9,9 +9,9 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-import mpmath
 import sympy as sp
 
+from symmoran.algebra.precision import mp
 from symmoran.algebra.symbols import Spread
 from symmoran.model.groups import GroupMean
 
@@ -49,8 +49,8 @@ def _add(*terms: Decimal) -> Decimal:
 def _factorial(value: Decimal) -> Decimal:
     if not value.is_finite() or (value < 0 and not value % 1):
         return Decimal("Infinity")
-    with mpmath.workdps(decimal.getcontext().prec + 10):
-        return +Decimal(str(mpmath.factorial(mpmath.mpf(str(value)))))
+    with mp.workdps(decimal.getcontext().prec + 10):
+        return +Decimal(str(mp.factorial(mp.mpf(str(value)))))
 
 
 def _binomial(top: Decimal, count: Decimal) -> Decimal:

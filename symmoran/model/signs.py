@@ -11,8 +11,8 @@ from operator import add, mul
 from typing import Any
 
 import sympy as sp
-from mpmath import iv
 
+from symmoran.algebra.precision import iv
 from symmoran.algebra.symbols import at, i
 from symmoran.errors import limits
 from symmoran.model.groups import GroupMean, ways_to_draw

@@ -6,6 +6,7 @@ import numpy as np
 
 from symmoran.asymptotics.mean_field import MeanField
 from symmoran.errors import SymmoranError, TooLargeError, expect
+from symmoran.errors.isolation import isolated
 from symmoran.formulas.formula import Formula
 from symmoran.plotting.approximations import draw_drift, exact_behind
 from symmoran.plotting.canvas import new_axes
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
+@isolated
 def plot(
     formula: Formula | MeanField,
     /,

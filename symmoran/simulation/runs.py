@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from symmoran.errors import SymmoranError, TooLargeError, expect, limits
+from symmoran.errors.isolation import isolated
 from symmoran.formulas.evaluation import read_values
 from symmoran.formulas.formula import Formula
 from symmoran.model.builder import FITNESS_A, PAYOFF_A
@@ -64,6 +65,7 @@ class Simulation:
         return spent / spent.sum()
 
 
+@isolated
 def simulate(
     chain: Chain,
     /,

@@ -4,13 +4,14 @@ The parts of a combination are computed as logarithms and joined in mpmath, so a
 numbers near 1e-2000 has its sign too.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import mpmath
 import numpy as np
 import sympy as sp
 
+from symmoran.algebra.precision import mp, mp_function
 from symmoran.algebra.symbols import Label
 from symmoran.solving.search import Readings
 from symmoran.solving.section import Section
@@ -30,24 +31,25 @@ class Signs:
         parts = section.formula.quantity.parts
         self._parts = [section.of(part) for part in parts.values()] or [section]
         arguments = [self.symbol, *(parts or [_WHOLE])]
-        # With dummies, no name of the user's reaches the code that SymPy runs.
-        self._function: Callable[..., Any] = sp.lambdify(
-            arguments, expression.xreplace(section.later), "mpmath", dummify=True
-        )
+        self._function = mp_function(arguments, expression.xreplace(section.later))
 
     def __call__(self, points: np.ndarray) -> Readings:
         """From doubles."""
-        with mpmath.workdps(_DIGITS):
+        with mp.workdps(_DIGITS):
             columns = [self._with_errors(part, points) for part in self._parts]
             return _readings([self._reading(x, row) for x, row in zip(points, zip(*columns))])
 
     def precisely(self, points: np.ndarray) -> Readings:
         """From mpmath: far slower, and far less often in doubt."""
-        with mpmath.workdps(_DIGITS):
+        with mp.workdps(_DIGITS):
             return _readings([self._reading(x, self._precise_row(x)) for x in points])
 
+    def _precise(self, part: Section, x: float) -> Any:
+        with mpmath.workdps(_DIGITS):
+            return mp.convert(part.precisely({self.symbol: sp.Rational(x)}, log=False))
+
     def _precise_row(self, x: float) -> list[tuple[Any, Any]]:
-        values = [part.precisely({self.symbol: sp.Rational(x)}, log=False) for part in self._parts]
+        values = [self._precise(part, x) for part in self._parts]
         return [(value, abs(value) * _PRECISE_NOISE) for value in values]
 
     def _with_errors(self, part: Section, points: np.ndarray) -> list[tuple[Any, Any]]:
@@ -58,35 +60,35 @@ class Signs:
         if not part.formula.quantity.is_signed:
             logs = part(where, log=True)
             errors = noise + _NOISE * np.nan_to_num(abs(logs), posinf=0)
-            return [(value, value * error) for value, error in zip(map(mpmath.exp, logs), errors)]
+            return [(value, value * error) for value, error in zip(map(mp.exp, logs), errors)]
         if part.is_pointwise:  # so it costs little to rule cancellation out
-            values = [part.precisely({self.symbol: sp.Rational(x)}, log=False) for x in points]
+            values = [self._precise(part, x) for x in points]
             return [(value, _PRECISE_NOISE) for value in values]
         values = part(where, log=False).tolist()
-        return [(mpmath.mpf(x), error * max(1, abs(x))) for x, error in zip(values, noise)]
+        return [(mp.mpf(x), error * max(1, abs(x))) for x, error in zip(values, noise)]
 
     def _reading(self, x: float, row: Sequence[tuple[Any, Any]]) -> tuple[float, float]:
         """The sign is in doubt if the parts' errors could move the value by as much as it is."""
         values = [part for part, _ in row]
         value = self._value(x, values)
-        if mpmath.isnan(value):
+        if mp.isnan(value):
             return np.nan, np.nan
         moved = [
             self._value(x, [*values[:n], part + error, *values[n + 1 :]])
             for n, (part, error) in enumerate(row)
-            if mpmath.isfinite(part)
+            if mp.isfinite(part)
         ]
-        is_sure = mpmath.isinf(value) or 2 * sum(abs(x - value) for x in moved) < abs(value)
-        return (float(mpmath.sign(value)) if is_sure else 0), float(mpmath.log(abs(value)))
+        is_sure = mp.isinf(value) or 2 * sum(abs(x - value) for x in moved) < abs(value)
+        return (float(mp.sign(value)) if is_sure else 0), float(mp.log(abs(value)))
 
     def _value(self, x: float, parts: list[Any]) -> Any:
-        if any(map(mpmath.isnan, parts)):
-            return mpmath.nan
+        if any(map(mp.isnan, parts)):
+            return mp.nan
         try:
-            value = mpmath.mpmathify(self._function(mpmath.mpf(x), *parts))
+            value = mp.mpmathify(self._function(mp.mpf(x), *parts))
         except (ZeroDivisionError, OverflowError, TypeError):  # the last, to compare complex ones
-            return mpmath.nan
-        return value if isinstance(value, mpmath.mpf) else mpmath.nan
+            return mp.nan
+        return value if isinstance(value, mp.mpf) else mp.nan
 
 
 def expression_of(section: Section) -> sp.Expr:

@@ -7,6 +7,7 @@ import sympy as sp
 
 from symmoran.algebra.field import is_zero
 from symmoran.errors import ArgumentError, SymmoranError, TooLargeError, expect, quoted, warn
+from symmoran.errors.isolation import isolated
 from symmoran.formulas.evaluation import bind, read_values
 from symmoran.formulas.formula import Formula
 from symmoran.model.tokens import normalise
@@ -43,6 +44,7 @@ class NeedsNumbers(SymmoranError):
         return SymmoranError, self.args
 
 
+@isolated
 def solve(formula: Formula, symbol: Any, /, *, between: Any = None, **values: Any) -> list[sp.Expr]:
     """The values of a symbol at which the formula changes its sign, in order.
 

@@ -4,11 +4,11 @@ import math
 from collections.abc import Mapping
 from fractions import Fraction
 
-import mpmath
 import sympy as sp
 
 from symmoran.algebra.lambdifying import Number, Scope, alike, inexact, numeric
 from symmoran.algebra.nodes import Branches, GammaQuotient, Held, RootProduct, Row, Terms
+from symmoran.algebra.precision import mp
 from symmoran.algebra.symbols import Named, Spread, i, is_function
 from symmoran.formulas.case import Case
 from symmoran.formulas.formula import Formula
@@ -22,7 +22,7 @@ from symmoran.typeset.nodes import REMAINDER, Avoids, Entry
 from symmoran.typeset.statements import case_assumptions, case_statement, domain
 
 _DIGITS = 150
-_ROUNDING = mpmath.mpf(10) ** (20 - _DIGITS)
+_ROUNDING = mp.mpf(10) ** (20 - _DIGITS)
 _ARGUMENTS = [sp.Dummy() for _ in range(64)]
 
 Values = Mapping[sp.Symbol, Fraction | sp.Rational | int]
@@ -47,7 +47,7 @@ class AsShown:
     def holds_at(self, values: Values) -> bool:
         """Whether the page claims the formula here."""
         reader, scope = _Reader(self._statement.definitions), self._scope(values)
-        with mpmath.workdps(_DIGITS):
+        with mp.workdps(_DIGITS):
             try:
                 return self.is_formula and all(
                     reader.is_met(condition, scope)
@@ -59,7 +59,7 @@ class AsShown:
     def value_at(self, values: Values) -> sp.Expr:
         """A fraction, or a number of 150 digits; NaN if any part is undefined."""
         result = self._statement.steps[0].equations[0].rhs
-        with mpmath.workdps(_DIGITS):
+        with mp.workdps(_DIGITS):
             try:
                 value = _Reader(self._statement.definitions).value(result, self._scope(values))
             except ZeroDivisionError:
@@ -131,7 +131,7 @@ class _Reader:
         if isinstance(node, sp.hyper):
             upper, lower = ([self.value(x, scope) for x in side] for side in (node.ap, node.bq))
             parameters = [*map(inexact, upper)], [inexact(_off_the_poles(x)) for x in lower]
-            return mpmath.hyper(*parameters, inexact(self.value(node.argument, scope)))
+            return mp.hyper(*parameters, inexact(self.value(node.argument, scope)))
         if isinstance(node, Spread):
             return self.value(node.gap, scope)
         return _applied(node, [self.value(argument, scope) for argument in node.args])
@@ -195,7 +195,7 @@ def _product(factors: list[Number]) -> Number:
 
 
 def _rising(base: Number, count: Number) -> Number:
-    whole = int(mpmath.nint(inexact(count).real))
+    whole = int(mp.nint(inexact(count).real))
     steps = range(whole) if whole >= 0 else range(whole, 0)
     product = _product([_total([base, Fraction(step)]) for step in steps])
     return product if whole >= 0 else 1 / product
@@ -203,7 +203,7 @@ def _rising(base: Number, count: Number) -> Number:
 
 def _is_pole(value: Number) -> bool:
     """Whether it is 0, -1, -2, ..."""
-    nearest = int(mpmath.nint(inexact(value).real))
+    nearest = int(mp.nint(inexact(value).real))
     return nearest <= 0 and _total([value, Fraction(-nearest)]) == 0
 
 
