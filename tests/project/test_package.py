@@ -73,6 +73,7 @@ def test_no_object_reads_anothers_private_attribute():
 def test_direct_products_share_nothing_with_the_algebra_or_the_generator():
     allowed = ("symmoran.model.", "symmoran.check.", "symmoran.algebra.symbols.", "symmoran.errors")
     allowed += (
+        "symmoran.algebra.precision.",
         "symmoran.formulas.formula.",
         "symmoran.strategies.model.",
     )
