@@ -91,6 +91,7 @@ def _from_value(given: Any) -> Game | PayoffMatrix:
 
 
 def _from_text(text: str, *, is_file: bool) -> Game | PayoffMatrix:
+    text = re.sub(r"^```\w*\s*$", "", text, flags=re.M)  # Markdown's fence round pasted text
     if is_gambit(text):
         return read_gambit(text)
     if is_r_call(text):

@@ -96,6 +96,9 @@ OUTCOMES = """NFG 1 R "A dilemma" { "Row" "Column" }
     [
         "own,1,2\n1,3,0\n2,5,1",
         "own,2,1\n1,0,3\n2,1,5",
+        "own,1.0,2.0\n1,3,0\n2,5,1\nTotal,8,1",
+        "a,b,payoff,other,note\n1,1,3,3,ok\n1,2,0,5,ok\n2,1,5,0,to do\n2,2,1,1,ok",
+        '```json\n{"payoffs": [[3, 0], [5, 1]]}\n```',
         "0,C,D\nC,3,0\nD,5,1",
         "mine,theirs,my_payoff,their_payoff\n1,1,3,3\n1,2,0,5\n2,1,5,0\n2,2,1,1",
         "p1;p2;u1;u2\n1;1;3,0;3,0\n1;2;0;5\n2;1;5;0\n2;2;1;1",

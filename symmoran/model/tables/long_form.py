@@ -14,10 +14,12 @@ from symmoran.model.tables.matrices import (
     counts_up,
     is_number,
     is_symmetric,
+    is_word,
     labelled,
 )
 
 Cleaning = Callable[[Any], Grid]
+_MOST_COLUMNS = 8
 _OF_PAYOFFS = re.compile("pay|utilit|score|reward|fitness|profit|gain", re.I)
 _OF_THE_OTHER = re.compile(
     r"their|oppon|other|against|partner|co.?player|resident|^(col|vs|versus)", re.I
@@ -29,7 +31,7 @@ def from_long_form(grid: Grid, clean: Cleaning = list) -> PayoffMatrix | None:
 
     clean: what to do to the rows before their payoffs are read.
     """
-    if len(grid) < 4 or not 3 <= len(grid[0]) <= 5 or len(set(map(len, grid))) > 1:
+    if len(grid) < 4 or not 3 <= len(grid[0]) <= _MOST_COLUMNS or len(set(map(len, grid))) > 1:
         return None
     has_headings = not any(map(is_number, grid[0]))
     found = _read(list(grid[0]), grid[1:], clean) if has_headings else None
@@ -41,7 +43,10 @@ def _read(headings: list[str], rows: Grid, clean: Cleaning) -> PayoffMatrix | No
     if len(columns) > 3 and counts_up([row[0] for row in rows]):  # the numbers of the rows
         del columns[0]
     keys = next((x for x in combinations(columns, 2) if _lists_each_pair(rows, *x)), None)
-    if keys is None or len(columns) > 4:
+    if keys is None:
+        return None
+    columns = [c for c in columns if c in keys or not _holds_remarks(rows, c, headings[c])]
+    if len(columns) not in (3, 4):
         return None
     mine, theirs = _own_first(list(keys), headings)
     payoffs = _own_first([column for column in columns if column not in keys], headings)
@@ -68,6 +73,11 @@ def _lists_each_pair(rows: Grid, first: int, second: int) -> bool:
     names = {name for pair in pairs for name in pair}
     mirrored = {pair[::-1] for pair in pairs}
     return len(pairs) == len(rows) and len(pairs | mirrored) == len(names) ** 2
+
+
+def _holds_remarks(rows: Grid, column: int, heading: str) -> bool:
+    are_words = all(row[column] == "" or is_word(row[column]) for row in rows)
+    return are_words and not _OF_PAYOFFS.search(heading)
 
 
 def _own_first(columns: list[int], headings: list[str]) -> list[int]:

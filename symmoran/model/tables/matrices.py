@@ -59,6 +59,14 @@ def counts_up(cells: Sequence[Any]) -> bool:
     return any(texts == list(map(str, range(first, first + len(texts)))) for first in (0, 1))
 
 
+def _as_label(cell: Any) -> float | str:
+    """What two labels are compared by: a sheet may have 1 in one place and 1.0 in another."""
+    try:
+        return float(cell)
+    except (ValueError, TypeError, OverflowError):
+        return str(cell)
+
+
 def _has_both_labels(grid: Grid) -> bool:
     """Whether the first row and the first column of a square grid name the strategies."""
     corner, heads, stubs = grid[0][0], grid[0][1:], [row[0] for row in grid[1:]]
@@ -66,7 +74,8 @@ def _has_both_labels(grid: Grid) -> bool:
         return False
     if isinstance(corner, str) and not corner:
         return True
-    are_alike = len(set(map(str, heads))) == len(heads) and {*map(str, heads)} == {*map(str, stubs)}
+    names = set(map(_as_label, heads))
+    are_alike = len(names) == len(heads) and names == set(map(_as_label, stubs))
     if all(map(is_number, (*heads, *stubs))):  # numbered strategies, as a pivot has them
         if are_alike and counts_up(heads) and not is_number(corner) and not is_word(corner):
             warn(
@@ -173,10 +182,12 @@ def read_payoff(cell: Any, what: str) -> sp.Expr:
 
 
 def warn_of_words(matrix: PayoffMatrix) -> None:
-    """For a sheet: a few words among numbers are more likely labels or remarks than symbols."""
+    """For a sheet: words among numbers are more likely labels or remarks than symbols."""
     cells = [(r, c, x) for r, row in enumerate(matrix.payoffs, 1) for c, x in enumerate(row, 1)]
     others = [cell for cell in cells if not cell[2].is_number]
-    if 0 < 2 * len(others) < len(cells) and all(_words_in(payoff) for *_, payoff in others):
+    are_few = 0 < 2 * len(others) < len(cells)
+    are_bare = 0 < len(others) < len(cells) and all(payoff.is_Symbol for *_, payoff in others)
+    if (are_few or are_bare) and all(_words_in(payoff) for *_, payoff in others):
         row, column, payoff = others[0]
         _warn_of_formula(f"The payoff in row {row}, column {column}", payoff)
 

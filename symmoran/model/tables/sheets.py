@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import unicodedata
 from collections.abc import Iterator
 from itertools import groupby
 
@@ -46,6 +47,7 @@ def read_sheet(text: str) -> PayoffMatrix:
 def read_cells(rows: Rows) -> PayoffMatrix:
     """The one table of payoffs among the cells of a sheet."""
     table = _table_in([list(map(_bare, row)) for row in rows])
+    table = table[:1] + [row for row in table[1:] if not _TOTAL.fullmatch(row[0])]
     matrix = from_long_form(table, _with_plain_numbers)
     while len(table) > len(table[0]) + 1 and not _numbers(table[:1]):
         del table[0]
@@ -70,7 +72,7 @@ def _cuts(text: str) -> Iterator[Rows]:
 
 def _bare(cell: str) -> str:
     """Without spaces, and without the marks by which a spreadsheet keeps a cell as text."""
-    cell = cell.strip(" \t\n\u00a0\u200b")
+    cell = unicodedata.normalize("NFC", cell).strip(" \t\n\u00a0\u200b")
     cell = "".join(cell.split()) if _SPACED.fullmatch(cell) else cell  # 2 000,25
     return re.sub(r"""^=?"(.*)"$|^'(.*?)'?$""", lambda found: found[1] or found[2] or "", cell)
 
@@ -123,7 +125,6 @@ def _without_extras(table: Rows) -> Rows:
     """A table with headings, less its totals and remarks, and with the rows' labels in front."""
     if len(table) < 3 or _numbers(table[:1]):
         return table
-    table = [row for row in table if not _TOTAL.fullmatch(row[0])] or table
     columns = [x for x in zip(*table) if not _TOTAL.fullmatch(x[0])]
     heads = set(table[0])
     echoes = [x for x in columns if set(x[1:]) <= heads - {x[0]} and are_labels(x[1:])]
