@@ -14,6 +14,7 @@ from symmoran.plotting.curves import Curves
 from symmoran.plotting.diagram import draw_diagram
 from symmoran.plotting.grid import Grid, Variable, is_sequence
 from symmoran.plotting.invasions import Invasions, draw_invasions
+from symmoran.plotting.labels import as_label
 from symmoran.plotting.states import is_distribution
 
 if TYPE_CHECKING:
@@ -42,10 +43,12 @@ def plot(
     log: a logarithmic scale for the values, which reaches past what a double can hold.
     log_x, log_y: logarithmic axes.
     gaussian: beside a distribution, the Gaussian of the same mean and variance.
-    label: the curve's entry in the legend, or the label of the colour bar.
+    label: the curve's entry in the legend, or the label of the colour bar. It is shown as typed,
+        except for math such as $x^2$.
 
     A limit for large N is drawn beside the exact curve, and a mean field as its drift.
     """
+    label = as_label(label)
     if isinstance(formula, MeanField):
         return draw_drift(formula, ax, label, values)
     expect(formula, Formula, "pass a quantity, such as stationary_distribution(chain)")

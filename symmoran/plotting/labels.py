@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 _LINE = 38  # characters beside an axis
 _MUTANTS = "initial number of mutants"
 _MOST_DECADES_TICKED = 10
+_TEX_NAMES = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
 _STATE_ROLES = {
     "start": "initial state",
     "target": "target state",
@@ -30,24 +31,54 @@ _STATE_ROLES = {
 
 def math(expr: sp.Expr) -> str:
     """An expression as matplotlib typesets it, or as plain text where it cannot."""
-    from matplotlib.mathtext import MathTextParser
-
     top, bottom = sp.fraction(expr)
     printer = PaperPrinter()
     # A stacked fraction would be too small to read.
     is_slashed = bottom != 1 and not bottom.is_Mul
     tex = f"{printer.factor(top)}/{printer.factor(bottom)}" if is_slashed else printer.doprint(expr)
     text = "$" + re.sub(r"\\big[lr]", "", tex) + "$"
-    try:
-        MathTextParser("path").parse(text)
-    except ValueError:
-        return PlainPrinter().doprint(expr)
-    return text
+    return text if _can_typeset(text) else PlainPrinter().doprint(expr)
 
 
 def as_text(name: str) -> str:
     """A user's words for matplotlib, which would read $...$ as math and leave out _name."""
-    return " " * name.startswith("_") + name.replace("$", r"\$")
+    return " " * name.startswith("_") + _escaped(name)
+
+
+def as_label(label: object) -> str | None:
+    """A user's label as typed. Only well-formed math, such as $x^2$, is typeset.
+
+    As in Markdown, math has no space inside its dollars and no digit after them, so that prices
+    stay prices.
+    """
+    from matplotlib import rcParams
+
+    if label is None or rcParams["text.usetex"]:  # whoever turns that on writes labels in TeX
+        return None if label is None else str(label)
+    pieces = re.split(r"(?<!\\)(\$(?!\s)[^$]+(?<![\s\\])\$(?!\d))", str(label))
+    shown = [
+        piece if index % 2 and _can_typeset(piece) else _escaped(piece.replace(r"\$", "$"))
+        for index, piece in enumerate(pieces)
+    ]
+    return " " * str(label).startswith("_") + "".join(shown)
+
+
+def _escaped(text: str) -> str:
+    from matplotlib import rcParams
+
+    if not rcParams["text.usetex"]:
+        return text.replace("$", r"\$") if rcParams["text.parse_math"] else text
+    return re.sub(r"[\\~^$%#&_{}]", lambda found: _TEX_NAMES.get(found[0], "\\" + found[0]), text)
+
+
+def _can_typeset(text: str) -> bool:
+    from matplotlib.mathtext import MathTextParser
+
+    try:
+        MathTextParser("path").parse(text)
+    except ValueError:
+        return False
+    return True
 
 
 def quantity_label(formula: Formula) -> str:
