@@ -1,5 +1,6 @@
 """Combinations, tables and `solve` on the command line."""
 
+import cProfile
 import json
 import re
 import shlex
@@ -93,3 +94,13 @@ def test_bad_input_exits_2_with_its_cause(cli, line, message):
     code, output, messages = cli(*shlex.split(line))
     assert (code, output) == (2, "")
     assert re.search(message, messages)
+
+
+def test_the_work_for_a_distribution_grows_as_its_length(cli):
+    def calls(size):
+        profile = cProfile.Profile()
+        profile.runcall(cli, *f"eval distribution --game 3,1,5,2 --mu 1/2 -N {size}".split())
+        return sum(entry.callcount for entry in profile.getstats())
+
+    calls(3)  # which imports what is needed
+    assert calls(400) < 4.5 * calls(100)

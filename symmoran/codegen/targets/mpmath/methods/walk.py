@@ -18,6 +18,7 @@ class _Walk:
         self.known: dict[mp.mpf, tuple] = {}
         self.sweeps: dict[tuple, _Sweep] = {}
         self.searched = range(0)
+        self.failed: int | None = None  # a state at which there are no rates
         self.zeros: dict[str, set] = {"t_plus": set(), "t_minus": set()}
         self.negative: dict[str, set] = {"t_plus": set(), "t_minus": set()}
 
@@ -45,12 +46,24 @@ class _Walk:
             raise FloatingPointError("The chain is outside the domain.")
         return self.known[i]
 
-    def _zeros(self, rate: str, first: mp.mpf, last: mp.mpf) -> list:
-        if first <= last and not (int(first) in self.searched and int(last) in self.searched):
-            states = range(int(first), int(_within_reach(first, last)) + 1)
-            for state in states:
+    def _search(self, start: int, stop: int) -> None:
+        """Visit those of these states that are new, so that a whole distribution takes one pass."""
+        if self.failed is not None and start <= self.failed < stop:
+            raise FloatingPointError("The chain is outside the domain.")
+        low, high = self.searched.start, self.searched.stop
+        for state in (*range(start, min(stop, low)), *range(max(start, high), stop)):
+            try:
                 self.rates(state)
-            self.searched = max(self.searched, states, key=len)
+            except (FloatingPointError, ZeroDivisionError):
+                self.failed = state
+                raise
+        if start <= high and low <= stop:
+            start, stop = min(start, low), max(stop, high)
+        self.searched = max(self.searched, range(start, stop), key=len)
+
+    def _zeros(self, rate: str, first: mp.mpf, last: mp.mpf) -> list:
+        if first <= last:
+            self._search(int(first), int(_within_reach(first, last)) + 1)
         return [state for state in self.zeros[rate] if first <= state <= last]
 
     def highest_zero(self, rate: str, first: mp.mpf, last: mp.mpf) -> mp.mpf:
