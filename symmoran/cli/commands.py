@@ -6,9 +6,11 @@ from typing import Annotated
 import typer
 
 from symmoran import __version__
-from symmoran.cli.options import Log, Options, Output, SuggestingCommand, Text, option, takes_model
+from symmoran.cli.endings import check_source_file, format_of, table_format
+from symmoran.cli.options import Log, Options, Output, Text, option, takes_model
+from symmoran.cli.slips import SuggestingCommand, SuggestingGroup
 from symmoran.cli.terminal import emit, progress
-from symmoran.errors import SymmoranError
+from symmoran.errors import SymmoranError, choose
 
 FAILED_CHECK = 1
 
@@ -25,6 +27,7 @@ Points = Annotated[Text, option("--points", help="How many values a range has.",
 Json = Annotated[bool, option("--json", help="Print JSON.")]
 
 app = typer.Typer(
+    cls=SuggestingGroup,
     add_completion=False,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
@@ -81,10 +84,11 @@ def derive(
       symmoran derive variance --game hawk-dove --large-n
       symmoran derive mean-field --rule fermi
     """
+    cure = "derive writes text or LaTeX. For a PDF, compile the file of `--document -o x.tex`"
+    is_tex_file = format_of(output, ["LaTeX"], cure) is not None
     with progress("deriving"):
         from symmoran.cli.deriving import derived_text
 
-        is_tex_file = output is not None and output.suffix == ".tex"
         is_latex = latex or is_tex_file or width is not None
         page = "article" if width is None else width
         text = derived_text(options, is_latex, document, steps, cases, page)
@@ -110,22 +114,20 @@ def evaluate(
     Examples:
       symmoran eval ratio --game 3,0,5,1 -N 10 -j 2 -k 6 --exact
       symmoran eval distribution --game hawk-dove -N 20 --mu 0.01 --csv
-      symmoran eval time --game donation --set b=3 --set c=1 -w 0.1 -N 100 --digits 30
+      symmoran eval time --game donation --set b=3,c=1 -w 0.1 -N 100 --digits 30
       symmoran eval "N*fixation" --game 30,9,14,10 --vary N=10,100,1000 --vary w=0:1
       symmoran eval mean --rule fermi --beta 0.1 --game stag-hunt -N 1e9 --mu 1e-6
     """
-    for flags, both in (
-        ("--json or --csv", json and csv),
-        ("--exact or --digits", exact and digits),
-    ):
-        if both:
-            raise SymmoranError(f"Choose {flags}, not both.")
+    kind = table_format(output, json=json, csv=csv)
+    if exact and digits:
+        raise SymmoranError("Choose --exact or --digits, not both.")
     with progress("computing") as announce:
-        from symmoran.cli.tables import as_csv, as_json, as_text
+        from symmoran.cli.tables import WRITERS
         from symmoran.cli.values import Wanted, compute
 
         table = compute(options, Wanted(exact, digits, log), vary or [], points, announce)
-    emit((as_json if json else as_csv if csv else as_text)(table), output)
+    is_one_number = not (table.symbols or json or csv) and kind != "JSON"  # which needs no heading
+    emit(WRITERS[None if is_one_number else kind](table), output)
 
 
 @app.command(cls=SuggestingCommand)
@@ -157,10 +159,12 @@ def export(
     with progress("generating"):
         from symmoran import codegen
         from symmoran.cli.reading import read_whole_formula
-        from symmoran.codegen.writing.target import find_target, target_for
+        from symmoran.codegen.writing.target import find_target, target_for, target_names
 
         languages = options.languages_among(target)
         language = languages[-1] if languages else target_for(output.suffix if output else "")
+        language = choose("target", language, target_names())
+        check_source_file(output, language, is_chosen=bool(languages))
         if name is None and output and output.suffix and find_target(language).named_after_file:
             name = output.stem
         text = codegen.export(read_whole_formula(options, "export"), language, log=log, name=name)
@@ -190,6 +194,7 @@ def verify(
       symmoran verify
       symmoran verify fixation --rule fermi -N 20 --target numpy
     """
+    format_of(output, [], "verify writes plain text")
     with progress("deriving") as announce:
         from symmoran.check.verification import TARGETS, run_checks
         from symmoran.cli.reading import read_whole_formula
@@ -264,6 +269,7 @@ def solve(
     """
     if symbol is not None and unknown is not None:
         raise SymmoranError("Solve for one symbol only. Put quotes round a combination.")
+    json |= format_of(output, ["JSON"], "solve writes JSON or plain text") is not None
     with progress("solving"):
         from symmoran.cli.solving import solved_text
 

@@ -24,7 +24,7 @@ def derived_text(
             else as_plain(blocks, field)
         )
     question = read_formula(options)
-    formula, values = question
+    formula, values, _ = question
     if cases is None:
         cases = steps or document or not latex
     blocks = outline(formula, steps=steps, cases=cases)

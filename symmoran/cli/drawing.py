@@ -4,7 +4,9 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import sympy as sp
 
+from symmoran.cli.notes import note_frequent_mutation
 from symmoran.cli.options import Options
 from symmoran.cli.reading import is_mean_field, missing_values, read_mean_field, read_varying
 from symmoran.cli.sweeps import Spacing, read_sweeps
@@ -50,4 +52,7 @@ def draw(
         values[sweep.name] = np.array(sweep.points(spacing, is_count(symbol, formula)), float)
     figure = new_figure(WIDTH, HEIGHT + 0.5 * is_diagram)
     plot(formula, add_axes(figure), **style, **values)
+    if question.chain is not None:
+        largest = {symbol: sp.Float(values[x.name].max()) for x, symbol in zip(sweeps, symbols)}
+        note_frequent_mutation(question.chain, options, [largest])
     save_figure(figure, output)

@@ -9,14 +9,15 @@ from pathlib import Path
 from typing import Annotated, Any
 
 import typer
-from typer.core import TyperCommand
 
-from symmoran.errors import SymmoranError, nearest, quoted
+from symmoran.cli.endings import as_target
+from symmoran.errors import SymmoranError
 from symmoran.model import registry
 from symmoran.quantities import quantity_names
 
 # The quantities of more than two strategies, with their constructors.
 OF_STRATEGIES = {"abundance": "abundance", "invasion": "invasion_matrix"}
+SYNONYMS = {"stationary": "distribution"}  # other words for a quantity
 RULES = tuple(name.replace("_", "-") for name in registry.RULES)
 
 
@@ -138,7 +139,7 @@ class Options:
     )
     assignments: Annotated[
         list[str] | None,
-        _value("--set", help="A value for any symbol. Repeat it for more.", metavar="NAME=VALUE"),
+        _value("--set", help="Values for any symbols, as in b=3,c=1.", metavar="NAME=VALUE"),
     ] = None
 
     def for_quantity(self) -> dict[str, Any]:
@@ -155,24 +156,7 @@ class Options:
         if len(states) + (self.target_state is not None) > 1:
             raise SymmoranError("The target state is given twice.")
         self.target_state = next(iter(states), self.target_state)
-        return [word for word in targets or () if word not in states]
-
-
-class SuggestingCommand(TyperCommand):
-    """Typer has no suggestion for a slip such as -n, --N or -mu."""
-
-    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
-        try:
-            return super().parse_args(ctx, list(args))
-        except Exception as error:  # its class is private to some versions of typer
-            if type(error).__name__ != "NoSuchOption":
-                raise
-            unknown = vars(error)["option_name"]
-        word = next((word for word in args if word.startswith(unknown)), unknown).partition("=")[0]
-        flags = {x.lstrip("-"): x for own in self.params for x in own.opts if x[0] == "-"}
-        near = nearest(word.lstrip("-"), flags)
-        hint = f"Did you mean {flags[near]}?" if near else "See --help."
-        raise SymmoranError(f"No such option: {quoted(word)}. {hint}")
+        return [as_target(word) for word in targets or () if word not in states]
 
 
 def takes_model(command: Callable[..., None]) -> Callable[..., None]:

@@ -9,7 +9,7 @@ from collections.abc import Callable, Collection
 from typing import Any, NamedTuple
 
 import symmoran
-from symmoran.cli.options import OF_STRATEGIES, Options, flag
+from symmoran.cli.options import OF_STRATEGIES, SYNONYMS, Options, flag
 from symmoran.errors import SymmoranError, choose, quoted, suggestion, unknown_keyword
 from symmoran.formulas.formula import Formula
 from symmoran.model.chain import Chain
@@ -50,6 +50,7 @@ class QuantityText:
         self.text = normalise(text)
         self.mentions: dict[str, Mention] = {}
         self._names = {x: name for name, own in _constructors().items() for x in (name, own)}
+        self._names |= SYNONYMS
         words = "|".join(x.replace("_", "[-_]") for x in sorted(self._names, key=len, reverse=True))
         pattern = rf"(?<![A-Za-z_])(?P<name>{words})(?:_(?P<mutant>[AB]))?\b(?:{_OWN_ARGUMENTS})?"
         self.expression = re.sub(pattern, self._stand_in, self.text, flags=re.IGNORECASE).strip()

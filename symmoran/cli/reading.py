@@ -1,5 +1,6 @@
 """From options to a formula."""
 
+import re
 from collections.abc import Collection, Iterable
 from dataclasses import replace
 from typing import NamedTuple
@@ -13,13 +14,16 @@ from symmoran.asymptotics.scaling import weak_forces
 from symmoran.cli.chains import read_chain, read_strategies
 from symmoran.cli.options import Options, flag
 from symmoran.cli.quantities import QuantityText
+from symmoran.cli.sweeps import check_single_values
 from symmoran.errors import SymmoranError, quoted
 from symmoran.formulas.evaluation import bind, read_values
 from symmoran.formulas.formula import Formula
+from symmoran.model.chain import Chain
 from symmoran.model.tokens import normalise
 from symmoran.quantities.wrappers.weak import intensity_of, weak_selection
 
 _CONSTANTS = ("w", "beta", "mu")  # options that a combination may name
+_NEXT_ASSIGNMENT = re.compile(r"(?:\s*[,;]\s*|\s+)(?=[^\W\d]\w*\s*=(?!=))")
 
 
 class Question(NamedTuple):
@@ -27,6 +31,7 @@ class Question(NamedTuple):
 
     formula: Formula
     values: dict[sp.Symbol, sp.Expr]
+    chain: Chain | None = None  # that the options describe, with the values put in
 
     @property
     def keywords(self) -> dict[str, sp.Expr]:
@@ -45,6 +50,7 @@ def read_formula(options: Options, keep: Collection[str] = ()) -> Question:
         raise SymmoranError(f"Choose {flag(chosen[0])} or {flag(chosen[1])}, not both.")
     text = QuantityText(options.quantity)
     values = _assignments(options.assignments or [])
+    check_single_values(options, values)
     if options.intensity is not None and options.weak is None:
         raise SymmoranError("--intensity names the symbol of a series, so it needs --weak ORDER.")
     in_text = sorted(text.symbols.intersection(_CONSTANTS))
@@ -60,7 +66,9 @@ def read_formula(options: Options, keep: Collection[str] = ()) -> Question:
             if state not in formula.arguments:
                 raise text.refusal(state.name)
             values[state.name] = getattr(options, state.name)
-    return _with_values(formula, read_values(formula, values), options)
+    given = read_values(formula, values)
+    question = _with_values(formula, given, options)
+    return question._replace(chain=chain.substitute(given) if isinstance(chain, Chain) else None)
 
 
 def _with_values(formula: Formula, given: dict[sp.Symbol, sp.Expr], options: Options) -> Question:
@@ -108,7 +116,7 @@ def read_varying(options: Options, names: Collection[str]) -> Question:
 
 def read_whole_formula(options: Options, command: str, keep: Collection[str] = ()) -> Formula:
     """For commands to which the states are arguments, not values."""
-    formula, later = read_formula(options, keep)
+    formula, later, _ = read_formula(options, keep)
     if later:
         names = " and ".join(symbol.name for symbol in later)
         raise SymmoranError(f"{command} covers every value of {names}, so give none.")
@@ -117,7 +125,7 @@ def read_whole_formula(options: Options, command: str, keep: Collection[str] = (
 
 def _assignments(texts: Iterable[str]) -> dict[str, str]:
     values = {}
-    for text in texts:
+    for text in (own for whole in texts for own in _NEXT_ASSIGNMENT.split(whole)):
         name, equals, value = (part.strip() for part in text.partition("="))
         if not (name and equals):
             raise SymmoranError(f"--set takes NAME=VALUE, such as b=3, and not {quoted(text)}.")

@@ -1,17 +1,20 @@
 """The values of `--vary`: lists such as 10,100,1000, and ranges such as 0:1."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 import numpy as np
 import sympy as sp
 
-from symmoran.errors import SymmoranError, TooLargeError, limits, quoted
+from symmoran.cli.options import Options
+from symmoran.errors import SymmoranError, TooLargeError, limits, quoted, warn
 from symmoran.model.tokens import normalise
 from symmoran.model.values import read_value
 
 _LARGEST = 1e300
+_DECIMAL_COMMA = re.compile(r"[-+]?[0-9]+,[0-9]+([eE][-+]?[0-9]+)?")
+_COUNTS = ("N", "j", "k", "start")  # in which a comma cannot mark decimals
 
 
 class Spacing(NamedTuple):
@@ -89,6 +92,25 @@ def read_sweeps(texts: Iterable[str]) -> list[Sweep]:
             raise _misread(text)  # 1,000 is no list
         sweeps[name] = Sweep(name, [_item(item, text) for item in items])
     return list(sweeps.values())
+
+
+def check_single_values(options: Options, assigned: Mapping[str, str]) -> None:
+    """Point to --vary where a list or a range stands in the place of one value."""
+    given = {name: getattr(options, name) for name in ("N", "w", "beta", "mu", "level", "j", "k")}
+    for name, text in (given | {"start": options.start} | dict(assigned)).items():
+        if not text or not re.fullmatch(r"[-+0-9.eE/ ]+([,:][-+0-9.eE/ ]+)+(:log)?", text):
+            continue
+        way = f"--vary {name}={text.replace(' ', '')}"
+        if re.fullmatch(r"[1-9][0-9]{0,2}(,[0-9]{3})+", text):  # thousands, or a list
+            if not text.endswith("000") and name == "N":
+                warn(f"{text} is read as {text.replace(',', '')}. For a list, write {way}.")
+        elif not _DECIMAL_COMMA.fullmatch(text) or (name in _COUNTS and _is_whole_pair(text)):
+            raise SymmoranError(f"{name} takes one value. For several, eval and plot take {way}.")
+
+
+def _is_whole_pair(text: str) -> bool:
+    """Whether it is like 10,20, and unlike the whole numbers 10,0 and 1,5e6."""
+    return bool(re.fullmatch(r"[0-9]+,[1-9][0-9]*", text))
 
 
 def read_span(text: str, option: str) -> tuple[sp.Expr, sp.Expr]:

@@ -3,7 +3,12 @@
 import csv
 import io
 import json
+import re
+from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
+
+from symmoran.errors import SymmoranError
 
 
 class Table(NamedTuple):
@@ -32,10 +37,24 @@ def as_text(table: Table) -> str:
     return "\n".join("  ".join([*map(str.rjust, row, widths), row[-1]]) for row in rows)
 
 
-def as_csv(table: Table) -> str:
+def as_csv(table: Table, delimiter: str = ",") -> str:
+    """Names are marked as text where a spreadsheet would run them as formulas."""
+    headings, *rows = table.with_headings
+    names = range(len(table.symbols) - table.named, len(table.symbols))
     text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(table.with_headings)
+    writer = csv.writer(text, delimiter=delimiter, lineterminator="\n")
+    writer.writerow(map(_inert, headings))
+    writer.writerows([_inert(x) if n in names else x for n, x in enumerate(row)] for row in rows)
     return text.getvalue()
+
+
+def _inert(name: str) -> str:
+    is_formula = name.lstrip().startswith(("=", "+", "-", "@"))
+    return f"'{name}" if is_formula and not re.fullmatch(r"[-+][0-9.]+", name) else name
+
+
+def _no_latex(table: Table) -> str:
+    raise SymmoranError("eval writes no table in LaTeX. Write a .csv, .tsv or .json file.")
 
 
 def as_json(table: Table) -> str:
@@ -66,3 +85,13 @@ def _number_if_safe(text: str) -> float | str | None:
     digits = text.partition("e")[0].replace(".", "").lstrip("-0")
     is_safe = text == "0" or (1e-307 < abs(float(text)) < 1e308 and len(digits) <= 15)
     return float(text) if is_safe else text
+
+
+# By the name of the format.
+WRITERS: dict[str | None, Callable[[Table], str]] = {
+    None: as_text,
+    "CSV": as_csv,
+    "TSV": partial(as_csv, delimiter="\t"),
+    "JSON": as_json,
+    "LaTeX": _no_latex,
+}

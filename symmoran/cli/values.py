@@ -10,6 +10,7 @@ import numpy as np
 import sympy as sp
 
 from symmoran.cli import numbers
+from symmoran.cli.notes import note_frequent_mutation, note_zero_fitness
 from symmoran.cli.options import Options
 from symmoran.cli.reading import missing_values, read_varying
 from symmoran.cli.sweeps import Spacing, read_sweeps
@@ -46,7 +47,7 @@ def compute(
 ) -> Table:
     """One row for each combination of the varied values, and for each state of an axis."""
     sweeps = read_sweeps(vary)
-    formula, given = read_varying(options, [sweep.name for sweep in sweeps])
+    formula, given, chain = read_varying(options, [sweep.name for sweep in sweeps])
     symbols = find_symbols(formula, [sweep.name for sweep in sweeps], given)
     axis = None if formula.quantity.axis in (*symbols, *given) else formula.quantity.axis
     section = Section(formula, given, symbols if axis is None else [*symbols, axis])
@@ -59,6 +60,10 @@ def compute(
     _check_length(math.prod(map(len, columns)), "Vary fewer values.")
     cases = [dict(zip(symbols, case)) for case in product(*columns)]
     rows = Calculation(section, axis, wanted).rows(cases, announce)
+    if chain is not None:
+        note_frequent_mutation(chain, options, cases)
+        if any(row[-1] in ("0", "inf", "-inf") for row in rows):
+            note_zero_fitness(chain, options, cases)
     name = options.quantity.strip() if formula.quantity.name == "combination" else None
     title = formula.quantity.short_title
     heading = name or (title if title.isalpha() else formula.quantity.name)

@@ -47,7 +47,8 @@ RATIO = "eval ratio --game 3,0,5,1 -N 10 -j 2 -k 6"
     ],
 )
 def test_values(cli, line, expected):
-    assert cli(*shlex.split(line)) == (0, expected + "\n", "")
+    code, output, messages = cli(*shlex.split(line))
+    assert (code, output, re.sub("Note: .*\n", "", messages)) == (0, expected + "\n", "")
 
 
 def test_json_keeps_what_a_double_would_lose(cli):
@@ -136,7 +137,7 @@ def test_help_does_not_import_sympy():
 
 
 def test_a_closed_pipe_ends_quietly(spawn):
-    process = spawn(*"eval distribution --game 3,0,5,1 -N 1e5 --mu 0.1".split())
+    process = spawn(*"eval distribution --game 3,0,5,1 -N 1e5 --mu 1e-7".split())
     process.stdout.close()
     assert process.stderr.read() == ""
     assert process.wait() == 0
