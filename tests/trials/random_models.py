@@ -57,8 +57,13 @@ class Call(NamedTuple):
     keywords: dict
 
     def __repr__(self):
-        words = [*map(repr, self.arguments), *[f"{n}={x!r}" for n, x in self.keywords.items()]]
-        return f"{self.name}({', '.join(words)})"
+        return self.source()
+
+    def source(self):
+        """Python that makes this call, after `import symmoran as sm`."""
+        words = [x.source() if isinstance(x, Call) else repr(x) for x in self.arguments]
+        words += [f"{name}={value!r}" for name, value in self.keywords.items()]
+        return f"sm.{self.name}({', '.join(words)})"
 
     def build(self):
         """Its result, or a SymmoranError."""
