@@ -26,6 +26,10 @@ class Known(NamedTuple):
     is_signed: bool = False
     strength: str = "ordinary"
 
+    @property
+    def is_limit(self):
+        return self.kind in ("large_population", "diffusion_limit")
+
 
 def draw_formula(seed):
     rng = random.Random(seed)
@@ -114,9 +118,10 @@ def _absorbing(rng, name, model):
 
 
 def _series(rng, strength):
-    inner = _exact(
-        rng, strength, ("fixation",) * 6 + STATIONARY + ABSORBING, symbolic_intensity=True
-    )
+    if rng.random() < 0.4:
+        inner = _exact(rng, strength, ("fixation", "fixation", "time"), symbolic_intensity=True)
+    else:  # most quantities have a series only for a given N
+        inner = _exact(rng, strength, sized=True, symbolic_intensity=True)
     order, name = rng.choice([1, 1, 2]), inner.model.intensity
 
     def truth(values):

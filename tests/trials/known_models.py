@@ -73,9 +73,9 @@ class Model(NamedTuple):
         return up, down
 
 
-def draw_model(rng, strength, *, absorbing, for_limit=False, symbolic_intensity=False):
+def draw_model(rng, strength, *, absorbing, for_limit=False, sized=False, symbolic_intensity=False):
     """`absorbing` asks for a chain in which a type can be lost."""
-    size = None if for_limit else rng.choice([None, None, None, 2, 3, 4, 5, 7])
+    size = None if for_limit else rng.choice([None] * 3 * (not sized) + [2, 3, 4, 5, 7])
     kind = rng.random()
     if kind < 0.15 and not for_limit:
         return _listed_rates(rng, absorbing, symbolic_intensity)
