@@ -48,10 +48,11 @@ def _check_constants(chain: Chain) -> None:
             continue
         if not _is_real(rate):
             raise SymmoranError(f"{name} is not a finite real number.")
-        if chain.is_bounded and not 0 <= rate <= 1:
+        # SymPy's `<=` raises an error for a rate too close to 1, such as 1/(1 + exp(-1000)).
+        if chain.is_bounded and (rate.is_negative or (rate - 1).is_positive):
             cure = _NEEDS_PROBABILITIES if chain.game is None else "It is a probability."
             raise SymmoranError(f"{name} = {rate} is outside [0, 1]. {cure}")
-        if rate < 0:
+        if rate.is_negative:
             raise SymmoranError(f"{name} = {rate} is negative, which a rate cannot be.")
 
 
