@@ -90,6 +90,12 @@ class Parts:
                     f"Two different symbols are both called {quoted(symbol.name)}. Use one."
                 )
 
+    def with_size_label(self, expr: sp.Expr) -> sp.Expr:
+        """With SIZE for the symbol N, and for the symbol that was given as N."""
+        size = self.constants[SIZE]
+        names = {"N", size.name} if size.is_Symbol else {"N"}
+        return expr.xreplace({s: SIZE for s in expr.free_symbols if s.name in names})
+
     def chain(self, maker: Callable[..., Chain], title: str, up: sp.Expr, down: sp.Expr) -> Chain:
         """The finished chain, checked as far as its numbers allow. `maker` is the caller."""
         scheme = Scheme(
@@ -127,6 +133,9 @@ class Builder(Parts):
     def add_game(self, payoffs: Any) -> tuple[list[Label], list[Label]]:
         """Read the game. Return the names of A's and of B's payoffs, by the A co-players."""
         self.game = self.arguments["payoffs"] = game = read_game(payoffs)
+        if game.is_by_state:
+            self.note_symbols(sp.Tuple(*game.payoffs).xreplace({i: Label("@state")}), "A payoff")
+            return [], []
         for payoff in game.payoffs:
             self.note_symbols(payoff, "A payoff")
         of_a, of_b = payoff_labels("a", game.players), payoff_labels("b", game.players)
@@ -138,6 +147,8 @@ class Builder(Parts):
         switch = read_switch(self_interaction, "self_interaction")
         self.options["self_interaction"] = self.arguments["self_interaction"] = switch
         self.add_game(payoffs)
+        if self.game.is_by_state and switch:
+            raise SymmoranError("Payoffs by the state are taken as given. Drop self_interaction.")
         own = 0 if self_interaction else 1
         self.functions[PAYOFF_A] = self.mean_payoff("a", i - own, SIZE - i)
         self.functions[PAYOFF_B] = self.mean_payoff("b", i, SIZE - i - own)
@@ -145,6 +156,9 @@ class Builder(Parts):
     def mean_payoff(self, letter: str, type_a: sp.Expr, type_b: sp.Expr) -> sp.Expr:
         """What "a" or "b" earns with co-players drawn from so many of each type."""
         game, replacement = self.game, bool(self.options["self_interaction"])
+        if game.is_by_state:
+            payoff = self.with_size_label(game.payoffs[letter == "b"])
+            return at(payoff, type_a + int(letter == "a"))
         if game.keeps_sums:
             group = game.players - 1, type_a, type_b, int(not replacement)
             return GroupMean(EARNERS[letter], game.formulas[letter], *group)

@@ -82,7 +82,7 @@ def _with_means_swapped(scheme: Scheme, labels: list[Label]) -> Scheme:
     """Each type's mean payoff, written as the other's was: only one of them may be linear."""
     opposite, functions = dict(zip(labels, reversed(labels))), dict(scheme.functions)
     for name, body in scheme.functions:
-        if body.has(*labels):
+        if name.label.name.startswith("payoff"):
             functions[_of_the_other_type(name)] = at(body, SIZE - i).xreplace(opposite)
     leave_full, leave_zero = (rate.xreplace(opposite) for rate in scheme.ends)
     return replace(scheme, functions=tuple(functions.items()), ends=(leave_zero, leave_full))
@@ -162,7 +162,12 @@ class Chain(Displayable, Storable):
         """A group cannot be larger than the population that it is drawn from."""
         if self.game is None:
             return 1
-        return 2 if dict(self.options).get("self_interaction") else self.game.players
+        return 2 if dict(self.options).get("self_interaction") else max(self.game.players, 2)
+
+    @property
+    def has_own_formulas(self) -> bool:
+        """Whether the user wrote formulas in the state, which may be zero or steep anywhere."""
+        return self.game is None or self.game.is_by_state
 
     @property
     def is_bounded(self) -> bool:
@@ -213,7 +218,9 @@ class Chain(Displayable, Storable):
             turned = self.scheme.mapped(lambda expr: at(expr, SIZE - i))
             scheme = replace(turned, ends=turned.ends[::-1]).with_rates(turned.down, turned.up)
             return self._derived("mirrored", scheme=scheme)
-        game = self.game.mirrored()
+        game = self.game.mirrored(self.N)
+        if game.is_by_state:
+            return self._derived("mirrored", game=game, scheme=_with_means_swapped(self.scheme, []))
         labels = payoff_labels("a", game.players) + payoff_labels("b", game.players)
         scheme = self.scheme.with_constants(dict(zip(labels, game.A + game.B)))
         if self._keeps_sums:

@@ -22,6 +22,9 @@ _NEEDS_PROBABILITIES = (
 def admitted(chain: Chain) -> Chain:
     """The chain, checked, with 0 for a rate that its numbers make negative past a wall."""
     _check_constants(chain)
+    if chain.game is not None and chain.game.is_by_state:
+        for name, payoff in zip("AB", chain.game.payoffs):  # a square is bad only if undefined
+            _check_states(chain, Constraint(f"the payoff of {name}", 1 + payoff**2))
     for index in range(len(chain.scheme.constraints)):
         constraint = chain.scheme.constraints[index]  # as any clipping so far has left it
         if _check_states(chain, constraint):

@@ -9,9 +9,12 @@ from typing import Any, TypeAlias
 import sympy as sp
 
 from symmoran.algebra.nodes import Branches
+from symmoran.algebra.symbols import at, i
 from symmoran.errors import SymmoranError, TooLargeError, limits
 from symmoran.model.game_text import is_list, read_list
 from symmoran.model.payoff_formulas import MEETS, formula_from, is_affine, payoffs_from
+from symmoran.model.state_payoffs import POPULATION
+from symmoran.model.tracing import is_function
 from symmoran.model.values import read_entries, read_integer, read_value
 from symmoran.text.recipe import Recipe, Storable
 
@@ -63,6 +66,11 @@ class Game(Storable):
         return len(self.A)
 
     @property
+    def is_by_state(self) -> bool:
+        """Whether A and B each hold one formula in i and N. No co-players are drawn then."""
+        return self.players == 1
+
+    @property
     def payoffs(self) -> tuple[sp.Expr, ...]:
         """Every payoff, in the order that it was written in."""
         return self.A[::-1] + self.B[::-1] if self.players == 2 else self.A + self.B
@@ -79,6 +87,9 @@ class Game(Storable):
         return dict(zip("ab", map(Branches.inside, formulas)))
 
     def recipe(self) -> Recipe:
+        if self.is_by_state:
+            A, B = (sp.Lambda((i, POPULATION), own) for own in self.payoffs)  # i may have gone
+            return Recipe("Game", keywords={"A": A, "B": B})
         formulas = sp.Tuple(*[own for own in self._written if isinstance(own, sp.Expr)])
         if not formulas or {"m", "players"} & {s.name for s in formulas.free_symbols - {MEETS}}:
             return Recipe("Game", keywords={"A": list(self.A), "B": list(self.B)})
@@ -98,8 +109,12 @@ class Game(Storable):
         )
         return object.__new__(Game)._fill(A, B, self.players)
 
-    def mirrored(self) -> "Game":
-        """The same game with the names A and B swapped."""
+    def mirrored(self, size: sp.Expr = POPULATION) -> "Game":
+        """The same game with the names A and B swapped, in a population of this size."""
+        if self.is_by_state:
+            return object.__new__(Game)._fill(
+                [at(self.B[0], size - i)], [at(self.A[0], size - i)], 1
+            )
         B, A = (
             own.xreplace({MEETS: self.players - 1 - MEETS})
             if isinstance(own, sp.Expr)
@@ -111,7 +126,7 @@ class Game(Storable):
 
 def _read_payoffs(given: Any, name: str, players: int | None) -> Payoffs:
     """The payoffs of one strategy, from a list, a formula or a function."""
-    if callable(given) and (isinstance(given, sp.Lambda) or not isinstance(given, sp.Basic)):
+    if is_function(given):
         if players is None:
             raise _needs_players(name, "a function")
         return [read_value(given(count), f"{name}({count})") for count in range(players)]

@@ -52,6 +52,8 @@ def read_matrix(payoffs: Any) -> PayoffMatrix:
     game = _read(payoffs)
     if isinstance(game, PayoffMatrix):
         return game
+    if game.is_by_state:
+        raise SymmoranError("A payoff matrix is needed here, and not payoffs by the state i.")
     if game.players > 2:
         raise SymmoranError(
             f"A payoff matrix is for two players, and this game has {game.players}."

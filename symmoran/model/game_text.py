@@ -24,7 +24,7 @@ from symmoran.model.values import read_value
 
 _ENVIRONMENT = re.compile(r".*?\\begin\{[pbBvV]?(?:small)?matrix\}(.*)\\end\{\w+\}[^0-9]*", re.S)
 _CONSTRUCTOR = re.compile(r"(?:\w+\.)?(?:array|[Mm]atrix|tensor)(?=\()")
-_KEY = re.compile(r"(?:^|[,;\s])\s*([A-Za-z]\w*)\s*=")
+_KEY = re.compile(r"(?:^|[,;\s])\s*([A-Za-z]\w*)\s*=(?!=)")
 
 Payoffs = list[sp.Expr]
 

@@ -54,6 +54,10 @@ def local_update(
 
 def _candidates(game: Game) -> Sequence[sp.Expr]:
     """The payoffs that may be the largest or the smallest: none midway between its neighbours."""
+    if game.is_by_state:
+        raise SymmoranError(
+            "With payoffs by the state, give max_difference: a bound on the gap between the two."
+        )
     if game.players == 2:
         return game.payoffs
     corners = dict.fromkeys(
