@@ -42,11 +42,11 @@ def _read_rule(
     """The function that makes the chain, and its arguments."""
     given = _arguments(options)
     rule: Callable[..., Chain]
-    if options.t_plus is None and options.t_minus is None:
+    if options.t_plus is None and options.t_minus is None and options.matrix is None:
         name = choose("rule", options.rule or "moran", RULES)
         rule, owner = registry.find_rule(name), f"the rule {name}"
     else:
-        rule, owner = birth_death, "--t-plus and --t-minus"
+        rule, owner = birth_death, "--matrix" if options.matrix else "--t-plus and --t-minus"
         _move_symbols_of_own_rates(options, given, values)
     accepted = inspect.signature(rule).parameters
     for name in sorted(given.keys() - accepted.keys()):
@@ -81,12 +81,17 @@ def _arguments(options: Options) -> dict[str, Any]:
 def _move_symbols_of_own_rates(
     options: Options, given: dict[str, Any], values: dict[str, str]
 ) -> None:
-    if options.t_plus is None or options.t_minus is None:
+    rates = [rate for rate in (options.t_plus, options.t_minus) if rate is not None]
+    if options.matrix is not None:
+        if rates:
+            raise SymmoranError("Give --matrix or --t-plus and --t-minus, not both.")
+        given["t_plus"] = game_or_file(options.matrix)
+    elif len(rates) < 2:
         raise SymmoranError("Your own rates need both --t-plus and --t-minus.")
     if options.rule is not None:
-        raise SymmoranError("--rule does not go with --t-plus and --t-minus.")
+        raise SymmoranError("--rule does not go with --t-plus and --t-minus, or with --matrix.")
     values |= {name: given.pop(name) for name in (*_INTENSITIES, "level") if name in given}
-    if "mu" in given and "mu" in names_in_rates(options.t_plus, options.t_minus):
+    if "mu" in given and "mu" in names_in_rates(given["t_plus"], options.t_minus):
         values["mu"] = given.pop("mu")
         warn(
             "--mu is taken as the value of the symbol mu in your rates, and does not replace T+(0)"

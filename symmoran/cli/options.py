@@ -130,6 +130,10 @@ class Options:
     ] = None
     t_plus: Annotated[Text, _value("--t-plus", help="Your own T+(i).", metavar="RATE")] = None
     t_minus: Annotated[Text, _value("--t-minus", help="Your own T-(i).", metavar="RATE")] = None
+    matrix: Annotated[
+        Text,
+        _value("--matrix", help="Your own transition or rate matrix, or its file.", metavar="ROWS"),
+    ] = None
     state: Annotated[
         Text,
         _value("--state", help="The state's name in your rates; by default i.", metavar="NAME"),

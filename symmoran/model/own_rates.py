@@ -2,19 +2,27 @@
 
 import re
 from collections.abc import Iterable
-from itertools import groupby
-from typing import Any
+from typing import Any, TypeAlias
 
 import sympy as sp
 
 from symmoran.algebra.symbols import Label, at, by_name, i
-from symmoran.errors import SymmoranError, TooLargeError, checks_keywords, limits, quoted, warn
+from symmoran.errors import SymmoranError, checks_keywords, quoted, warn
 from symmoran.model.brackets import split
 from symmoran.model.builder import Parts
 from symmoran.model.chain import SIZE, Chain, own_constraints
 from symmoran.model.game_text import read_list
+from symmoran.model.rate_tables import (
+    as_pieces,
+    called_at_each_state,
+    check_length,
+    read_tridiagonal,
+    size_of,
+)
+from symmoran.model.tracing import is_function, of_state_and_size, traced
 from symmoran.model.values import read_count, read_entries, read_switch, read_value
 
+Rate: TypeAlias = sp.Expr | list[sp.Expr]
 _STATE = Label("@state")  # while the user's own symbols are sorted out
 _USUAL_STATE = re.compile(r"[nIxX]|[nNi]_?[A-Z]|[nIxX]_?t")
 
@@ -22,7 +30,7 @@ _USUAL_STATE = re.compile(r"[nIxX]|[nNi]_?[A-Z]|[nIxX]_?t")
 @checks_keywords
 def birth_death(
     t_plus: Any,
-    t_minus: Any,
+    t_minus: Any = None,
     *,
     N: Any = None,
     mu: Any = None,
@@ -33,13 +41,19 @@ def birth_death(
 
     t_plus, t_minus: SymPy expressions or text in the state and in `N`, or lists with one entry
         for each state from 0 to N. T+(N) and T-(0) are never used. With N, lists may leave
-        those two out, or hold the states 1 to N - 1 alone; the ends then absorb.
+        those two out, or hold the states 1 to N - 1 alone; the ends then absorb. A rate may
+        also be a Python function f(i) or f(i, N). One tridiagonal matrix may stand for both: a
+        transition matrix, or a rate matrix, which makes the chain continuous.
     mu: if given, the rate out of i = 0 and N and across blocked steps, as in `moran`.
     state: the name of the state in the rates.
     continuous: whether the rates are per unit of time, and not probabilities per step. Only the
         variance of a time and `simulate` tell the two apart.
     """
-    given = {"t_plus": _read_rate(t_plus, "t_plus"), "t_minus": _read_rate(t_minus, "t_minus")}
+    if t_minus is None:
+        t_plus, t_minus, is_rate_matrix = read_tridiagonal(t_plus)
+        _check_matrix(len(t_plus), N, read_switch(continuous, "continuous") > is_rate_matrix)
+        continuous = is_rate_matrix
+    given = _read_rates({"t_plus": t_plus, "t_minus": t_minus}, N, state)
     up, down, size = _as_expressions(given, N)
     model = Parts(size)
     model.continuous = read_switch(continuous, "continuous")
@@ -55,75 +69,65 @@ def birth_death(
     return model.chain(birth_death, "birth-death chain", up, down)
 
 
-def names_in_rates(*rates: Any) -> set[str]:
+def names_in_rates(t_plus: Any, t_minus: Any) -> set[str]:
     """The names of the symbols in rates as the user gives them."""
+    rates = read_tridiagonal(t_plus)[:2] if t_minus is None else (t_plus, t_minus)
     read = sp.flatten([_read_rate(rate, "A rate") for rate in rates])
     return {symbol.name for symbol in sp.Tuple(*read).free_symbols}
 
 
-def _as_expressions(given: dict[str, Any], N: Any) -> tuple[sp.Expr, sp.Expr, Any]:
-    """The two rates, and N, which lists imply if it is not given."""
-    rates = dict(given)
+def _check_matrix(rows: int, N: Any, is_wrongly_continuous: bool) -> None:
+    if N is not None and read_count(N, "N") != rows - 1:
+        raise SymmoranError(f"The matrix has the states 0 to {rows - 1}, so N cannot be {N}.")
+    if is_wrongly_continuous:
+        raise SymmoranError(
+            "The rows add up to 1, so the matrix holds probabilities per step. Leave out"
+            " continuous, or give a rate matrix, whose rows add up to 0."
+        )
+
+
+def _read_rates(given: dict[str, Any], N: Any, state: Any) -> dict[str, Rate]:
+    """Each as a formula or a list. A function gives a formula if it can, and else a list."""
+    rates = {name: _read_rate(x, name) for name, x in given.items() if not is_function(x)}
     lists = {name: rate for name, rate in rates.items() if isinstance(rate, list)}
-    if lists:
-        N = _size_of(lists, N)
-        for name, values in lists.items():
-            if len(values) == N - 1:  # the interior alone, so the ends absorb
-                values = [sp.S.Zero, *values, sp.S.Zero]
-            first = 1 if name == "t_minus" and len(values) == N else 0
-            rates[name] = _tabulated(values, first)
+    for name in given.keys() - rates.keys():
+        size = read_count(size_of(lists, N) if lists else "N" if N is None else N, "N")
+        function = of_state_and_size(given[name], name)
+        formula = traced(function, _read_state(state), size if size.is_Atom else sp.Symbol("N"))
+        rates[name] = called_at_each_state(function, name, size) if formula is None else formula
+    return {name: rates[name] for name in given}
+
+
+def _as_expressions(given: dict[str, Rate], N: Any) -> tuple[sp.Expr, sp.Expr, Any]:
+    """The two rates, and N, which lists imply if it is not given."""
+    lists = {name: rate for name, rate in given.items() if isinstance(rate, list)}
+    N = size_of(lists, N) if lists else N
+    rates = given | {n: as_pieces(x, _STATE, N, upward=n == "t_plus") for n, x in lists.items()}
     return rates["t_plus"], rates["t_minus"], N
 
 
-def _read_rate(rate: Any, what: str) -> sp.Expr | list[sp.Expr]:
+def _read_rate(rate: Any, what: str) -> Rate:
     if isinstance(rate, str):
         has_commas = re.fullmatch(r"\s*\[.*[,;].*\]\s*", rate, re.S) or len(split(rate, ",")) > 2
         is_list = has_commas and not re.fullmatch(r"\s*\d{1,3}(,\d{3})+\s*", rate)  # 1,000,000
         return read_list(rate, what) if is_list else read_value(rate, what)
     if isinstance(rate, Iterable | sp.MatrixBase) and getattr(rate, "shape", None) != ():
         entries = read_entries(rate, what)
-        if len(entries) > limits.LISTED_RATES:
-            raise TooLargeError(
-                f"A list of rates is limited to {limits.LISTED_RATES:,} entries. Use a formula."
-            )
+        check_length(len(entries))
         return [read_value(entry, f"An entry of {what}") for entry in entries]
     return read_value(rate, what)
 
 
-def _size_of(lists: dict[str, list[sp.Expr]], N: Any) -> int:
-    """Lists run over the states 0 to N; with N given, they may leave out one end or both."""
-    lengths = sorted({len(values) for values in lists.values()})
-    size = sp.Integer(lengths[-1] - 1) if N is None else read_count(N, "N")
-    allowed = {size + 1} if N is None else {size - 1, size, size + 1} - {0}
-    if not size.is_Integer or size < 1 or not allowed.issuperset(lengths):
-        raise SymmoranError(
-            "A list of rates has one entry for each state from 0 to N, but there are"
-            f" {' and '.join(map(str, lengths))}{'' if N is None else f', and N is {size}'}."
-            " With a number for N, T+(N) and T-(0) may be left out, or both ends of both lists."
-        )
-    unused = [values[-1 if name == "t_plus" else 0] for name, values in lists.items()]
-    if N is None and any(unused):
-        warn(
-            f"The lists are read as the states 0 to {size}, so T+({size}) and T-(0) are not used."
-            f" If t_minus begins at state 1, pass N={size + 1}; if both do, N={size + 2}."
-        )
-    return int(size)
-
-
-def _tabulated(values: list[sp.Expr], first: int) -> sp.Expr:
-    """The values at the states from `first` on, with one piece for each run of equal ones."""
-    pieces, last = [], first - 1
-    for value, run in groupby(values):
-        last += len(list(run))
-        pieces.append((value, last >= _STATE))
-    return sp.Piecewise(*pieces[:-1], (values[-1], True))
+def _read_state(state: Any) -> sp.Symbol:
+    symbol = read_value(state, "state")
+    if not symbol.is_Symbol:
+        raise SymmoranError(f"state must be a name, such as 'n', and not {quoted(state)}.")
+    return symbol
 
 
 def _state_symbol(state: Any, rates: sp.Tuple, model: Parts) -> sp.Symbol:
     """The user's own symbol for the state: the one in the rates, with its assumptions."""
-    symbol = read_value(state, "state")
-    if not symbol.is_Symbol:
-        raise SymmoranError(f"state must be a name, such as 'n', and not {quoted(state)}.")
+    symbol = _read_state(state)
     taken = sp.Tuple(*model.constants.values()).free_symbols
     if symbol.name in {other.name for other in taken}:
         raise SymmoranError(f"{symbol.name} cannot name both the state and N or mu. Rename one.")
@@ -136,9 +140,7 @@ def _state_symbol(state: Any, rates: sp.Tuple, model: Parts) -> sp.Symbol:
 def _in_our_symbols(rate: sp.Expr, what: str, model: Parts) -> sp.Expr:
     rate = rate.xreplace({s: _STATE for s in rate.free_symbols if s.name == model.state.name})
     model.note_symbols(rate, f"A symbol of {what}")
-    size = model.constants[SIZE]
-    names = {"N", size.name} if size.is_Symbol else {"N"}
-    return rate.xreplace({s: SIZE for s in rate.free_symbols if s.name in names} | {_STATE: i})
+    return model.with_size_label(rate).xreplace({_STATE: i})
 
 
 def _warn_of_slips(rates: sp.Tuple, model: Parts) -> None:
