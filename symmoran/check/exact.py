@@ -6,23 +6,23 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
-import mpmath
 import sympy as sp
 
 from symmoran.algebra.lambdifying import inexact, numeric
-from symmoran.algebra.precision import mp
+from symmoran.algebra.precision import mp, to_mp
 from symmoran.algebra.symbols import put
 from symmoran.check.points import Point
+from symmoran.check.printed import Printed, PrintedCase
+from symmoran.check.reading import Unreadable
 from symmoran.check.report import Check, Row, Skip
 from symmoran.check.sampling import Regime, Sampler, ninety_sevenths, whole
 from symmoran.errors import SymmoranError, TooLargeError
 from symmoran.formulas.case import Case
 from symmoran.formulas.evaluation import evaluate
 from symmoran.formulas.formula import Formula
-from symmoran.typeset.as_shown import AsShown
 
 DIGITS = 40
-_ARITHMETIC = {sp.Add: mpmath.fsum, sp.Mul: mpmath.fprod, sp.Pow: lambda x: mpmath.power(*x)}
+_ARITHMETIC = {sp.Add: mp.fsum, sp.Mul: mp.fprod, sp.Pow: lambda x: mp.power(*x)}
 GENERIC = Regime(
     "",
     rounding=ninety_sevenths,
@@ -48,26 +48,52 @@ def exact_checks(formula: Formula, sampler: Sampler) -> Iterator[Row]:
     points = sampler.points(replace(_WHOLE, sizes=(1, 2, 3, 4, 5)), 6)
     for case in () if formula.quantity.parts else formula.cases:
         points += sampler.points(replace(GENERIC, case=case), 1)
-        if (shown := AsShown(formula, case)).is_formula:
-            yield _as_printed(shown, case, sampler)
+        yield from _as_printed(formula, case, sampler)
     points += sampler.points(GENERIC, 2)
     if not formula.quantity.has_poles:
         yield compare("formula.expr", [x for x in points if not x.value.is_nan()], by_substitution)
     yield compare("evaluate", points, by_evaluation)
 
 
-def _as_printed(shown: AsShown, case: Case, sampler: Sampler) -> Row:
+def _as_printed(formula: Formula, case: Case, sampler: Sampler) -> Iterator[Row]:
     """At points that meet the printed conditions: a few in no special position, and whole ones."""
 
     def accepts(point: Point) -> bool:
-        return point.is_inside and not point.value.is_nan() and shown.holds_at(point.numbers)
+        is_claimed = (printed.holds_at(point.numbers, version) for version in printed.versions)
+        return point.is_inside and not point.value.is_nan() and any(is_claimed)
 
     name = f"as printed: {case.name}"
-    points = sampler.points(replace(GENERIC, case=case, accepts=accepts), 2)
-    points += sampler.points(replace(_WHOLE, case=case, accepts=accepts), 4 if case.values else 10)
-    if not points:
-        return Skip("exact", name, "no point was found that meets its conditions")
-    return compare(name, points, lambda point: shown.value_at(point.numbers))
+    try:
+        if not (printed := PrintedCase(formula, case)).is_formula:
+            return
+        if printed.is_abridged:
+            yield Skip("exact", name, "the page leaves out part of a list")
+            return
+        points = sampler.points(replace(GENERIC, case=case, accepts=accepts), 2)
+        whole_numbers = replace(_WHOLE, case=case, accepts=accepts)
+        points += sampler.points(whole_numbers, 4 if case.values else 10)
+    except Unreadable as failure:
+        yield Check("exact", name, False, f"its conditions cannot be read: {failure}")
+        return
+    if points:
+        yield compare_pages(name, points, printed)
+    else:
+        yield Skip("exact", name, "no point was found that meets its conditions")
+
+
+def compare_pages(name: str, points: list[Point], printed: Printed) -> Row:
+    """Whether the text and the LaTeX each claim every point, and give its value."""
+    for version in printed.versions:
+        try:
+            unclaimed = [point for point in points if not printed.holds_at(point.numbers, version)]
+            row = compare(name, points, lambda x, own=version: printed.value_at(x.numbers, own))  # type: ignore[misc]
+        except Unreadable as failure:
+            return Check("exact", name, False, f"the {version} cannot be read: {failure}")
+        if unclaimed:
+            return Check("exact", name, False, f"the {version} alone leaves out {unclaimed[0]}")
+        if not row.passed:
+            return row._replace(detail=f"the {version} is {row.detail}")
+    return row
 
 
 def by_substitution(point: Point) -> sp.Expr:
@@ -111,9 +137,9 @@ def _agrees(value: sp.Expr | None, point: Point) -> bool:
         return value is None or (is_product and value in (0, sp.oo))
     if value is None or point.value.is_infinite():
         return value == sp.oo
-    with mpmath.workdps(2 * DIGITS):
-        truth = mpmath.mpf(str(point.value))
-        unit = truth if point.scale is None else mpmath.mpf(str(point.scale))
+    with mp.workdps(2 * DIGITS):
+        truth = mp.mpf(str(point.value))
+        unit = truth if point.scale is None else mp.mpf(str(point.scale))
         try:
             gap = abs(_numeric(value, {}) - truth)
         except (ValueError, ZeroDivisionError):  # it is not a number
@@ -127,5 +153,5 @@ def _numeric(expr: sp.Expr, known: dict[sp.Expr, Any]) -> Any:
         if expr.func in _ARITHMETIC:
             known[expr] = _ARITHMETIC[expr.func]([_numeric(part, known) for part in expr.args])
         else:
-            known[expr] = expr._to_mpmath(mpmath.mp.prec, allow_ints=False)
+            known[expr] = to_mp(expr)
     return known[expr]

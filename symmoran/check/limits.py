@@ -4,6 +4,7 @@ import math
 import random
 from collections.abc import Iterator
 from dataclasses import replace
+from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -18,6 +19,8 @@ from symmoran.check.evaluators import evaluator_checks
 from symmoran.check.kinds import checks_for
 from symmoran.check.own_value import as_decimal
 from symmoran.check.points import Point
+from symmoran.check.printed import Printed, sections
+from symmoran.check.reading import Unreadable
 from symmoran.check.report import Check, Row, Skip
 from symmoran.check.sampling import Role, Values, roles_of
 from symmoran.formulas.formula import Formula
@@ -29,6 +32,9 @@ _SIZES = (500, 2000, 8000, 32_000, 128_000)
 _SHARE_OF_THE_ORDER = 0.75  # an error stated as 1/N must fall at least as N^-0.75
 _NO_ERROR, _DIGITS = 1e-12, 18
 _DRAWS = 300
+_PRINTED_SIZE = 50
+_PRINTED_DECIMALS = Decimal("1e-8")  # a page has 12 digits, and N multiplies their error
+_STRONG = 100  # times the drawn intensity
 _SHARES = {j: Fraction(3, 10), k: Fraction(2, 5)}
 _CHOICES = {
     Role.PAYOFF: [*map(Fraction, (1, 1, 2, 2, 3, 4, 0)), Fraction(1, 2)],
@@ -71,6 +77,14 @@ class Path:
                 values[symbol] = size * _SHARES.get(symbol, Fraction(1, 5))
         return dict.fromkeys(self.exact.arguments, Fraction(2)) | values
 
+    def strengthened(self, drawn: Values) -> list[Values]:
+        """With what shrinks far from neutral, for its N; none if nothing that shrinks is drawn."""
+        if not (self.is_users_own and self._neutral.keys() & drawn.keys()):
+            return []
+        roles = roles_of(self.exact)
+        strong = {s: x * _STRONG for s, x in drawn.items() if roles[s] is Role.INTENSITY}
+        return [drawn | strong]
+
 
 @checks_for(Approximation)
 class LimitChecks:
@@ -93,6 +107,7 @@ class LimitChecks:
                 yield Skip("exact", name, "no point was found that meets its condition")
             else:
                 yield self._convergence(name, case, drawn)
+        yield self._as_printed()
 
     def evaluator(self, target: str) -> Iterator[Row]:
         return evaluator_checks(self.formula, target, self._points)
@@ -136,6 +151,25 @@ class LimitChecks:
         detail = f"error of the order {case.error}: {errors[-1][0]:.1e} at {point}"
         return Check("exact", name, _has_fallen(errors), detail)
 
+    def _as_printed(self) -> Row:
+        """The section of each case against its own value, since a limit has no exact one."""
+        name, limit = "as printed", self.path.limit
+        found = [(n, case, x) for n, (_, case, x) in enumerate(self._cases) if x is not None]
+        for place, case, drawn in found:
+            numbers = _for_sympy(self.path.at(drawn, _PRINTED_SIZE))
+            truth = as_decimal(case.at(numbers), _DIGITS)
+            printed = Printed(sections(limit)[place], limit, _DIGITS + 12)
+            for version in printed.versions:
+                try:
+                    value = as_decimal(printed.value_at(numbers, version), _DIGITS)
+                except Unreadable as failure:
+                    return Check("exact", name, False, f"the {version} cannot be read: {failure}")
+                if not abs(value - truth) <= abs(truth) * _PRINTED_DECIMALS:
+                    return Check("exact", name, False, f"the {version} is wrong for {case.name}")
+        if not found:
+            return Skip("exact", name, "no point was found that meets a condition")
+        return Check("exact", name, True, f"{len(found)} of {len(self._cases)} cases")
+
     @cached_property
     def _points(self) -> dict[str, list[Point]]:
         """For each case, at a small and at a huge N, as far as the formula's own symbols go."""
@@ -145,6 +179,8 @@ class LimitChecks:
             largest = 10**9 if self.path.is_users_own else _SIZES[0]
             sizes = (100, largest) if population.is_Symbol else (int(population),)
             along = [] if drawn is None else [self.path.at(drawn, size) for size in sizes]
+            if drawn is not None:  # a narrow peak is the test of a quadrature
+                along += [self.path.at(x, sizes[-1]) for x in self.path.strengthened(drawn)]
             own = [{s: Fraction(float(x.get(s, 1))) for s in self.formula.arguments} for x in along]
             found = [Point(self.formula, values) for values in own]
             points[name] = [point for point in found if point.value.is_finite()]

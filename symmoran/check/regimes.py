@@ -19,6 +19,9 @@ LARGEST_SUMMED = QUICK_SIZE + 2
 # range. Under weak selection every state counts, so a part of a sum that is lost shows.
 _UNDER_STRONG_SELECTION = (PLAIN_RUN, VISITED_AT_ONCE + 2)
 _UNDER_WEAK_SELECTION = (PLAIN_RUN + 2, VISITED_AT_ONCE, LARGEST_SUMMED)
+# Of ln(T-/T+). Here the narrowest panels are still summed as integrals, and the corrections of
+# Euler and Maclaurin are at their largest.
+_STEEPEST_PANEL = 0.025
 
 
 def regimes(formula: Formula) -> list[Regime]:
@@ -103,6 +106,8 @@ def _of_sizes(formula: Formula) -> Iterator[Regime]:
         intensities = (10 / size,) if size in _UNDER_WEAK_SELECTION else (0.5, 0.05)
         large = Regime(f"N = {size:,}", Role.SIZE, sizes=(size,), intensities=intensities, share=0)
         yield large if size <= largest else replace(large, skipped="too slow in so large a group")
+    if largest == LARGEST_SUMMED and Role.INTENSITY in roles_of(formula).values():
+        yield replace(large, name=f"{large.name}, on steep panels", steepness=_STEEPEST_PANEL)
 
 
 def _long_distances(formula: Formula) -> Iterator[Regime]:

@@ -10,9 +10,11 @@ import sympy as sp
 
 from symmoran.check.points import Point, chains_of
 from symmoran.check.references import Reference, true_value
-from symmoran.check.references.direct import EVERY_STATE_UP_TO
+from symmoran.check.references.direct import EVERY_STATE_UP_TO, Direct
 from symmoran.formulas.case import Case
 from symmoran.formulas.formula import Formula
+from symmoran.model.interpreter import long_decimals, to_decimal
+from symmoran.model.numeric import Inadmissible
 
 Values = dict[sp.Symbol, Fraction]
 _ATTEMPTS = 12  # for each point wanted
@@ -66,6 +68,7 @@ class Regime:
     payoffs: tuple[float, float] = (0.1, 6)
     rounding: Callable[[float], Fraction] = any_double  # of the payoffs
     intensities: tuple[float | Fraction, ...] = ()  # if none, any from 0.1 to 1
+    steepness: float = 0  # the largest |ln(T-/T+)|, to which a weak intensity is scaled
     mutations: tuple[float | Fraction, ...] = (0.5, 0.1, 0.01, 0.001)
     sizes: tuple[int, ...] = (4, 7, 10, 30, 100)
     share: float = 1  # of the usual number of points
@@ -107,6 +110,8 @@ class Sampler:
         values = {symbol: self._draw(role, regime, shrink) for symbol, role in self.roles.items()}
         if regime.case and not _move_onto(regime.case, values, regime.offset):
             return None
+        if regime.steepness:
+            values |= self._steepened(values, regime.steepness)
         if regime.in_doubles:
             values = {symbol: Fraction(float(value)) for symbol, value in values.items()}
         size = self.formula.chain.N.xreplace({s: sp.Rational(x) for s, x in values.items()})
@@ -114,6 +119,23 @@ class Sampler:
             return None
         own = [symbol for symbol in self.formula.arguments if symbol not in values]
         return values | dict(zip(own, map(Fraction, self._states(len(own), int(size), regime))))
+
+    def _steepened(self, values: Values, steepness: float) -> Values:
+        """The intensities, scaled as if ln(T-/T+) were proportional to them."""
+        try:
+            with long_decimals():
+                numbers = {symbol: to_decimal(value) for symbol, value in values.items()}
+                chain = Direct(self.formula.chain, numbers)
+                rates = [chain.rates(chain.size * share // 100) for share in (1, 25, 50, 75, 99)]
+                found = max(abs((down / up).ln()) for up, down in rates if up and down)
+        except (Inadmissible, ValueError):
+            return {}
+        factor = Fraction(steepness / float(found)) if 0 < found < steepness else 1
+        return {
+            s: min(x * factor, Fraction(1))
+            for s, x in values.items()
+            if self.roles[s] is Role.INTENSITY
+        }
 
     def _draw(self, role: Role, regime: Regime, shrink: int) -> Fraction:
         """After a miss, `shrink` scales down whatever may have left the domain.

@@ -2,10 +2,14 @@
 
 from collections.abc import Callable, Iterable
 
+from symmoran.asymptotics.mean_field import MeanField
 from symmoran.check.kinds import Checks, checks_of
+from symmoran.check.mean_field import MeanFieldChecks
 from symmoran.check.report import Check, Report, Row, Skip
 from symmoran.errors import CompilerError, NoCompilerError, checks_keywords, choose, expect
+from symmoran.errors.isolation import isolated
 from symmoran.formulas.formula import Formula
+from symmoran.model.interpreter import long_decimals
 from symmoran.model.values import read_integer
 from symmoran.typeset.outline import title
 
@@ -13,32 +17,48 @@ TARGETS = ("numpy", "c", "mpmath")
 
 
 @checks_keywords
-def verify(formula: Formula, *, targets: Iterable[str] = TARGETS, seed: int = 0) -> Report:
+def verify(
+    formula: Formula | MeanField, *, targets: Iterable[str] = TARGETS, seed: int = 0
+) -> Report:
     """Prove each case, and compare exact values and evaluators with direct products of T+ and T-.
+
+    The printed text and LaTeX are read back and compared too. A mean field is compared with the
+    rates in a huge population.
 
     targets: the evaluators to check. One that is asked for and cannot run fails; by default, "c"
         is skipped on a machine without a compiler.
     seed: for the points that are drawn.
     """
-    expect(formula, Formula, "pass a quantity, such as stationary_ratio(chain)")
+    if not isinstance(formula, MeanField):
+        expect(formula, Formula, "pass a quantity, such as stationary_ratio(chain)")
     names = [targets] if isinstance(targets, str) else targets
     return run_checks(formula, names, seed, lambda stage: None)
 
 
+@isolated
 def run_checks(
-    formula: Formula, targets: Iterable[str], seed: int | str, announce: Callable[[str], None]
+    formula: Formula | MeanField,
+    targets: Iterable[str],
+    seed: int | str,
+    announce: Callable[[str], None],
 ) -> Report:
-    """The same, naming each stage as it begins. Only TARGETS itself counts as not asked for."""
+    """`verify`, naming each stage as it begins. Only TARGETS itself counts as not asked for."""
     were_asked_for = targets is not TARGETS
     targets = [choose("target", target, TARGETS) for target in targets]
-    checks = checks_of(formula, read_integer(seed, "seed", 0))
-    announce("proving")
-    rows = list(checks.proofs()) or [Check("proof", "every case", False, "nothing was proved")]
-    announce("comparing exact values")
-    rows += checks.exact_values()
-    for target in targets:
-        announce(f"checking {target}")
-        rows += _evaluator_rows(checks, target, were_asked_for)
+    seed = read_integer(seed, "seed", 0)
+    checks: Checks
+    with long_decimals():  # the host's own context may trap floats, or round to a few digits
+        if isinstance(formula, MeanField):  # it has no evaluator
+            checks, targets = MeanFieldChecks(formula, seed), []
+        else:
+            checks = checks_of(formula, seed)
+        announce("proving")
+        rows = list(checks.proofs()) or [Check("proof", "every case", False, "nothing was proved")]
+        announce("comparing exact values")
+        rows += checks.exact_values()
+        for target in targets:
+            announce(f"checking {target}")
+            rows += _evaluator_rows(checks, target, were_asked_for)
     return Report.of(title(formula), dict.fromkeys(rows), checks.reference)
 
 

@@ -197,11 +197,16 @@ def verify(
     format_of(output, [], "verify writes plain text")
     with progress("deriving") as announce:
         from symmoran.check.verification import TARGETS, run_checks
-        from symmoran.cli.reading import read_whole_formula
+        from symmoran.cli.reading import is_mean_field, read_mean_field, read_whole_formula
 
         languages = options.languages_among(target)
-        formula = read_whole_formula(options, "verify", keep=["w"] if options.game is None else [])
-        report = run_checks(formula, languages or TARGETS, seed, announce)
+        keep = ["w"] if options.game is None else []
+        subject = (
+            read_mean_field(options)
+            if is_mean_field(options)
+            else read_whole_formula(options, "verify", keep)
+        )
+        report = run_checks(subject, languages or TARGETS, seed, announce)
     emit(repr(report), output)
     raise typer.Exit(0 if report else FAILED_CHECK)
 

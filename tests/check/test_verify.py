@@ -12,14 +12,14 @@ import sympy as sp
 import symmoran as sm
 from symmoran.algebra.roots import RootTable
 from symmoran.asymptotics.cases import LimitCase
-from symmoran.check import chains, evaluators, exact
+from symmoran.check import chains, exact
 from symmoran.check.points import Point
-from symmoran.codegen import Evaluator
 from symmoran.codegen.plans import closed
 from symmoran.formulas.derivation import Derivation
 from symmoran.quantities.fixation import Fixation
-from symmoran.typeset import as_shown
+from symmoran.typeset import statements
 from tests.helpers.languages import targets_at_hand
+from tests.helpers.spoiling import spoil_evaluators, spoil_source
 
 GAME = "3,1,5,2"
 
@@ -34,12 +34,6 @@ def failed_kinds(report):
 
 def small_fixation():
     return sm.fixation_probability(sm.moran(GAME, N=6, w="w"))
-
-
-def spoil_evaluators(monkeypatch, change):
-    """Have `verify` check change(evaluator) in place of each evaluator."""
-    make = evaluators.make_evaluator
-    monkeypatch.setattr(evaluators, "make_evaluator", lambda *x, **y: change(make(*x, **y)))
 
 
 def test_the_papers_chain():
@@ -93,14 +87,7 @@ def test_exact_values_are_held_to_forty_digits(monkeypatch):
 
 
 def test_a_pole_that_the_printed_conditions_allow_is_found(monkeypatch):
-    state = as_shown.case_statement
-
-    def without_poles(formula, case):
-        statement = state(formula, case)
-        kept = [x for x in statement.conditions if not isinstance(x, as_shown.Avoids)]
-        return replace(statement, conditions=kept)
-
-    monkeypatch.setattr(as_shown, "case_statement", without_poles)
+    monkeypatch.setattr(statements, "pole_conditions", lambda case: [])
     report = sm.verify(sm.stationary_ratio(sm.moran("1,b,3,1"), "paper"), targets=[])
     assert ("exact", "as printed: generic") in failed(report)
     assert failed_kinds(report) == {"exact"}
@@ -125,13 +112,8 @@ def test_a_number_outside_the_domain_is_an_error():
 
 
 def test_a_dropped_carry_is_caught_at_the_models_own_size(monkeypatch):
-    def forgetful(evaluator):
-        carry, program = "before, shape = self.last[name], self.shape", evaluator.program
-        assert carry in program.source
-        dropped = f"{carry}; before = before / 2 if shape[0] > 3000 else before"
-        return Evaluator(program._replace(source=program.source.replace(carry, dropped)))
-
-    spoil_evaluators(monkeypatch, forgetful)
+    carry = "before, shape = self.last[name], self.shape"
+    spoil_source(monkeypatch, carry, f"{carry}; before = before / 2 if shape[0] > 3000 else before")
     monkeypatch.setattr(chains, "regime_points", lambda *_: {})  # those with N free take long
     report = sm.verify(sm.fixation_time(sm.moran(w=0, N=30_000)), targets=["numpy"])
     assert failed(report) == [("numpy", "the model's own N = 30,000")]

@@ -17,6 +17,7 @@ import mpmath
 import sympy as sp
 
 import symmoran as sm
+from symmoran.check.printed import PrintedCase
 from symmoran.check.references import Numbers, true_value
 from symmoran.formulas.evaluation import put_states
 from symmoran.formulas.formula import Formula
@@ -24,7 +25,6 @@ from symmoran.formulas.past_walls import has_moving_wall
 from symmoran.model.interpreter import long_decimals, to_decimal
 from symmoran.model.numeric import Inadmissible
 from symmoran.quantities.distribution import Distribution
-from symmoran.typeset.as_shown import AsShown
 from tests.trials.random_models import random_model, random_values
 
 SECONDS = 30
@@ -106,7 +106,7 @@ def _compare(formula, values, truth, evaluator):
         if not case.expr.has(sp.hyper) and substituted(case.holds) == sp.true:
             check(f"the case {case.name!r}", substituted(case.expr))
     for case in formula.cases:
-        if (printed := AsShown(formula, case)).holds_at(values):
+        if (printed := PrintedCase(formula, case)).holds_at(values):
             check(f"the printed case {case.name!r}", printed.value_at(values), Decimal("1e-20"))
 
 

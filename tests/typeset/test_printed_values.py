@@ -6,16 +6,14 @@ import re
 from contextlib import suppress
 from fractions import Fraction
 
-import mpmath
 import pytest
 import sympy as sp
 
 import symmoran as sm
 from docs import gallery
 from symmoran.check.points import Point
-from symmoran.typeset.as_shown import AsShown
-from symmoran.typeset.notation import latex_name
-from tests.helpers.reading import from_latex, from_plain, identifier, plain_name
+from symmoran.check.printed import PrintedCase
+from symmoran.check.reading import read_latex
 from tests.trials.random_models import random_values
 
 OF_ONE_CHAIN = [
@@ -50,22 +48,14 @@ def points(formula, shown, count):
                 count -= 1
 
 
-def read(page, values, spell):
-    with mpmath.workdps(50):
-        numbers = {
-            spell(s.name): mpmath.mpf(x.numerator) / x.denominator for s, x in values.items()
-        }
-        return complex(page.result(numbers))
-
-
 def check_read_back(formula, count=3):
     """How many points were compared."""
-    shown, plain = AsShown(formula, formula.cases[0]), from_plain(str(formula))
-    pages = [from_latex(sm.latex(formula, width=width)) for width in ("article", 200)]
-    found = list(points(formula, shown, count))
+    printed = PrintedCase(formula, formula.cases[0])
+    narrow = read_latex(sm.latex(formula, width=200))
+    printed.versions["narrow"] = printed.versions["LaTeX"]._replace(page=narrow)
+    found = list(points(formula, printed, count))
     for values, exact in found:
-        results = [complex(shown.value_at(values)), read(plain, values, plain_name)]
-        results += [read(page, values, lambda name: identifier(latex_name(name))) for page in pages]
+        results = [complex(printed.value_at(values, version)) for version in printed.versions]
         assert results == pytest.approx([complex(exact)] * 4, rel=1e-13, abs=1e-30), values
     return len(found)
 
@@ -73,13 +63,6 @@ def check_read_back(formula, count=3):
 @pytest.mark.parametrize("call", [*OF_ONE_CHAIN, *AWKWARD])
 def test_the_text_and_the_latex_read_back_to_the_exact_values(call):
     assert check_read_back(gallery.subject(call)) == 3
-
-
-def test_the_reader_notices_a_wrong_sign():
-    text = str(sm.fixation_probability(sm.moran("r,r,1,1")))
-    numbers = {"r": mpmath.mpf(2), "N": mpmath.mpf(3)}
-    assert from_plain(text).result(numbers) == pytest.approx(4 / 7)
-    assert from_plain(text.replace("(-N)", "(N)")).result(numbers) != pytest.approx(4 / 7)
 
 
 def direct_fixation(a, b, c, d, size, w):
@@ -97,18 +80,19 @@ def direct_fixation(a, b, c, d, size, w):
 
 def test_every_small_game_has_a_case_that_is_right_as_shown():
     formula = sm.fixation_probability(sm.moran(w="w"))
-    cases = [AsShown(formula, case) for case in formula.cases]
+    cases = [PrintedCase(formula, case) for case in formula.cases]
     hawk_dove = -1, 2, 0, 1
     for game in [hawk_dove, *itertools.product((0, 1, 2), repeat=4)]:
         numbers = *game, 10, Fraction(1, 2)
         values = dict(zip(formula.arguments, numbers))
-        found = {case.value_at(values) for case in cases if case.holds_at(values)}
-        assert found == {sp.Rational(direct_fixation(*numbers))}, game
+        found = [case.value_at(values) for case in cases if case.holds_at(values)]
+        assert found, game
+        assert all(abs(x - sp.Rational(direct_fixation(*numbers))) < 1e-100 for x in found), game
 
 
 def test_a_pole_is_outside_the_conditions_and_is_not_hidden():
     formula = gallery.subject("stationary_ratio(moran())")
-    shown = AsShown(formula, formula.cases[0])
+    shown = PrintedCase(formula, formula.cases[0])
     at_a_pole = dict(zip(formula.arguments, (1, 2, 3, 1, 10, 2, 5)))  # N5 is 19
     assert shown.value_at(at_a_pole) is sp.nan
     assert not shown.holds_at(at_a_pole)
@@ -117,7 +101,7 @@ def test_a_pole_is_outside_the_conditions_and_is_not_hidden():
 
 def test_a_special_case_with_harmonic_numbers_states_their_poles():
     formula = sm.fixation_probability(sm.moran(w="w"))
-    (shown,) = [AsShown(formula, case) for case in formula.cases if "harmonic" in case.name]
+    (shown,) = [PrintedCase(formula, case) for case in formula.cases if "harmonic" in case.name]
     at_a_pole = dict(zip(formula.arguments, (1, 3, 2, 4, 5, Fraction(1, 3))))
     assert not shown.holds_at(at_a_pole)
     numbers = 5, 1, 3, -1, 5, Fraction(1, 7)
@@ -134,7 +118,7 @@ def test_a_special_case_with_harmonic_numbers_states_their_poles():
 )
 def test_a_formula_in_two_states_is_right_as_shown_at_the_ends_too(call):
     formula = gallery.subject(call)
-    shown = AsShown(formula, formula.cases[0])
+    shown = PrintedCase(formula, formula.cases[0])
     for start, target in itertools.product(range(8), repeat=2):
         point = Point(formula, dict(zip(formula.arguments, map(Fraction, (7, start, target)))))
         assert shown.holds_at(point.numbers) == point.is_inside
@@ -146,7 +130,7 @@ def test_a_product_of_terms_in_pieces_is_right_as_shown():
     chain = sm.cycle("4,0,1/2,2", w=1, fitness="exponential", update="death-birth", N=14)
     formula = sm.hitting_probability(chain, start="m", target=2, before="N")
     point = Point(formula, {formula.arguments[0]: Fraction(7)})
-    shown = AsShown(formula, formula.cases[0])
+    shown = PrintedCase(formula, formula.cases[0])
     assert shown.holds_at(point.numbers)
     assert float(shown.value_at(point.numbers)) == pytest.approx(float(point.value), abs=0)
 

@@ -5,9 +5,9 @@ from decimal import Decimal, getcontext
 from functools import lru_cache
 from typing import TYPE_CHECKING
 
-import mpmath
 import sympy as sp
 
+from symmoran.algebra.precision import mp
 from symmoran.check.references.direct import NAN, ZERO
 from symmoran.check.references.lookup import REFERENCES, Numbers, Truth, true_value
 from symmoran.model.interpreter import compiled
@@ -52,15 +52,14 @@ def shares(rates: Matrix) -> list[Decimal]:
         return [NAN] * len(rates)
     # Elimination cancels as many digits as the shares can differ by.
     lost = sum(max(-x.adjusted() for x in row if x) for row in rates)
-    with mpmath.workdps(getcontext().prec + 2 * lost):
-        flows = mpmath.matrix([[str(rates[r][m] * (r != m)) for r in recurrent] for m in recurrent])
+    with mp.workdps(getcontext().prec + 2 * lost):
+        flows = mp.matrix([[str(rates[r][m] * (r != m)) for r in recurrent] for m in recurrent])
         for state in range(flows.rows):
-            flows[state, state] = -mpmath.fsum(flows[:, state])
-        flows[0, :] = mpmath.ones(1, flows.rows)
-        solution = mpmath.lu_solve(flows, mpmath.eye(flows.rows)[:, 0])
+            flows[state, state] = -mp.fsum(flows[:, state])
+        flows[0, :] = mp.ones(1, flows.rows)
+        solution = mp.lu_solve(flows, mp.eye(flows.rows)[:, 0])
         found = {
-            state: Decimal(mpmath.nstr(x, getcontext().prec))
-            for state, x in zip(recurrent, solution)
+            state: Decimal(mp.nstr(x, getcontext().prec)) for state, x in zip(recurrent, solution)
         }
     return [found.get(state, ZERO) for state in range(len(rates))]
 
