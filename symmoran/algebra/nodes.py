@@ -14,6 +14,7 @@ import sympy as sp
 
 from symmoran.algebra.lambdifying import Lambdifiable, Number, Scope, alike, inexact, numeric
 from symmoran.algebra.precision import mp
+from symmoran.algebra.slopes import derivative_of_cases
 from symmoran.algebra.symbols import put
 from symmoran.errors import TooLargeError, limits
 
@@ -109,8 +110,11 @@ class FiniteSum(_TermByTerm, sp.Sum):
 class Piecewise(Lambdifiable, sp.Piecewise):
     """SymPy's own, except that `sympy.lambdify` evaluates only the branch that applies.
 
-    It keeps the name, by which SymPy's printers know it.
+    Its derivative is right at a special case too. It keeps the name, by which printers know it.
     """
+
+    def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr:
+        return derivative_of_cases(self, symbol)
 
 
 class Gamma(sp.gamma):
@@ -215,6 +219,11 @@ class Branches(_Deferred, sp.Expr):
     """A Piecewise inside a condition, where SymPy would lift it out of the product around it."""
 
     is_commutative = True
+
+    def __new__(cls, *pairs: sp.Tuple) -> Any:
+        """Once its tests are decided it is a plain value, so that the condition is decided too."""
+        left = [pair for pair in pairs if pair[1] != sp.false]
+        return left[0][0] if left and left[0][1] == sp.true else super().__new__(cls, *pairs)
 
     @classmethod
     def inside(cls, expr: sp.Expr) -> sp.Expr:
