@@ -11,6 +11,7 @@ from symmoran.algebra.field import tidy
 from symmoran.algebra.integrals import Area
 
 _LARGEST_POWER = 30  # of the whole numbers beside a logarithm that SymPy may turn into a power
+_LARGEST_EXPONENT = 1000
 
 
 class log(sp.Function):
@@ -27,13 +28,23 @@ class log(sp.Function):
         return 1 / self.args[0]
 
 
+def held_power(base: sp.Expr, exponent: sp.Expr | int) -> sp.Expr:
+    """base**exponent for a positive base, which is not multiplied out if that would be huge."""
+    exponent = sp.S(exponent)
+    is_huge = exponent.is_Rational and abs(exponent) > _LARGEST_EXPONENT
+    return sp.exp(exponent * log(base)) if is_huge else base**exponent
+
+
 def fit_for_exponents(expr: sp.Expr) -> sp.Expr:
     """The same value, with our own logarithms if it holds fractions that are not simple."""
     is_simple = all(max(abs(x.p), x.q) <= _LARGEST_POWER for x in expr.atoms(sp.Rational))
+    return expr if is_simple else with_own_logarithms(expr)
+
+
+def with_own_logarithms(expr: sp.Expr) -> sp.Expr:
+    """With our `log` for SymPy's, outside integrals."""
     kept = {area: area for area in expr.atoms(Area)}
-    return (
-        expr if is_simple else expr.xreplace({x: log(*x.args) for x in expr.atoms(sp.log)} | kept)
-    )
+    return expr.xreplace({x: log(*x.args) for x in expr.atoms(sp.log)} | kept)
 
 
 def integral(integrand: sp.Expr, limits: tuple[sp.Symbol, Any, Any]) -> sp.Expr:
@@ -61,8 +72,8 @@ def integral(integrand: sp.Expr, limits: tuple[sp.Symbol, Any, Any]) -> sp.Expr:
 
 def _of_polynomial(polynomial: sp.Expr, x: sp.Symbol, first: sp.Expr, last: sp.Expr) -> sp.Expr:
     terms = [
-        tidy(coefficient / (power + 1)) * (last ** (power + 1) - first ** (power + 1))
-        for (power,), coefficient in sp.Poly(polynomial, x, domain="EX").terms()
+        tidy(coefficient / (degree + 1)) * (last ** (degree + 1) - first ** (degree + 1))
+        for (degree,), coefficient in sp.Poly(polynomial, x, domain="EX").terms()
     ]
     return sp.Add(*terms)
 

@@ -7,15 +7,18 @@ from typing import Any
 import mpmath
 import sympy as sp
 
+from symmoran.algebra.lambdifying import Lambdifiable
 from symmoran.algebra.precision import mp, mp_function, to_mp
+from symmoran.algebra.symbols import Variable
 from symmoran.errors import TooLargeError
 
 _PIECES = 2  # of an interval, so that quadrature does not step over a narrow peak
 _BITS_AT_A_TIME = 32  # SymPy asks for an integral at many precisions, which share their work
 _USUAL_BITS = 512  # to which a zero is found once, since SymPy asks at many precisions
+_BOUND = Variable("x")
 
 
-class Area(sp.Integral):
+class Area(Lambdifiable, sp.Integral):
     """A definite integral that stays as written. `evalf` and `float` give its value."""
 
     def __new__(cls, integrand: sp.Expr, limits: tuple[sp.Symbol, Any, Any]) -> Any:
@@ -120,7 +123,9 @@ def _constants(integrand: sp.Expr, digits: int) -> dict[sp.Expr, sp.Expr]:
     """The decimals of its roots, and of the integrals in it that are the same at every node."""
     areas = [area for area in integrand.atoms(Area) if not area.free_symbols]
     known = {area: sp.Float(_value_of(area), digits) for area in areas}
-    return known | {root: _decimal(root, digits) for root in integrand.atoms(sp.CRootOf, Zero)}
+    return known | {
+        root: _decimal(root, digits) for root in integrand.atoms(sp.CRootOf, BracketedRoot)
+    }
 
 
 def _compiled(expr: sp.Expr, variables: tuple[sp.Symbol, ...]) -> Callable[..., mp.mpf]:
@@ -154,12 +159,18 @@ def with_value(expr: sp.Expr, variable: sp.Symbol, value: sp.Expr) -> sp.Expr:
     return expr.xreplace({variable: value, **kept})
 
 
-class Zero(sp.Expr):
-    """Zero(Lambda(x, f), low, high): the one number between low and high at which f is 0."""
+class BracketedRoot(Lambdifiable, sp.Expr):
+    """BracketedRoot(Lambda(x, f), low, high): the one number between the two at which f is 0."""
 
     is_commutative = True
     is_real = True
     is_number = True
+
+    def __new__(cls, function: sp.Lambda, low: sp.Expr, high: sp.Expr) -> "BracketedRoot":
+        return super().__new__(cls, bound_function(function.expr, *function.variables), low, high)
+
+    def _eval_subs(self, old: sp.Basic, new: sp.Basic) -> sp.Expr:
+        return self
 
     def _eval_evalf(self, precision: int) -> sp.Expr:
         return sp.Float(
@@ -170,8 +181,16 @@ class Zero(sp.Expr):
         return self
 
 
+Zero = BracketedRoot  # its name in older pickles; SymPy's printers took that for the number 0
+
+
+def bound_function(body: sp.Expr, variable: sp.Symbol) -> sp.Lambda:
+    """A function whose variable no symbol of the user's is equal to."""
+    return sp.Lambda(_BOUND, body.xreplace({variable: _BOUND}))
+
+
 @lru_cache(maxsize=64)
-def _located(zero: Zero, precision: int) -> mp.mpf:
+def _located(zero: BracketedRoot, precision: int) -> mp.mpf:
     equation, low, high = zero.args
     function = mp_function(equation.variables, equation.expr)
     with mp.workprec(precision + 30):
@@ -181,7 +200,7 @@ def _located(zero: Zero, precision: int) -> mp.mpf:
 
 def approximately(number: sp.Expr, digits: int) -> sp.Expr:
     """As `evalf`, but each root and integral is found once, however often it occurs."""
-    parts = [x for x in number.atoms(Area, Zero, sp.CRootOf) if not x.free_symbols]
+    parts = [x for x in number.atoms(Area, BracketedRoot, sp.CRootOf) if not x.free_symbols]
     return number.xreplace({part: _decimal(part, digits) for part in parts}).evalf(digits)
 
 

@@ -36,6 +36,7 @@ _RELATIONS = {
 }
 _FUNCTIONS: dict[type, Callable[..., Number]] = {
     sp.exp: mp.exp,
+    sp.gamma: lambda x: 1 / mp.rgamma(x),
     sp.harmonic: lambda count, order=1: (
         mp.harmonic(count) if order == 1 else mp.zeta(order) - mp.zeta(order, count + 1)
     ),
@@ -109,7 +110,10 @@ def numeric(expr: sp.Basic, scope: Scope) -> Number:
         combined = all if isinstance(expr, sp.And) else any
         tests = sorted(expr.args, key=lambda test: test.has(sp.Product))  # these need the others
         return combined(numeric(test, scope) for test in tests)
-    if not expr.args:
+    if isinstance(expr, sp.hyper):
+        upper, lower = ([inexact(numeric(x, scope)) for x in side] for side in (expr.ap, expr.bq))
+        return mp.hyper(upper, lower, inexact(numeric(expr.argument, scope)))
+    if not expr.args or isinstance(expr, sp.CRootOf):
         return _from_sympy(expr)
     parts = [numeric(part, scope) for part in expr.args]
     if expr.is_Add:

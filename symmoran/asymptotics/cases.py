@@ -7,10 +7,12 @@ from functools import cached_property
 
 import sympy as sp
 
-from symmoran.algebra.nodes import Branches, Held
+from symmoran.algebra.antiderivatives import log, with_own_logarithms
+from symmoran.algebra.integrals import Area
+from symmoran.algebra.nodes import Branches, Gamma, Held, Piecewise
 from symmoran.algebra.numerical import Apart
-from symmoran.algebra.symbols import Label
-from symmoran.asymptotics.choices import Answer, Choices, explore, merged
+from symmoran.algebra.symbols import Label, inline
+from symmoran.asymptotics.choices import Answer, Choices, SignOf, explore, merged
 from symmoran.asymptotics.expansion import NoLimit
 from symmoran.asymptotics.landscape import Landscape, Limit
 from symmoran.asymptotics.rates import ScaledRates
@@ -22,6 +24,8 @@ from symmoran.formulas.recurrences import Outcome
 from symmoran.model.chain import SIZE
 
 _LARGEST_PLAIN = 1000  # SymPy would at once multiply out a power with a larger N
+_LARGEST_HELD = 10**5  # and `doit` would run for minutes with a larger one
+_UNDEFINED = "The large-N form of these rates divides by zero. Use the exact formula."
 NO_CASE = (
     "No case of the limit covers these values. Give the rule the numbers themselves, so that the"
     " limit is derived for them."
@@ -55,7 +59,7 @@ class LimitCase:
             value = sp.Piecewise(*pieces)
         if value is sp.nan:
             raise SymmoranError("This limit holds only at the states between 0 and N.")
-        return with_counts(self.sheet.exact(value), values)
+        return with_counts(self.sheet.exact(value), values).replace(sp.Piecewise, Piecewise)
 
     @property
     def is_border(self) -> bool:
@@ -67,7 +71,9 @@ class LimitCase:
         relations = []
         for answer in self.answers:
             relation = answer.relation
-            sides = (Branches.inside(self.sheet.exact(side)) for side in relation.args)
+            sides = [Branches.inside(self.sheet.exact(side)) for side in relation.args]
+            if sp.Tuple(*sides).has(sp.log, log, Area):
+                sides = [SignOf(sides[0] - sides[1]), sp.S.Zero]
             relations.append(relation.func(*map(self.sheet.rates.to_user, sides), evaluate=False))
         return sp.And(*relations)
 
@@ -95,9 +101,24 @@ class LimitCase:
 def with_counts(expr: sp.Expr, values: Mapping[sp.Expr, sp.Expr]) -> sp.Expr:
     """With the values put in. SymPy is kept from multiplying out a huge power or factorial."""
     large = {x: value for x, value in values.items() if value.is_Integer and value > _LARGEST_PLAIN}
+    if any(value > _LARGEST_HELD for value in large.values()):
+        expr = _without_powers_of(expr, large)
     held = {x: Held(value) for x, value in large.items()}
     nodes = [n for n in expr.atoms(sp.Pow, sp.exp, sp.gamma) if n.args[-1].has(*large)]
     return expr.xreplace({**values, **{node: node.xreplace({**values, **held}) for node in nodes}})
+
+
+def _without_powers_of(expr: sp.Expr, counts: Iterable[sp.Expr]) -> sp.Expr:
+    """The same value, in functions that not even `doit` multiplies out."""
+
+    def held(node: sp.Expr) -> sp.Expr:
+        if isinstance(node, sp.gamma):
+            return Gamma(*node.args)
+        base, exponent = node.as_base_exp()
+        return sp.exp(with_own_logarithms(exponent * sp.log(base)))
+
+    kinds = sp.Pow | sp.exp | sp.gamma
+    return expr.replace(lambda x: isinstance(x, kinds) and x.args[-1].has(*counts), held)
 
 
 def find_cases(
@@ -118,11 +139,19 @@ def find_cases(
             refusals.append(result)
             continue
         landscape, limit = result
+        if _is_undefined(landscape.sheet, limit.value):
+            refusals.append(NoLimit(_UNDEFINED))
+            continue
         answers = (*choices.conditions, *given)
         cases.append(LimitCase(landscape.name, landscape.sheet, limit, answers))
     if not cases:
         raise refusals[0]
     return tuple(cases)
+
+
+def _is_undefined(sheet: Sheet, value: sp.Expr) -> bool:
+    usual = value.args[-1].expr if isinstance(value, sp.Piecewise) else value
+    return inline(usual, sheet.definitions).has(sp.nan, sp.zoo)
 
 
 def outcomes(cases: Sequence[LimitCase]) -> tuple[Outcome, ...]:

@@ -2,15 +2,17 @@
 
 from collections.abc import Callable, Iterable
 from itertools import combinations
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import sympy as sp
 
 from symmoran.algebra.field import tidy
 from symmoran.algebra.integrals import Area, approximately
+from symmoran.algebra.lambdifying import Lambdifiable
 from symmoran.algebra.split import factors_of
 from symmoran.algebra.symbols import by_name
 from symmoran.asymptotics.expansion import NoLimit
+from symmoran.errors import SymmoranError
 
 T = TypeVar("T")
 NONZERO, NONPOSITIVE, NONNEGATIVE = 2, -2, 3  # answers beside the signs -1, 0 and 1
@@ -166,6 +168,26 @@ def number_sign(number: sp.Expr) -> int:
     if not (fine.is_Float or fine.is_Rational):
         raise NoLimit("The rates are not real numbers at every share of A players.")
     return 0 if _is_rounding(rough, fine) else int(sp.sign(fine))
+
+
+class SignOf(Lambdifiable, sp.Function):
+    """The sign in a condition. SymPy would leave it open for integrals, and for exact ties."""
+
+    is_real = True
+
+    @classmethod
+    def eval(cls, value: sp.Expr) -> sp.Expr | None:
+        if value.free_symbols:
+            return None
+        try:
+            return sp.Integer(number_sign(value.doit()))
+        except SymmoranError:  # as in a case that does not apply to these numbers
+            return None
+
+    def _sympystr(self, printer: Any) -> str:
+        return printer._print(sp.sign(*self.args, evaluate=False))
+
+    _latex = _sympystr
 
 
 def _is_rounding(rough: sp.Expr, fine: sp.Expr) -> bool:

@@ -9,7 +9,9 @@ from functools import cached_property
 
 import sympy as sp
 
+from symmoran.algebra.antiderivatives import held_power
 from symmoran.algebra.field import is_zero, tidy
+from symmoran.algebra.nodes import Gamma
 from symmoran.algebra.numerical import ExpMinusOne
 from symmoran.algebra.split import factors_of
 from symmoran.algebra.symbols import at, i
@@ -18,6 +20,14 @@ from symmoran.asymptotics.expansion import Expansion, NoLimit
 from symmoran.asymptotics.sheet import Sheet
 from symmoran.asymptotics.stable import log_odds, stirling_quotient
 from symmoran.model.chain import SIZE
+
+LARGEST_START = 100  # distance up to which the states at an end are summed one by one
+
+
+def _gamma(argument: sp.Expr) -> sp.Expr:
+    return (
+        Gamma(argument) if argument.is_number and argument > LARGEST_START else sp.gamma(argument)
+    )
 
 
 class End:
@@ -109,7 +119,7 @@ class End:
 
     def shortfall(self, power: sp.Expr | int) -> sp.Expr:
         """1 - odds**power."""
-        value = 1 - self.odds**power
+        value = 1 - held_power(self.odds, power)
         exact = self.sheet.exact(value)
         if power in (1, -1) and not exact.has(sp.exp):
             self.sheet.stable[value] = tidy(exact)
@@ -121,9 +131,9 @@ class End:
     def resistance(self, distance: sp.Expr | int) -> sp.Expr:
         """Of the link from this distance to the next."""
         middle = distance + sp.S.Half
-        gammas = [sp.gamma(distance + 1 + shift) ** power for shift, power in self.shifts.items()]
+        gammas = [_gamma(distance + 1 + shift) ** power for shift, power in self.shifts.items()]
         return sp.Mul(
-            self.odds**middle,
+            held_power(self.odds, middle),
             SIZE ** (-self.degree * middle - self.pole),
             (2 * sp.pi) ** sp.Rational(-self.degree, 2),
             *gammas,
@@ -144,7 +154,7 @@ class End:
         if self.degree:
             return self.resistance(self.wall if self.degree > 0 else last - 1)
         if self.shifts:
-            if not last.is_Integer:
+            if not last.is_Integer or last > LARGEST_START:
                 raise self.unsolved()
             return sp.Add(*map(self.resistance, range(self.wall, last)))
         if self.odds == 1:
@@ -205,9 +215,12 @@ class End:
         """The weight at a distance beyond `last_irregular`, over the smooth one. It tends to 1."""
         shifts = self._linear_factors(self.away.terms[0])[1]
         factors = [(distance / (distance + shift)) ** power for shift, power in shifts.items()]
+        quotients = []
         for shift, power in self.shifts.items():
             stirling = sp.sqrt(2 * sp.pi) * distance ** (distance + shift + sp.S.Half)
             quotient = stirling * sp.exp(-distance) / sp.gamma(distance + shift + 1)
-            name = self.sheet.name("C_0 C_1 C_2 C_3", quotient, stirling_quotient(distance, shift))
-            factors.append(name**power)
-        return sp.Mul(*factors)
+            quotients.append((quotient**power, stirling_quotient(distance, shift) ** power))
+        if not quotients:
+            return sp.Mul(*factors)
+        shown, stable = (sp.Mul(*factors, *column) for column in zip(*quotients))
+        return self.sheet.name("C_0 C_1 C_2 C_3", sp.powsimp(shown, combine="exp"), stable)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import sympy as sp
 
 from symmoran.algebra.field import tidy
-from symmoran.algebra.integrals import Zero
+from symmoran.algebra.integrals import BracketedRoot
 from symmoran.algebra.split import factors_of
 from symmoran.algebra.symbols import by_name
 from symmoran.asymptotics.choices import Choices, number_sign
@@ -36,7 +36,7 @@ class Point(NamedTuple):
     def is_rational(self) -> bool:
         """Whether its place is a rational function of the symbols."""
         return all(power.exp.is_Integer for power in self.place.atoms(sp.Pow)) and not (
-            self.place.has(sp.CRootOf, Zero)
+            self.place.has(sp.CRootOf, BracketedRoot)
         )
 
     @property
@@ -126,15 +126,22 @@ def _with_symbols(
 ) -> Portrait:
     """For polynomials of degree two or less, and for those with a single power of x or 1 - x."""
     polynomial = sp.Poly(balance, x, domain="EX")
-    degree, crossing = polynomial.degree(), _single_crossing(polynomial)
+    degree, crossing = polynomial.degree(), None
+    if degree >= 1:
+        crossing = _single_crossing(polynomial)
     if crossing is None and degree > 2:
         raise _unnamed(balance, x)
-    first, last = (choices.sign(balance.xreplace({x: sp.S(end)})) for end in (0, 1))
-    if degree == 1 and not (first and last):
-        borders = orders[0] + (not first), orders[1] + (not last)
-        return _portrait(first or last, borders, []) if first or last else Portrait()
-    if not (first and last):
-        raise _on_a_border()
+    first = choices.sign(balance.xreplace({x: sp.S.Zero}))
+    if degree < 1:
+        return _portrait(first, orders, []) if first else Portrait()
+    if not first:  # on a border, a fixed point has merged with an end
+        rest = (polynomial - polynomial.TC()).quo(sp.Poly(x, x, domain="EX"))
+        return _with_symbols(rest.as_expr(), x, choices, (orders[0] + 1, orders[1]))
+    last = choices.sign(balance.xreplace({x: sp.S.One}))
+    if not last:
+        lower = polynomial - sp.Poly(polynomial.eval(1) * x**degree, x, domain="EX")
+        rest = lower.quo(sp.Poly(1 - x, x, domain="EX"))
+        return _with_symbols(rest.as_expr(), x, choices, (orders[0], orders[1] + 1))
     if crossing is not None:
         return _portrait(first, orders, [InnerZero(crossing, 1)] if first != last else [])
     square, linear, constant = map(tidy, polynomial.all_coeffs())
@@ -142,7 +149,8 @@ def _with_symbols(
 
     def zero(slope_sign: int) -> InnerZero:
         """This form holds for a parabola that is a straight line, too."""
-        return InnerZero(-2 * constant / (linear + slope_sign * sp.sqrt(discriminant)), 1)
+        root = sp.sqrt(discriminant)
+        return InnerZero(sp.factor_terms(-2 * constant / (linear + slope_sign * root)), 1)
 
     if first != last:
         return _portrait(first, orders, [zero(last)])
@@ -151,7 +159,7 @@ def _with_symbols(
     )
     dips = choices.sign(discriminant) if turns else -1
     if not dips:
-        raise _on_a_border()
+        return _portrait(first, orders, [InnerZero(tidy(-linear / (2 * square)), 2)])
     return _portrait(first, orders, [zero(-first), zero(first)] if dips > 0 else [])
 
 
@@ -172,7 +180,3 @@ def _unnamed(balance: sp.Expr, x: sp.Symbol) -> NoLimit:
         "The shares at which T+ and T- balance have no closed form, so they cannot be named while"
         f" they depend on {symbols}. Give the rule numbers for these."
     )
-
-
-def _on_a_border() -> NoLimit:
-    return NoLimit("Here two fixed points meet. Give the rule the payoffs as numbers.")

@@ -130,8 +130,13 @@ class ScaledRates:
             correction = tidy(power * second / first)
             for side in (0, 1):
                 zeros[side] += power * orders[side]
-                if orders[side]:
+                if orders[side] or correction.xreplace({x: sp.S(side)}).has(sp.zoo, sp.nan):
                     residue = tidy(correction * (x - side)).xreplace({x: sp.S(side)})
+                    if residue.has(sp.zoo, sp.nan):
+                        raise NoLimit(
+                            f"Next to state {'N' if side else 0} the rates do not settle as N"
+                            " grows. Use the exact formula."
+                        )
                     correction = tidy(correction - residue / (x - side))
                     poles[side] += residue
             corrections.append(correction)

@@ -4,7 +4,7 @@ import sympy as sp
 
 from symmoran.algebra.antiderivatives import fit_for_exponents, integral, log
 from symmoran.algebra.field import tidy
-from symmoran.algebra.integrals import Area, Zero
+from symmoran.algebra.integrals import Area, BracketedRoot
 from symmoran.algebra.nodes import Row, multiplied_out
 from symmoran.algebra.roots import Names
 from symmoran.algebra.symbols import Label, Named, inline, named
@@ -79,7 +79,7 @@ class Sheet:
         if value.is_Atom:
             return value
         exact = self.exact(value)
-        if exact.free_symbols - {SIZE} or exact.has(Area, Zero, sp.CRootOf, log):
+        if exact.free_symbols - {SIZE} or exact.has(Area, BracketedRoot, sp.CRootOf, log):
             return None
         if exact.count_ops() < 20 * _SHORT and not exact.has(sp.gamma, sp.exp):
             exact = min(exact, tidy(exact), sp.expand(sp.radsimp(exact)), key=sp.count_ops)
@@ -113,7 +113,9 @@ class Sheet:
         expr = expr.replace(lambda x: self.is_integral(x) and x.state.is_number, self.simplest)
         expr = expr.replace(is_slope_branch, lambda branches: branches.args[0].expr)
         expr = expr.replace(lambda x: x.is_Mul, _under_one_root)
-        return expr.xreplace({root: root.evalf(12) for root in expr.atoms(sp.CRootOf, Zero)})
+        return expr.xreplace(
+            {root: root.evalf(12) for root in expr.atoms(sp.CRootOf, BracketedRoot)}
+        )
 
     def all_definitions(self) -> dict[sp.Expr, sp.Expr]:
         integrals = [Named(label, self.x) for label in self.integrands]
@@ -174,4 +176,8 @@ def _under_one_root(product: sp.Expr) -> sp.Expr:
 
 
 def _is_decimal(value: sp.Expr) -> bool:
-    return value.has(sp.CRootOf, Zero) and not value.free_symbols and not value.has(Named, Area)
+    return (
+        value.has(sp.CRootOf, BracketedRoot)
+        and not value.free_symbols
+        and not value.has(Named, Area)
+    )

@@ -10,9 +10,16 @@ from typing import TYPE_CHECKING
 import sympy as sp
 
 from symmoran.algebra.field import tidy
-from symmoran.algebra.integrals import Area, Mass, Zero, approximately, with_value
+from symmoran.algebra.integrals import Area, BracketedRoot, Mass, approximately, with_value
 from symmoran.algebra.nodes import multiplied_out
-from symmoran.algebra.numerical import Apart, Called, LogQuadrature, LogRatio, Quadrature
+from symmoran.algebra.numerical import (
+    Apart,
+    Called,
+    ExpMinusOne,
+    LogQuadrature,
+    LogRatio,
+    Quadrature,
+)
 from symmoran.algebra.split import factors_of
 from symmoran.algebra.symbols import Label, Named, Variable, inline, is_function
 from symmoran.asymptotics.choices import Answer
@@ -58,7 +65,10 @@ def _log_gamma(argument: sp.Expr) -> sp.Expr:
 
 
 def logarithm(expr: sp.Expr) -> sp.Expr:
-    """Of a product of positive factors, without forming it."""
+    """Of a product of positive factors, without forming it. Each ExpMinusOne in it is negative."""
+    if negative := {x: n for x, n in factors_of(expr) if isinstance(x, ExpMinusOne)}:
+        sizes = [n * sp.log(-x, evaluate=False) for x, n in negative.items()]
+        return sp.Add(*sizes, logarithm(expr / sp.Mul(*[(-x) ** n for x, n in negative.items()])))
     if expr.is_Mul and not expr.could_extract_minus_sign():
         return sp.Add(*map(logarithm, expr.args))
     if isinstance(expr, sp.exp):
@@ -80,6 +90,11 @@ class ForDoubles:
         self._done: dict[sp.Basic, sp.Basic] = {}
 
     def value(self, expr: sp.Basic) -> sp.Basic:
+        """Constants that no language has stay decimals until here, or they would grow."""
+        written = self._value(expr)
+        return written.xreplace({x: sp.Rational(str(x)) for x in written.atoms(sp.Float)})
+
+    def _value(self, expr: sp.Basic) -> sp.Basic:
         if expr not in self._done:
             self._done[expr] = self._written(expr)
         return self._done[expr]
@@ -105,23 +120,23 @@ class ForDoubles:
     def _written(self, expr: sp.Basic) -> sp.Basic:
         sheet = self.sheet
         if isinstance(expr, Label) and expr in self.definitions:
-            return _called(expr.name, self.value(self.definitions[expr]))
+            return _called(expr.name, self._value(self.definitions[expr]))
         if sheet.is_integral(expr):
             return self._primitive(expr)
         if isinstance(expr, Named) and expr.label in self._functions:
             key = self._functions[expr.label]
-            return self.value(inline(expr, {key: self.definitions[key]}))
+            return self._value(inline(expr, {key: self.definitions[key]}))
         if sheet.stable.get(expr, expr) != expr:
-            return self.value(sheet.stable[expr])
-        if isinstance(expr, sp.CRootOf | Zero) or _is_awkward_number(expr):
-            return sp.Rational(str(approximately(expr, _DIGITS)))
+            return self._value(sheet.stable[expr])
+        if isinstance(expr, sp.CRootOf | BracketedRoot) or _is_awkward_number(expr):
+            return approximately(expr, _DIGITS)
         if isinstance(expr, Called):
-            return _called(expr.title, self.value(expr.value))
+            return _called(expr.title, self._value(expr.value))
         if isinstance(expr, Area):
             return self._area(expr)
         if expr.is_Atom:
             return expr
-        arguments = [self.value(argument) for argument in expr.args]
+        arguments = [self._value(argument) for argument in expr.args]
         if isinstance(expr, sp.gamma):
             return sp.exp(_log_gamma(*arguments))
         if expr.is_Pow and not expr.exp.is_Rational:
@@ -133,10 +148,10 @@ class ForDoubles:
     def _primitive(self, node: Named) -> sp.Expr:
         """From its anchor, since the difference of two long integrals would cancel."""
         x, variable = self.sheet.x, Variable("inner_node")
-        integrand = self.value(self.sheet.integrands[node.label][1])
+        integrand = self._value(self.sheet.integrands[node.label][1])
         first, last = (
-            self.value(self.sheet.anchors.get(node.label, sp.S.Zero)),
-            self.value(node.state),
+            self._value(self.sheet.anchors.get(node.label, sp.S.Zero)),
+            self._value(node.state),
         )
         if first == last:
             return sp.S.Zero
@@ -155,8 +170,8 @@ class ForDoubles:
         values = []
         for part in area.halves() if own == self.sheet.over_shares else area.smooth_parts():
             integrand, (_, *ends) = part.args
-            integrand = self.value(with_value(integrand, own, variable))
-            low, high = map(self.value, ends)
+            integrand = self._value(with_value(integrand, own, variable))
+            low, high = map(self._value, ends)
             if isinstance(area, Mass):
                 exponent = LogQuadrature(logarithm(integrand), variable, low, high)
                 values.append(sp.exp(_called("log_area", exponent)))

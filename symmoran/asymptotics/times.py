@@ -16,6 +16,7 @@ from symmoran.algebra.field import tidy
 from symmoran.algebra.integrals import Area
 from symmoran.algebra.nodes import Row, Terms
 from symmoran.algebra.symbols import Named
+from symmoran.asymptotics.ends import LARGEST_START
 from symmoran.asymptotics.expansion import NoLimit
 from symmoran.asymptotics.fixation import highest_barriers, resistance, resistance_below
 from symmoran.asymptotics.landscape import WITH_LOGARITHM, Landscape, Limit, slowest, total
@@ -24,7 +25,6 @@ from symmoran.asymptotics.portrait import Point
 from symmoran.asymptotics.sheet import DOWN, UP
 from symmoran.model.chain import SIZE
 
-LARGEST_START = 100  # the states below the start are summed one by one
 _ON_A_BORDER = sp.log(SIZE) / sp.sqrt(SIZE)
 
 
@@ -293,6 +293,11 @@ def _finite_part(landscape: Landscape, poles: dict[Point, _Pole]) -> sp.Expr | N
 def _finite_part_by_halves(landscape: Landscape, poles: dict[Point, _Pole]) -> sp.Expr | None:
     """Each half of an interval is integrated in the distance from its own fixed point."""
     rates, sheet, x = landscape.rates, landscape.sheet, landscape.x
+    if not any(pole.degree for pole in poles.values()):
+        first, *_, last = poles
+        y = rates.dummies[0]
+        drift = first.above * (Named(UP, y) - Named(DOWN, y))
+        return Area(1 / drift, (y, landscape.place(first), landscape.place(last)))
     if not rates.balance.is_polynomial(x):
         return None
     balance = rates.balance

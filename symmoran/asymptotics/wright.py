@@ -14,7 +14,6 @@ from symmoran.asymptotics.ends import End
 from symmoran.asymptotics.landscape import REGULAR, WITH_LOGARITHM, Limit
 from symmoran.asymptotics.peaks import MEAN, VARIANCE, central, standardised
 from symmoran.asymptotics.stationary import check_recurrent, end_pieces
-from symmoran.formulas.records import Step
 from symmoran.model.chain import SIZE
 
 
@@ -93,12 +92,14 @@ class Wright(Diffusion):
 
     def distribution(self) -> Limit:
         scale = 1 / (SIZE * self._normaliser())
-        if any(self.odds.poles):
-            text = "This is for a fixed share. At $n$ states from an end it is off by about $1/n$."
-            self.sheet.remarks.append(Step(text))
-        ends = map(self.landscape.end_at, (0, 1))
+        ends = list(map(self.landscape.end_at, (0, 1)))
         pieces = [piece for end in ends for piece in end_pieces(self.landscape, end, scale)]
-        return Limit(sp.Piecewise(*pieces, (scale * self._density(k / SIZE), True)), WITH_LOGARITHM)
+        smooth = scale * self._density(k / SIZE)
+        if any(self.odds.poles):  # the steps next to an end stay discrete
+            factor = sp.Mul(*[end.discreteness(end.state(k)) for end in ends])
+            is_near_an_end = sp.Or(*[end.state(k) < sp.sqrt(SIZE) for end in ends])
+            pieces.append((factor * smooth, is_near_an_end))
+        return Limit(sp.Piecewise(*pieces, (smooth, True)), WITH_LOGARITHM)
 
     @property
     def _is_symmetric(self) -> bool:

@@ -6,7 +6,7 @@ import mpmath
 import sympy as sp
 
 from symmoran.algebra.field import is_zero
-from symmoran.algebra.integrals import Zero
+from symmoran.algebra.integrals import BracketedRoot
 from symmoran.algebra.precision import iv
 from symmoran.asymptotics.expansion import NoLimit
 
@@ -62,7 +62,12 @@ def _brackets(function: sp.Expr, x: sp.Symbol) -> list[tuple[sp.Rational, sp.Rat
 
 
 def _named(function: sp.Expr, x: sp.Symbol, low: sp.Rational, high: sp.Rational) -> sp.Expr:
-    plain = sp.Symbol("x")
-    zero = Zero(sp.Lambda(plain, function.xreplace({x: plain})), low, high)
+    zero = BracketedRoot(sp.Lambda(x, function), low, high)
     guess = sp.Rational(zero.evalf(30)).limit_denominator(10_000)
-    return guess if low < guess < high and is_zero(function.xreplace({x: guess})) else zero
+    if low < guess < high and is_zero(function.xreplace({x: guess})):
+        return guess
+    for unit in (10**n for n in range(2, 10)):  # a bracket that is easier to read
+        below = sp.Rational(int(zero.evalf(30) * unit), unit)
+        if low <= below and (above := below + sp.Rational(1, unit)) <= high:
+            return BracketedRoot(sp.Lambda(x, function), below, above)
+    return zero
