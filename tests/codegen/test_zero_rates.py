@@ -71,3 +71,14 @@ def test_a_constant_payoff_difference_may_be_selected_very_strongly(target, tmp_
     right = [1, -2000, math.log(9 / 5)]  # state 1 has the weight mu/T-(1) = (1/4)/(5/36)
     right[2] -= math.log(1 + 9 / 5)
     np.testing.assert_allclose(values_in(target, tmp_path, calls), right, rtol=1e-13)
+
+
+@pytest.mark.parametrize("target", TARGETS)
+def test_where_no_one_has_any_fitness_nothing_moves(target, tmp_path):
+    """At mu = 1/2 the two rates share the births, which are then 0 over 0."""
+    chain = sm.moran("a,a,a,a", mu="1/2", mutation="everywhere", N=4)
+    calls = [
+        (sm.hitting_time(chain, 1, 3), False, (0,)),
+        (sm.selection_gradient(chain), False, (0, 1)),
+    ]
+    assert values_in(target, tmp_path, calls) == [math.inf, 0]

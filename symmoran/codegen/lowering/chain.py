@@ -6,18 +6,22 @@ other between whole numbers.
 
 import sympy as sp
 
+from symmoran.algebra.numerical import ExpMinusOne, LogRatio
 from symmoran.algebra.split import factors_of
 from symmoran.algebra.symbols import Label, Named, Spread, i, inline
 from symmoran.codegen.lowering.blocks import Line
+from symmoran.codegen.lowering.complements import with_complements
 from symmoran.codegen.lowering.groups import lowered_gap, lowered_mean
 from symmoran.codegen.lowering.linear import LinearForm, common_denominator, linear_form, multiplied
 from symmoran.codegen.lowering.nodes import (
     Exp,
+    Expm1,
     Floor,
     Greatest,
     Group,
     Least,
     Log,
+    LogQuotient,
     Magnitude,
     compare,
     with_constants_of_doubles,
@@ -32,13 +36,14 @@ _LONGEST_INLINED = 20
 _LARGEST_CLEARED = 10**9  # of a denominator that is multiplied out
 _HIGHEST_CLEARED_POWER = 8  # of N: a higher one could overflow
 _OPERATIONS = {sp.exp: Exp, sp.log: Log, sp.Abs: Magnitude, sp.floor: Floor}
+_OPERATIONS |= {ExpMinusOne: Expm1, LogRatio: LogQuotient}
 
 
 class Lowering:
     """Collects lines: the `fixed` ones of the game, and the `varying` ones of a state."""
 
     def __init__(self, chain: Chain) -> None:
-        self.size, self._has_own_rates = chain.N, chain.game is None
+        self.size, self.has_own_rates = chain.N, chain.game is None
         self.fixed: dict[Label, Line] = {}
         self.varying: dict[Label, Line] = {}
         self.functions: dict[sp.Expr, sp.Expr] = {}
@@ -121,8 +126,10 @@ class Lowering:
             return lowered_mean(self, expr)
         if expr.is_Add and (payoff_gap := lowered_gap(self, expr)) is not None:
             return payoff_gap
+        if (stable := with_complements(expr)) != expr:
+            return self.value(stable, hint)
         if expr.is_Add and is_varying:
-            if self._has_own_rates and (fraction := _over_one_denominator(expr)):
+            if self.has_own_rates and (fraction := _over_one_denominator(expr)):
                 return self.value(fraction[0], hint) / self.value(fraction[1])
             if self.is_linear(expr):
                 return self._linear(linear_form(self.whole(expr)), hint)

@@ -4,10 +4,13 @@ from typing import NamedTuple
 
 import sympy as sp
 
+from symmoran.algebra.numerical import ExpMinusOne
 from symmoran.algebra.symbols import Named
 from symmoran.codegen.lowering.chain import Lowering, folded
+from symmoran.codegen.lowering.complements import with_complements
 from symmoran.codegen.lowering.nodes import (
     Exp,
+    Expm1,
     Greatest,
     Group,
     Least,
@@ -54,14 +57,40 @@ class Exponentials:
         self._done: dict[sp.Expr, Scaled] = {}
         self.inner_exponents: list[sp.Expr] = []  # lowered: of exponentials left in mantissas
         self.exponents_of_game: list[sp.Expr] = []  # lowered: of each `growth` without the state
+        self.levels_of: dict[sp.Expr, sp.Expr] = {}  # not lowered: of each `growth` in a sum
         self.levels: list[sp.Expr] = []  # every exponent met, not lowered
 
     def split(self, expr: sp.Expr) -> Scaled:
         """The expression, in which labels of new lines may now stand."""
         if expr not in self._done:
-            is_wanted = not expr.is_Atom and (self._is_thorough or self.code.varies(expr))
-            self._done[expr] = self._split(expr) if is_wanted else Scaled(expr)
+            self._done[expr] = self._split(expr) if self._is_wanted(expr) else Scaled(expr)
         return self._done[expr]
+
+    def _is_wanted(self, expr: sp.Expr) -> bool:
+        """An exponential in a payoff stays, so that a fitness remains linear in the state."""
+        if expr.is_Atom or self._is_thorough or self.code.varies(expr):
+            return not expr.is_Atom
+        return self.code.has_own_rates and not expr.is_number and expr.has(sp.exp, sp.tanh)
+
+    def condition(self, test: sp.Basic) -> sp.Basic:
+        """With the two sides of each comparison on one scale, where neither is lost."""
+        if isinstance(test, sp.And | sp.Or | sp.Not):
+            return test.func(*map(self.condition, test.args))
+        if not test.is_Relational or self._is_plain:
+            return test
+        left, right = map(self.split, test.args)
+        if left.is_plain and right.is_plain:
+            return test
+        if 0 in test.args:
+            return compare(left.mantissa, test.rel_op, right.mantissa)
+        if all(x.mantissa.is_Rational and x.mantissa > 0 and x.shift == 0 for x in (left, right)):
+            gap = left.level - right.level + sp.log(left.mantissa / right.mantissa)
+            return compare(gap, test.rel_op, 0)
+        mantissas = [left.mantissa, right.mantissa]
+        gap = self.exponent(Scaled(sp.S.One, right.level - left.level, right.shift - left.shift))
+        self.inner_exponents.append(gap)
+        _, shares = self._relative_to_peak(mantissas, [sp.S.Zero, gap])
+        return compare(mantissas[0] * shares[0], test.rel_op, mantissas[1] * shares[1])
 
     def exponent(self, value: Scaled) -> sp.Expr:
         """Its whole exponent, lowered. Equal levels get one line, and so cancel exactly."""
@@ -81,10 +110,12 @@ class Exponentials:
         if exponent == 0:
             return sp.S.One
         sign = -1 if exponent.could_extract_minus_sign() else 1
-        growth = self.code.name("growth", Exp(sign * exponent))
+        self._note_exponent(sign * exponent)
+        return self.code.name("growth", Exp(sign * exponent)) ** sign
+
+    def _note_exponent(self, exponent: sp.Expr) -> None:
         if not self.code.varies(exponent):
-            self.exponents_of_game.append(sign * exponent)
-        return growth**sign
+            self.exponents_of_game.append(exponent)
 
     def _split(self, expr: sp.Expr) -> Scaled:
         if isinstance(expr, Named):
@@ -100,8 +131,16 @@ class Exponentials:
             return self._binomial(*expr.args)
         if isinstance(expr, sp.Piecewise):
             return self._choice(expr)
+        if isinstance(expr, sp.Min | sp.Max):
+            return self._extreme(expr)
+        if isinstance(expr, sp.Abs) and not (inner := self.split(expr.args[0])).is_plain:
+            return inner._replace(mantissa=sp.Abs(inner.mantissa, evaluate=False))
+        if isinstance(expr, ExpMinusOne):
+            return self._exp_minus_one(*expr.args)
         if not (expr.is_Add or expr.is_Mul):
             return Scaled(expr)
+        if (stable := with_complements(expr)) != expr:
+            return self.split(stable)
         parts = [self.split(argument) for argument in expr.args]
         if parts == list(map(Scaled, expr.args)):
             return Scaled(expr)
@@ -113,6 +152,27 @@ class Exponentials:
     def _exponential(self, level: sp.Expr) -> Scaled:
         self.levels.append(level)
         return Scaled(sp.S.One, level)
+
+    def _exp_minus_one(self, argument: sp.Expr) -> Scaled:
+        """A large exponential is left outside, where it cannot overflow."""
+        code = self.code
+        power = code.name("logarithm", self.lowered(self.split(argument)))
+        if self._is_plain:
+            self._note_exponent(power)
+            return Scaled(code.name("excess", Expm1(power)))
+        self.levels.append(argument)
+        self.inner_exponents.append(power)
+        excess = Where(compare(power, ">", 0), -1, 1) * Expm1(-Magnitude(power))
+        return Scaled(code.name("excess", excess), shift=code.name("peak", Greatest(power, 0)))
+
+    def _extreme(self, expr: sp.Min | sp.Max) -> Scaled:
+        """As a choice, if an argument has an exponent of its own."""
+        if self._is_plain or all(self.split(x).is_plain for x in expr.args):
+            return Scaled(expr)
+        first, *others = expr.args
+        other = expr.func(*others, evaluate=False) if len(others) > 1 else others[0]
+        is_first = compare(first, "<" if isinstance(expr, sp.Min) else ">", other)
+        return self._chosen([first, other], [is_first, sp.true])
 
     def _power(self, base: sp.Expr, power: sp.Expr) -> Scaled:
         if power.is_Rational:
@@ -148,14 +208,20 @@ class Exponentials:
         return Scaled(code.name("possible", Where(is_possible, 1, 0)), shift=log_ways)
 
     def _choice(self, expr: sp.Piecewise) -> Scaled:
-        parts = [self.split(piece.expr) for piece in expr.args]
-        conditions = [piece.cond for piece in expr.args]
-
-        def chosen(values: list[sp.Expr]) -> sp.Expr:
-            return sp.Piecewise(*zip(values, conditions), evaluate=False)
-
-        if parts == [Scaled(piece.expr) for piece in expr.args]:
+        values, tests = map(list, zip(*expr.args))
+        is_unchanged = all(self.split(x) == Scaled(x) for x in values)
+        if is_unchanged and tests == list(map(self.condition, tests)):
             return Scaled(expr)
+        return self._chosen(values, tests)
+
+    def _chosen(self, values: list[sp.Expr], tests: list[sp.Basic]) -> Scaled:
+        parts, conditions = list(map(self.split, values)), list(map(self.condition, tests))
+
+        def chosen(options: list[sp.Expr]) -> sp.Expr:
+            return sp.Piecewise(*zip(options, conditions), evaluate=False)
+
+        if all(part.is_plain for part in parts):
+            return Scaled(chosen([part.mantissa for part in parts]))
         exponent = self.code.value(chosen([Group(self.exponent(part)) for part in parts]))
         mantissa = chosen([part.mantissa for part in parts])
         return Scaled(mantissa, shift=self.code.name("exponent", exponent))
@@ -172,7 +238,9 @@ class Exponentials:
             return Scaled(mantissas[0], level, shift)
         gaps = [self.exponent(Scaled(sp.S.One, x - level, y - shift)) for x, y in keys]
         if self._is_plain:
-            terms = [mantissa * self.growth(gap) for mantissa, gap in zip(mantissas, gaps)]
+            growths = list(map(self.growth, gaps))
+            self.levels_of |= {g: x - level for g, (x, y) in zip(growths, keys) if y == shift}
+            terms = [mantissa * growth for mantissa, growth in zip(mantissas, growths)]
             return Scaled(sp.Add(*terms), level, shift)
         self.inner_exponents += [x - y for n, x in enumerate(gaps) for y in gaps[:n]]
         peak, shares = self._relative_to_peak(mantissas, gaps)

@@ -85,7 +85,8 @@ class StateRates:
         is_linear = self.code.is_linear(gap)
         if self.chain.game is None or gap.has(Operation, sp.Piecewise):
             return gap if is_linear else None
-        if is_linear and self.code.whole(gap).is_rational_function():  # and so cancels exactly
+        is_rational = self.code.whole(gap).is_rational_function() and not gap.has(*self._levels)
+        if is_linear and is_rational:  # and so cancels exactly
             return gap
         # Terms with the same powers of i and N - i pair off, as in i (N - i) (f_A - f_B).
         rest = sp.Dummy()
@@ -107,10 +108,28 @@ class StateRates:
             line = self.code.varying.get(sign * factor + 1)
             if line and isinstance(line.value, Exp):
                 return sign * self.code.name("excess", Expm1(*line.value.args))
+        if (apart := self._of_two_growths(factor)) is not None:
+            return apart
         outer = {f: body for f, body in self.code.functions.items() if body.has(Named)}
         gap = sp.factor_terms(inline(factor, outer))
         parts = sp.Mul.make_args(gap)
         return sp.Mul(*[x if _is_plain_sum(x) else without_cancelling(x) for x in parts])
+
+    @property
+    def _levels(self) -> dict[sp.Expr, sp.Expr]:
+        """The exponent, not lowered, of each line that is an exponential in a sum."""
+        growths = {x.as_base_exp(): level for x, level in self.plain.levels_of.items() if x != 1}
+        return {growth: sign * level for (growth, sign), level in growths.items()}
+
+    def _of_two_growths(self, gap: sp.Expr) -> sp.Expr | None:
+        """exp(x) - exp(y) as a multiple of exp(x - y) - 1, if the sum is such a difference."""
+        growths = {x.as_coeff_Mul()[0]: x.as_coeff_Mul()[1] for x in gap.args}
+        levels = self._levels
+        is_difference = len(gap.args) == 2 and set(growths) == {1, -1}
+        if not is_difference or any(x not in levels for x in growths.values()):
+            return None
+        exponent = self.plain.exponent(Scaled(sp.S.One, levels[growths[1]] - levels[growths[-1]]))
+        return growths[-1] * self.code.name("excess", Expm1(exponent))
 
     @cached_property
     def log_odds(self) -> sp.Expr:
@@ -165,7 +184,8 @@ class StateRates:
         if self.constraints.may_block(self._own(upward) * self._split.common):
             # Where no one has any fitness a rule gives 0/0, and the step is blocked.
             is_rule = self.chain.game is not None and not self.constraints.checks_rates
-            factors = sp.Mul.make_args(own if is_rule else mantissa)
+            factors = sp.Mul.make_args(mantissa)
+            factors = {*sp.Mul.make_args(own), *factors} if is_rule else factors
             zero = sp.Mul(*[x for x in factors if not code.is_never_zero(x)])
             is_zero = code.name(f"blocked_{'up' if upward else 'down'}", compare(zero, "==", 0))
         return mantissa, self.scaled.exponent(self.scaled_rate(upward)), is_zero

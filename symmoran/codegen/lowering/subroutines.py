@@ -11,14 +11,10 @@ from symmoran.codegen.lowering.chain import POPULATION, Lowering
 from symmoran.codegen.lowering.exponentials import Exponentials, Scaled
 from symmoran.codegen.lowering.nodes import (
     AllOf,
-    Expm1,
-    Greatest,
     Log,
     LogFactorial,
     LogQuotient,
     Operation,
-    Where,
-    compare,
 )
 from symmoran.model.chain import Chain
 
@@ -87,7 +83,7 @@ class Scope:
         if isinstance(test, sp.And) and test.has(numerical.Apart):
             in_order = sorted(sp.ordered(test.args), key=lambda part: part.has(numerical.Apart))
             return AllOf.of(*map(self.condition, in_order))
-        return self.code.value(self._rewritten(test))
+        return self.code.value(self.exponentials.condition(self._rewritten(test)))
 
     def inner(self, expr: sp.Basic) -> "Scope":
         """The scope of a subroutine for this expression, whose labels are its parameters."""
@@ -121,8 +117,6 @@ class Scope:
             if all(self._split(part).is_plain for part in expr.args):
                 return LogQuotient(*map(self.lowered, expr.args))
             return self._logarithm(expr.args[0] / expr.args[1])
-        if isinstance(expr, numerical.ExpMinusOne):
-            return self._exp_minus_one(*expr.args)
         if isinstance(expr, sp.log) and not self._split(expr.args[0]).is_plain:
             return self._logarithm(*expr.args)
         if isinstance(expr, sp.loggamma):
@@ -145,12 +139,6 @@ class Scope:
     def _logarithm(self, argument: sp.Expr) -> sp.Expr:
         mantissa, exponent = self.parts(argument)
         return exponent if mantissa == 1 else Log(mantissa) + exponent
-
-    def _exp_minus_one(self, argument: sp.Expr) -> sp.Expr:
-        """A large exponential is left outside, where it cannot overflow."""
-        power = self.code.name("logarithm", self.lowered(argument))
-        rest = Where(compare(power, ">", 0), -Expm1(-power), Expm1(power))
-        return self.code.name("excess", rest) * sp.exp(Greatest(power, 0))
 
     def _integral(self, node: numerical.Quadrature) -> sp.Expr:
         """What has a name and is the same at every node is computed once, outside."""

@@ -11,6 +11,7 @@ from symmoran.codegen.lowering.blocks import Exit
 from symmoran.codegen.lowering.nodes import (
     INFINITY,
     NAN,
+    AllOf,
     Exp,
     Greatest,
     Group,
@@ -107,7 +108,16 @@ def stated_values(
         Exit(scope.condition(prepared(x.condition)), results(x.value), isinstance(x.value, Apart))
         for x in exceptions
     ]
-    return exits, results(last.value)
+    is_known = _are_compared_parts_known(numerics)
+    return exits, tuple(Where.of(is_known, x, NAN) for x in results(last.value))
+
+
+def _are_compared_parts_known(numerics: Numerics) -> sp.Basic:
+    """A comparison with NaN fails, and would so choose an answer where there is none."""
+    choices = sp.Tuple(*[x for outcome in numerics.outcomes for x in outcome[:2]])
+    choices = sp.Tuple(*choices.atoms(sp.Rel, sp.Min, sp.Max))
+    mantissas = [part_labels(part)[0] for part in numerics.parts if choices.has(part)]
+    return AllOf.of(*[compare(Magnitude(x), ">=", 0) for x in mantissas])
 
 
 def _with_harmonic_gaps(expr: sp.Basic, size: sp.Expr) -> sp.Basic:
