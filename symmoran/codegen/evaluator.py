@@ -2,12 +2,14 @@
 
 import ctypes
 import inspect
+import math
 from collections.abc import Callable
 from functools import cached_property
 from typing import Any, NamedTuple
 
 from symmoran.codegen.writing.target import find_target
-from symmoran.errors import ArgumentError, SymmoranError, unknown_keyword
+from symmoran.errors import ArgumentError, SymmoranError, TooLargeError, unknown_keyword
+from symmoran.errors.isolation import isolated
 from symmoran.text.recipe import Recipe, Storable
 
 
@@ -76,6 +78,17 @@ class Evaluator(Storable):
         )
 
     @cached_property
+    def privately(self) -> "Evaluator":
+        """For symmoran's own stages: mpmath then has the precision of algebra/precision.py."""
+        load = find_target(self.program.target).load_privately
+        if load is None:
+            return self
+        twin = object.__new__(Evaluator)
+        vars(twin).update(vars(self), _run=load(self.program))
+        return twin
+
+    @isolated
+    @cached_property
     def _documented(self) -> Program:
         return self._origin.documented() if self._origin else self.program
 
@@ -99,6 +112,8 @@ class Evaluator(Storable):
             raise SymmoranError(
                 "A value is too large for a double. Use the mpmath target."
             ) from None
+        except MemoryError as error:
+            raise _too_large(error) from None
 
     def _in_order(self, values: tuple, keywords: dict[str, Any]) -> tuple:
         names = self.program.originals
@@ -128,3 +143,14 @@ class Evaluator(Storable):
 
     def __repr__(self) -> str:
         return f"<{self.program.target} evaluator {self.__name__}{self.__signature__}>"
+
+
+def _too_large(error: MemoryError) -> TooLargeError:
+    """NumPy's own error knows the array that it could not make."""
+    shape = getattr(error, "shape", None)
+    count = math.prod(shape or ())
+    size = f" It would hold {count:,} numbers, or {8 * count / 1e9:,.0f} GB." if shape else ""
+    return TooLargeError(
+        f"The result does not fit in memory.{size} Ask for fewer values at once, or for fewer"
+        " states."
+    )

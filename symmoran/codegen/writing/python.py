@@ -54,7 +54,7 @@ def _is_in_brackets(text: str) -> bool:
 def needed_names(code: str) -> set[str]:
     """The global names in use, and those beside the function's own. Local names hide no others."""
     entry = re.findall(r"^def main\(.*?(?=^\S)", code, re.M | re.S)
-    defined = re.findall(r"^(?:def|class|import \w+ as) (\w+)", code, re.M)
+    defined = re.findall(r"^(?:def |class |import (?:\w+ as )?|(?=\w+ = ))(\w+)", code, re.M)
     built_in = set(re.findall(r"\w+", code)).intersection(dir(builtins))
     calls_itself = [text for text in entry if text.count("main") > 1]
     return {*defined, *built_in, *re.findall(r"\w+", " ".join(calls_itself))} - {"main"}

@@ -25,6 +25,7 @@ class Target:
     not_code: str  # a pattern for comments, strings and fields
     not_for_parameters: frozenset[str] = frozenset()  # further names, which a function may have
     load: Callable[["Program", int | None], Callable[..., Any]] | None = None
+    load_privately: Callable[["Program"], Callable[..., Any]] | None = None  # see Evaluator
     needs: Callable[[Any], Any] | None = None  # from the plan to `needs` in the templates
     spell: Callable[[str], str] = str  # turns letters, digits and underscores into a name
     is_library_name: Callable[[str], bool] = lambda name: False  # which no function can have

@@ -7,6 +7,7 @@ from typing import Any
 import mpmath
 import numpy as np
 
+from symmoran.algebra import precision
 from symmoran.codegen.evaluator import Program
 from symmoran.codegen.inputs import exact_input
 from symmoran.codegen.targets.mpmath.printer import MpmathPrinter
@@ -14,6 +15,7 @@ from symmoran.codegen.writing import python
 from symmoran.codegen.writing.python_library import PythonLibrary
 from symmoran.codegen.writing.target import Target
 from symmoran.errors import SymmoranError
+from symmoran.errors.isolation import isolated
 
 
 def _as_objects(value: Any) -> np.ndarray:
@@ -23,17 +25,23 @@ def _as_objects(value: Any) -> np.ndarray:
     return np.asarray(value, dtype=object)
 
 
-def _load(program: Program, threads: int | None) -> Callable[..., Any]:
+def _load(program: Program, threads: int | None, caller: Any = mpmath.mp) -> Callable[..., Any]:
+    """caller: the context whose precision and whose numbers the results have."""
     function = python.defined_in(program.source, program.function)
+    function.__globals__["_caller"] = caller
 
     def number(value: Any, name: str) -> Any:
         value = value.item() if isinstance(value, np.generic) else value
-        if isinstance(value, int | float | Fraction | mpmath.mpf):
+        if isinstance(value, int | float | Fraction | mpmath.mpf | caller.mpf):
             return value
+        return exactly(value, name)
+
+    @isolated
+    def exactly(value: Any, name: str) -> Any:
         exact = exact_input(value, name)
         if exact.is_Rational:
             return Fraction(exact.p, exact.q)
-        return exact._to_mpmath(2 * mpmath.mp.prec + 200)
+        return exact._to_mpmath(2 * caller.prec + 200)
 
     def run(*values: Any) -> Any:
         is_whole = len(values) > program.required and values[-1] is None
@@ -56,9 +64,10 @@ TARGET = Target(
     package=__name__,
     suffixes=(".py",),
     printers={"code": MpmathPrinter},
-    library=PythonLibrary(__name__, "walk integrals shares kernels"),
+    library=PythonLibrary(__name__, "walk integrals shares kernels context"),
     reserved=python.RESERVED,
     not_code=python.NOT_CODE,
     needed_names=python.needed_names,
     load=_load,
+    load_privately=lambda program: _load(program, None, precision.mp),
 )

@@ -14,7 +14,7 @@ def _quadrature(integrand: Callable, first: mp.mpf, last: mp.mpf) -> mp.mpf:
 
     The last halving doubles the digits, so half of those that are asked for must have settled.
     """
-    wanted = mp.mp.prec - 150  # bits, without most of the guard digits
+    wanted = mp.prec - 150  # bits, without most of the guard digits
     reach = int(mp.ceil(mp.asinh(wanted / 4)))  # beyond it the weights are below 2^-wanted
     total = size = mp.mpf(0)
     for level in range(1, 14):
@@ -34,7 +34,7 @@ def _log_bell(parabola: Callable, first: mp.mpf, last: mp.mpf) -> mp.mpf:
     """The logarithm of the integral of exp(parabola), by error functions that do not cancel."""
     below, height, above = (parabola(mp.mpf(z)) for z in (-1, 0, 1))
     slope, bend = (above - below) / 2, (above + below) / 2 - height
-    if abs(bend) <= mp.ldexp(1 + abs(slope), -mp.mp.prec // 2):
+    if abs(bend) <= mp.ldexp(1 + abs(slope), -mp.prec // 2):
         area = mp.expm1(slope * (last - first)) / slope if slope else last - first
         return height + slope * first + _log(area)
     root, vertex = mp.sqrt(abs(bend)), -slope / (2 * bend)
