@@ -115,6 +115,14 @@ def test_against_direct_products(answers):
     assert wrong == []
 
 
+@pytest.mark.slow
+def test_an_export_replaces_an_earlier_one_of_its_name(tmp_path):
+    """The first has a rule for numbers, which would come before the second's only rule."""
+    formulas = [sm.fixation_probability(sm.moran(game, N=20)) for game in ("r,1,2,3", "r,r,1,1")]
+    script = [*[bare_source(x, "mathematica", "f") for x in formulas], "Print[InputForm[f[2]]]"]
+    assert run_mathics(tmp_path, "\n".join(script)) == [str(Fraction(2**19, 2**20 - 1))]
+
+
 def test_a_power_of_zero_may_have_the_exponent_zero():
     source = bare_source(sm.stationary_ratio(sm.birth_death("p", "q")), "mathematica", "f")
     assert "power[base_, exponent_] := If[TrueQ[exponent == 0], 1" in source
