@@ -1,6 +1,7 @@
 """Compilers, systems and settings other than the usual ones."""
 
 import os
+import pickle
 import re
 import subprocess
 import sys
@@ -12,6 +13,7 @@ import symmoran as sm
 from symmoran.codegen.targets.c import compiler, names
 from symmoran.codegen.targets.c.runner import driver_source
 from symmoran.errors import SymmoranError
+from tests.helpers import reference
 from tests.helpers.c_builds import unoptimised
 from tests.helpers.chains import formula
 from tests.helpers.languages import program, run
@@ -117,3 +119,36 @@ def test_a_failed_allocation_is_named(tmp_path, monkeypatch):
     mean = unoptimised(sm.stationary_mean(sm.birth_death("1 - i/7", "i", continuous=True)))
     with pytest.raises(SymmoranError, match="out of memory"):
         mean(20)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it needs the GNU linker")
+def test_an_allocation_that_succeeds_may_leave_errno_set(tmp_path, monkeypatch):
+    """As glibc's does when it finds no room for a new arena, and falls back on the old one."""
+    (tmp_path / "noisy.c").write_text(
+        "#include <errno.h>\nvoid *__real_malloc(unsigned long size);\n"
+        "void *__wrap_malloc(unsigned long size) { errno = ENOMEM; return __real_malloc(size); }"
+    )
+    monkeypatch.setenv("CC", f"{program('gcc')} -Wl,--wrap=malloc {tmp_path / 'noisy.c'}")
+    shares = unoptimised(sm.stationary_distribution(sm.moran("r,1,2,3", mu="1/2", N=8)))
+    np.testing.assert_allclose(shares([1, 2]).sum(axis=1), 1, rtol=1e-14)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="the stub is a shell script")
+def test_a_cc_that_only_asks_for_the_developer_tools_is_no_compiler(tmp_path, monkeypatch):
+    stub = tmp_path / "cc"
+    stub.write_text(
+        "#!/bin/sh\necho 'xcode-select: note: No developer tools were found' >&2\nexit 1"
+    )
+    stub.chmod(0o700)
+    monkeypatch.setenv("CC", str(stub))
+    report = sm.verify(sm.fixation_probability(sm.moran("7,1,2,3", N=3)))
+    assert report
+    assert "No developer tools" in " ".join(str(report).split())
+
+
+def test_the_cache_serves_a_machine_without_a_compiler(tmp_path, monkeypatch):
+    stored = pickle.dumps(sm.lambdify(sm.stationary_ratio(sm.moran("r,r,1,1")), "c"))
+    monkeypatch.setenv("PATH", str(tmp_path))
+    monkeypatch.delenv("CC", raising=False)
+    up, down = reference.moran_rates([2, 2, 1, 1], 5)
+    assert pickle.loads(stored)(2, 5, 1, 2) == pytest.approx(float(up[1] / down[2]), rel=1e-14)

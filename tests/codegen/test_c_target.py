@@ -118,6 +118,7 @@ def test_a_cache_that_cannot_be_written_is_no_obstacle(tmp_path, monkeypatch):
 
 def test_without_a_compiler(monkeypatch, tmp_path):
     monkeypatch.setenv("PATH", str(tmp_path))
+    monkeypatch.setenv("SYMMORAN_CACHE", str(tmp_path))
     monkeypatch.delenv("CC", raising=False)
     with pytest.raises(CompilerError, match="No C compiler.*numpy"):
         sm.lambdify(formula("paper", "ratio"), "c")

@@ -173,3 +173,11 @@ def test_the_ratio_meets_the_bound_anywhere(game, w, exponent, data):
         f = evaluator("ratio", target, True)
         found = f(*arguments), f(*np.array([arguments] * 2).T)[0]
         assert worst_error([(point, value) for value in found])[0] <= ALLOWED, target
+
+
+@pytest.mark.parametrize("target", ["numpy", "c"])
+def test_no_games_give_an_empty_table_and_too_many_a_refusal(target):
+    shares = sm.lambdify(sm.stationary_distribution(sm.moran("3,1,5,2", w="w", mu="1/2")), target)
+    assert shares(N=10, w=[]).shape == (0, 11)
+    with pytest.raises(sm.SymmoranError, match="100,000,001,000,000 numbers, or 800,000 GB"):
+        shares(N=10**8, w=np.linspace(0, 1, 10**6))

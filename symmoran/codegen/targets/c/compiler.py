@@ -22,6 +22,7 @@ _QUICK = [*_STRICT, "-fno-math-errno", "-fno-trapping-math", "-ffp-contract=fast
 # With these gcc makes code as quick as with -O3, in half the time. Others vectorise at -O2 anyway.
 _VECTORS_FOR_GCC = ["-ftree-vectorize", "-fvect-cost-model=dynamic"]
 _VECTORS_FOR_GCC += ["--param=vect-epilogues-nomask=0"]
+_SUFFIX = ".dll" if sys.platform == "win32" else ".so"
 _PROCESSOR_FILE = Path("/proc/cpuinfo")
 
 
@@ -40,11 +41,28 @@ def flag_sets(system: str = sys.platform) -> list[list[str]]:
 
 
 def load_library(source: str) -> ctypes.CDLL:
-    """The compiled source, from the cache if it is there."""
+    """The compiled source, from the cache if it is there.
+
+    Without a compiler, as on the nodes of many clusters, the work of any other compiler serves.
+    """
+    stem = _digest(source, flag_sets(), _processor())
+    try:
+        return _with_compiler(source, stem)
+    except NoCompilerError:
+        with suppress(OSError):
+            for library in _cache_folder().glob(f"{stem}-*{_SUFFIX}"):
+                with suppress(OSError):
+                    return ctypes.CDLL(str(library))
+        raise
+
+
+def _digest(*identity: object) -> str:
+    return hashlib.sha256(repr(identity).encode()).hexdigest()[:24]
+
+
+def _with_compiler(source: str, stem: str) -> ctypes.CDLL:
     command = _compiler()
-    identity = [source, command, os.stat(command[0]).st_mtime_ns, flag_sets(), _processor()]
-    suffix = ".dll" if sys.platform == "win32" else ".so"
-    name = hashlib.sha256(repr(identity).encode()).hexdigest()[:32] + suffix
+    name = f"{stem}-{_digest(command, os.stat(command[0]).st_mtime_ns)}{_SUFFIX}"
     with suppress(OSError):  # a cache that cannot be written costs only time
         folder = _cache_folder()
         with suppress(OSError):
@@ -127,7 +145,19 @@ def _build(command: list[str], source: str, library: Path) -> ctypes.CDLL:
                 with suppress(PermissionError):  # on Windows, another process has loaded its own
                     os.replace(draft, library)
                 return ctypes.CDLL(str(library))
+    _refuse_a_stub(command[0])
     raise CompilerError(
         f"The C compiler {command[0]} failed. Set CC to another, or use the numpy target."
         f"\n{run.stderr[-2000:]}".rstrip()
     )
+
+
+def _refuse_a_stub(program: str) -> None:
+    """macOS has a `cc` even without the developer tools, and all it does is ask for them."""
+    run = subprocess.run([program, "--version"], capture_output=True, errors="replace")
+    if run.returncode:
+        said = " ".join(run.stderr.split())[:200]
+        raise NoCompilerError(
+            f"No C compiler was found ({program} does not work{': ' * bool(said)}{said}). Install"
+            " one or set CC; or use the numpy target, which needs none."
+        )

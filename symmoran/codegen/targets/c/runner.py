@@ -111,11 +111,14 @@ class Runner:
 
     def _whole(self, columns: "_Columns") -> np.ndarray:
         """All states, on a further axis."""
-        size = 0 if 0 in columns.shape else self._size(columns.numbers, columns.layout)
+        first = columns.without_empty_arrays() if 0 in columns.shape else columns
+        size = self._size(first.numbers, first.layout)
         if not 1 <= size <= self._longest_axis or size % 1:
             self._check(_MIXED_SIZES)
         states = int(size) + 1
         result = np.empty((*columns.shape, states))
+        if not result.size:
+            return result
         address = _address(result)
         rows = min(_LANES * max(result.size // (32 * _LANES * states), 1), 256 * _LANES)
         grain = min(rows, _STATES_PER_GRAIN // states) * states or _STATES_PER_GRAIN
@@ -160,8 +163,8 @@ class _Columns:
     """Arguments as the driver reads them, without a copy. See methods/driver.h."""
 
     def __init__(self, values: Sequence[Any], count: int) -> None:
-        self._arrays = [value for value in values if type(value) is np.ndarray]  # kept alive
-        shapes = {x.shape for x in self._arrays}
+        self._values, self._count = values, count  # which keeps the arrays alive
+        shapes = {value.shape for value in values if type(value) is np.ndarray}
         self.shape = np.broadcast_shapes(*shapes) if len(shapes) > 1 else next(iter(shapes), ())
         numbers, layout = [0.0] * count, [len(self.shape), *self.shape]
         for position, value in enumerate(values):
@@ -173,6 +176,11 @@ class _Columns:
                 layout.append(0)
         layout += [0] * (count - len(values))
         self.numbers, self.layout = array("d", numbers).tobytes(), array("q", layout).tobytes()
+
+    def without_empty_arrays(self) -> "_Columns":
+        """One point: the first value of each argument, or NaN if it has none."""
+        firsts = [float(np.ravel(x)[0]) if np.size(x) else np.nan for x in self._values]
+        return _Columns(firsts, self._count)
 
 
 def _is_plain(value: Any) -> bool:

@@ -33,7 +33,8 @@ struct Solver {
     double size;
     Game game;              /* if the width is 1 */
     int64_t failed[LANES];  /* a lane that fails is done again alone; one game gets NaN */
-    int is_invalid, fault;
+    int is_invalid;
+    int fault;  /* errno as it was found, unless the solver gives up */
     double effort;
 #if NEEDS_MARKS
     Trail trails[SWEEPS];
@@ -58,7 +59,8 @@ struct Solver {
 static void start_solver(Solver *solver, const Problem *problem, int has_many_results)
 {
     solver->problem = problem;
-    solver->width = solver->fault = 0;
+    solver->width = 0;
+    solver->fault = errno;
 #if NEEDS_MARKS
     memset(solver->trails, 0, sizeof solver->trails);
     solver->leaves_marks = has_many_results;
@@ -89,8 +91,7 @@ static void end_solver(Solver *solver)
 #if NEEDS_AXIS
     free(solver->memory);
 #endif
-    if (solver->fault)
-        errno = solver->fault;
+    errno = solver->fault;  /* an allocation may set it even when it succeeds */
 }
 
 static void give_up(Solver *solver, int fault)

@@ -28,15 +28,13 @@ def _with_last_axis(values: Numbers) -> list:
     return [x if type(x) in _NUMBERS else np.expand_dims(x, -1) for x in values]
 
 
-def _by_batches(function: Callable, count: int) -> np.ndarray:
+def _by_batches(function: Callable, count: int, arguments: list) -> np.ndarray:
     """The function of all states from 0 on, without an array of them all."""
     batch = 2**18
-    part = function(np.arange(min(batch, count), dtype=float))
     if count <= batch:
-        return part
-    result = np.empty((*part.shape[:-1], count))
-    result[..., :batch] = part
-    for first in range(batch, count, batch):
+        return function(np.arange(count, dtype=float))
+    result = np.empty((*np.broadcast(0, *arguments).shape[:-1], count))
+    for first in range(0, count, batch):
         states = np.arange(first, min(first + batch, count), dtype=float)
         result[..., first : first + batch] = function(states)
     return result
@@ -44,7 +42,7 @@ def _by_batches(function: Callable, count: int) -> np.ndarray:
 
 def _at_all_states(function: Callable, count: int, arguments: list) -> np.ndarray:
     arguments = _with_last_axis(arguments)
-    return _by_batches(lambda k: function(*arguments, k), count)
+    return _by_batches(lambda k: function(*arguments, k), count, arguments)
 
 
 def _whole(make_game: type[Game], count: int, parameters: list, states: list) -> Numbers:
@@ -57,4 +55,6 @@ def _whole(make_game: type[Game], count: int, parameters: list, states: list) ->
             _fill(make_game, values[: len(parameters)], values[len(parameters) :], out)
         return result
     parameters, states = _with_last_axis(parameters), _with_last_axis(states)
-    return _by_batches(lambda k: _evaluate(make_game, parameters, [*states, k]), count)
+    return _by_batches(
+        lambda k: _evaluate(make_game, parameters, [*states, k]), count, parameters + states
+    )
