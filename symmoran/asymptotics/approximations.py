@@ -1,21 +1,19 @@
 """`large_population` and `diffusion_limit`: two ways to let N grow."""
 
-from dataclasses import dataclass, replace
-from typing import ClassVar
+from dataclasses import dataclass
+from functools import singledispatch
 
 import sympy as sp
 
-from symmoran.asymptotics.cases import outcomes
-from symmoran.asymptotics.derivation import LimitDerivation
-from symmoran.asymptotics.questions import method_for
+from symmoran.asymptotics.limit import Approximation
+from symmoran.asymptotics.questions import method_for, no_limit_for
 from symmoran.asymptotics.rates import Scaling
 from symmoran.asymptotics.scaling import weak_forces
 from symmoran.errors import SymmoranError, checks_keywords, expect
+from symmoran.formulas.exact_formula import ExactFormula
 from symmoran.formulas.formula import Formula
-from symmoran.formulas.recurrences import Numerics
-from symmoran.formulas.wrapper import Wrapper
 from symmoran.model.chain import Chain
-from symmoran.quantities.wrappers.combination import Combination
+from symmoran.wrappers.combination import Combination
 
 
 @checks_keywords
@@ -24,7 +22,7 @@ def large_population(formula: Formula) -> Formula:
 
     Each of its `cases` has a `condition`, an `expr`, and the order of its relative `error`.
     """
-    return _limit(formula, LargePopulation)
+    return limit_of(formula, LargePopulation)
 
 
 @checks_keywords
@@ -33,47 +31,15 @@ def diffusion_limit(formula: Formula) -> Formula:
 
     In rates of your own, the symbols for selection and mutation are found from the rates.
     """
-    return _limit(formula, DiffusionLimit)
+    return limit_of(formula, DiffusionLimit)
 
 
-@dataclass(frozen=True)
-class Approximation(Wrapper):
-    """A limit of `inner` as N grows. A subclass says what shrinks meanwhile."""
-
-    kind: ClassVar[str]  # its name in a legend
-
-    def scaling(self, chain: Chain) -> Scaling:
-        """The constants and symbols that approach a neutral value as 1/N, each with that value."""
-        return {}
-
-    @property
-    def axis(self) -> sp.Symbol | None:  # type: ignore[override]
-        return self.inner.axis
-
-    @property
-    def is_signed(self) -> bool:  # type: ignore[override]
-        return self.inner.is_signed
-
-    @property
-    def is_drift(self) -> bool:  # type: ignore[override]
-        return self.inner.is_drift
-
-    def check(self, chain: Chain) -> None:
-        self.inner.check(chain)
-
-    def derivation(self, chain: Chain) -> LimitDerivation:
-        return LimitDerivation(chain, self)
-
-    def numerics(self, formula: Formula) -> Numerics:
-        return Numerics(outcomes(formula.cases))  # type: ignore[arg-type]
-
-
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class LargePopulation(Approximation):
     """Nothing shrinks."""
 
     constructor = "large_population"
-    kind = "large-N form"
+    legend = "large-N form"
 
     @property
     def title(self) -> str:
@@ -84,12 +50,12 @@ class LargePopulation(Approximation):
         return f"{self.inner.function_name}_large_n"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class DiffusionLimit(Approximation):
     """Selection and mutation shrink as 1/N."""
 
     constructor = "diffusion_limit"
-    kind = "diffusion limit"
+    legend = "diffusion limit"
 
     @property
     def title(self) -> str:
@@ -103,21 +69,26 @@ class DiffusionLimit(Approximation):
         return weak_forces(chain)
 
 
-def _limit(formula: Formula, kind: type[Approximation]) -> Formula:
+@singledispatch
+def limit_of(formula: Formula, kind: type[Approximation]) -> Formula:
+    """The limit of this kind. A kind of formula that has one registers how to make it."""
     expect(formula, Formula, "pass a quantity, such as fixation_probability(chain)")
-    quantity = formula.quantity
-    if isinstance(quantity, Combination):
-        return _of_combination(quantity, kind)
-    if not quantity.is_exact:
+    if not formula.is_exact:
         raise SymmoranError(
-            f"The {quantity.title} is an approximation already. Pass the exact formula."
+            f"The {formula.title} is an approximation already. Pass the exact formula."
         )
-    method_for(quantity)
-    limit = Formula(formula.chain, kind(quantity.in_usual_form()))
+    raise no_limit_for(formula.title)
+
+
+@limit_of.register
+def _of_quantity(formula: ExactFormula, kind: type[Approximation]) -> Formula:
+    method_for(formula.quantity)
+    limit = kind(formula.in_usual_form())
     _ = limit.cases  # a chain without this limit is refused here and not on first use
     return limit
 
 
+@limit_of.register
 def _of_combination(combination: Combination, kind: type[Approximation]) -> Formula:
     """Relative errors stay small in products, powers and sums of positive terms, and only there."""
     expression, labels = combination.expression, list(combination.parts)
@@ -127,8 +98,7 @@ def _of_combination(combination: Combination, kind: type[Approximation]) -> Form
             " this combination does not follow from those of its parts. Take the limit of each"
             " part, and combine those."
         )
-    parts = tuple((label, _limit(part, kind)) for label, part in combination.labelled)
-    return replace(combination, labelled=parts).as_formula()
+    return combination.with_parts([limit_of(part, kind) for part in combination.parts.values()])
 
 
 def _keeps_relative_errors(expr: sp.Expr, labels: list) -> bool:

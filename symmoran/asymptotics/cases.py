@@ -20,6 +20,7 @@ from symmoran.asymptotics.sheet import Sheet
 from symmoran.asymptotics.stable import ForDoubles
 from symmoran.errors import SymmoranError
 from symmoran.errors.isolation import isolated_members
+from symmoran.formulas.case import Case
 from symmoran.formulas.recurrences import Outcome
 from symmoran.model.chain import SIZE
 
@@ -34,7 +35,7 @@ NO_CASE = (
 
 @isolated_members
 @dataclass(frozen=True, repr=False)
-class LimitCase:
+class LimitCase(Case):
     """One case of a limit: its `name`, its `condition`, its `expr` and the order of its `error`.
 
     The error is relative, except where `expr` is 0.
@@ -44,7 +45,6 @@ class LimitCase:
     sheet: Sheet = field(hash=False)
     limit: Limit
     answers: tuple[Answer, ...]
-    roots: dict = field(default_factory=dict, hash=False)  # as every formula's case has
 
     @cached_property
     def expr(self) -> sp.Expr:

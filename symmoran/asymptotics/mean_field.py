@@ -16,9 +16,10 @@ from symmoran.asymptotics.rates import ScaledRates
 from symmoran.asymptotics.sheet import DOWN, UP, Sheet
 from symmoran.errors import checks_keywords
 from symmoran.formulas.context import model_functions
-from symmoran.formulas.formula import expect_chain, model_steps
+from symmoran.formulas.exact_formula import expect_chain
 from symmoran.formulas.records import Equation, Step
-from symmoran.formulas.statement import Statement
+from symmoran.formulas.stating.model import model_steps
+from symmoran.formulas.stating.statement import Statement
 from symmoran.model.chain import SIZE, Chain
 from symmoran.text.display import Displayable
 from symmoran.text.recipe import Recipe, Storable

@@ -19,9 +19,13 @@ from symmoran.model.chain import SIZE
 from symmoran.quantities.distribution import Distribution
 from symmoran.quantities.fixation import Fixation
 from symmoran.quantities.gradient import Gradient
+from symmoran.quantities.kurtosis import Kurtosis
+from symmoran.quantities.mean import Mean
 from symmoran.quantities.ratio import Ratio
 from symmoran.quantities.shared.stationary import Stationary
+from symmoran.quantities.skewness import Skewness
 from symmoran.quantities.time import Time
+from symmoran.quantities.variance import Variance
 
 Method = Callable[[Landscape, Any, tuple[sp.Expr, ...]], Limit]
 
@@ -55,9 +59,13 @@ def _time(landscape: Landscape, quantity: Time, states: tuple) -> Limit:
     return time_from_a_share(landscape, share, quantity.conditional)
 
 
-_METHODS: dict[type, Method] = {
+# Each quantity is named, so that no new one is taken for another that it derives from.
+_METHODS: dict[type[Quantity], Method] = {
     Distribution: _distribution,
-    Stationary: _moment,
+    Mean: _moment,
+    Variance: _moment,
+    Skewness: _moment,
+    Kurtosis: _moment,
     Fixation: _fixation,
     Time: _time,
     Ratio: lambda landscape, *_: local.ratio(landscape),
@@ -67,11 +75,15 @@ _METHODS: dict[type, Method] = {
 
 def method_for(quantity: Quantity) -> Method:
     """The function of a landscape, the quantity and its states that derives its limit."""
-    for kind, method in _METHODS.items():
-        if isinstance(quantity, kind):
-            return method
-    raise SymmoranError(
-        f"No limit for large N is derived for the {quantity.title}. There is one for the stationary"
+    if type(quantity) not in _METHODS:
+        raise no_limit_for(quantity.title)
+    return _METHODS[type(quantity)]
+
+
+def no_limit_for(title: str) -> SymmoranError:
+    """The refusal of a result that has no limit."""
+    return SymmoranError(
+        f"No limit for large N is derived for the {title}. There is one for the stationary"
         " distribution, its ratio and its moments, the fixation probability and time, and the"
         " gradient."
     )

@@ -14,10 +14,10 @@ from symmoran.check.regimes import LARGEST_SUMMED, regimes
 from symmoran.check.report import Row, Skip
 from symmoran.check.sampling import Regime, Sampler
 from symmoran.formulas.context import NeedsNumberForN
+from symmoran.formulas.derived import Derived
 from symmoran.formulas.formula import Formula
-from symmoran.formulas.quantity import Quantity
-from symmoran.quantities.wrappers.combination import Combination
-from symmoran.quantities.wrappers.combined_series import CombinedSeries
+from symmoran.wrappers.combination import Combination
+from symmoran.wrappers.combined_series import CombinedSeries
 
 _WITH_N_FREE = ", with N free"
 _POINTS = 8  # in each regime
@@ -28,13 +28,13 @@ _DIRECT_IN_FULL, _DIRECT_AT_ONE_POINT = 1000, LARGEST_SUMMED
 _SERIES_AT_ONE_POINT = 20_000
 
 
-@checks_for(Quantity)
+@checks_for(Derived)
 class ChainChecks:
     """Proofs from the rates, and samples against the quantity's direct reference."""
 
     def __init__(self, formula: Formula, seed: int) -> None:
         self.formula, self.seed = formula, seed
-        is_exact = formula.quantity.is_exact
+        is_exact = formula.is_exact
         self.reference = "direct products" if is_exact else "the series of direct products"
 
     def proofs(self) -> Iterator[Row]:
@@ -71,13 +71,13 @@ class ChainChecks:
 
     @property
     def _reach(self) -> int:
-        return _DIRECT_AT_ONE_POINT if self.formula.quantity.is_exact else _SERIES_AT_ONE_POINT
+        return _DIRECT_AT_ONE_POINT if self.formula.is_exact else _SERIES_AT_ONE_POINT
 
     @cached_property
     def _samples(self) -> dict[Formula, dict[str, list[Point]]]:
         """The points by regime: of the formula, and if its N is large also of that with N free."""
         formula = self.formula
-        if not (formula.quantity.sums_over_states and self._is_larger(_DIRECT_IN_FULL)):
+        if not (formula.sums_over_states and self._is_larger(_DIRECT_IN_FULL)):
             return {formula: regime_points(formula, self.seed)}
         is_in_reach = not self._is_larger(self._reach)
         own = Sampler(formula, self.seed).points(Regime(""), 1) if is_in_reach else []
@@ -107,10 +107,9 @@ class CombinationChecks(ChainChecks):
 
     def __init__(self, formula: Formula, seed: int) -> None:
         super().__init__(formula, seed)
-        parts = formula.quantity.parts
+        parts = formula.parts
         self._parts = {label: checks_of(part, seed) for label, part in parts.items()}
-        self._is_exact = all(part.quantity.is_exact for part in parts.values())
-        if not self._is_exact:
+        if not self.formula.is_exact:
             self.reference = "the references of its parts"
 
     def proofs(self) -> Iterator[Row]:
@@ -120,11 +119,11 @@ class CombinationChecks(ChainChecks):
     def exact_values(self) -> Iterator[Row]:
         for label, checks in self._parts.items():
             yield from (row._replace(name=f"{label}: {row.name}") for row in checks.exact_values())
-        if self._is_exact:
+        if self.formula.is_exact:
             yield from super().exact_values()
 
     def evaluator(self, target: str) -> Iterator[Row]:
-        if self._is_exact:
+        if self.formula.is_exact:
             return super().evaluator(target)
         return evaluator_checks(self.formula, target, self._of_approximation)
 

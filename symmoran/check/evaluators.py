@@ -77,7 +77,9 @@ def in_every_way(evaluator: Function, points: list[Point]) -> Iterator[tuple[Poi
     """Single calls, short and long sweeps, and whole axes take different paths through the code."""
     for point in points:
         yield point, evaluator(*arguments_of(point))
-    small = [point for point in points if _states_visited(point) <= _SWEPT_STATES]
+    small = [
+        point for point in points if point.formula.states_visited(point.numbers) <= _SWEPT_STATES
+    ]
     if not small or not small[0].formula.arguments:
         return
     columns = zip(*map(arguments_of, small))
@@ -92,19 +94,10 @@ def in_every_way(evaluator: Function, points: list[Point]) -> Iterator[tuple[Poi
         yield point, float(evaluator(*others)[state])
 
 
-def _states_visited(point: Point) -> float:
-    formula = point.formula
-    if not formula.quantity.is_exact:
-        return 0
-    states = tuple(state.xreplace(point.numbers) for state in formula.states)
-    first, last = formula.quantity.span(states, formula.chain.N.xreplace(point.numbers))
-    return abs(last - first)
-
-
 def _precisely(plain: Any, logged: Any, points: list[Point]) -> Iterator[Result]:
     reach = math.inf if plain.program.is_pointwise else _MPMATH_STATES
     for point in points:
-        if _states_visited(point) <= reach:
+        if point.formula.states_visited(point.numbers) <= reach:
             evaluator = logged if logged and point.scale is None else plain
             with mpmath.workdps(40):
                 yield point, Decimal(mpmath.nstr(evaluator(*arguments_of(point)), 40))

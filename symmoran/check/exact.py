@@ -18,6 +18,7 @@ from symmoran.check.report import Check, Row, Skip
 from symmoran.check.sampling import Regime, Sampler, ninety_sevenths, whole
 from symmoran.errors import SymmoranError, TooLargeError
 from symmoran.formulas.case import Case
+from symmoran.formulas.derived import Derived
 from symmoran.formulas.evaluation import evaluate
 from symmoran.formulas.formula import Formula
 
@@ -46,11 +47,11 @@ ExactValue = Callable[[Point], sp.Expr]
 def exact_checks(formula: Formula, sampler: Sampler) -> Iterator[Row]:
     """Each case as it is printed, then `formula.expr` and `evaluate`, which hold everywhere."""
     points = sampler.points(replace(_WHOLE, sizes=(1, 2, 3, 4, 5)), 6)
-    for case in () if formula.quantity.parts else formula.cases:
+    for case in formula.cases if isinstance(formula, Derived) else ():
         points += sampler.points(replace(GENERIC, case=case), 1)
         yield from _as_printed(formula, case, sampler)
     points += sampler.points(GENERIC, 2)
-    if not formula.quantity.has_poles:
+    if not (isinstance(formula, Derived) and formula.derivation.quantity.has_poles):
         yield compare("formula.expr", [x for x in points if not x.value.is_nan()], by_substitution)
     yield compare("evaluate", points, by_evaluation)
 
@@ -133,7 +134,7 @@ def compare(name: str, points: list[Point], value: ExactValue) -> Row:
 def _agrees(value: sp.Expr | None, point: Point) -> bool:
     """None is a refusal, which is right where there is no value."""
     if point.value.is_nan():  # a product may also find one of its two blocked steps first
-        is_product = not point.formula.quantity.sums_over_states
+        is_product = not point.formula.sums_over_states
         return value is None or (is_product and value in (0, sp.oo))
     if value is None or point.value.is_infinite():
         return value == sp.oo

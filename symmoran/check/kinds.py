@@ -1,11 +1,11 @@
-"""Which checks a formula gets. A kind of quantity registers its own; the nearest class wins."""
+"""Which checks a formula gets. A kind of formula registers its own; the nearest class wins."""
 
 from collections.abc import Callable, Iterable
-from typing import Protocol, TypeVar
+from typing import Any, Protocol, TypeVar
 
 from symmoran.check.report import Row
+from symmoran.errors import SymmoranError
 from symmoran.formulas.formula import Formula
-from symmoran.formulas.quantity import Quantity
 
 
 class Checks(Protocol):
@@ -23,13 +23,13 @@ class Checks(Protocol):
         """Rows whose kind is the target. Raises CompilerError if that cannot run."""
 
 
-Maker = TypeVar("Maker", bound=Callable[[Formula, int], Checks])
-_MAKERS: dict[type, Callable[[Formula, int], Checks]] = {}
-_MAKERS_BY_PART: dict[type, Callable[[Formula, int], Checks]] = {}
+Maker = TypeVar("Maker", bound=Callable[[Any, int], Checks])
+_MAKERS: dict[type, Callable[[Any, int], Checks]] = {}
+_MAKERS_BY_PART: dict[type, Callable[[Any, int], Checks]] = {}
 
 
-def checks_for(kind: type[Quantity], *, as_part: bool = False) -> Callable[[Maker], Maker]:
-    """A decorator for the class that checks this kind of quantity, or combinations that hold it."""
+def checks_for(kind: type, *, as_part: bool = False) -> Callable[[Maker], Maker]:
+    """A decorator for the class that checks this kind of formula, or combinations that hold it."""
 
     def enter(maker: Maker) -> Maker:
         (_MAKERS_BY_PART if as_part else _MAKERS)[kind] = maker
@@ -39,10 +39,12 @@ def checks_for(kind: type[Quantity], *, as_part: bool = False) -> Callable[[Make
 
 
 def checks_of(formula: Formula, seed: int) -> Checks:
-    """Those that were registered for its kind of quantity."""
-    parts = getattr(formula.quantity, "inner", formula.quantity).parts.values()
+    """Those that were registered for its kind."""
+    own = [_MAKERS[kind] for kind in type(formula).__mro__ if kind in _MAKERS]
     for kind, maker in _MAKERS_BY_PART.items():
-        if any(isinstance(part.quantity, kind) for part in parts):
+        is_held = any(isinstance(held, kind) for held in formula.innermost)
+        if is_held and _MAKERS[kind] not in own:
             return maker(formula, seed)
-    kind = next(kind for kind in type(formula.quantity).__mro__ if kind in _MAKERS)
-    return _MAKERS[kind](formula, seed)
+    if not own:
+        raise SymmoranError(f"verify has no checks for the {formula.title}.")
+    return own[0](formula, seed)

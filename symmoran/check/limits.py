@@ -7,14 +7,12 @@ from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
 
 import sympy as sp
 
 from symmoran.algebra.symbols import fresh, j, k
-from symmoran.asymptotics.approximations import Approximation
 from symmoran.asymptotics.cases import LimitCase
-from symmoran.asymptotics.derivation import growing
+from symmoran.asymptotics.limit import Approximation, state_as_function_of_size
 from symmoran.check.evaluators import evaluator_checks
 from symmoran.check.kinds import checks_for
 from symmoran.check.own_value import as_decimal
@@ -23,7 +21,7 @@ from symmoran.check.printed import Printed, sections
 from symmoran.check.reading import Unreadable
 from symmoran.check.report import Check, Row, Skip
 from symmoran.check.sampling import Role, Values, roles_of
-from symmoran.formulas.formula import Formula
+from symmoran.formulas.exact_formula import ExactFormula
 from symmoran.model.chain import SIZE
 from symmoran.model.interpreter import long_decimals
 
@@ -46,25 +44,27 @@ _CHOICES = {
 class Path:
     """A limit with a symbol for N and for all that shrinks, and the values along the way there."""
 
-    def __init__(self, formula: Formula) -> None:
-        quantity: Any = formula.quantity
+    def __init__(self, formula: Approximation) -> None:
         chain, taken, size = formula.chain, list(formula.chain.parameters()), formula.chain.N
         taken += formula.arguments
         self.size = size if size.is_Symbol else fresh("N M", taken)
-        states = {x: growing(x, size).xreplace({SIZE: self.size}) for x in formula.states}
+        states = {
+            x: state_as_function_of_size(x, size).xreplace({SIZE: self.size})
+            for x in formula.states
+        }
         if not size.is_Symbol:
             chain = chain.with_constant(SIZE, self.size)
         self._neutral: dict[sp.Symbol, Fraction] = {}
         self.is_users_own = True  # whether the formula's own symbols can follow it to any N
-        for name, neutral in quantity.scaling(formula.chain).items():
+        for name, neutral in formula.scaling(formula.chain).items():
             value = chain.constants.get(name, name)
             if value != 0 and not value.has(self.size):  # else it needs no help to shrink
                 if not value.is_Symbol:
                     taken.append(value := fresh(name.name, taken))
                     chain, self.is_users_own = chain.with_constant(name, value), False
                 self._neutral[value] = Fraction(int(neutral))
-        self.exact = Formula(chain, quantity.inner.substitute(states))
-        self.limit = Formula(chain, replace(quantity, inner=self.exact.quantity))
+        self.exact = ExactFormula(chain, formula.inner.quantity.substitute(states))
+        self.limit = replace(formula, inner=self.exact)
         self.unit = math.lcm(10, *[int(x.q) for x in sp.Tuple(*states.values()).atoms(sp.Rational)])
 
     def at(self, drawn: Values, size: int) -> Values:
@@ -92,7 +92,7 @@ class LimitChecks:
 
     reference = "the formula itself"
 
-    def __init__(self, formula: Formula, seed: int) -> None:
+    def __init__(self, formula: Approximation, seed: int) -> None:
         self.formula, self.random, self.path = formula, random.Random(seed), Path(formula)
 
     def proofs(self) -> Iterator[Row]:
@@ -115,7 +115,7 @@ class LimitChecks:
     @cached_property
     def _cases(self) -> list[tuple[str, LimitCase, Values | None]]:
         """Each with a name of its own, and drawn values at which it applies."""
-        cases: Any = self.path.limit.cases
+        cases = self.path.limit.cases
         roles = {s: role for s, role in roles_of(self.path.exact).items() if role in _CHOICES}
         found: dict[int, Values] = {}
         draws = {

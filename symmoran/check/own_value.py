@@ -46,7 +46,7 @@ def limit_itself(formula: Formula, numbers: Numbers) -> Truth:
         value = as_decimal(evaluate(formula, **values), _LIMIT_DIGITS)
     except SymmoranError:
         raise Inadmissible from None
-    return Truth(value, scale=abs(value) if formula.quantity.is_signed else None)
+    return Truth(value, scale=abs(value) if formula.is_signed else None)
 
 
 def as_decimal(number: sp.Expr, digits: int) -> Decimal:

@@ -25,8 +25,7 @@ _LOG_DIGITS = 60
 
 def chains_of(formula: Formula) -> list[Chain]:
     """Its own, and those of the formulas that it combines."""
-    combined = getattr(formula.quantity, "inner", formula.quantity).parts.values()
-    return list(dict.fromkeys([formula.chain, *(part.chain for part in combined)]))
+    return list(dict.fromkeys([formula.chain, *(part.chain for part in formula.innermost)]))
 
 
 class Point:
@@ -44,7 +43,7 @@ class Point:
     ) -> None:
         self.formula, self.values, self.is_inside = formula, dict(values), True
         self._reference = reference
-        self.is_costly = self.size > _LARGE or not formula.quantity.is_exact
+        self.is_costly = self.size > _LARGE or not formula.is_exact
         self._digits = DIGITS if self.size <= _LARGE else _DIGITS_IF_LARGE
         try:
             truth = self._truth({})
@@ -101,7 +100,7 @@ class Point:
             return max(self.size * math.log(self.size), 1)
         rule = chain.rule, chain.mutation, dict(chain.options).get("fitness"), chain.game.players
         is_papers_chain = rule == ("moran", "boundary", "linear", 2)
-        is_ratio = self.formula.quantity.name == "ratio"
+        is_ratio = self.formula.name == "ratio"
         return 1 if is_papers_chain and is_ratio else math.sqrt(self.size)
 
     def error(self, result: Decimal | float, *, conditioned: bool = True) -> float:

@@ -14,19 +14,21 @@ from symmoran.algebra.symbols import i
 from symmoran.check.reading import Page, read_latex, read_text
 from symmoran.check.reading.page import Reading
 from symmoran.formulas.case import Case
+from symmoran.formulas.derived import Derived
+from symmoran.formulas.derived_case import DerivedCase
 from symmoran.formulas.formula import Formula
-from symmoran.formulas.statement import Between, Statement
+from symmoran.formulas.stating.assumptions import Positivity
+from symmoran.formulas.stating.nodes import Avoids, Entry
+from symmoran.formulas.stating.statement import Between, Statement
 from symmoran.formulas.stepwise import Stepwise
 from symmoran.model.payoff_formulas import Listed
-from symmoran.typeset.assumptions import Positivity
 from symmoran.typeset.blocks import Block, Heading, expressions_in
+from symmoran.typeset.finishing import rewritten
 from symmoran.typeset.latex_printer import PaperPrinter
-from symmoran.typeset.nodes import Avoids, Entry
 from symmoran.typeset.outline import Subject, outline, renames
 from symmoran.typeset.pages import PAGES
 from symmoran.typeset.plain_printer import PlainPrinter
 from symmoran.typeset.render import as_latex, as_plain
-from symmoran.typeset.statements import case_assumptions, case_statement, domain
 
 DIGITS = 150
 Values = Mapping[sp.Symbol, Fraction | sp.Rational | int]
@@ -91,11 +93,12 @@ class PrintedCase(Printed):
     """
 
     def __init__(self, formula: Formula, case: Case) -> None:
+        assert isinstance(formula, Derived) and isinstance(case, DerivedCase)
         super().__init__(sections(formula)[formula.cases.index(case)], formula)
-        self._size, self._in_words = case.size, case_assumptions(formula, case).in_words
-        statement = case_statement(formula, case)
+        self._size, self._in_words = case.size, formula.stated.assumed_in(case).in_words
+        statement = rewritten(formula.stated.of(case))
         # A special case does not repeat what it shares with the first.
-        shared = [*domain(formula, formula.cases[0]), *statement.conditions]
+        shared = [*formula.stated.domain, *statement.conditions]
         self._implied = _of_series(statement) + _as_tests(
             shared if case is not formula.cases[0] else []
         )

@@ -27,7 +27,7 @@ _STEEPEST_PANEL = 0.025
 def regimes(formula: Formula) -> list[Regime]:
     """Those that apply: there is no regime of weak selection if the intensity is a number."""
     free = {None, *roles_of(formula).values()}
-    found = _of_exact(formula) if formula.quantity.is_exact else _of_series()
+    found = _of_exact(formula) if formula.is_exact else _of_series()
     return [regime for regime in found if regime.needs in free]
 
 
@@ -98,7 +98,7 @@ def _of_sizes(formula: Formula) -> Iterator[Regime]:
     if named:
         sizes = tuple(size for x in named for size in (x, x + 1, 2 * x))
         yield Regime("N near the rates' own numbers", Role.SIZE, sizes=sizes, share=0.5)
-    if not formula.quantity.sums_over_states:
+    if not formula.sums_over_states:
         yield from _long_distances(formula)
         return
     largest = LARGEST_SUMMED if chain.smallest_size <= _LARGEST_QUICK_GROUP else PLAIN_RUN + 2

@@ -1,17 +1,9 @@
 """Tables of functions, one for each quantity."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Generic, TypeVar
-
-if TYPE_CHECKING:
-    from symmoran.formulas.quantity import Quantity
+from typing import Generic, TypeVar
 
 Function = TypeVar("Function")
-
-
-def key_of(quantity: "Quantity") -> str:
-    """Its name; for an approximation, that of the function that makes it: "weak_selection"."""
-    return quantity.name if quantity.is_exact else quantity.constructor
 
 
 class Registry(Generic[Function]):

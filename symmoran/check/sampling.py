@@ -156,7 +156,7 @@ class Sampler:
 
     def _states(self, count: int, size: int, regime: Regime) -> list[int]:
         """Each at an end, near one, or anywhere."""
-        margins = self.formula.quantity.margins(self.formula.chain)
+        margins = self.formula.margins
         low, high = margins.low, max(size - margins.high, margins.low)
         pick = self.random.randint
 
@@ -165,7 +165,7 @@ class Sampler:
             return min(max(self.random.choice(options), low), high)
 
         states = [anywhere() for _ in range(count)]
-        if not self.formula.quantity.sums_over_states and count == 2:
+        if not self.formula.sums_over_states and count == 2:
             one, other = states
             if abs(other - one) > regime.span:
                 states[1] = one + (1 if other > one else -1) * pick(1, regime.span)
@@ -176,7 +176,7 @@ def _move_onto(case: Case, values: Values, offset: float) -> bool:
     """Give the symbols that the case was solved for their values, if those are fractions."""
     numbers = {symbol: sp.Rational(value) for symbol, value in values.items()}
     for symbol, expr in case.values.items():
-        solved = expr.xreplace(numbers | case.size)
+        solved = expr.xreplace({**numbers, **case.size})
         if not solved.is_Rational or symbol not in values:
             return False
         value = Fraction(solved.p, solved.q)

@@ -27,9 +27,11 @@ from symmoran.formulas.evaluation import evaluate
 from symmoran.formulas.formula import Formula
 from symmoran.model.interpreter import compiled, long_decimals, to_decimal
 from symmoran.model.numeric import Inadmissible
-from symmoran.strategies.closed_form import invasion_label, trees_shown
+from symmoran.strategies.closed_form import OfStrategies, invasion_label, trees_shown
 from symmoran.strategies.model import RareMutation
-from symmoran.strategies.quantities import Abundance, OfStrategies, StrategySeries
+from symmoran.strategies.quantities import Abundance
+from symmoran.strategies.series import StrategySeries
+from symmoran.wrappers.combined_series import CombinedSeries
 
 _POINTS, _ATTEMPTS, _LARGEST_DIRECT, _MOST_STRATEGIES = 3, 12, 2000, 8
 _STAND_IN_SIZE = 100
@@ -39,13 +41,14 @@ Values = dict[sp.Symbol, Fraction]
 
 
 @checks_for(OfStrategies)
+@checks_for(StrategySeries)
 class StrategyChecks:
     """A model of many strategies, or of a large N, is checked through a smaller one."""
 
     def __init__(self, formula: Formula, seed: int) -> None:
-        assert isinstance(formula.quantity, OfStrategies)
-        self.quantity, self.seed, self.remark = formula.quantity, seed, ""
-        model = self.quantity.model
+        (exact,) = formula.innermost
+        assert isinstance(exact, OfStrategies)
+        model, self.seed, self.remark = exact.model, seed, ""
         if len(model.names) > _MOST_STRATEGIES:
             model = _first_strategies(model)
             self.remark += f", for the first {_MOST_STRATEGIES} strategies"
@@ -53,17 +56,16 @@ class StrategyChecks:
             size = {"N": sp.Integer(_STAND_IN_SIZE)}
             model = replace(model, options=tuple((dict(model.options) | size).items()))
             self.remark += f", at N = {_STAND_IN_SIZE}"
-        self.quantity = _of_model(self.quantity, model)
-        self.formula, self.model = self.quantity.as_formula(), self.quantity.model
-        self.exact = getattr(self.quantity, "inner", self.quantity)
-        self.reference = "direct products" if self.quantity.is_exact else "the exact series"
+        self.model, self.exact = model, _of_model(exact, model)
+        self.formula = formula.with_innermost(lambda _: self.exact)
+        self.reference = "direct products" if self.formula.is_exact else "the exact series"
 
     def proofs(self) -> Iterator[Row]:
         """The sums over trees, by the balance equations."""
         count = len(self.model.names)
-        if not self.quantity.is_exact:
+        if not self.formula.is_exact:
             yield Skip("proof", "the series", "it is compared with exact values below")
-        elif not isinstance(self.quantity, Abundance):
+        elif not isinstance(self.formula, Abundance):
             yield Skip("proof", "the product formula", "it is the definition that is shown")
         elif count > limits.TREE_STRATEGIES:
             yield Skip("proof", "the abundances", "so many strategies have no closed form")
@@ -101,8 +103,8 @@ class StrategyChecks:
     def exact_values(self) -> Iterator[Row]:
         """`evaluate` against the reference; a series at so small an intensity that they agree."""
         name, tolerance, points = "evaluate", Decimal("1e-40"), self.points
-        if isinstance(self.quantity, StrategySeries):
-            name, tolerance = "the series", _SMALL ** (self.quantity.order + Decimal("0.5"))
+        if isinstance(self.formula, StrategySeries):
+            name, tolerance = "the series", _SMALL ** (self.formula.order + Decimal("0.5"))
             points = [x | {self.formula.chain.intensity: Fraction(_SMALL)} for x in points]
         try:
             agrees = all(self._is_exact_at(values, tolerance) for values in points)
@@ -125,7 +127,7 @@ class StrategyChecks:
 
     def evaluator(self, target: str) -> Iterator[Row]:
         """Its values against the reference; those of a series against the series."""
-        function = lambdify(self.formula, target, log=self.quantity.is_exact)
+        function = lambdify(self.formula, target, log=self.formula.is_exact)
         errors = [0.0]
         for values in self.points:
             with mpmath.workdps(30):
@@ -139,7 +141,7 @@ class StrategyChecks:
     def _error(self, values: Values, found: list[Decimal]) -> float:
         allowance = math.sqrt(self.formula.chain.N.xreplace(sp.Dict(values)))
         with long_decimals():
-            if not self.quantity.is_exact:
+            if not self.formula.is_exact:
                 series = self._evaluated(values)
                 gaps = [_gap(x, y) / float(1 + abs(y)) for x, y in zip(found, series)]
                 return max(gaps) / (EPSILON * allowance)
@@ -186,9 +188,10 @@ class CombinedStrategyChecks:
         self.points = list(islice((point for point in points if point.is_inside), _POINTS))
 
     def proofs(self) -> Iterator[Row]:
-        if not self.formula.quantity.parts:
+        if isinstance(self.formula, CombinedSeries):
             yield Skip("proof", "the series", "the series of a combination is only sampled")
-        for label, part in self.formula.quantity.parts.items():
+            return
+        for label, part in self.formula.parts.items():
             for row in checks_of(part, self.seed).proofs():
                 yield row._replace(name=f"{label}: {row.name}")
 
@@ -249,10 +252,8 @@ def _first_strategies(model: RareMutation) -> RareMutation:
     return replace(model, payoffs=replace(payoffs, names=payoffs.names[:count], table=table))
 
 
-def _of_model(quantity: OfStrategies, model: RareMutation) -> OfStrategies:
-    """The same question about a smaller model; about all strategies, if its own is left out."""
-    if isinstance(quantity, StrategySeries):
-        return replace(quantity, model=model, inner=_of_model(quantity.inner, model))
-    if isinstance(quantity, Abundance) and (quantity.strategy or 0) >= len(model.names):
+def _of_model(formula: OfStrategies, model: RareMutation) -> OfStrategies:
+    """The formula for a smaller model; for all strategies, if its own is left out."""
+    if isinstance(formula, Abundance) and (formula.strategy or 0) >= len(model.names):
         return Abundance(model)
-    return replace(quantity, model=model)
+    return replace(formula, model=model)

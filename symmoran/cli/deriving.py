@@ -30,7 +30,7 @@ def derived_text(
     blocks = outline(formula, steps=steps, cases=cases)
     if values:
         value = evaluate(formula, **question.keywords)
-        result = Equation(formula.quantity.symbol.xreplace(values), value)
+        result = Equation(formula.symbol.xreplace(values), value)
         blocks += [Heading("At the given values"), Step("", (), (result,))]
     if latex or document:
         return as_latex(blocks, formula, document, page)

@@ -36,9 +36,9 @@ def draw(
     question = read_varying(options, [sweep.name for sweep in sweeps])
     formula = question.formula
     symbols = find_symbols(formula, [sweep.name for sweep in sweeps], question.values)
-    axis = formula.quantity.axis
+    axis = formula.axis
     axes = symbols + [axis] * (axis is not None and axis not in (*symbols, *question.values))
-    if not axes and not formula.quantity.shape:
+    if not axes and not formula.shape:
         raise SymmoranError("Name the symbol to plot against with --vary, as in --vary w=0:1.")
     if missing := Section(formula, question.values, axes).missing:
         raise SymmoranError(missing_values(missing, formula, options))

@@ -16,11 +16,11 @@ from symmoran.cli.options import Options, flag
 from symmoran.cli.quantities import QuantityText
 from symmoran.cli.sweeps import check_single_values
 from symmoran.errors import SymmoranError, quoted
-from symmoran.formulas.evaluation import bind, read_values
+from symmoran.formulas.evaluation import read_values
 from symmoran.formulas.formula import Formula
 from symmoran.model.chain import Chain
 from symmoran.model.tokens import normalise
-from symmoran.quantities.wrappers.weak import intensity_of, weak_selection
+from symmoran.wrappers.weak import intensity_of, weak_selection
 
 _CONSTANTS = ("w", "beta", "mu")  # options that a combination may name
 _NEXT_ASSIGNMENT = re.compile(r"(?:\s*[,;]\s*|\s+)(?=[^\W\d]\w*\s*=(?!=))")
@@ -75,12 +75,12 @@ def _with_values(formula: Formula, given: dict[sp.Symbol, sp.Expr], options: Opt
     """Put the values in, and then take the approximation that the options ask for."""
     expanded_in = [] if options.weak is None else [intensity_of(formula, options.intensity)]
     if options.diffusion:  # a symbol of the user's own rates must stay one, to shrink with N
-        parts = formula.quantity.parts.values() or [formula]
+        parts = formula.parts.values()
         expanded_in = [symbol for part in parts for symbol in weak_forces(part.chain)]
     now = {symbol: value for symbol, value in given.items() if symbol not in expanded_in}
     later = {symbol: value for symbol, value in given.items() if symbol in (j, k, *expanded_in)}
     if now:
-        formula = Formula(bind(formula, now)[0].chain, formula.quantity.substitute(now))
+        formula = formula.bind(now)
     if options.weak is not None:
         formula = weak_selection(formula, options.weak, intensity=expanded_in[0])
     elif options.large_n or options.diffusion:
@@ -137,7 +137,7 @@ def _assignments(texts: Iterable[str]) -> dict[str, str]:
 
 def missing_values(symbols: Iterable[sp.Symbol], formula: Formula, options: Options) -> str:
     """The sentences that say how to give these symbols their values."""
-    formulas = formula.quantity.parts.values() or [formula]
+    formulas = formula.parts.values()
     own = {x for f in formulas for x in (f.chain.N, f.chain.intensity, f.chain.mu, *f.states)}
     flagged = {*vars(options), "target"}
     ways = [flag(s.name) if s in own and s.name in flagged else f"--set {s}=..." for s in symbols]

@@ -16,10 +16,9 @@ from symmoran.cli.reading import missing_values, read_varying
 from symmoran.cli.sweeps import Spacing, read_sweeps
 from symmoran.cli.tables import Table
 from symmoran.errors import SymmoranError, TooLargeError, limits, warn
-from symmoran.formulas.evaluation import bind, exact_table
 from symmoran.model.values import read_integer
-from symmoran.quantities.wrappers.combine import combine
-from symmoran.solving.section import Section, Values, find_symbols, is_approximate, is_count
+from symmoran.solving.section import Section, Values, find_symbols, is_count
+from symmoran.wrappers.combine import combine
 
 _SPACING = Spacing(points=11, every_whole_up_to=10_000)
 _PRECISE_UP_TO = 20_000  # states in all; past them doubles are far quicker
@@ -49,7 +48,7 @@ def compute(
     sweeps = read_sweeps(vary)
     formula, given, chain = read_varying(options, [sweep.name for sweep in sweeps])
     symbols = find_symbols(formula, [sweep.name for sweep in sweeps], given)
-    axis = None if formula.quantity.axis in (*symbols, *given) else formula.quantity.axis
+    axis = None if formula.axis in (*symbols, *given) else formula.axis
     section = Section(formula, given, symbols if axis is None else [*symbols, axis])
     sizes = formula.chain.N.free_symbols if axis is not None else set()
     if missing := [symbol for symbol in section.missing if not wanted.exact or symbol in sizes]:
@@ -64,12 +63,12 @@ def compute(
         note_frequent_mutation(chain, options, cases)
         if any(row[-1] in ("0", "inf", "-inf") for row in rows):
             note_zero_fitness(chain, options, cases)
-    name = options.quantity.strip() if formula.quantity.name == "combination" else None
-    title = formula.quantity.short_title
-    heading = name or (title if title.isalpha() else formula.quantity.name)
+    name = options.quantity.strip() if formula.name == "combination" else None
+    title = formula.short_title
+    heading = name or (title if title.isalpha() else formula.name)
     names = [symbol.name for symbol in section.free]
-    named = list(formula.quantity.named_axes)
-    quantity = name or formula.quantity.name
+    named = list(formula.axes)
+    quantity = name or formula.name
     return Table(quantity, heading, names + named, rows, wanted.exact, wanted.log, len(named))
 
 
@@ -114,7 +113,7 @@ class Calculation:
         """What tells the values of one case apart: their states, or their strategies."""
         if self.axis is not None:
             return [(str(state),) for state in range(count)]
-        return product(*self.section.formula.quantity.named_axes.values())
+        return product(*self.section.formula.axes.values())
 
     def _states(self, case: Values) -> range:
         size = self.section.formula.chain.N.xreplace(self.section.later).xreplace(case)
@@ -143,15 +142,13 @@ class Calculation:
         try:
             if self.axis is None:
                 values = sp.flatten([section.exactly(case)])
-            elif is_approximate(section.formula):
-                states = map(sp.Integer, self._states(case))
-                values = [section.exactly({**case, self.axis: state}) for state in states]
             else:
-                values = exact_table(bind(section.formula, case)[0])
+                given = {s: x.xreplace(case) for s, x in section.later.items()} | {**case}
+                values = section.formula.exact_table(given)
         except SymmoranError as error:
             if is_alone or isinstance(error, TooLargeError):
                 raise
-            return ["nan"] * math.prod(section.formula.quantity.shape)
+            return ["nan"] * math.prod(section.formula.shape)
         if self.wanted.log:
             values = [sp.nan if x.is_negative else sp.log(x, evaluate=x in (0, 1)) for x in values]
         return list(map(numbers.exact_text, values))
@@ -166,7 +163,7 @@ class Calculation:
             for case in cases:
                 yield self._doubles(_as_points([case]) | {self.axis: np.array(self._states(case))})
             return
-        width = math.prod(self.section.formula.quantity.shape)
+        width = math.prod(self.section.formula.shape)
         for start in range(0, len(cases), at_once):
             texts = self._doubles(_as_points(cases[start:][:at_once]))
             yield from (texts[first : first + width] for first in range(0, len(texts), width))
@@ -177,7 +174,7 @@ class Calculation:
         if self.wanted.log:
             return [numbers.decimal_text(value, count) for value in logs.tolist()]
         texts = [numbers.text_from_log(value, count) for value in logs.tolist()]
-        if section.formula.quantity.is_signed and np.isnan(logs).any():
+        if section.formula.is_signed and np.isnan(logs).any():
             negated = np.ravel(section.of(combine("-x", x=section.formula))(points, log=True))
             for index in np.flatnonzero(np.isnan(logs) & ~np.isnan(negated)):
                 texts[index] = "-" + numbers.text_from_log(float(negated[index]), count)

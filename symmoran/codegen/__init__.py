@@ -1,9 +1,11 @@
 """A Formula in; a plan, then source text, then a callable out."""
 
+from collections.abc import Callable
+
 from symmoran.codegen.evaluator import Evaluator, Origin, Program
 from symmoran.codegen.plans.plan import Plan
 from symmoran.codegen.plans.pointwise import Output
-from symmoran.codegen.plans.strategies import StrategyPlan, needs_strategy_plan
+from symmoran.codegen.plans.strategies import StrategyPlan
 from symmoran.codegen.writing.source import write_source
 from symmoran.codegen.writing.target import find_target, target_names
 from symmoran.errors import ArgumentError, SymmoranError, checks_keywords, choose, expect
@@ -12,6 +14,9 @@ from symmoran.model.values import read_integer
 from symmoran.text.recipe import Recipe
 
 __all__ = ["Evaluator", "export", "lambdify"]
+
+# By the name of the method, which is that of its template in each target.
+_METHOD_PLANS: dict[str, Callable[..., StrategyPlan]] = {"strategies": StrategyPlan}
 
 
 @checks_keywords
@@ -57,7 +62,7 @@ def _program(plan: Plan | StrategyPlan, target: str, *, describe: bool) -> Progr
         arguments=tuple(source.names.values()),
         originals=tuple(symbol.name for symbol in source.names),
         description=source.description,
-        quantity=plan.formula.quantity.name,
+        quantity=plan.formula.name,
         largest_size=None,
         is_pointwise=plan.is_pointwise,
         has_axis=plan.has_axis,
@@ -69,6 +74,6 @@ def _plan(formula: Formula, log: bool) -> Plan | StrategyPlan:
     expect(formula, Formula, "pass a quantity, such as stationary_ratio(chain)")
     if log not in (True, False):
         raise ArgumentError("log must be True or False.")
-    if needs_strategy_plan(formula):
-        return StrategyPlan(formula, log)
+    if (method := formula.method) is not None:
+        return _METHOD_PLANS[method.name](method, formula, log)
     return Plan(formula, Output.LOG if log else Output.VALUE)

@@ -1,21 +1,10 @@
-"""One case of a formula, and its way from our names back to the user's symbols."""
+"""One case of a formula, of any kind."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
 import sympy as sp
-
-from symmoran.algebra.cases import Values
-from symmoran.algebra.factors import NoProduct
-from symmoran.algebra.functions import with_plain_functions
-from symmoran.algebra.nodes import Held, multiplied_out, with_plain_gammas
-from symmoran.algebra.symbols import Label, i, inline
-from symmoran.formulas.context import Context, model_functions
-from symmoran.formulas.past_walls import has_negative_rate
-from symmoran.formulas.records import Form, Gammas
-from symmoran.model.chain import Chain
-
-_LARGEST_EXPONENT = 1000  # that SymPy may act on at once
 
 
 class Roots(dict):
@@ -27,71 +16,26 @@ class Roots(dict):
         raise KeyError(name)
 
 
-@dataclass(frozen=True)
 class Case:
     """One case of a formula: its `name`, its `condition`, its simplest form `expr`, its `roots`."""
 
     name: str
     condition: sp.Basic
-    title: str = field(repr=False)
-    form: Form = field(repr=False, hash=False)
-    chain: Chain = field(repr=False)  # with the case's equations solved and put in
-    values: Values = field(repr=False, hash=False)
-    size: Values = field(repr=False, hash=False)  # a number for N, put in last
-    renames: Values = field(repr=False, hash=False)
-    context: Context = field(repr=False, compare=False)
-
-    @cached_property
-    def expr(self) -> sp.Expr:
-        """Gamma functions that can have poles stay in their quotients, which `doit` evaluates."""
-        expr = with_plain_functions(self._resolved(self.form.shown))
-        if self.form.gammas is Gammas.ALL or not self.form.pole_free:
-            expr = with_plain_gammas(expr)
-        return expr.xreplace(self.renames)
-
-    @cached_property
-    def holds(self) -> sp.Basic:
-        """Where the formula is right just as shown: its `condition`, no pole, no blocked step."""
-        poles = [sp.Contains(-self._resolved(x), sp.S.Naturals0) for x in self.form.pole_free]
-        try:
-            exceptions = [when for _, when in self.context.quantity.exceptions(self.context)]
-        except NoProduct:
-            exceptions = []
-        exceptions.append(has_negative_rate(self.context))
-        excluded = [put_size(test, self.size) for test in (*poles, *exceptions)]
-        return sp.And(self.condition, *map(sp.Not, excluded)).xreplace(self.renames)
+    expr: sp.Expr
+    values: Mapping[sp.Expr, sp.Expr] = {}  # of the symbols that its condition has been solved for
+    size: Mapping[sp.Expr, sp.Expr] = {}  # a number for N, if the `values` hold a symbol for it
 
     @cached_property
     def roots(self) -> Roots:
-        """A root without a useful radical form is given by its equation."""
-        form = self.form
-        roots = Roots(
-            (sp.Symbol(root.name), self._resolved(root)) for root in sorted(form.roots, key=_number)
-        )
-        for letter, polynomial in form.unsolved.items():
-            symbol = sp.Symbol(letter.name)
-            equation = self._resolved(polynomial).xreplace({i: symbol})
-            roots[symbol] = sp.Eq(equation, 0, evaluate=False)
-        return roots
-
-    def _resolved(self, expr: sp.Expr) -> sp.Expr:
-        return resolve(expr, self.form, self.chain, self.size)
+        """The roots of T+(i)/T-(i+1), by name."""
+        return Roots()
 
 
-def _number(root: Label) -> tuple[int, str]:
-    return len(root.name), root.name
+@dataclass(frozen=True)
+class WrittenCase(Case):
+    """A case whose expression is at hand, and need not be derived."""
 
-
-def resolve(expr: sp.Expr, form: Form, chain: Chain, size: Values) -> sp.Expr:
-    """The expression in the user's symbols alone."""
-    return put_size(multiplied_out(inline(expr, model_functions(chain) | form.definitions)), size)
-
-
-def put_size(expr: sp.Basic, size: Values) -> sp.Basic:
-    """With the number for N, but with no huge power or harmonic number worked out."""
-    for symbol, value in size.items():
-        if value > _LARGEST_EXPONENT:
-            powers = [power for power in expr.atoms(sp.Pow) if power.exp.has(symbol)]
-            costly, held = [*powers, *expr.atoms(sp.harmonic)], {symbol: Held(value)}
-            expr = expr.xreplace({node: node.xreplace(held) for node in costly})
-    return expr.xreplace(size)
+    name: str
+    condition: sp.Basic
+    expr: sp.Expr
+    roots: Roots = field(default_factory=Roots, hash=False)

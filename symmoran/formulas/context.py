@@ -15,8 +15,8 @@ from symmoran.algebra.signs import States
 from symmoran.algebra.split import Split, factors_of, split_rates
 from symmoran.algebra.symbols import at, i, inline, j, k, named
 from symmoran.errors import SymmoranError
+from symmoran.formulas.definition import QuantityDefinition
 from symmoran.formulas.exact_rates import Rates
-from symmoran.formulas.quantity import Quantity
 from symmoran.formulas.records import Form
 from symmoran.formulas.stepwise import Stepwise
 from symmoran.model.chain import Chain
@@ -26,7 +26,7 @@ T_PLUS, T_MINUS = named("@T_plus"), named("@T_minus")
 _NOT_NEGATIVE, _POSITIVE = sp.Dummy(nonnegative=True), sp.Dummy(positive=True)
 _SHORTEST_RUN = 3  # fewer states than this are listed one by one
 _LONGEST_WRITTEN_OUT = 40  # operations
-_LONGEST_STEP = 10  # the same, in a formula of several pieces
+_LONGEST_STEP = 10  # operations, in a formula of several pieces
 
 
 class NeedsNumberForN(SymmoranError):
@@ -50,12 +50,11 @@ class Context:
     def __init__(
         self,
         chain: Chain,
-        quantity: Quantity,
+        quantity: QuantityDefinition,
         *,
         closes_products: bool = True,
         is_special: bool = False,
     ) -> None:
-        chain = chain if quantity.is_exact else chain.multiplied_out()
         self.chain, self.quantity = chain, quantity
         self.closes_products, self.is_special = closes_products, is_special
         self.size = chain.N
@@ -169,13 +168,9 @@ class Context:
 
     @cached_property
     def rates(self) -> Rates:
-        """As the quantity sees them: with or without the ends, and mu across blocked steps."""
-        chain, zero = self.chain, sp.S.Zero
-        uses_ends, is_boundary = self.quantity.uses_ends(chain), chain.mutation == "boundary"
-        has_own_ends = not (is_boundary or self.quantity.is_absorbing)
-        ends = chain.end_rates if uses_ends or has_own_ends else (zero, zero)
-        unblocked = chain.mu if uses_ends and is_boundary else zero
-        return Rates._make([*map(self.inline, self.split), self.size, *ends, unblocked])
+        """The rates as the quantity sees them."""
+        uses_ends = self.quantity.uses_ends(self.chain)
+        return chain_rates(self.chain, uses_ends=uses_ends, is_absorbing=self.quantity.is_absorbing)
 
     def stepwise(self) -> Stepwise:
         """The quantity's exact value, found state by state."""
@@ -279,7 +274,7 @@ class Context:
 
     @cached_property
     def possible_walls(self) -> list[sp.Expr]:
-        """Those states, and the ones that the user's own rates single out."""
+        """Interior states where a rate may vanish: near the ends, or at its whole roots."""
         parts = [base for part in self.split for base, power in factors_of(part) if power > 0]
         roots = [whole_roots(self.inline(x), self.size) for x in parts if not self.chain.game]
         return self._inside(set(self.near_ends).union(*roots))
@@ -291,6 +286,16 @@ class Context:
     def walls(self, upward: bool) -> list[sp.Expr]:
         """The interior states from which the step is always blocked, if N is large enough."""
         return [state for state in self.possible_walls if self.is_blocked_at(upward, state)]
+
+
+def chain_rates(chain: Chain, *, uses_ends: bool, is_absorbing: bool) -> Rates:
+    """The rates written out: with or without those of the ends, and mu across blocked steps."""
+    zero, is_boundary = sp.S.Zero, chain.mutation == "boundary"
+    ends = chain.end_rates if uses_ends or not (is_boundary or is_absorbing) else (zero, zero)
+    unblocked = chain.mu if uses_ends and is_boundary else zero
+    functions, split = model_functions(chain), split_rates(chain.scheme.up, chain.scheme.down)
+    parts = [inline(inline(part, chain.constants), functions) for part in split]
+    return Rates._make([*parts, chain.N, *ends, unblocked])
 
 
 def model_functions(chain: Chain) -> dict[sp.Expr, sp.Expr]:

@@ -11,8 +11,8 @@ import sympy as sp
 
 from symmoran.algebra.symbols import Label, i
 from symmoran.errors import SymmoranError, limits
+from symmoran.formulas.definition import QuantityDefinition
 from symmoran.formulas.exact_rates import ExactRates, Number, Rates
-from symmoran.formulas.quantity import Quantity
 from symmoran.formulas.recurrences import (
     DOWN,
     INVERSE_ODDS,
@@ -41,7 +41,7 @@ class ExactRun:
 
     def __init__(
         self,
-        quantity: Quantity,
+        quantity: QuantityDefinition,
         rates: Rates,
         span: Span,
         *,
@@ -175,7 +175,7 @@ def all_states(symbols: list[sp.Symbol], size: sp.Expr) -> Iterator[dict[sp.Symb
         yield dict(zip(symbols, map(sp.Integer, numbers)))
 
 
-def exact_value(quantity: Quantity, rates: Rates, states: tuple[sp.Expr, ...]) -> sp.Expr:
+def exact_value(quantity: QuantityDefinition, rates: Rates, states: tuple[sp.Expr, ...]) -> sp.Expr:
     """The quantity at whole-number states."""
     run = ExactRun(quantity, rates, quantity.span(states, rates.size))
     return run.value({own.label: state for own, state in zip(quantity.states, states)})

@@ -5,7 +5,7 @@ Where the rates differ near the ends, the states there are taken one by one.
 """
 
 import operator
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cache, cached_property, partial
 
@@ -20,7 +20,6 @@ from symmoran.algebra.series import Series, convolution, taylor_coefficients
 from symmoran.algebra.symbols import at, i, inline
 from symmoran.errors import SymmoranError
 from symmoran.formulas.context import T_PLUS, Context, NeedsNumberForN
-from symmoran.formulas.quantity import Quantity
 
 _CURE = "Give a number for N, or use the exact formula with a small intensity."
 
@@ -75,17 +74,23 @@ class StateSeries:
 class Expansion:
     """The series that the quantities build theirs from, all in one field.
 
+    rates: those to expand, besides T-/T+. states: those at which the series are read.
     given: fixed states for symbols among the quantity's states.
     What has been read holds from N = `smallest_size` on, and not at the `unusual` states.
     """
 
     def __init__(
-        self, context: Context, quantity: Quantity, order: int, given: Mapping[sp.Expr, sp.Expr]
+        self,
+        context: Context,
+        order: int,
+        rates: Iterable[sp.Expr],
+        states: Iterable[sp.Expr],
+        given: Mapping[sp.Expr, sp.Expr],
     ) -> None:
         self.context, self.order, self.size, self._given = context, order, context.size, given
         self.intensity: sp.Symbol = context.chain.intensity
         self.inverse_odds = context.split.down / context.split.up
-        self._rates = [self.inverse_odds, *quantity.series_rates(context.chain)]
+        self._rates = [self.inverse_odds, *rates]
         self._stretches, self.smallest_size = self._pieces()
         self.unusual: dict[sp.Symbol, set[sp.Expr]] = {}
         self._terms = {
@@ -93,7 +98,7 @@ class Expansion:
             for stretch in self._stretches
             for rate, expr in zip(self._rates, stretch.exprs)
         }
-        states = [state.xreplace(given) for state in quantity.series_states]
+        states = [state.xreplace(given) for state in states]
         ends = [end for state in states for end in (state - 1, self.size - state)]
         harmonics = [sp.harmonic(end) for end in ends if not end.is_negative]
         harmonics += harmonic_numbers(self.size)

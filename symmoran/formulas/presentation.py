@@ -5,22 +5,21 @@ from dataclasses import replace
 import sympy as sp
 
 from symmoran.algebra.cases import Values
-from symmoran.algebra.factors import NoProduct
 from symmoran.algebra.nodes import GammaQuotient, PositiveQuotient
 from symmoran.algebra.notation import Notation
 from symmoran.algebra.symbols import Label, inline, j, k
-from symmoran.formulas.case import put_size
 from symmoran.formulas.context import Context
-from symmoran.formulas.records import Form, Gammas
+from symmoran.formulas.derived_case import put_size
+from symmoran.formulas.records import Exceptions, Form, Gammas
 from symmoran.formulas.stepwise import Stepwise
 
 
-def presented(form: Form, context: Context, size: Values) -> Form:
-    """The same values. `size` has the number that N stands for, if there is one."""
+def presented(form: Form, context: Context, size: Values, exceptions: Exceptions) -> Form:
+    """The form as it is shown, with the same values. `size` has any number for N."""
     if form.gammas is not Gammas.ALL:
         form = _in_usual_functions(form, context)
     return replace(
-        form, pole_free=_pole_free(form, context), unblocked=put_size(_unblocked(context), size)
+        form, pole_free=_pole_free(form, context), unblocked=put_size(_unblocked(exceptions), size)
     )
 
 
@@ -56,9 +55,5 @@ def _pole_free(form: Form, context: Context) -> tuple[sp.Expr, ...]:
     return tuple(dict.fromkeys(found))
 
 
-def _unblocked(context: Context) -> sp.Basic:
-    try:
-        exceptions = context.quantity.exceptions(context)
-    except NoProduct:
-        return sp.true
+def _unblocked(exceptions: Exceptions) -> sp.Basic:
     return ~sp.Or(*[when for x, when in exceptions if isinstance(x, Stepwise) or x is sp.oo])

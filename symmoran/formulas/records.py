@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 import sympy as sp
 
+Exceptions = list[tuple[sp.Expr, sp.Basic]]  # values, each with the condition under which it holds
+
 
 class Equation(NamedTuple):
     """As it is shown: neither side is evaluated or moved."""

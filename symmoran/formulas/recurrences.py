@@ -9,14 +9,11 @@ i + 1 in a downward one.
 """
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import sympy as sp
 
 from symmoran.algebra.symbols import Label
-
-if TYPE_CHECKING:
-    from symmoran.formulas.formula import Formula
 
 # At the current state i. T-(0) and T+(N) are zero.
 UP, DOWN = Label("t_plus"), Label("t_minus")
@@ -117,15 +114,14 @@ class Numerics:
 
     outcomes: the first whose condition holds is the result; the last always holds. The conditions
         see to it that no sweep divides by a zero rate on its way to a state that is read. A value
-        is any expression in reads, states, parts and the formula's own symbols. It may be signed.
+        is any expression in reads, states, and the formula's `operands` and symbols.
+        It may be signed.
     landmarks: further states by name, each made of walls, states and the landmarks before it.
-    parts: other formulas by name, whose values the outcomes use.
     """
 
     outcomes: tuple[Outcome, ...]
     sweeps: tuple[Sweep, ...] = ()
     landmarks: dict[Label, sp.Expr] = field(default_factory=dict)
-    parts: dict[Label, "Formula"] = field(default_factory=dict)
 
     def sweep_of(self, sequence: Label) -> Sweep:
         """The sweep that computes a sequence. No two sequences have the same name."""

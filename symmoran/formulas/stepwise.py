@@ -6,9 +6,9 @@ import sympy as sp
 
 from symmoran.algebra.lambdifying import Lambdifiable
 from symmoran.algebra.symbols import Label, at, i
+from symmoran.formulas.definition import QuantityDefinition
 from symmoran.formulas.exact import exact_value
 from symmoran.formulas.exact_rates import Rates
-from symmoran.formulas.quantity import Quantity
 
 BOUND = Label("i")  # the state inside a Stepwise node, out of reach of subs
 
@@ -16,14 +16,14 @@ BOUND = Label("i")  # the state inside a Stepwise node, out of reach of subs
 class Which(sp.Atom):
     """A Quantity as an argument of a SymPy node."""
 
-    quantity: Quantity
+    quantity: QuantityDefinition
 
-    def __new__(cls, quantity: Quantity) -> "Which":
+    def __new__(cls, quantity: QuantityDefinition) -> "Which":
         node = super().__new__(cls)
         node.quantity = quantity
         return node
 
-    def __getnewargs__(self) -> tuple[Quantity]:
+    def __getnewargs__(self) -> tuple[QuantityDefinition]:
         return (self.quantity,)
 
     def _hashable_content(self) -> tuple[str]:
@@ -39,7 +39,7 @@ class Stepwise(Lambdifiable, sp.Expr):
     is_commutative = True
 
     @classmethod
-    def of(cls, quantity: Quantity, rates: Rates) -> "Stepwise":
+    def of(cls, quantity: QuantityDefinition, rates: Rates) -> "Stepwise":
         """The node for a quantity of the chain with these rates."""
         states = sp.Tuple(*[state.value for state in quantity.states])
         return cls(Which(quantity), at(sp.Tuple(*rates), BOUND), states)

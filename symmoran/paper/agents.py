@@ -7,7 +7,8 @@ import numpy as np
 
 from symmoran.check.proofs import prove
 from symmoran.codegen import make_evaluator
-from symmoran.model import moran, pairwise
+from symmoran.model.rules.moran import moran
+from symmoran.model.rules.pairwise import pairwise
 from symmoran.paper.findings import Finding, are_equal
 from symmoran.plotting import new_figure
 from symmoran.quantities.distribution import stationary_distribution

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import sympy as sp
 
 from symmoran.formulas.evaluation import evaluate
-from symmoran.model import moran
+from symmoran.model.rules.moran import moran
 from symmoran.paper import printed
 from symmoran.paper.figures import Scaling
 from symmoran.paper.findings import Finding, are_equal, examples

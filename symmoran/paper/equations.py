@@ -8,9 +8,11 @@ from symmoran.algebra.nodes import multiplied_out, with_plain_gammas
 from symmoran.algebra.symbols import Label
 from symmoran.check.proofs import prove
 from symmoran.formulas.equations import STEP_RATIO
+from symmoran.formulas.exact_formula import ExactFormula
 from symmoran.formulas.formula import Formula
-from symmoran.model import Chain, moran
 from symmoran.model.builder import FITNESS_A, FITNESS_B
+from symmoran.model.chain import Chain
+from symmoran.model.rules.moran import moran
 from symmoran.paper import printed
 from symmoran.paper.findings import Finding, are_equal, examples
 from symmoran.paper.printed import N, a, b, c, d, i, j, k, r, w
@@ -107,6 +109,7 @@ def _general_game() -> Iterator[Finding]:
     has_roots = _has_printed_roots(formula)
     holds = are_equal(ours, theirs) and has_roots
     yield Finding("Eq. (14)", "any game: the ratio of rates and its six roots", holds)
+    assert isinstance(formula, ExactFormula)
     gammas = with_plain_gammas(_with_root_symbols(formula.cases[0].form.shown))
     is_proved = prove("Eq. (15)", formula.cases[0]).passed
     holds = are_equal([gammas], [printed.GAMMA_FORMULA]) and has_roots and is_proved

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import sympy as sp
 
 from symmoran.algebra.field import is_zero
-from symmoran.model import Chain, moran
+from symmoran.model.chain import Chain
+from symmoran.model.rules.moran import moran
 
 
 class Finding(NamedTuple):

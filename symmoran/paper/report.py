@@ -8,7 +8,8 @@ from typing import Any
 
 import sympy as sp
 
-from symmoran.model import moran, pairwise
+from symmoran.model.rules.moran import moran
+from symmoran.model.rules.pairwise import pairwise
 from symmoran.quantities.distribution import stationary_distribution
 from symmoran.quantities.ratio import stationary_ratio
 from symmoran.text.files import write_whole

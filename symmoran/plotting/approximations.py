@@ -1,39 +1,20 @@
 """Limits for large N in a figure: beside the exact curve, and the drift of a mean field."""
 
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import sympy as sp
 
-from symmoran.asymptotics.approximations import Approximation
 from symmoran.asymptotics.mean_field import MeanField, mean_field
 from symmoran.errors import SymmoranError, unknown_keyword
-from symmoran.formulas.formula import Formula
 from symmoran.model.values import read_value
 from symmoran.plotting.canvas import GREY, new_axes
 from symmoran.plotting.fixed_points import mark_fixed_points
-from symmoran.quantities.wrappers.combination import Combination
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _SHARES = np.linspace(0, 1, 1001)
-
-
-def exact_behind(formula: Formula) -> tuple[Formula, str] | None:
-    """The exact formula that a limit approximates, and the limit's name for a legend."""
-    quantity = formula.quantity
-    if isinstance(quantity, Approximation):
-        return Formula(formula.chain, quantity.inner), quantity.kind
-    if isinstance(quantity, Combination):
-        found = {label: exact_behind(part) for label, part in quantity.labelled}
-        known = {label: pair for label, pair in found.items() if pair is not None}
-        if len(known) == len(found):
-            parts = tuple((label, pair[0]) for label, pair in known.items())
-            names = dict.fromkeys(pair[1] for pair in known.values())
-            return replace(quantity, labelled=parts).as_formula(), " and ".join(names)
-    return None
 
 
 def draw_drift(

@@ -30,7 +30,7 @@ class Curves:
         self.scale = Scale.fitting(self.results, log)
         x = grid.first.points
         is_marked = len(x) == 1 or (len(x) <= _MARKED_UP_TO and np.all(np.diff(x) == 1))
-        marker = "o" if is_marked and not grid.formula.quantity.is_drift else ""
+        marker = "o" if is_marked and not grid.formula.is_drift else ""
         self.lines = [
             ax.plot(x, self.scale.heights(row), marker=marker, markersize=3.5, label=name)[0]
             for row, name in zip(self.results, self._names(label))
@@ -39,7 +39,7 @@ class Curves:
             ax.set_yscale("log", nonpositive="mask")
 
     def _names(self, label: str | None) -> list[str | None]:
-        for strategies in self.grid.formula.quantity.named_axes.values():
+        for strategies in self.grid.formula.axes.values():
             return [labels.as_text(name) for name in strategies]
         family = self.grid.second
         if family is None:
@@ -92,15 +92,15 @@ class Curves:
         ax.spines[["top", "right"]].set_visible(False)
 
     def _add_landmarks(self) -> None:
-        grid, quantity = self.grid, self.grid.formula.quantity
+        grid, formula = self.grid, self.grid.formula
         level = neutral_level(grid, self.log)
         is_zero_line = level is None or single_value(level) == 0
-        if quantity.is_signed and not self.log and is_zero_line:
+        if formula.is_signed and not self.log and is_zero_line:
             if np.nanmin(self.results) <= 0 <= np.nanmax(self.results) or level is not None:
                 self.ax.axhline(0, color=GREY, linewidth=0.7, zorder=1)
         elif level is not None:
             self.beside(level, "neutral", ":")
-        if quantity.is_drift and grid.is_over_states and not self.log:
+        if formula.is_drift and grid.is_over_states and not self.log:
             for line, row in zip(self.lines, self.results):
                 mark_fixed_points(self.ax, grid.first.points, row, line.get_color())
 

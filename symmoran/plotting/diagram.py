@@ -60,9 +60,9 @@ def draw_diagram(ax: "Axes", grid: Grid, log: bool, label: str | None) -> None:
 def _level(grid: Grid, log: bool) -> tuple[np.ndarray | None, str]:
     """The level to mark, and its name."""
     level = neutral_level(grid, log)
-    if level is None and grid.formula.quantity.is_signed and not log:
+    if level is None and grid.formula.is_signed and not log:
         return np.zeros(1), "zero"
-    if level is None and grid.formula.quantity.axis not in grid.points:
+    if level is None and grid.formula.axis not in grid.points:
         level = level_without_selection(grid, log)
     return level, "neutral"
 
@@ -101,8 +101,7 @@ def _kinds_of_contour(
     grid: Grid, excess: np.ndarray, name: str, log: bool
 ) -> dict[str, tuple[np.ndarray, str]]:
     """By name, the part of `excess` that each covers and its style. A drift has two kinds."""
-    quantity = grid.formula.quantity
-    if log or not (quantity.is_drift and quantity.axis in grid.points):
+    if log or not (grid.formula.is_drift and grid.formula.axis in grid.points):
         return {name: (excess, "-")}
     slope = np.ma.filled(np.gradient(excess, axis=int(grid.is_over_states)), 0)
     return {

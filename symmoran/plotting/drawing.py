@@ -8,7 +8,7 @@ from symmoran.asymptotics.mean_field import MeanField
 from symmoran.errors import SymmoranError, TooLargeError, expect
 from symmoran.errors.isolation import isolated
 from symmoran.formulas.formula import Formula
-from symmoran.plotting.approximations import draw_drift, exact_behind
+from symmoran.plotting.approximations import draw_drift
 from symmoran.plotting.canvas import new_axes
 from symmoran.plotting.curves import Curves
 from symmoran.plotting.diagram import draw_diagram
@@ -52,7 +52,7 @@ def plot(
     if isinstance(formula, MeanField):
         return draw_drift(formula, ax, label, values)
     expect(formula, Formula, "pass a quantity, such as stationary_distribution(chain)")
-    if formula.quantity.shape and not any(map(is_sequence, values.values())):
+    if formula.shape and not any(map(is_sequence, values.values())):
         invasions = Invasions.of(formula, values)
         ax = new_axes() if ax is None else ax
         draw_invasions(ax, invasions)
@@ -92,7 +92,7 @@ def _with_exact_curve(
     grid: Grid, values: dict[str, Any], log: bool
 ) -> tuple[Grid, tuple[np.ndarray, str] | None]:
     """For a limit, the exact formula's grid, and the limit's results and name to go beside it."""
-    behind = None if grid.is_diagram else exact_behind(grid.formula)
+    behind = None if grid.is_diagram else grid.formula.approximated
     if behind is None:
         return grid, None
     grid.results(log)

@@ -31,7 +31,7 @@ class Grid:
         varied = {name: value for name, value in values.items() if is_sequence(value)}
         given = read_values(formula, {n: x for n, x in values.items() if n not in varied})
         symbols = find_symbols(formula, varied, given)
-        axis = formula.quantity.axis
+        axis = formula.axis
         own_axis = [axis] if axis is not None and axis not in (*symbols, *given) else []
         _check_count(len(symbols) + len(own_axis), formula)
         self.section = Section(formula, given, [*own_axis, *symbols])
@@ -64,7 +64,7 @@ class Grid:
 
     @property
     def is_over_states(self) -> bool:
-        return self.first.symbol == self.formula.quantity.axis
+        return self.first.symbol == self.formula.axis
 
     def results(self, log: bool) -> np.ndarray:
         """The formula's values or their logarithms, unless there is nothing to show."""
@@ -74,9 +74,9 @@ class Grid:
 
     def _checked_results(self, log: bool) -> np.ndarray:
         results = self.section(self.points, log=log)
-        if self.formula.quantity.shape:  # a row for each strategy
+        if self.formula.shape:  # a row for each strategy
             results = results[0].T
-        hides_signs = log and self.formula.quantity.is_signed and np.isnan(results).any()
+        hides_signs = log and self.formula.is_signed and np.isnan(results).any()
         if hides_signs and (self.section(self.points, log=False) < 0).any():
             message = "A logarithmic scale cannot show the negative values. Use a linear one."
             if not np.isfinite(results).any():
@@ -106,13 +106,13 @@ def _is_long(variables: list[Variable]) -> bool:
 
 
 def _check_count(count: int, formula: Formula) -> None:
-    if formula.quantity.shape and count + len(formula.quantity.shape) > 2:
+    if formula.shape and count + len(formula.shape) > 2:
         raise SymmoranError(
             "That is too many values for one figure. Plot the abundances against one symbol, or"
             " that of one strategy against two."
         )
     if count not in (1, 2):
-        axis = formula.quantity.axis
+        axis = formula.axis
         raise SymmoranError(
             "A figure varies exactly one symbol, or two. Give a sequence of values for each."
             + (f" {axis} is one of them unless it has a value." if axis is not None else "")

@@ -10,7 +10,8 @@ from symmoran.formulas.evaluation import read_values
 from symmoran.formulas.formula import Formula
 from symmoran.plotting.canvas import GREY
 from symmoran.solving.section import Section
-from symmoran.strategies.quantities import OfStrategies, abundance, invasion_matrix
+from symmoran.strategies.closed_form import OfStrategies
+from symmoran.strategies.quantities import abundance, invasion_matrix
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -29,14 +30,15 @@ class Invasions(NamedTuple):
     @classmethod
     def of(cls, formula: Formula, values: Mapping[str, Any]) -> "Invasions":
         """Those of a formula's model, at a number for each symbol."""
-        assert isinstance(formula.quantity, OfStrategies)
-        model, given = formula.quantity.model, read_values(formula, values)
+        (exact,) = formula.innermost
+        assert isinstance(exact, OfStrategies)
+        model, given = exact.model, read_values(formula, values)
         if len(model.names) > MOST_NODES:
             raise TooLargeError(
                 f"A diagram of more than {MOST_NODES} strategies cannot be read. Give a sequence of"
                 " values for one symbol, to plot the abundances against it."
             )
-        if not formula.quantity.is_exact:
+        if not formula.is_exact:
             raise SymmoranError("An invasion diagram shows exact values, and not a series.")
         shares, chances = (Section(f(model), given, []) for f in (abundance, invasion_matrix))
         shares.require_values("The diagram")

@@ -83,18 +83,19 @@ def _can_typeset(text: str) -> bool:
 
 def quantity_label(formula: Formula) -> str:
     """Such as "fixation probability rho_1"."""
-    quantity = formula.quantity
-    return f"{as_text(textwrap.fill(quantity.short_title, _LINE))} {math(quantity.symbol)}".strip()
+    return f"{as_text(textwrap.fill(formula.short_title, _LINE))} {math(formula.symbol)}".strip()
 
 
 def variable_label(symbol: sp.Symbol, formula: Formula) -> str:
     """The symbol, after the part that it plays in the model."""
     state = "state" if formula.chain.game is None else "number of A players"
     roles: dict[sp.Expr | None, str] = dict.fromkeys((j, k), state)
-    for own in formula.quantity.parts.values() or [formula]:
-        for label, value in own.quantity.states:
+    for own in formula.parts.values():
+        for label, value in own.named_states:
             if label.name in _STATE_ROLES:
-                counts_mutants = "mutant" in own.quantity.keywords and label.name == "start"
+                counts_mutants = (
+                    "mutant" in own.innermost[0].recipe().keywords and label.name == "start"
+                )
                 roles[value] = _MUTANTS if counts_mutants else _STATE_ROLES[label.name]
         chain = own.chain
         roles |= {chain.N: "population size", chain.intensity: "selection intensity"}

@@ -1,19 +1,13 @@
 """The level that a quantity would have without selection."""
 
 import numpy as np
-import sympy as sp
 
-from symmoran.formulas.formula import Formula
-from symmoran.model.chain import INTENSITY
 from symmoran.plotting.grid import Grid
-from symmoran.quantities.wrappers.combination import Combination
-from symmoran.solving.section import is_approximate
 
 
 def neutral_level(grid: Grid, log: bool) -> np.ndarray | None:
     """Where every rule agrees on it, as on 1/N for one mutant."""
-    formula = grid.formula
-    value = formula.quantity.neutral_value(formula.chain)
+    value = grid.formula.neutral_value
     if value is None:
         return None
     level = grid.section.numbers(value, grid.points)
@@ -22,20 +16,9 @@ def neutral_level(grid: Grid, log: bool) -> np.ndarray | None:
 
 
 def level_without_selection(grid: Grid, log: bool) -> np.ndarray | None:
-    """The same formula at an intensity of 0, if its model has an intensity."""
-    formula = grid.formula
-    chains = [part.chain for part in formula.quantity.parts.values()] or [formula.chain]
-    if is_approximate(formula) or any(chain.intensity is None for chain in chains):
-        return None
-    return _if_anywhere(grid.results_of(_without_selection(formula), log))
-
-
-def _without_selection(formula: Formula) -> Formula:
-    quantity = formula.quantity
-    if isinstance(quantity, Combination):
-        parts = tuple((label, _without_selection(part)) for label, part in quantity.labelled)
-        return Combination(quantity.expression, parts).as_formula()
-    return Formula(formula.chain.with_constant(INTENSITY, sp.S.Zero), quantity)
+    """The values of the formula at an intensity of 0, if its model has an intensity."""
+    neutral = grid.formula.without_selection()
+    return None if neutral is None else _if_anywhere(grid.results_of(neutral, log))
 
 
 def _if_anywhere(level: np.ndarray) -> np.ndarray | None:

@@ -3,6 +3,7 @@
 import numpy as np
 import sympy as sp
 
+from symmoran.formulas.exact_formula import ExactFormula
 from symmoran.formulas.formula import Formula
 from symmoran.quantities.distribution import Distribution
 from symmoran.quantities.mean import Mean
@@ -14,7 +15,7 @@ _EVERY_STATE_OF_A_DIAGRAM_UP_TO = 600
 
 
 def is_distribution(formula: Formula) -> bool:
-    return isinstance(formula.quantity, Distribution)
+    return formula.name == Distribution.name and formula.is_exact
 
 
 def states_to_show(section: Section, others: Points, is_diagram: bool) -> np.ndarray:
@@ -37,7 +38,7 @@ def states_to_show(section: Section, others: Points, is_diagram: bool) -> np.nda
 def log_gaussian(section: Section, points: dict[sp.Symbol, np.ndarray]) -> np.ndarray:
     """The density that has the mean and the variance of a distribution."""
     others = dict(points)
-    states = others.pop(section.formula.quantity.axis)
+    states = others.pop(section.formula.axis)
     mean, log_variance = _moments(section, others)
     with np.errstate(all="ignore"):
         squares = (states - mean) ** 2 / np.exp(log_variance)
@@ -46,5 +47,7 @@ def log_gaussian(section: Section, points: dict[sp.Symbol, np.ndarray]) -> np.nd
 
 def _moments(section: Section, points: Points) -> tuple[np.ndarray, np.ndarray]:
     """The mean and the logarithm of the variance."""
-    mean, variance = (section.of(Formula(section.formula.chain, q)) for q in (Mean(), Variance()))
+    mean, variance = (
+        section.of(ExactFormula(section.formula.chain, q)) for q in (Mean(), Variance())
+    )
     return mean(points, log=False), variance(points, log=True)

@@ -1,6 +1,6 @@
 """One module for each quantity. The folder is the registry: a module is found by its name.
 
-`shared/` holds what several quantities use, and `wrappers/` those made from other formulas.
+`shared/` holds what several quantities use.
 Nothing here imports SymPy, so the command line can list the names at once.
 """
 

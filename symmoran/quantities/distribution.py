@@ -7,10 +7,12 @@ import sympy as sp
 from symmoran.algebra.nodes import GammaQuotient, Row
 from symmoran.algebra.symbols import Label, k, named
 from symmoran.errors import checks_keywords
+from symmoran.formulas.exact_formula import make_formula
+from symmoran.formulas.expandable import Expandable
 from symmoran.formulas.expansion import Expansion, StateSeries
-from symmoran.formulas.formula import Formula, make_formula
-from symmoran.formulas.quantity import State
+from symmoran.formulas.formula import Formula
 from symmoran.formulas.recurrences import Numerics, Outcome, Read
+from symmoran.formulas.states import State
 from symmoran.model.chain import Chain
 from symmoran.quantities.shared.balance import (
     HIGHEST,
@@ -34,7 +36,7 @@ def stationary_distribution(chain: Chain) -> Formula:
 
 
 @dataclass(frozen=True)
-class Distribution(Stationary):
+class Distribution(Stationary, Expandable):
     """Each weight over the sum of all."""
 
     name = "distribution"

@@ -12,10 +12,11 @@ from symmoran.algebra.symbols import k, named
 from symmoran.errors import checks_keywords, choose
 from symmoran.formulas.context import Context
 from symmoran.formulas.equations import FIXATION_STEP, found_stepwise
+from symmoran.formulas.exact_formula import make_formula
+from symmoran.formulas.expandable import Expandable
 from symmoran.formulas.expansion import Expansion, StateSeries
-from symmoran.formulas.formula import Formula, make_formula
-from symmoran.formulas.quantity import Exceptions
-from symmoran.formulas.records import Form, Step
+from symmoran.formulas.formula import Formula
+from symmoran.formulas.records import Exceptions, Form, Step
 from symmoran.formulas.recurrences import Numerics, Outcome, otherwise
 from symmoran.model.chain import Chain
 from symmoran.quantities.shared.absorbing import Absorbing, read_mutant, read_start
@@ -37,7 +38,7 @@ def fixation_probability(
 
 
 @dataclass(frozen=True)
-class Fixation(Absorbing):
+class Fixation(Absorbing, Expandable):
     """The scale function at the start, over its value at N."""
 
     form: str = "gamma"

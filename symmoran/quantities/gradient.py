@@ -9,11 +9,13 @@ from symmoran.algebra.nodes import Row, Terms
 from symmoran.algebra.symbols import Label, Named, at, k, named
 from symmoran.errors import checks_keywords
 from symmoran.formulas.context import T_MINUS, T_PLUS, Context
+from symmoran.formulas.exact_formula import make_formula
+from symmoran.formulas.expandable import Expandable
 from symmoran.formulas.expansion import Expansion, StateSeries
-from symmoran.formulas.formula import Formula, make_formula
-from symmoran.formulas.quantity import Exceptions, Quantity, State
-from symmoran.formulas.records import Equation, Form, Step
+from symmoran.formulas.formula import Formula
+from symmoran.formulas.records import Equation, Exceptions, Form, Step
 from symmoran.formulas.recurrences import DOWN, UP, Numerics, Outcome, Read, Sweep, otherwise, term
+from symmoran.formulas.states import State
 from symmoran.model.chain import SIZE, Chain
 
 _K, _RISE, _FALL = Label("k"), Label("rise"), Label("fall")
@@ -29,7 +31,7 @@ def selection_gradient(chain: Chain) -> Formula:
 
 
 @dataclass(frozen=True)
-class Gradient(Quantity):
+class Gradient(Expandable):
     """The difference of the two rates at one state."""
 
     name = "gradient"
@@ -54,9 +56,9 @@ class Gradient(Quantity):
         outcomes = (otherwise(Read(_RISE, _K) - Read(_FALL, _K)),)
         return Numerics(outcomes, (Sweep("here", _K, True, rates),))
 
-    def numerics(self, formula: Formula) -> Numerics:
+    def recurrences_for(self, chain: Chain) -> Numerics:
         numerics = self.recurrences()
-        if formula.needs_end_rates:
+        if self.uses_ends(chain):
             return numerics
         at_an_end = Outcome(sp.Eq(_K, 0) | sp.Eq(_K, SIZE), sp.S.Zero)  # whatever the rates read
         return replace(numerics, outcomes=(at_an_end, *numerics.outcomes))

@@ -9,12 +9,14 @@ from symmoran.algebra.symbols import Label, at, named
 from symmoran.errors import SymmoranError, checks_keywords
 from symmoran.formulas.context import Context
 from symmoran.formulas.equations import first_step, found_stepwise
+from symmoran.formulas.exact_formula import make_formula
+from symmoran.formulas.expandable import Expandable
 from symmoran.formulas.expansion import Expansion, StateSeries
-from symmoran.formulas.formula import Formula, make_formula
-from symmoran.formulas.quantity import Exceptions, Quantity, State
-from symmoran.formulas.records import Equation, Form, Step
+from symmoran.formulas.formula import Formula
+from symmoran.formulas.records import Equation, Exceptions, Form, Step
 from symmoran.formulas.recurrences import Numerics, Outcome, Sweep, otherwise
-from symmoran.formulas.statement import Between
+from symmoran.formulas.states import State
+from symmoran.formulas.stating.statement import Between
 from symmoran.model.chain import Chain
 from symmoran.quantities.shared.absorbing import START, read_state
 from symmoran.quantities.shared.passage import Race, chance_to_win, possible_directions
@@ -37,7 +39,7 @@ def hitting_probability(chain: Chain, start: Any, target: Any, before: Any = 0) 
 
 
 @dataclass(frozen=True)
-class HittingProbability(Quantity):
+class HittingProbability(Expandable):
     """The fixation probability of the chain between two states."""
 
     start: sp.Expr

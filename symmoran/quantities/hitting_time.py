@@ -11,11 +11,13 @@ from symmoran.algebra.symbols import Label, at, fresh, j, named
 from symmoran.errors import SymmoranError, checks_keywords, limits
 from symmoran.formulas.context import Context
 from symmoran.formulas.equations import first_step, found_stepwise
+from symmoran.formulas.exact_formula import make_formula
+from symmoran.formulas.expandable import Expandable
 from symmoran.formulas.expansion import Expansion, StateSeries
-from symmoran.formulas.formula import Formula, make_formula
-from symmoran.formulas.quantity import Exceptions, Quantity, State
-from symmoran.formulas.records import Equation, Form, Step
+from symmoran.formulas.formula import Formula
+from symmoran.formulas.records import Equation, Exceptions, Form, Step
 from symmoran.formulas.recurrences import Numerics, Outcome, Sweep, otherwise
+from symmoran.formulas.states import State
 from symmoran.model.chain import SIZE, Chain
 from symmoran.quantities.shared.absorbing import START, read_state
 from symmoran.quantities.shared.passage import (
@@ -46,7 +48,7 @@ def hitting_time(chain: Chain, start: Any, target: Any) -> Formula:
 
 
 @dataclass(frozen=True)
-class HittingTime(Quantity):
+class HittingTime(Expandable):
     """The sum of the waits from each state on the way to the next."""
 
     start: sp.Expr

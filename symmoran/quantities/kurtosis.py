@@ -8,7 +8,8 @@ from symmoran.algebra.field import tidy
 from symmoran.algebra.nodes import Row, Terms
 from symmoran.algebra.symbols import Label
 from symmoran.errors import checks_keywords
-from symmoran.formulas.formula import Formula, make_formula
+from symmoran.formulas.exact_formula import make_formula
+from symmoran.formulas.formula import Formula
 from symmoran.formulas.recurrences import Numerics, total
 from symmoran.model.chain import Chain
 from symmoran.quantities.shared.balance import (

@@ -8,8 +8,10 @@ from symmoran.algebra.field import tidy
 from symmoran.algebra.nodes import Row
 from symmoran.algebra.symbols import Label, j
 from symmoran.errors import checks_keywords
+from symmoran.formulas.exact_formula import make_formula
+from symmoran.formulas.expandable import Expandable
 from symmoran.formulas.expansion import Expansion, StateSeries
-from symmoran.formulas.formula import Formula, make_formula
+from symmoran.formulas.formula import Formula
 from symmoran.formulas.recurrences import Numerics
 from symmoran.model.chain import Chain
 from symmoran.quantities.shared.balance import raw_moments, stationary_numerics
@@ -25,7 +27,7 @@ def stationary_mean(chain: Chain) -> Formula:
 
 
 @dataclass(frozen=True)
-class Mean(Stationary):
+class Mean(Stationary, Expandable):
     """The sum of k P_k."""
 
     name = "mean"

@@ -8,13 +8,14 @@ import sympy as sp
 from symmoran.algebra.nodes import GammaQuotient, Row, with_rising_factorials
 from symmoran.algebra.products import stationary_product, without_named_roots
 from symmoran.algebra.symbols import Label, at, j, k, named
-from symmoran.errors import checks_keywords, choose
+from symmoran.errors import SymmoranError, checks_keywords, choose
 from symmoran.formulas.context import T_MINUS, T_PLUS, Context, Run
 from symmoran.formulas.equations import BALANCE, PROBABILITY, found_stepwise
+from symmoran.formulas.exact_formula import make_formula
+from symmoran.formulas.expandable import Expandable
 from symmoran.formulas.expansion import Expansion, StateSeries
-from symmoran.formulas.formula import Formula, make_formula
-from symmoran.formulas.quantity import Exceptions, Margins, Quantity, State
-from symmoran.formulas.records import Equation, Form, Gammas, Step
+from symmoran.formulas.formula import Formula
+from symmoran.formulas.records import Equation, Exceptions, Form, Gammas, Step
 from symmoran.formulas.recurrences import (
     DOWN,
     UP,
@@ -26,6 +27,7 @@ from symmoran.formulas.recurrences import (
     Sweep,
     otherwise,
 )
+from symmoran.formulas.states import Margins, State
 from symmoran.model.chain import Chain
 from symmoran.quantities.shared.balance import WEIGHT, WEIGHTS
 from symmoran.quantities.shared.moment_series import interior_weights
@@ -49,7 +51,7 @@ def stationary_ratio(chain: Chain, form: str = "gamma") -> Formula:
 
 
 @dataclass(frozen=True)
-class Ratio(Quantity):
+class Ratio(Expandable):
     """It needs no normaliser, so mu plays no part unless the rates themselves hold it."""
 
     form: str = "gamma"
@@ -75,12 +77,17 @@ class Ratio(Quantity):
     def margins(self, chain: Chain) -> Margins:
         return Margins() if chain.ends_are_ordinary else Margins(1, 1)
 
-    def range_hint(self, chain: Chain, value: sp.Expr) -> str:
-        is_end = value in (0, chain.N)
-        return " For the states 0 and N use the stationary distribution." if is_end else ""
+    def check_state(self, chain: Chain, state: State) -> None:
+        try:
+            super().check_state(chain, state)
+        except SymmoranError as error:
+            if state.value not in (0, chain.N):
+                raise
+            hint = "For the states 0 and N use the stationary distribution."
+            raise SymmoranError(f"{error} {hint}") from None
 
     def span(self, states: tuple[sp.Expr, ...], size: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
-        return min(states), max(states)
+        return sp.Min(*states), sp.Max(*states)
 
     def recurrences(self) -> Numerics:
         top, bottom = Label("top"), Label("bottom")

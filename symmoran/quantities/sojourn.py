@@ -9,10 +9,11 @@ from symmoran.algebra.symbols import Label, at, i, j, k, named
 from symmoran.errors import SymmoranError, checks_keywords
 from symmoran.formulas.context import Context
 from symmoran.formulas.equations import FIXATION_STEP, RHO, first_step, found_stepwise
+from symmoran.formulas.exact_formula import make_formula
+from symmoran.formulas.expandable import Expandable
 from symmoran.formulas.expansion import Expansion, StateSeries
-from symmoran.formulas.formula import Formula, make_formula
-from symmoran.formulas.quantity import Exceptions, Margins, State
-from symmoran.formulas.records import Equation, Form, Step
+from symmoran.formulas.formula import Formula
+from symmoran.formulas.records import Equation, Exceptions, Form, Step
 from symmoran.formulas.recurrences import (
     DOWN,
     UP,
@@ -25,6 +26,7 @@ from symmoran.formulas.recurrences import (
     otherwise,
     term,
 )
+from symmoran.formulas.states import Margins, State
 from symmoran.model.chain import SIZE, Chain
 from symmoran.quantities.shared.absorbing import START, Timed, read_conditional, read_start
 from symmoran.quantities.shared.odds import is_below_barrier
@@ -50,7 +52,7 @@ def sojourn_time(chain: Chain, start: Any = 1, conditional: bool = True) -> Form
 
 
 @dataclass(frozen=True)
-class Sojourn(Timed):
+class Sojourn(Timed, Expandable):
     """The chance to get to k, over the rate at which the chain leaves k for good."""
 
     name = "sojourn"

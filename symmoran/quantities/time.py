@@ -9,10 +9,11 @@ from symmoran.algebra.symbols import Label, named
 from symmoran.errors import checks_keywords
 from symmoran.formulas.context import Context
 from symmoran.formulas.equations import FIXATION_STEP, RHO, first_step, found_stepwise
+from symmoran.formulas.exact_formula import make_formula
+from symmoran.formulas.expandable import Expandable
 from symmoran.formulas.expansion import Expansion, StateSeries
-from symmoran.formulas.formula import Formula, make_formula
-from symmoran.formulas.quantity import Exceptions
-from symmoran.formulas.records import Equation, Form, Step
+from symmoran.formulas.formula import Formula
+from symmoran.formulas.records import Equation, Exceptions, Form, Step
 from symmoran.formulas.recurrences import Numerics, Outcome, Previous, Recurrence, otherwise
 from symmoran.model.chain import SIZE, Chain
 from symmoran.quantities.shared.absorbing import Timed, read_conditional, read_mutant, read_start
@@ -35,7 +36,7 @@ def fixation_time(
 
 
 @dataclass(frozen=True)
-class Time(Timed):
+class Time(Timed, Expandable):
     """The sum of the mean times spent in each state."""
 
     name = "time"

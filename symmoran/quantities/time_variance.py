@@ -13,10 +13,11 @@ from symmoran.algebra.symbols import Label, fresh, i, j, named
 from symmoran.errors import checks_keywords
 from symmoran.formulas.context import Context, NeedsNumberForN
 from symmoran.formulas.equations import FIXATION_STEP, RHO, first_step, found_stepwise
+from symmoran.formulas.exact_formula import make_formula
+from symmoran.formulas.expandable import Expandable
 from symmoran.formulas.expansion import Expansion, StateSeries, not_polynomial
-from symmoran.formulas.formula import Formula, make_formula
-from symmoran.formulas.quantity import Exceptions
-from symmoran.formulas.records import Equation, Form, Step
+from symmoran.formulas.formula import Formula
+from symmoran.formulas.records import Equation, Exceptions, Form, Step
 from symmoran.formulas.recurrences import (
     DOWN,
     UP,
@@ -50,7 +51,7 @@ def fixation_time_variance(
 
 
 @dataclass(frozen=True)
-class TimeVariance(Timed):
+class TimeVariance(Timed, Expandable):
     """Counting whole steps takes the mean off the variance that continuous time would give."""
 
     continuous: bool = False  # as the chain is

@@ -6,8 +6,10 @@ import sympy as sp
 
 from symmoran.algebra.symbols import Label
 from symmoran.errors import checks_keywords
+from symmoran.formulas.exact_formula import make_formula
+from symmoran.formulas.expandable import Expandable
 from symmoran.formulas.expansion import Expansion, StateSeries
-from symmoran.formulas.formula import Formula, make_formula
+from symmoran.formulas.formula import Formula
 from symmoran.formulas.recurrences import Numerics
 from symmoran.model.chain import Chain
 from symmoran.quantities.shared.balance import MASS, overall, raw_moments, stationary_numerics
@@ -30,7 +32,7 @@ def stationary_variance(chain: Chain) -> Formula:
 
 
 @dataclass(frozen=True)
-class Variance(Stationary):
+class Variance(Stationary, Expandable):
     """The sum of (k - j)^2 P_j P_k over the pairs j < k, which subtracts nothing."""
 
     name = "variance"

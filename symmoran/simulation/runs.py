@@ -11,7 +11,7 @@ import numpy as np
 from symmoran.errors import SymmoranError, TooLargeError, expect, limits
 from symmoran.errors.isolation import isolated
 from symmoran.formulas.evaluation import read_values
-from symmoran.formulas.formula import Formula
+from symmoran.formulas.exact_formula import ExactFormula
 from symmoran.model.builder import FITNESS_A, PAYOFF_A
 from symmoran.model.chain import MUTATION, Chain
 from symmoran.model.domain import admitted
@@ -85,8 +85,8 @@ def simulate(
     values: numbers for the chain's symbols.
     """
     expect(chain, Chain, "make one with symmoran.pairwise(...) or another rule")
-    chain = chain.substitute(read_values(Formula(chain, Mean()), values))
-    if missing := Formula(chain, Mean()).parameters:
+    chain = chain.substitute(read_values(ExactFormula(chain, Mean()), values))
+    if missing := ExactFormula(chain, Mean()).parameters:
         raise SymmoranError(f"A simulation needs a number for {', '.join(map(str, missing))}.")
     chain = admitted(chain.as_probabilities())
     count, size = read_integer(steps, "steps", _BATCHES), int(chain.N)

@@ -10,7 +10,7 @@ from symmoran.errors import SymmoranError, limits
 from symmoran.solving.changes import Change, Findings
 from symmoran.solving.search import Crossing, Scan
 from symmoran.solving.section import Section
-from symmoran.solving.signs import Signs, expression_of
+from symmoran.solving.signs import Signs
 
 _PRECISE_STATES = 3000  # up to which a doubt is settled in mpmath
 _DOUBTS_SETTLED = 10
@@ -23,7 +23,7 @@ def numeric_changes(section: Section, low: float, high: float, whole: bool) -> F
     (symbol,) = section.free
     if whole and max(abs(low), abs(high)) >= limits.LARGEST_POPULATION:
         raise SymmoranError(f"The range of {symbol} is limited to whole numbers below 2^53.")
-    expression = expression_of(section)
+    expression = section.formula.expression
     signs = Signs(section, expression)
     top, bottom = expression.as_numer_denom()
     hints = [
@@ -55,9 +55,9 @@ def numeric_changes(section: Section, low: float, high: float, whole: bool) -> F
 
 def may_have_poles(section: Section) -> bool:
     """Whether a combination divides by something that can be 0. A single formula never does."""
-    parts = section.formula.quantity.parts.items()
-    positive = [label for label, part in parts if not part.quantity.is_signed]
-    _, bottom = expression_of(section).as_numer_denom()
+    parts = section.formula.parts.items()
+    positive = [label for label, part in parts if not part.is_signed]
+    _, bottom = section.formula.expression.as_numer_denom()
     return not bottom.xreplace({label: sp.Dummy(positive=True) for label in positive}).is_positive
 
 

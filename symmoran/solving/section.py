@@ -10,7 +10,7 @@ from symmoran.algebra.symbols import by_name
 from symmoran.codegen import make_evaluator
 from symmoran.codegen.evaluator import Evaluator
 from symmoran.errors import SymmoranError, TooLargeError, unknown_keyword
-from symmoran.formulas.evaluation import bind, evaluate
+from symmoran.formulas.evaluation import evaluate
 from symmoran.formulas.formula import Formula
 from symmoran.solving.pacing import Paced
 
@@ -30,13 +30,8 @@ def find_symbols(formula: Formula, names: Iterable[str], given: Values) -> list[
 
 def is_count(symbol: sp.Symbol, formula: Formula) -> bool:
     """Whether the symbol stands in N or in a state, and so takes whole numbers."""
-    formulas = formula.quantity.parts.values() or [formula]
+    formulas = formula.parts.values()
     return any(count.has(symbol) for own in formulas for count in (own.chain.N, *own.states))
-
-
-def is_approximate(formula: Formula) -> bool:
-    """Whether it is or holds a series or a limit, in which some symbols must stay symbols."""
-    return not all(x.quantity.is_exact for x in (formula, *formula.quantity.parts.values()))
 
 
 class Section:
@@ -44,7 +39,7 @@ class Section:
 
     def __init__(self, formula: Formula, given: Values, free: Sequence[sp.Symbol]) -> None:
         self.free = tuple(free)
-        self.formula = formula if is_approximate(formula) else bind(formula, given)[0]
+        self.formula = formula.bind(given)
         self.later = {s: value for s, value in given.items() if s in self.formula.arguments}
         self._evaluators: dict[tuple[str, bool], Evaluator] = {}
         self._paced: dict[bool, Paced] = {}
@@ -62,6 +57,8 @@ class Section:
 
     def of(self, formula: Formula) -> "Section":
         """Another formula in the same symbols, such as a part of this one."""
+        if formula is self.formula:
+            return self
         own = {s: value for s, value in self.later.items() if s in formula.arguments}
         return Section(formula, own, self.free)
 
@@ -76,8 +73,8 @@ class Section:
         shape = np.broadcast_shapes(*map(np.shape, points.values()))
         if log not in self._paced:
             self._paced[log] = Paced(lambda target: self.evaluator(target, log))
-        results = self._paced[log](*arguments, may_part=self.formula.quantity.axis not in points)
-        return np.broadcast_to(results, shape + self.formula.quantity.shape)
+        results = self._paced[log](*arguments, may_part=self.formula.axis not in points)
+        return np.broadcast_to(results, shape + self.formula.shape)
 
     def precisely(self, point: Values, *, log: bool) -> Any:
         """At mpmath's current precision, at one exact point. Without k, at every state."""
@@ -101,12 +98,12 @@ class Section:
 
     def states_visited(self, points: Points) -> np.ndarray:
         """About how many states an evaluator runs over at each point: a measure of its work."""
-        if parts := self.formula.quantity.parts.values():
-            return np.asarray(sum(self.of(part).states_visited(points) for part in parts))
-        if self.is_pointwise:
-            return np.asarray(1.0)
-        first, last = self.formula.quantity.span(self.formula.states, self.formula.chain.N)
-        return abs(self.numbers(last - first, points)) * self.formula.quantity.chain_count
+        parts = map(self.of, self.formula.parts.values())
+        counts = [
+            sp.S.One if part.is_pointwise else part.formula.states_visited(part.later)
+            for part in parts
+        ]
+        return self.numbers(sp.Add(*counts), points)
 
     def explain(self, point: Values) -> None:
         """Raise the error that says why there is no value at this point, if one is known."""

@@ -12,14 +12,12 @@ import numpy as np
 import sympy as sp
 
 from symmoran.algebra.precision import mp, mp_function
-from symmoran.algebra.symbols import Label
 from symmoran.solving.search import Readings
 from symmoran.solving.section import Section
 
 _DIGITS = 50
 _NOISE = 256 * np.finfo(float).eps  # times sqrt(N) + |log|: the evaluators' bound, with room
 _PRECISE_NOISE = 1e-40
-_WHOLE = Label("whole")
 
 
 class Signs:
@@ -28,9 +26,9 @@ class Signs:
     def __init__(self, section: Section, expression: sp.Expr) -> None:
         self.section = section
         (self.symbol,) = section.free
-        parts = section.formula.quantity.parts
-        self._parts = [section.of(part) for part in parts.values()] or [section]
-        arguments = [self.symbol, *(parts or [_WHOLE])]
+        parts = section.formula.parts
+        self._parts = [section.of(part) for part in parts.values()]
+        arguments = [self.symbol, *parts]
         self._function = mp_function(arguments, expression.xreplace(section.later))
 
     def __call__(self, points: np.ndarray) -> Readings:
@@ -57,7 +55,7 @@ class Signs:
         where = {self.symbol: points}
         size = np.broadcast_to(part.numbers(part.formula.chain.N, where), points.shape)
         noise = _NOISE * np.sqrt(abs(size))
-        if not part.formula.quantity.is_signed:
+        if not part.formula.is_signed:
             logs = part(where, log=True)
             errors = noise + _NOISE * np.nan_to_num(abs(logs), posinf=0)
             return [(value, value * error) for value, error in zip(map(mp.exp, logs), errors)]
@@ -89,12 +87,6 @@ class Signs:
         except (ZeroDivisionError, OverflowError, TypeError):  # the last, to compare complex ones
             return mp.nan
         return value if isinstance(value, mp.mpf) else mp.nan
-
-
-def expression_of(section: Section) -> sp.Expr:
-    """The formula in terms of its parts; any but a combination is its own only part."""
-    formula = section.formula
-    return formula.numerics.outcomes[-1].value if formula.quantity.parts else _WHOLE
 
 
 def _readings(pairs: list[tuple[float, float]]) -> Readings:

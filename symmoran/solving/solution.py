@@ -8,14 +8,14 @@ import sympy as sp
 from symmoran.algebra.field import is_zero
 from symmoran.errors import ArgumentError, SymmoranError, TooLargeError, expect, quoted, warn
 from symmoran.errors.isolation import isolated
-from symmoran.formulas.evaluation import bind, read_values
+from symmoran.formulas.evaluation import read_values
 from symmoran.formulas.formula import Formula
 from symmoran.model.tokens import normalise
 from symmoran.model.values import read_value
 from symmoran.solving.changes import Change, Findings
 from symmoran.solving.exact import NotSolved, exact_changes
 from symmoran.solving.numeric import may_have_poles, numeric_changes
-from symmoran.solving.section import Section, find_symbols, is_approximate, is_count
+from symmoran.solving.section import Section, find_symbols, is_count
 
 _SMALL_POPULATION = 12  # up to which an exact value with a symbol in it is quick to factor
 _LARGEST_END = 1e300
@@ -34,7 +34,7 @@ class NeedsNumbers(SymmoranError):
         self.has_range = ends is not None
         needs = [f"a range for {symbol}, as between=(low, high)"] if ends is None else []
         needs += [f"a number for {', '.join(map(str, self.missing))}"] if self.missing else []
-        other = "" if is_approximate(section.formula) else " Or solve its weak-selection series."
+        other = "" if not section.formula.is_exact else " Or solve its weak-selection series."
         super().__init__(
             f"No exact expression for {symbol} was found. A numerical search needs"
             f" {' and '.join(needs)}.{other}"
@@ -80,7 +80,7 @@ def find_changes(
 ) -> Findings:
     """As `solve`, with the direction of each change."""
     expect(formula, Formula, 'pass one such as combine("N*x - 1", x=fixation_probability(chain))')
-    if formula.quantity.shape:
+    if formula.shape:
         raise SymmoranError(
             "This has a value for each strategy. Solve for one, or for a difference."
         )
@@ -127,11 +127,11 @@ def _range_of_state(section: Section) -> Range | None:
 
 def _may_close(section: Section, can_search: bool) -> bool:
     """Whether to try the closed form. A search is surer of the domain, and often quicker."""
-    formulas = section.formula.quantity.parts.values() or [section.formula]
+    formulas = section.formula.parts.values()
     return all(
-        is_approximate(own)
+        not own.is_exact
         or (own.chain.N <= _SMALL_POPULATION if own.chain.N.is_Integer else not can_search)
-        or not (can_search or own.quantity.sums_over_states)
+        or not (can_search or own.sums_over_states)
         for own in formulas
     )
 
@@ -152,7 +152,7 @@ def _exactly(section: Section, whole: bool, ends: Range | None) -> Findings:
 
 
 def _intensities(section: Section) -> set[sp.Expr]:
-    formulas = section.formula.quantity.parts.values() or [section.formula]
+    formulas = section.formula.parts.values()
     return {own.chain.intensity for own in formulas} - {None, *section.free}
 
 
@@ -166,7 +166,7 @@ def _leaves_an_edge(section: Section, expr: sp.Expr, value: sp.Expr) -> bool:
 
 def _is_in_domain(section: Section, value: sp.Expr) -> bool:
     try:
-        bind(section.formula, _in_domain_of(section, value))
+        section.formula.check_values(_point(section, value))
     except SymmoranError:
         return False
     return True
@@ -186,10 +186,7 @@ def _is_kept(section: Section, change: Change, whole: bool, ends: Range | None) 
     return all(_is_in_domain(section, x if whole else sp.Rational(str(x.evalf(20)))) for x in sides)
 
 
-def _in_domain_of(section: Section, value: sp.Expr) -> dict[sp.Symbol, sp.Expr]:
-    """The values that the domain is about: a series holds for any intensity."""
+def _point(section: Section, value: sp.Expr) -> dict[sp.Symbol, sp.Expr]:
+    """The value of every symbol, where the unknown has this one."""
     (symbol,) = section.free
-    point = {s: x.xreplace({symbol: value}) for s, x in section.later.items()} | {symbol: value}
-    if is_approximate(section.formula):
-        point.pop(section.formula.chain.intensity, None)
-    return point
+    return {s: x.xreplace({symbol: value}) for s, x in section.later.items()} | {symbol: value}

@@ -11,7 +11,7 @@ from typing import Any
 MOVED = {
     "symmoran.symbols": "symmoran.algebra.symbols",
     "symmoran.digits": "symmoran.text.digits",
-    "symmoran.quantities.formula": "symmoran.formulas.formula",
+    "symmoran.quantities.formula": "symmoran.storage.format_1_classes",
     "symmoran.quantities.records": "symmoran.storage.format_1_classes",
     "symmoran.quantities.stepwise": "symmoran.storage.format_1_classes",
 }

@@ -1,26 +1,42 @@
 """Classes that pickles of format 1 name, and that now only build their successors."""
 
+from typing import NamedTuple
+
 import sympy as sp
 
-from symmoran.formulas import stepwise
+from symmoran.formulas import formula, stepwise
+from symmoran.formulas.exact_formula import ExactFormula
 from symmoran.formulas.quantity import Quantity
+from symmoran.model.chain import Chain
 from symmoran.quantities import find_quantity
-from symmoran.quantities.wrappers.series import WeakSelection
+from symmoran.wrappers.series import Series
 
 
-class Request:
-    """Stored in a Formula where its Quantity is now."""
+class Request(NamedTuple):
+    """Said which quantity a Formula was, and the order of its series."""
 
-    def __new__(  # type: ignore[misc]
-        cls, name: str, form: str, start: sp.Expr, conditional: bool, order: int | None
-    ) -> Quantity:
+    name: str
+    form: str
+    start: sp.Expr
+    conditional: bool
+    order: int | None
+
+    @property
+    def quantity(self) -> Quantity:
         fields = {
-            "ratio": {"form": form},
-            "fixation": {"start": start, "form": form},
-            "time": {"start": start, "conditional": conditional},
+            "ratio": {"form": self.form},
+            "fixation": {"start": self.start, "form": self.form},
+            "time": {"start": self.start, "conditional": self.conditional},
         }
-        quantity = find_quantity(name)(**fields.get(name, {}))
-        return quantity if order is None else WeakSelection(quantity, order)
+        return find_quantity(self.name)(**fields.get(self.name, {}))
+
+
+class Formula:
+    """Was the one class for a quantity and for its series."""
+
+    def __new__(cls, chain: Chain, request: Request) -> formula.Formula:  # type: ignore[misc]
+        exact = ExactFormula(chain, request.quantity)
+        return exact if request.order is None else Series(exact, request.order)
 
 
 class Stepwise:
@@ -29,5 +45,5 @@ class Stepwise:
     def __new__(cls, kind: sp.Basic, rates: sp.Tuple, states: sp.Tuple) -> sp.Expr:
         name = "time" if kind.name.endswith("conditional") else kind.name
         start = states[0] if states else sp.S.One
-        quantity = Request(name, "gamma", start, kind.name != "unconditional", None)
+        quantity = Request(name, "gamma", start, kind.name != "unconditional", None).quantity
         return stepwise.Stepwise(stepwise.Which(quantity), rates, states)

@@ -8,6 +8,7 @@ from typing import Any
 
 import symmoran
 from symmoran.errors import SymmoranError, no_warnings
+from symmoran.errors.isolation import isolated
 from symmoran.quantities import find_quantity
 from symmoran.storage.format_1_chain import released_chain_fields
 from symmoran.text.recipe import Recipe
@@ -22,6 +23,7 @@ def reduce(recipe: Recipe) -> tuple:
     return restore, (FORMAT, recipe.constructor, tuple(recipe.arguments), dict(recipe.keywords))
 
 
+@isolated
 def restore(format: int, constructor: str, arguments: tuple, keywords: dict[str, Any]) -> Any:
     """Make the stored value anew."""
     if format > FORMAT:

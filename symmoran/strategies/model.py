@@ -11,9 +11,10 @@ import sympy as sp
 
 from symmoran.algebra.symbols import by_name, fresh
 from symmoran.errors import SymmoranError, limits, quoted, suggestion
+from symmoran.errors.isolation import isolated
 from symmoran.formulas.formula import Formula
 from symmoran.formulas.records import Step
-from symmoran.formulas.statement import Statement
+from symmoran.formulas.stating.statement import Statement
 from symmoran.model.chain import Chain
 from symmoran.model.game import Game
 from symmoran.model.registry import find_rule
@@ -26,6 +27,7 @@ from symmoran.text.recipe import Recipe, Storable
 _EXPRESSIONS = ("w", "beta", "max_difference")  # options that may hold symbols
 
 
+@isolated
 def rare_mutation(
     payoffs: Any,
     rule: str | Callable[..., Chain] = "moran",

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import sympy as sp
 
 from symmoran.formulas.records import Equation, Step
-from symmoran.formulas.statement import Between
+from symmoran.formulas.stating.statement import Between
 
 
 class Heading(NamedTuple):

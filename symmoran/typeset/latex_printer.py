@@ -12,11 +12,11 @@ from sympy.printing.latex import LatexPrinter
 from symmoran.algebra.functions import Rising
 from symmoran.algebra.nodes import GammaQuotient, RootProduct, Row, Terms
 from symmoran.algebra.symbols import Label, Named, Spread
+from symmoran.formulas.stating.nodes import Avoids, Entry
 from symmoran.model.groups import GroupMean
 from symmoran.model.payoff_formulas import Listed
 from symmoran.text.digits import digits
 from symmoran.text.spelling import ascii_name
-from symmoran.typeset.nodes import Avoids, Entry
 from symmoran.typeset.notation import LATEX_NOTATION, latex_name
 from symmoran.typeset.ordering import (
     ROOT_OF_MINUS_ONE,

@@ -12,7 +12,7 @@ import sympy as sp
 from symmoran.algebra.roots import Names
 from symmoran.algebra.symbols import Named
 from symmoran.formulas.records import Equation, Step
-from symmoran.formulas.statement import Between
+from symmoran.formulas.stating.statement import Between
 from symmoran.text.spelling import listed
 from symmoran.typeset.blocks import (
     Block,

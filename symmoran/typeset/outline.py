@@ -1,20 +1,18 @@
 """What is said about a subject, and in which order, whatever the notation."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Protocol
 
 import sympy as sp
 
 from symmoran.formulas.formula import Formula
 from symmoran.formulas.records import Equation, Step
-from symmoran.formulas.statement import Statement
+from symmoran.formulas.stating.definitions import needed_names
+from symmoran.formulas.stating.model import chain_statement
+from symmoran.formulas.stating.statement import Statement, with_derivation
 from symmoran.model.chain import Chain
-from symmoran.typeset import statements
 from symmoran.typeset.blocks import Block, Conditions, Definitions, Heading, expressions_in
-from symmoran.typeset.combinations import composition_statement, merged_statement, part_introduction
-from symmoran.typeset.definitions import needed_names
-from symmoran.typeset.polish import polished_steps
+from symmoran.typeset.finishing import finished
 
 
 class SelfStating(Protocol):
@@ -31,72 +29,29 @@ def is_subject(value: object) -> bool:
 
 
 def title(subject: Subject) -> str:
-    if isinstance(subject, Formula) and subject.own_derivation:
-        return subject.own_derivation.statement().title
-    if hasattr(subject, "statement"):
-        return subject.statement().title
-    if isinstance(subject, Chain):
-        return statements.chain_title(subject)
-    return statements.formula_title(subject)
+    return subject.heading if isinstance(subject, Formula) else _statement(subject).title
 
 
 def renames(subject: Subject) -> Mapping[sp.Symbol, sp.Symbol]:
     """The symbols of the outline that are to be printed under another name."""
-    return subject.derivation.renames if isinstance(subject, Formula) else {}
+    return subject.renames if isinstance(subject, Formula) else {}
 
 
 def outline(subject: Subject, *, steps: bool = False, cases: bool = False) -> list[Block]:
     """The result; before it the derivation if `steps`, and after it the special `cases`."""
-    if hasattr(subject, "statement"):
-        return _own_outline(subject.statement(), steps)
-    if isinstance(subject, Chain):
-        return _blocks(statements.chain_statement(subject))
-    if own := subject.own_derivation:
-        blocks = outline(own, steps=steps)
-        for other in own.further_statements(cases):
-            body = [block for block in _own_outline(other, steps) if not isinstance(block, Heading)]
-            blocks += [Heading(other.title), *body]
-        return blocks
-    if subject.quantity.parts:
-        return _combination(subject, steps, cases)
-    main, *special = subject.cases
-    result = statements.glossed(statements.case_statement(subject, main))
-    heading = f"Result ({main.title})" if special else "Result"
-    if steps:
-        blocks = _derived(statements.derivation_statement(subject), heading, result)
+    if isinstance(subject, Formula):
+        passages = subject.statements(steps=steps, cases=cases)
     else:
-        blocks = [Heading(heading), *_blocks(result)] if cases and special else _blocks(result)
-    for case in special if cases else ():
-        blocks.append(Heading(f"Case: {case.title}"))
-        added = statements.beyond(statements.case_statement(subject, case), result)
-        blocks += _blocks(statements.glossed(added, known=result.remarks))
+        passages = with_derivation(_statement(subject), steps)
+    blocks: list[Block] = []
+    for passage in passages:
+        blocks += [Heading(passage.heading)] if passage.heading else []
+        blocks += _blocks(finished(passage))
     return blocks
 
 
-def _combination(formula: Formula, steps: bool, cases: bool) -> list[Block]:
-    """A short closed form stands alone, unless more is asked for."""
-    merged = merged_statement(formula)
-    blocks = _blocks(merged or composition_statement(formula))
-    for label, part in formula.quantity.parts.items() if steps or cases or not merged else ():
-        blocks += [Heading(title(part)), *part_introduction(formula, label)]
-        blocks += outline(part, steps=steps, cases=cases)
-    return blocks
-
-
-def _own_outline(statement: Statement, steps: bool) -> list[Block]:
-    result = statements.glossed(polished_steps(statement))
-    if not (steps and statement.derivation):
-        return _blocks(result)
-    derivation = Statement("Derivation", statement.derivation, statement.definitions)
-    return _derived(polished_steps(derivation), "Result", result)
-
-
-def _derived(derivation: Statement, heading: str, result: Statement) -> list[Block]:
-    """The result repeats no definition that the derivation has made a step of."""
-    made = {equation for step in derivation.steps for equation in step.equations}
-    own = {name: body for name, body in result.definitions.items() if (name, body) not in made}
-    ending = _blocks(replace(result, definitions=own))
-    return [Heading(derivation.title), *_blocks(derivation), Heading(heading), *ending]
+def _statement(subject: Chain | SelfStating) -> Statement:
+    return chain_statement(subject) if isinstance(subject, Chain) else subject.statement()
 
 
 def _blocks(statement: Statement) -> list[Block]:
@@ -105,14 +60,14 @@ def _blocks(statement: Statement) -> list[Block]:
     parts: list[Step | Conditions] = [*statement.steps]
     parts += [conditions] if conditions.items else []
     parts += statement.remarks
-    passages: list[list[Step | Conditions]] = []
+    paragraphs: list[list[Step | Conditions]] = []
     for part in parts:
-        if not passages or (isinstance(part, Step) and part.equations):
-            passages.append([])
-        passages[-1].append(part)
+        if not paragraphs or (isinstance(part, Step) and part.equations):
+            paragraphs.append([])
+        paragraphs[-1].append(part)
     blocks: list[Block] = []
     known: set[sp.Expr] = set()
-    for first, *rest in passages:
+    for first, *rest in paragraphs:
         displayed = first.equations if isinstance(first, Step) else ()
         known.update(lhs for lhs, _ in displayed)
         names: list[sp.Expr] = []

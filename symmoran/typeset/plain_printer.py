@@ -9,10 +9,10 @@ from sympy.printing.str import StrPrinter
 from symmoran.algebra.functions import Rising
 from symmoran.algebra.nodes import GammaQuotient, RootProduct, Row
 from symmoran.algebra.symbols import Label, Named, Spread
+from symmoran.formulas.stating.nodes import Avoids, Entry
 from symmoran.model.groups import GroupMean
 from symmoran.model.payoff_formulas import Listed
 from symmoran.text.digits import fraction_text
-from symmoran.typeset.nodes import Avoids, Entry
 from symmoran.typeset.notation import PLAIN_NOTATION, readable_name
 from symmoran.typeset.ordering import (
     ROOT_OF_MINUS_ONE,

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 import sympy as sp
 
-from symmoran.formulas.statement import Between
+from symmoran.formulas.stating.statement import Between
 from symmoran.text.spelling import listed
 from symmoran.typeset.blocks import Block, Conditions, Definitions, Heading
 from symmoran.typeset.breaking import Piece, break_lines

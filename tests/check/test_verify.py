@@ -16,8 +16,8 @@ from symmoran.check import chains, exact
 from symmoran.check.points import Point
 from symmoran.codegen.plans import closed
 from symmoran.formulas.derivation import Derivation
+from symmoran.formulas.stating import cases
 from symmoran.quantities.fixation import Fixation
-from symmoran.typeset import statements
 from tests.helpers.languages import targets_at_hand
 from tests.helpers.spoiling import spoil_evaluators, spoil_source
 
@@ -87,7 +87,7 @@ def test_exact_values_are_held_to_forty_digits(monkeypatch):
 
 
 def test_a_pole_that_the_printed_conditions_allow_is_found(monkeypatch):
-    monkeypatch.setattr(statements, "pole_conditions", lambda case: [])
+    monkeypatch.setattr(cases, "pole_conditions", lambda case: [])
     report = sm.verify(sm.stationary_ratio(sm.moran("1,b,3,1"), "paper"), targets=[])
     assert ("exact", "as printed: generic") in failed(report)
     assert failed_kinds(report) == {"exact"}

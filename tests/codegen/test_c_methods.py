@@ -166,7 +166,7 @@ def test_every_quantity(name, tmp_path):
     for size in (2500, 1e5, 1e12):
         rows[:, names.index("N")], rows[:, names.index("w")] = size, 50 / size
         np.testing.assert_allclose(function(rows)[:, 0], reference(*rows.T), 1e-8, floor)
-    for size in (20, 40_000) if own.quantity.axis is not None else ():
+    for size in (20, 40_000) if own.axis is not None else ():
         rows[:, names.index("N")], rows[:, names.index("w")], rows[:, -1] = size, 10 / size, 0
         np.testing.assert_allclose(function(rows, size + 1), reference(*rows.T[:-1]), 1e-8, 1e-13)
 

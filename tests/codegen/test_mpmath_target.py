@@ -24,7 +24,7 @@ def test_against_direct_products(group):
         evaluator = sm.lambdify(formula, "mpmath", log=log)
         found = [(x, float(evaluator(*arguments_of(x)))) for x in points if x.size <= 50]
         error, where = worst_error((x, value if log else x.log_of(value)) for x, value in found)
-        assert error <= ALLOWED, (formula.quantity, str(where))
+        assert error <= ALLOWED, (formula.title, str(where))
 
 
 def test_a_series_at_the_ends_meets_no_pole():

@@ -25,7 +25,7 @@ MEAN, TIME = sm.stationary_mean(MORAN), sm.fixation_time(MORAN)
 )
 def test_against_direct_products(target, group, tmp_path):
     results = zip(group(), worst_in(target, tmp_path, group()), strict=True)
-    assert [(f.quantity, str(x), error) for (f, _), (error, x) in results if error > ALLOWED] == []
+    assert [(f.title, str(x), error) for (f, _), (error, x) in results if error > ALLOWED] == []
 
 
 @cache

@@ -83,7 +83,7 @@ def of_every_rule():
         sm.weak_selection(sm.fixation_time(moran, "m", False)),
         sm.combine("x/y", x=sm.fixation_probability(fermi), y=sm.fixation_time(fermi, "m")),
     ]
-    sizes = {formula: SIZES if formula.quantity.is_exact else (2, 7, 60) for formula in formulas}
+    sizes = {formula: SIZES if formula.is_exact else (2, 7, 60) for formula in formulas}
     return [(formula, spread_points(formula, sizes[formula])) for formula in formulas]
 
 

@@ -9,8 +9,8 @@ import symmoran as sm
 
 ROOT = Path(__file__).parents[2]
 PACKAGE = ROOT / "symmoran"
-LAYERS = """errors text algebra model formulas quantities asymptotics strategies typeset codegen
-    check simulation solving plotting storage paper cli""".split()
+LAYERS = """errors text algebra model formulas quantities wrappers asymptotics strategies
+    typeset codegen check simulation solving plotting storage paper cli""".split()
 OTHERS_PRIVATE = {"_replace", "_make", "_asdict", "_exit", "_fields"}  # documented despite the _
 SYMPY_PRIVATE = {
     "_print",
@@ -75,6 +75,7 @@ def test_direct_products_share_nothing_with_the_algebra_or_the_generator():
     allowed += (
         "symmoran.algebra.precision.",
         "symmoran.formulas.formula.",
+        "symmoran.wrappers.power_series.PowerSeries",
         "symmoran.strategies.model.",
     )
     models = [PACKAGE / "model/interpreter.py", PACKAGE / "model/numeric.py"]

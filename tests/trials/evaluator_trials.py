@@ -34,7 +34,7 @@ def _formula(seed):
         formula = random_model(seed).build()
     except sm.SymmoranError:
         return None
-    return formula if formula.quantity.is_exact else None
+    return formula if formula.is_exact else None
 
 
 def _values(formula, rng, sizes, factors):
@@ -51,7 +51,7 @@ def against_references(seed):
     """The number of points inside the domain that agreed, or None for a model that is refused."""
     if (formula := _formula(seed)) is None:
         return None
-    rng, log = random.Random(seed), not formula.quantity.is_signed
+    rng, log = random.Random(seed), not formula.is_signed
     points = [Point(formula, _values(formula, rng, SIZES, (1, 1, 1, 2**-30, 64))) for _ in range(6)]
     for way in ("its own", "rescaled", "careful", "careful, five states at a time"):
         function = forced(formula, way, log)
@@ -78,7 +78,7 @@ def against_other_panels(seed):
 def _against_a_way(seed, trusted, ways, sizes):
     if (formula := _formula(seed)) is None or formula.chain.N.is_Integer:
         return None
-    rng, log, count = random.Random(seed), not formula.quantity.is_signed, 0
+    rng, log, count = random.Random(seed), not formula.is_signed, 0
     reference = forced(formula, trusted, log)
     for size in rng.choices(sizes, k=3):
         values = _values(formula, rng, [size], (1, 1, 1e-2, 30 / size, 1 / size, 1e-13, 64))

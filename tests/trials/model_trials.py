@@ -19,12 +19,10 @@ import sympy as sp
 import symmoran as sm
 from symmoran.check.printed import PrintedCase
 from symmoran.check.references import Numbers, true_value
-from symmoran.formulas.evaluation import put_states
-from symmoran.formulas.formula import Formula
+from symmoran.formulas.exact_values import put_states
 from symmoran.formulas.past_walls import has_moving_wall
 from symmoran.model.interpreter import long_decimals, to_decimal
 from symmoran.model.numeric import Inadmissible
-from symmoran.quantities.distribution import Distribution
 from tests.trials.random_models import random_model, random_values
 
 SECONDS = 30
@@ -54,7 +52,7 @@ def examine(seed):
 
 def check_point(formula, values, evaluator=None):
     """Compare every route to the value with direct products. False if those give no value."""
-    if not formula.quantity.is_exact:
+    if not formula.is_exact:
         values = values | {formula.chain.intensity: TINY}
     truth = _truth(formula, values)
     if truth is not None:
@@ -63,7 +61,7 @@ def check_point(formula, values, evaluator=None):
 
 
 def _truth(formula, values):
-    exact = formula if formula.quantity.is_exact else Formula(formula.chain, formula.quantity.inner)
+    exact = formula if formula.is_exact else formula.inner
     unseen = sp.Tuple(*formula.chain.constants.values()).free_symbols - values.keys()
     values = values | dict.fromkeys(unseen, Fraction(1))
     with long_decimals(200), contextlib.suppress(Inadmissible):
@@ -74,7 +72,7 @@ def _truth(formula, values):
 
 
 def _compare(formula, values, truth, evaluator):
-    order = getattr(formula.quantity, "order", 0)
+    order = getattr(formula, "order", 0)
     tolerance = Decimal(2) ** (-100 * order - 70)
     numbers = {symbol: sp.Rational(value) for symbol, value in values.items()}
     states = {symbol: numbers[symbol] for symbol in numbers if symbol.name in ("j", "k")}
@@ -101,7 +99,7 @@ def _compare(formula, values, truth, evaluator):
         check("lambdify", sp.sympify(float(found)), Decimal("1e-10"))
     size = formula.chain.N.xreplace(numbers)
     is_inside = all(0 < state.xreplace(numbers) < size for state in formula.states)
-    is_whole_axis = isinstance(formula.quantity, Distribution)
+    is_whole_axis = formula.name == "distribution" and formula.is_exact
     for case in formula.cases if is_inside or is_whole_axis else ():
         if not case.expr.has(sp.hyper) and substituted(case.holds) == sp.true:
             check(f"the case {case.name!r}", substituted(case.expr))

@@ -12,6 +12,9 @@ from symmoran.check.proofs.subject import PROOFS, NothingToProve, Subject
 from symmoran.check.report import Check, Row, Skip
 from symmoran.errors import TooLargeError, limits
 from symmoran.formulas.case import Case
+from symmoran.formulas.derived import Derived
+from symmoran.formulas.derived_case import DerivedCase
+from symmoran.formulas.exact_formula import ExactFormula
 from symmoran.formulas.formula import Formula
 from symmoran.quantities.ratio import Ratio
 
@@ -20,22 +23,25 @@ __all__ = ["PROOFS", "passage", "proofs", "prove", "stationary"]
 
 def proofs(formula: Formula) -> Iterator[Row]:
     """One row for each case of a quantity of one chain, or of its series."""
-    quantity = formula.quantity
+    assert isinstance(formula, Derived)
+    quantity = formula.derivation.quantity
     yield from (prove(case.name, case) for case in formula.cases)
-    if isinstance(quantity, Ratio):  # forms that start alike and take the same step are equal
+    # Forms that start alike and take the same step are equal.
+    if isinstance(quantity, Ratio) and formula.is_exact:
         for form in sorted({"gamma", "pochhammer", "paper"} - {quantity.form}):
-            other = Formula(formula.chain, replace(quantity, form=form))
+            other = ExactFormula(formula.chain, replace(quantity, form=form))
             yield prove(f"equal to the {form} form", other.cases[0])
 
 
 def prove(name: str, case: Case) -> Row:
     """The row for one case. It fails if its quantity has no proof, or the proof does not hold."""
-    if case.context.quantity.name not in PROOFS:
+    assert isinstance(case, DerivedCase)
+    if case.quantity.name not in PROOFS:
         return Check("proof", name, False, "this quantity has no proof")
-    proof = PROOFS[case.context.quantity.name]
+    proof = PROOFS[case.quantity.name]
     try:
         with Budget(limits.ALGEBRA_WORK).applied():
-            holds = proof.holds(Subject(case.context, case.form))
+            holds = proof.holds(Subject(case, case.context, case.form))
     except passage.Unproved:
         holds = False
     except NothingToProve as reason:

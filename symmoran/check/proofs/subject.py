@@ -24,10 +24,10 @@ from symmoran.check.proofs.stretches import (
 from symmoran.check.proofs.summation import MOST_TERMS, ClosingReduction
 from symmoran.check.registry import Registry
 from symmoran.formulas.context import Context, NeedsNumberForN, model_functions
+from symmoran.formulas.derived_case import DerivedCase
 from symmoran.formulas.quantity import Quantity
 from symmoran.formulas.records import Form
 from symmoran.formulas.stepwise import Stepwise
-from symmoran.quantities.wrappers.series import WeakSelection
 
 INFINITE = sp.Dummy("infinite")  # in place of oo, which SymPy cannot subtract from itself
 _LARGE = sp.Integer(10**30)
@@ -67,14 +67,12 @@ class Subject:
     For a series, `quantity` is the one that it expands, and identities hold up to its `order`.
     """
 
-    def __init__(self, context: Context, form: Form) -> None:
+    def __init__(self, case: DerivedCase, context: Context, form: Form) -> None:
         if form.shown.has(Stepwise):
             raise NothingToProve("no closed form is shown, only the equations that define it")
         self._context, self.chain, self.size = context, context.chain, context.size
         self.quantity: Any = context.quantity
-        self.order: int | None = None
-        if isinstance(context.quantity, WeakSelection):
-            self.quantity, self.order = context.quantity.inner, context.quantity.order
+        self._case, self.order = case, case.order
         definitions = model_functions(self.chain) | form.definitions
         expr = _with_own_indices(multiplied_out(inline(form.shown, definitions)))
         self.expr = expr.xreplace({sp.oo: INFINITE})
@@ -82,14 +80,8 @@ class Subject:
 
     def related(self, quantity: Quantity) -> "Subject":
         """Another form of the same chain, for use in a proof. It is not trusted until proved."""
-        context = Context(
-            self.chain,
-            quantity if self.order is None else WeakSelection(quantity, self.order),
-            closes_products=self._context.closes_products,
-            is_special=self._context.is_special,
-        )
         try:
-            return Subject(context, context.quantity.derive(context))
+            return Subject(self._case, *self._case.derive_alike(quantity))
         except (NoProduct, NeedsNumberForN):
             raise NothingToProve("a formula that the proof needs has no closed form") from None
 

@@ -1,7 +1,7 @@
 """A combination: its expression, with the true values of its parts put in."""
 
 from decimal import Decimal
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from symmoran.check.references.direct import ZERO
 from symmoran.check.references.lookup import REFERENCES, Numbers, Truth, true_value
@@ -16,9 +16,8 @@ _NUDGE = Decimal("1e-30")
 @REFERENCES.register("combination")
 def combination(formula: "Formula", numbers: Numbers) -> Truth:
     """Each part's own error reaches the result, as far as the expression passes it on."""
-    quantity: Any = formula.quantity
-    function = compiled(quantity.expression)
-    parts = {label: true_value(part, numbers) for label, part in quantity.parts.items()}
+    function = compiled(formula.expression)
+    parts = {label: true_value(part, numbers) for label, part in formula.parts.items()}
     scope = {**numbers.values, **{label: part.value for label, part in parts.items()}}
     value = function(scope)
     if not value.is_finite():
@@ -29,6 +28,6 @@ def combination(formula: "Formula", numbers: Numbers) -> Truth:
         if size and size.is_finite():
             change = abs(function(scope | {label: part.value + _NUDGE * size}) - value) / _NUDGE
             passed_on += change * (1 + abs(size.ln()))
-    if quantity.is_signed:
+    if formula.is_signed:
         return Truth(value, scale=abs(value) + passed_on)
     return Truth(value, inherited=passed_on / value if value else ZERO)

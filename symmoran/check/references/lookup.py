@@ -2,12 +2,12 @@
 
 from collections.abc import Callable, Mapping
 from decimal import Decimal
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import sympy as sp
 
 from symmoran.check.references.direct import ZERO, Direct
-from symmoran.check.registry import Registry, key_of
+from symmoran.check.registry import Registry
 from symmoran.model.interpreter import compiled
 from symmoran.model.numeric import Inadmissible
 
@@ -33,13 +33,13 @@ class Truth(NamedTuple):
     inherited: Decimal = ZERO
 
 
-Reference = Callable[["Formula", Numbers], Truth]  # it raises Inadmissible outside the domain
+Reference = Callable[[Any, Numbers], Truth]  # it raises Inadmissible outside the domain
 REFERENCES: Registry[Reference] = Registry("direct reference")
 
 
 def true_value(formula: "Formula", numbers: Numbers) -> Truth:
-    """The value of any formula, by the reference of its quantity."""
-    return REFERENCES[key_of(formula.quantity)](formula, numbers)
+    """The value of any formula, by the reference of its quantity or of the wrapper around it."""
+    return REFERENCES[getattr(formula, "constructor", formula.name)](formula, numbers)
 
 
 def reference_for(name: str) -> Callable[[Callable], Callable]:
@@ -50,7 +50,7 @@ def reference_for(name: str) -> Callable[[Callable], Callable]:
 
     def enter(function: Callable[..., Decimal | Truth]) -> Callable:
         @REFERENCES.register(name)
-        def reference(formula: "Formula", numbers: Numbers) -> Truth:
+        def reference(formula: Any, numbers: Numbers) -> Truth:
             chain, quantity = Direct(formula.chain, *numbers), formula.quantity
             states = states_of(formula, chain)
             if not numbers.nudges:

@@ -5,28 +5,26 @@ The polynomial through those values has the series' coefficients, up to the size
 
 from decimal import Decimal
 from math import prod
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from symmoran.check.references.direct import NAN, ZERO
 from symmoran.check.references.lookup import REFERENCES, Numbers, Truth, true_value
 from symmoran.model.interpreter import long_decimals
 
 if TYPE_CHECKING:
-    from symmoran.formulas.formula import Formula
+    from symmoran.wrappers.power_series import PowerSeries
 
 _STEP_DIGITS = 100  # each difference of neighbouring values cancels this many
 _STEP, _NOISE = Decimal(10) ** -_STEP_DIGITS, Decimal("1e-55")
 
 
 @REFERENCES.register("weak_selection")
-def series(formula: "Formula", numbers: Numbers) -> Truth:
+def series(formula: "PowerSeries", numbers: Numbers) -> Truth:
     """A signed result, with one term for each power of the intensity."""
-    quantity: Any = formula.quantity
-    intensity = formula.chain.intensity
-    exact = type(formula)(formula.chain, quantity.inner)
+    intensity, exact = formula.intensity, formula.inner
     unseen = dict.fromkeys(exact.arguments, Decimal(1))  # as the payoffs are at order 0
-    with long_decimals(_STEP_DIGITS * (quantity.order + 2)):
-        nodes = [_STEP * (n + 1) for n in range(quantity.order + 1)]
+    with long_decimals(_STEP_DIGITS * (formula.order + 2)):
+        nodes = [_STEP * (n + 1) for n in range(formula.order + 1)]
         at_nodes = [{**unseen, **numbers.values, intensity: node} for node in nodes]
         values = [true_value(exact, Numbers(own, numbers.nudges)).value for own in at_nodes]
         if not all(value.is_finite() for value in values):

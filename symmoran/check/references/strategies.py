@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from decimal import Decimal, getcontext
 from functools import lru_cache
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 
@@ -72,7 +72,6 @@ def _reached_from_all(rates: Matrix) -> list[int]:
 
 
 @REFERENCES.register("abundance")
-def abundance(formula: "Formula", numbers: Numbers) -> Truth:
+def abundance(formula: Any, numbers: Numbers) -> Truth:
     """One strategy's share, as a part of a combination."""
-    quantity = formula.quantity
-    return Truth(shares(invasions(quantity.model, numbers))[quantity.strategy])  # type: ignore[attr-defined]
+    return Truth(shares(invasions(formula.model, numbers))[formula.strategy])

@@ -22,7 +22,7 @@ from symmoran.formulas.recurrences import DOWN, INVERSE_ODDS, UP, Previous, Read
 
 def is_weight_ratio(formula: Formula) -> bool:
     """Whether the numerics are the product of T+(i - 1)/T-(i) from one state to another."""
-    numerics, states = formula.numerics, [state.label for state in formula.quantity.states]
+    numerics, states = formula.numerics, [state.label for state in formula.named_states]
     if len(states) != 2 or [len(sweep.recurrences) for sweep in numerics.sweeps] != [2]:
         return False
     (sweep,) = numerics.sweeps

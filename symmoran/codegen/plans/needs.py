@@ -19,7 +19,7 @@ class Needs:
         self.long_runs = self.may_pass(PLAIN_RUN)
         self.sweeps = self.for_any(lambda own: own.course.legs)
         self.axis = plan.has_axis and plan in self.swept
-        is_positive = not plan.formula.quantity.is_signed
+        is_positive = not plan.formula.is_signed
         self.interpolation = self.axis and self.panels and self.sweeps and is_positive
         self.ends = self.for_any(lambda own: own.has_ends)
         self.state_checks = self.for_any(lambda own: own.checks_states)

@@ -38,11 +38,11 @@ class Plan:
         self.name = name  # of a part, unique in the whole; empty for the formula that was asked for
         self.log = output is Output.LOG
         self.arguments = formula.arguments
-        self.margins = formula.quantity.margins(self.chain)
-        self.has_axis = formula.quantity.axis is not None
+        self.margins = formula.margins
+        self.has_axis = formula.axis is not None
         self.code = Lowering(self.chain)
         self._subroutines = Subroutines(self.chain, name)
-        self.state_names = tuple(state.label.name for state in formula.quantity.states)
+        self.state_names = tuple(state.label.name for state in formula.named_states)
         self.states = tuple(map(self.code.of_arguments, formula.states))  # from the arguments
 
     @property
@@ -55,7 +55,7 @@ class Plan:
         """Each takes its own `arguments`, and `value` reads its result under `part_labels`."""
         return {
             label: Plan(part, Output.SCALED, f"{self.name}_{n}" if self.name else f"part_{n}")
-            for n, (label, part) in enumerate(self.formula.numerics.parts.items(), 1)
+            for n, (label, part) in enumerate(self.formula.operands.items(), 1)
         }
 
     @property
@@ -88,7 +88,7 @@ class Plan:
         """The arguments that are states and nothing else."""
         own = set(self.arguments) - set(self.formula.parameters)
         return {
-            state.value: state.label for state in self.formula.quantity.states if state.value in own
+            state.value: state.label for state in self.formula.named_states if state.value in own
         }
 
     @cached_property
@@ -183,7 +183,7 @@ class Plan:
             if i in self.parameters:  # the user's name for a start, and not our state
                 renames[i] = code.define("given_i", i)
             scope = Scope(code, self._subroutines)
-            exits, results = stated_values(scope, self.formula.numerics, self.output, renames)
+            exits, results = stated_values(scope, self.formula, self.output, renames)
         lines = {name: line for name, line in code.varying.items() if name not in given}
         lines |= {name: Line(name, value) for name, value in zip(self.output.names, results)}
         return Block.of(lines, self.output.names, [outside, *exits])
@@ -240,7 +240,7 @@ class Plan:
             is_needed = self.formula.uses_mutation and is_only_way
             tests.append(compare(rate, ">" if is_needed else ">=", 0))
             tests += [compare(rate, "<=", 1)] if chain.is_bounded else []
-        if self.formula.quantity.is_series:
+        if not self.formula.needs_valid_rates:
             return tests
         for mantissa, exponent in self.rates.ends if chain.mu is None else ():
             tests.append(compare(mantissa, ">=", 0))

@@ -25,7 +25,7 @@ from symmoran.codegen.lowering.nodes import (
 from symmoran.codegen.lowering.rates import StateRates
 from symmoran.codegen.lowering.subroutines import Scope
 from symmoran.codegen.plans.closed import ClosedRatio
-from symmoran.formulas.recurrences import Numerics
+from symmoran.formulas.formula import Formula
 
 RESULT, EXPONENT = Label("result"), Label("result_exponent")
 
@@ -82,11 +82,11 @@ def closed_ratio(
 
 
 def stated_values(
-    scope: Scope, numerics: Numerics, output: Output, renames: dict[sp.Expr, sp.Expr]
+    scope: Scope, formula: Formula, output: Output, renames: dict[sp.Expr, sp.Expr]
 ) -> tuple[list[Exit], tuple[sp.Expr, ...]]:
     """The exits and the results for outcomes that are made of symbols, states and parts."""
     code = scope.code
-    for part in numerics.parts:
+    for part in formula.operands:
         mantissa, exponent = part_labels(part)
         renames = renames | {part: mantissa * sp.exp(exponent)}
 
@@ -103,20 +103,20 @@ def stated_values(
         lowered = output.of(*inner.parts(value.value))
         return tuple(scope.subroutines.call(inner.subroutine(value.title, x)) for x in lowered)
 
-    *exceptions, last = numerics.outcomes
+    *exceptions, last = formula.numerics.outcomes
     exits = [
         Exit(scope.condition(prepared(x.condition)), results(x.value), isinstance(x.value, Apart))
         for x in exceptions
     ]
-    is_known = _are_compared_parts_known(numerics)
+    is_known = _are_compared_parts_known(formula)
     return exits, tuple(Where.of(is_known, x, NAN) for x in results(last.value))
 
 
-def _are_compared_parts_known(numerics: Numerics) -> sp.Basic:
+def _are_compared_parts_known(formula: Formula) -> sp.Basic:
     """A comparison with NaN fails, and would so choose an answer where there is none."""
-    choices = sp.Tuple(*[x for outcome in numerics.outcomes for x in outcome[:2]])
+    choices = sp.Tuple(*[x for outcome in formula.numerics.outcomes for x in outcome[:2]])
     choices = sp.Tuple(*choices.atoms(sp.Rel, sp.Min, sp.Max))
-    mantissas = [part_labels(part)[0] for part in numerics.parts if choices.has(part)]
+    mantissas = [part_labels(part)[0] for part in formula.operands if choices.has(part)]
     return AllOf.of(*[compare(Magnitude(x), ">=", 0) for x in mantissas])
 
 

@@ -19,11 +19,10 @@ from symmoran.codegen.lowering.subroutines import Scope, Subroutines
 from symmoran.codegen.plans.plan import Plan
 from symmoran.codegen.plans.pointwise import RESULT, Output, part_labels, stated_values
 from symmoran.errors import SymmoranError
-from symmoran.formulas.formula import Formula
-from symmoran.strategies.quantities import Abundance, OfStrategies
+from symmoran.formulas.formula import WHOLE, Formula
+from symmoran.strategies.method import AllPairs
 
 _COLUMNS = 92
-_SHARE = Label("share")
 
 
 class Slot(NamedTuple):
@@ -34,64 +33,45 @@ class Slot(NamedTuple):
     alike: int
 
 
-def needs_strategy_plan(formula: Formula) -> bool:
-    """For all entries at once, or for any expression in the exact abundances of one model."""
-    if formula.quantity.shape:
-        return True
-    parts = [part.quantity for part in formula.quantity.parts.values()] or [formula.quantity]
-    models = {part.model if isinstance(part, Abundance) else None for part in parts}
-    return len(models) == 1 and None not in models
-
-
 class StrategyPlan:
     """For an exact quantity the table holds the payoffs, and for a series the results."""
 
     has_axis, is_pointwise = False, False
 
-    def __init__(self, formula: Formula, log: bool) -> None:
-        self.formula, self.log, self.arguments = formula, log, formula.arguments
-        first = next(iter(formula.quantity.parts.values()), formula).quantity
-        assert isinstance(first, OfStrategies)
-        self.model, self.shape = first.model, formula.quantity.shape
+    def __init__(self, method: AllPairs, formula: Formula, log: bool) -> None:
+        self.method, self.formula, self.log = method, formula, log
+        self.model, self.shape, self.arguments = method.model, formula.shape, formula.arguments
         self.count, self.width = len(self.model.names), math.prod(self.shape)
         self.depth = self.model.payoffs.players - 1
-        self.kernel = Plan(self.model.pair_formula, Output.LOG) if first.is_exact else None
-        self.balances = isinstance(first, Abundance)
-
-    @cached_property
-    def _shares_by_label(self) -> tuple[sp.Expr, dict[Label, int]]:
-        """A single value as an expression, and the strategy whose share each label stands for."""
-        quantity = self.formula.quantity
-        parts = quantity.parts or {_SHARE: self.formula}
-        strategies = {label: part.quantity.keywords["strategy"] for label, part in parts.items()}
-        return (self.formula.numerics.outcomes[0].value if quantity.parts else _SHARE), strategies
+        self.kernel = None if method.entries else Plan(self.model.pair_formula, Output.LOG)
+        self.balances = method.balances
 
     @property
     def shares_read(self) -> list[int]:
         """The strategies that a single value depends on."""
-        return list(self._shares_by_label[1].values())
+        return list(self.method.strategies.values())
 
     @property
     def single_value(self) -> sp.Expr:
         """In the arguments, and in `share0`, `share1` and so on."""
-        expr, strategies = self._shares_by_label
-        return expr.xreplace({x: Label(f"share{index}") for x, index in strategies.items()})
+        shares = {x: Label(f"share{index}") for x, index in self.method.strategies.items()}
+        return self.method.expression.xreplace(shares)
 
     @cached_property
     def single_block(self) -> Block:
         """From the arguments and `log_share_0`, `log_share_1` and so on to a single `result`."""
-        (expr, strategies), code = self._shares_by_label, Lowering(self.formula.chain)
+        strategies, code = self.method.strategies, Lowering(self.formula.chain)
         logs = {label: Label(f"log_share_{index}") for label, index in strategies.items()}
         output = Output.LOG if self.log else Output.VALUE
-        if expr == _SHARE:
-            (result,) = output.of(1, logs[_SHARE])
+        if WHOLE in strategies:
+            (result,) = output.of(1, logs[WHOLE])
         else:
             for label, logarithm in logs.items():
                 is_finite = compare(logarithm, ">", -INFINITY)
                 split = Where(is_finite, 1, Exp(logarithm)), Where(is_finite, logarithm, 0)
                 code.varying |= {x: Line(x, value) for x, value in zip(part_labels(label), split)}
             scope = Scope(code, Subroutines(self.formula.chain, ""))
-            _, (result,) = stated_values(scope, self.formula.numerics, output, {})
+            _, (result,) = stated_values(scope, self.formula, output, {})
         return Block.of(code.fixed | code.varying | {RESULT: Line(RESULT, result)}, [RESULT])
 
     @cached_property
@@ -99,7 +79,7 @@ class StrategyPlan:
         """The table, flat."""
         if self.kernel:
             return [payoff for _, payoff in self.model.payoffs.entries()]
-        return list(sp.flatten(self.formula.expr))
+        return list(self.method.entries)
 
     def numbers(self, spell: Callable[[sp.Expr], str] | None = None, exact: bool = False) -> str:
         """The table as lines, by default of doubles. Unless `exact`, a `computed` entry is 0."""

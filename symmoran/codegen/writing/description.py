@@ -29,7 +29,7 @@ def description_of(
 
     model = plain_lines(outline(formula.chain), PlainPrinter(spell=spell), _COLUMNS)
     try:
-        printer = PlainPrinter(formula.derivation.renames, spell)
+        printer = PlainPrinter(formula.renames, spell)
         result = plain_lines(outline(formula), printer, _COLUMNS)
     except TooLargeError:
         result = []
@@ -37,7 +37,7 @@ def description_of(
     for lines in (result, model):
         parts += ["\n".join(lines)] if 0 < len(lines) <= _LONGEST_FORMULA else []
     notes = [target.outside_domain]
-    if formula.quantity.is_exact:
+    if formula.is_exact:
         notes.append("Degenerate games and blocked steps need no separate formula.")
     for symbol, name in names.items():
         if name != symbol.name:

@@ -35,7 +35,7 @@ def write_source(
 ) -> Source:
     """The file for a plan. Without `describe` it has no formula in its docstring, and is quick."""
     stand_ins = {symbol: f"{_STAND_IN}{n}" for n, symbol in enumerate(plan.arguments)}
-    usual = target.spell("log_" * plan.log + plan.formula.quantity.function_name)
+    usual = target.spell("log_" * plan.log + plan.formula.function_name)
     text = _render(plan, target, usual if name is None else "main", stand_ins, "")
     draft = re.sub(target.not_code, "", text, flags=re.S)
     function = usual if name is None else _checked_name(target, name, draft)
@@ -75,7 +75,8 @@ def _render(
     }
     if isinstance(plan, StrategyPlan):
         kernel = _kernel(plan, target, function)
-        text = render(target.package, "strategies.jinja", plan=plan, kernel=kernel, **context)
+        template = f"{plan.method.name}.jinja"
+        text = render(target.package, template, plan=plan, kernel=kernel, **context)
     else:
         text = render(
             target.package,

@@ -8,8 +8,9 @@ import sympy as sp
 from symmoran.algebra.symbols import Label
 from symmoran.errors import ArgumentError, SymmoranError, choose, limits
 from symmoran.formulas.context import Context
-from symmoran.formulas.formula import expect_chain
-from symmoran.formulas.quantity import Margins, Quantity, State
+from symmoran.formulas.exact_formula import expect_chain
+from symmoran.formulas.quantity import Quantity
+from symmoran.formulas.states import Margins, State
 from symmoran.model.chain import SIZE, Chain
 from symmoran.model.own_rates import warn_if_an_end_reflects
 from symmoran.model.values import read_count

@@ -8,8 +8,8 @@ from symmoran.algebra.products import inverse_odds_product
 from symmoran.algebra.sums import Summed, relative_weight
 from symmoran.algebra.symbols import at, i, j, k, named
 from symmoran.formulas.context import T_MINUS, T_PLUS, Context
+from symmoran.formulas.definition import QuantityDefinition
 from symmoran.formulas.equations import FIXATION_STEP
-from symmoran.formulas.quantity import Quantity
 from symmoran.formulas.records import Equation, Form, Step
 from symmoran.quantities.shared.runs import Piece, by_cases, has_special_cases, open_products
 
@@ -26,7 +26,7 @@ def is_below_barrier(context: Context, state: sp.Expr) -> sp.Basic:
     return sp.And(state <= lowest, is_interior)
 
 
-def above_barrier(state: sp.Expr, quantity: Quantity) -> list[Step]:
+def above_barrier(state: sp.Expr, quantity: QuantityDefinition) -> list[Step]:
     """A remark on a barrier above 0, which a formula's free states must lie above."""
     text = "No step leads up from state {}, so the mutant is lost once it gets there."
     if any(own.value.free_symbols for own in quantity.states):

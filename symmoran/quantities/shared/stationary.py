@@ -10,8 +10,8 @@ from symmoran.errors import SymmoranError
 from symmoran.formulas.context import Context
 from symmoran.formulas.equations import BALANCE, found_stepwise
 from symmoran.formulas.exact import ExactRun
-from symmoran.formulas.quantity import Exceptions, Quantity
-from symmoran.formulas.records import Form, Step
+from symmoran.formulas.quantity import Quantity
+from symmoran.formulas.records import Exceptions, Form, Step
 from symmoran.model.chain import Chain
 from symmoran.quantities.shared.support import find_support
 from symmoran.quantities.shared.weights import Weights

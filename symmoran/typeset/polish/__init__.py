@@ -2,13 +2,10 @@
 
 from collections.abc import Collection
 from dataclasses import replace
-from typing import NamedTuple
 
 import sympy as sp
 
-from symmoran.formulas.statement import Statement
-from symmoran.model.game import Game
-from symmoran.typeset.definitions import Meanings
+from symmoran.formulas.stating.statement import Setting, Statement
 from symmoran.typeset.polish import conditions, inlining, naming
 from symmoran.typeset.polish.groups import with_sums_over_groups
 from symmoran.typeset.polish.habits import as_usually_written
@@ -21,17 +18,6 @@ from symmoran.typeset.polish.rewriting import (
 )
 
 _WORTH_A_SUM = 1.6  # times the length
-
-
-class Setting(NamedTuple):
-    """What the rules need to know of where a statement comes from."""
-
-    size: sp.Expr = sp.Symbol("N")
-    model: Meanings = {}  # the payoffs, the fitnesses and the rates
-    roots: Collection[sp.Expr] = ()
-    keeps_roots: bool = False  # even a trivial one keeps its name
-    is_exact: bool = False
-    game: Game | None = None
 
 
 def polished(statement: Statement, setting: Setting) -> Statement:

@@ -9,8 +9,9 @@ import sympy as sp
 from symmoran.algebra.field import Field
 from symmoran.algebra.nodes import RootProduct, multiplied_out
 from symmoran.algebra.symbols import Label, by_name, i, inline, j, k
-from symmoran.formulas.statement import Between, Statement
-from symmoran.typeset.polish.rewriting import length, shown
+from symmoran.formulas.stating.length import length
+from symmoran.formulas.stating.statement import Between, Statement
+from symmoran.typeset.polish.rewriting import shown
 
 _Bound = sp.Ge | sp.Gt | sp.Le | sp.Lt
 _PROBED_SIZE = 13

@@ -8,7 +8,8 @@ import sympy as sp
 from symmoran.algebra.field import Field, tidy
 from symmoran.algebra.symbols import Label, Spread, by_name, inline
 from symmoran.errors import TooLargeError
-from symmoran.typeset.polish.rewriting import is_arithmetic, length, multiplied, rebuilt
+from symmoran.formulas.stating.length import length
+from symmoran.typeset.polish.rewriting import is_arithmetic, multiplied, rebuilt
 
 _LONGEST_TO_REWRITE = 20_000
 _FIXED = sp.S.Zero, sp.S.One, sp.Rational(2, 7)  # the first is the quickest, but may be a pole

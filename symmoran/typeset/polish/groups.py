@@ -10,9 +10,9 @@ from symmoran.algebra.field import Field, tidy
 from symmoran.algebra.nodes import FiniteSum, Terms
 from symmoran.algebra.symbols import Label, Named
 from symmoran.formulas.records import Step
-from symmoran.formulas.statement import Statement
+from symmoran.formulas.stating.nodes import Entry
+from symmoran.formulas.stating.statement import Statement
 from symmoran.model.game import Game
-from symmoran.typeset.nodes import Entry
 from symmoran.typeset.polish.habits import turned
 from symmoran.typeset.polish.rewriting import (
     changed,

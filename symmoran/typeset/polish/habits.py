@@ -8,8 +8,9 @@ import sympy as sp
 from symmoran.algebra.field import tidy
 from symmoran.algebra.nodes import Row, Terms
 from symmoran.algebra.symbols import by_name, i, j, k
+from symmoran.formulas.stating.length import length
 from symmoran.typeset.ordering import as_fraction, by_rank, split_sign
-from symmoran.typeset.polish.rewriting import from_the_leaves, length, multiplied, rebuilt
+from symmoran.typeset.polish.rewriting import from_the_leaves, multiplied, rebuilt
 
 _LONGEST_MIXTURE = 60
 _FEWEST_COLLECTED = 3  # terms

@@ -11,13 +11,13 @@ from symmoran.algebra.field import tidy
 from symmoran.algebra.nodes import Row, Terms
 from symmoran.algebra.symbols import Label, Named, inline, is_function
 from symmoran.formulas.records import Equation
-from symmoran.formulas.statement import Statement
-from symmoran.typeset.definitions import Meanings, needed_names, uses
+from symmoran.formulas.stating.definitions import Meanings, needed_names, uses
+from symmoran.formulas.stating.length import length
+from symmoran.formulas.stating.statement import Statement
 from symmoran.typeset.polish.rewriting import (
     CLEARLY_SHORTER,
     changed_throughout,
     from_the_leaves,
-    length,
     multiplied,
     shown,
     stated,

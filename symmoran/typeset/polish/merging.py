@@ -11,16 +11,16 @@ from symmoran.algebra.functions import Rising
 from symmoran.algebra.nodes import Row, Terms
 from symmoran.algebra.symbols import Named, by_name, is_function, put
 from symmoran.errors import TooLargeError
-from symmoran.formulas.statement import Statement
-from symmoran.typeset.definitions import Meanings
-from symmoran.typeset.nodes import REMAINDER
+from symmoran.formulas.stating.definitions import Meanings
+from symmoran.formulas.stating.length import length
+from symmoran.formulas.stating.nodes import REMAINDER
+from symmoran.formulas.stating.statement import Statement
 from symmoran.typeset.polish.rewriting import (
     CLEARLY_SHORTER,
     Change,
     changed,
     from_the_leaves,
     is_arithmetic,
-    length,
     multiplied,
     rebuilt,
     shown,

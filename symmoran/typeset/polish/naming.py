@@ -12,18 +12,18 @@ from symmoran.algebra.nodes import Row, Terms
 from symmoran.algebra.roots import Names
 from symmoran.algebra.symbols import Label, Named, Spread, i, j, k, named
 from symmoran.formulas.records import Step
-from symmoran.formulas.statement import Statement
+from symmoran.formulas.stating.definitions import Meanings
+from symmoran.formulas.stating.length import length
+from symmoran.formulas.stating.nodes import Avoids
+from symmoran.formulas.stating.statement import Statement
 from symmoran.model.groups import GroupMean
 from symmoran.model.payoff_formulas import MEETS
-from symmoran.typeset.definitions import Meanings
-from symmoran.typeset.nodes import Avoids
 from symmoran.typeset.ordering import split_sign
 from symmoran.typeset.polish.coordinates import Coordinates
 from symmoran.typeset.polish.rewriting import (
     changed,
     free_names,
     from_the_leaves,
-    length,
     shown,
     total_length,
     without_unused,

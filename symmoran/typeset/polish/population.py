@@ -9,8 +9,9 @@ from symmoran.algebra.field import tidy
 from symmoran.algebra.nodes import Held
 from symmoran.algebra.symbols import Named
 from symmoran.formulas.records import Equation
-from symmoran.formulas.statement import Statement
-from symmoran.typeset.polish.rewriting import changed_throughout, length, rebuilt
+from symmoran.formulas.stating.length import length
+from symmoran.formulas.stating.statement import Statement
+from symmoran.typeset.polish.rewriting import changed_throughout, rebuilt
 
 _LONGEST_TO_TIDY = 400
 _WORKED_OUT = (sp.gamma, sp.factorial, sp.binomial, sp.rf, sp.beta, sp.harmonic)

@@ -8,34 +8,18 @@ import sympy as sp
 
 from symmoran.algebra.nodes import Row, Terms
 from symmoran.algebra.roots import Names
-from symmoran.algebra.symbols import Named, Spread, i, j, k
+from symmoran.algebra.symbols import i, j, k
 from symmoran.formulas.records import Equation, Step
-from symmoran.formulas.statement import Between, Statement
-from symmoran.typeset.definitions import needed_names
-from symmoran.typeset.nodes import Entry
-from symmoran.typeset.ordering import is_sum, product_of
+from symmoran.formulas.stating.definitions import needed_names
+from symmoran.formulas.stating.length import length
+from symmoran.formulas.stating.statement import Between, Statement
+from symmoran.typeset.ordering import product_of
 
 Change = Callable[[sp.Basic], sp.Basic]
 CLEARLY_SHORTER = 0.85  # of the length; a smaller gain is not worth losing the way it was written
 
 
 @lru_cache(maxsize=8192)
-def length(expr: sp.Basic) -> int:
-    """About how many signs it takes to write, with a pair of brackets as one."""
-    if expr.is_Rational:
-        return sum(1 + part.bit_length() // 7 for part in (expr.p, expr.q)) - (expr.q == 1)
-    if expr.is_Atom or isinstance(expr, Spread):
-        return 1
-    if isinstance(expr, Entry):
-        return 2
-    if isinstance(expr, Named):
-        return 1 + length(expr.state)
-    parts = sum(length(argument) for argument in expr.args if argument != -1 or is_sum(expr))
-    if is_sum(expr):
-        return parts + len(expr.args)
-    return parts if isinstance(expr, sp.Mul | sp.Pow | Row | sp.Tuple) else parts + 2
-
-
 def is_arithmetic(expr: sp.Basic) -> bool:
     """Whether it is a sum, a product or a whole power."""
     return expr.is_Add or expr.is_Mul or (expr.is_Pow and expr.exp.is_Integer)

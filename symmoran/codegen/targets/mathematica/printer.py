@@ -17,7 +17,7 @@ from symmoran.codegen.lowering.chain import STATE
 from symmoran.codegen.plans.plan import Plan
 from symmoran.codegen.plans.visiting import Entry, Visit, Visiting, last
 from symmoran.codegen.writing.printer import Printer, broken
-from symmoran.formulas.context import Context
+from symmoran.formulas.context import chain_rates
 from symmoran.formulas.exact_rates import Rates
 from symmoran.formulas.formula import Formula
 from symmoran.formulas.recurrences import DOWN, UP
@@ -131,7 +131,10 @@ class WolframPrinter(Printer):
     def rates_of(self, plan: Plan) -> Rates:
         """The rates of the walk, in the iterator."""
         formula = plan.formula
-        return Rates(*at(sp.Tuple(*Context(formula.chain, formula.quantity).rates), STATE))
+        rates = chain_rates(
+            formula.chain, uses_ends=formula.needs_end_rates, is_absorbing=formula.is_absorbing
+        )
+        return Rates(*at(sp.Tuple(*rates), STATE))
 
     def has_walls(self, plan: Plan) -> bool:
         """Whether a rate may be written negative past a wall, where it counts as zero."""
@@ -148,7 +151,7 @@ class WolframPrinter(Printer):
     def with_states(self, plan: Plan) -> "WolframPrinter":
         """A printer for the walk, whose states must not hide arguments of the same names."""
         inner = copy.copy(self)
-        states = plan.formula.quantity.states
+        states = plan.formula.named_states
         inner.names = {**self.names, **{x.label: f"{self.name(x.label)}State" for x in states}}
         return inner
 

@@ -6,27 +6,27 @@ import sympy as sp
 
 from symmoran.algebra.field import tidy
 from symmoran.algebra.symbols import i, j, k
-from symmoran.formulas.case import Case
-from symmoran.typeset.definitions import needed_names
-from symmoran.typeset.nodes import Avoids
-from symmoran.typeset.ordering import split_sign
+from symmoran.formulas.derived_case import DerivedCase
+from symmoran.formulas.stating.definitions import needed_names
+from symmoran.formulas.stating.nodes import Avoids
 
 _LARGE = sp.Integer(10**6)
 
 
-def pole_conditions(case: Case) -> list[Avoids]:
+def pole_conditions(case: DerivedCase) -> list[Avoids]:
     """x not in {1, 2, ...}, for a Gamma function whose least argument is 1 - x."""
     groups: dict[tuple[sp.Expr, int], list[sp.Expr]] = {}
     for argument in (*case.form.pole_free, *[x + 1 for x in _least_harmonic_arguments(case)]):
         shift, rest = argument.as_coeff_Add()
         if not shift.is_Integer:
             shift, rest = sp.S.Zero, argument
-        step = 1 if all(split_sign(term).negative for term in sp.Add.make_args(rest)) else -1
+        coefficients = [term.as_coeff_Mul()[0] for term in sp.Add.make_args(rest)]
+        step = 1 if all(x.is_negative for x in coefficients) else -1
         groups.setdefault((shift * step, step), []).append(-step * rest)
     return [Avoids(sp.Tuple(*what), *map(sp.Integer, key)) for key, what in groups.items()]
 
 
-def _least_harmonic_arguments(case: Case) -> list[sp.Expr]:
+def _least_harmonic_arguments(case: DerivedCase) -> list[sp.Expr]:
     """One for each set of them that hold a parameter and differ by whole numbers."""
     form, size = case.form, case.chain.N
     names = needed_names([form.shown], form.definitions)

@@ -9,13 +9,13 @@ from symmoran.algebra.cases import sides
 from symmoran.algebra.field import Field, is_zero, tidy
 from symmoran.algebra.signs import States
 from symmoran.algebra.symbols import at, degree_in_state, i, j, k
-from symmoran.formulas.case import Case
 from symmoran.formulas.context import T_MINUS, T_PLUS
+from symmoran.formulas.derived_case import DerivedCase
 from symmoran.formulas.records import Step
-from symmoran.formulas.statement import Between
+from symmoran.formulas.stating.length import length
+from symmoran.formulas.stating.statement import Between
 from symmoran.model.chain import Constraint
 from symmoran.text.spelling import listed
-from symmoran.typeset.polish.rewriting import length
 
 _NOT_NEGATIVE = sp.Dummy(nonnegative=True)
 _LONGEST_EXAMINED = 400
@@ -49,7 +49,7 @@ class _Doubt(NamedTuple):
     factors: list[sp.Expr]
 
 
-def assumptions(case: Case) -> Assumptions:
+def assumptions(case: DerivedCase) -> Assumptions:
     """Zero is ruled out too if the formula relies on steps that are not blocked."""
     is_strict = case.form.unblocked != sp.true
     every = [_doubt(c, case, is_strict) for c in case.chain.scheme.constraints]
@@ -62,13 +62,13 @@ def assumptions(case: Case) -> Assumptions:
     return found._replace(conditions=[*found.conditions, *_of_mutation(case)])
 
 
-def _may_cross_a_wall(case: Case) -> bool:
+def _may_cross_a_wall(case: DerivedCase) -> bool:
     """Whether the formula is between two states, and some step is blocked whatever the symbols."""
     is_between = {j, k} <= case.form.unblocked.free_symbols
     return is_between and any(case.context.walls(upward) for upward in (True, False))
 
 
-def _of_mutation(case: Case) -> list[sp.Basic]:
+def _of_mutation(case: DerivedCase) -> list[sp.Basic]:
     """Such as mu != 1, where a step has no other way."""
     symbols = case.chain.mu.free_symbols if case.chain.mu is not None else set()
     tests = sp.And.make_args(sp.to_nnf(case.form.unblocked, simplify=False))
@@ -76,7 +76,7 @@ def _of_mutation(case: Case) -> list[sp.Basic]:
     return [sp.Ne(*sides(test.lhs - test.rhs)) for test in sp.ordered(own)]
 
 
-def _stated(doubts: list[_Doubt], case: Case, is_strict: bool) -> Assumptions:
+def _stated(doubts: list[_Doubt], case: DerivedCase, is_strict: bool) -> Assumptions:
     """In the shortest way that fits."""
     relation = sp.Gt if is_strict else sp.Ge
     symbols = sp.Tuple(*[doubt.expr for doubt in doubts]).xreplace(case.size).free_symbols
@@ -98,7 +98,7 @@ def _stated(doubts: list[_Doubt], case: Case, is_strict: bool) -> Assumptions:
     )
 
 
-def _unblocked_between(case: Case) -> Assumptions:
+def _unblocked_between(case: DerivedCase) -> Assumptions:
     low, high = sp.Min(j, k), sp.Max(j, k)
     up, down = (sp.Gt(case.context.inline(x), 0, evaluate=False) for x in (T_PLUS, T_MINUS))
     sentence = Step("The rates between {} and {} must be positive.", (j, k))
@@ -107,11 +107,11 @@ def _unblocked_between(case: Case) -> Assumptions:
     return Assumptions([], [sentence], [*steps, moves])
 
 
-def _ends(doubt: _Doubt, case: Case) -> tuple[sp.Expr, sp.Expr]:
+def _ends(doubt: _Doubt, case: DerivedCase) -> tuple[sp.Expr, sp.Expr]:
     return doubt.states.first.xreplace(case.size), doubt.states.last.xreplace(case.size)
 
 
-def _doubt(constraint: Constraint, case: Case, is_strict: bool) -> _Doubt:
+def _doubt(constraint: Constraint, case: DerivedCase, is_strict: bool) -> _Doubt:
     expr = case.chain.inline(constraint.expr)
     states = _states(constraint, expr, case)
     factors = [expr] if length(expr) > _LONGEST_EXAMINED else _doubtful(expr, states, is_strict)
@@ -120,7 +120,7 @@ def _doubt(constraint: Constraint, case: Case, is_strict: bool) -> _Doubt:
     return _Doubt(constraint.what, expr, states, factors)
 
 
-def _states(constraint: Constraint, expr: sp.Expr, case: Case) -> States:
+def _states(constraint: Constraint, expr: sp.Expr, case: DerivedCase) -> States:
     """Those whose step counts, but for any near the ends at which it is always blocked."""
     context, chain = case.context, case.chain
     has_ends = chain.mutation is None and context.quantity.uses_ends(chain)
@@ -175,7 +175,7 @@ def _usual_sign(factor: sp.Expr, states: States) -> int:
     return states.typical_sign(factor.xreplace(dict.fromkeys(others, sp.Rational(1, 7))))
 
 
-def _range_of_intensity(doubts: list[_Doubt], case: Case, is_strict: bool) -> Between | None:
+def _range_of_intensity(doubts: list[_Doubt], case: DerivedCase, is_strict: bool) -> Between | None:
     """0 <= w <= 1, or 0 <= w < 1, if that is all that the game needs."""
     weight = case.chain.intensity
     if case.chain.game is None or getattr(weight, "name", "") != "w":
@@ -230,7 +230,7 @@ def _against_zero(bound: sp.Expr, relation: type[sp.Rel]) -> sp.Rel:
     return relation(gains, gains - bound, evaluate=False)
 
 
-def _sentences(doubts: list[_Doubt], case: Case, is_strict: bool) -> list[Step]:
+def _sentences(doubts: list[_Doubt], case: DerivedCase, is_strict: bool) -> list[Step]:
     """One for all that must hold at the same states."""
     subjects: dict[tuple[sp.Expr, sp.Expr], dict[str, None]] = {}
     for doubt in doubts:

@@ -7,16 +7,19 @@ import sympy as sp
 
 from symmoran.algebra.symbols import Label, by_name, fresh
 from symmoran.errors import ArgumentError, SymmoranError, expect, quoted, suggestion
+from symmoran.errors.isolation import isolated
 from symmoran.formulas.formula import Formula
 from symmoran.model.tokens import normalise, tokenise
 from symmoran.model.values import read_value
-from symmoran.quantities.wrappers.combination import Combination
-from symmoran.quantities.wrappers.combined_series import known_order
-from symmoran.quantities.wrappers.weak import weak_selection, without_series
+from symmoran.wrappers.combination import Combination
+from symmoran.wrappers.combined_series import known_order
+from symmoran.wrappers.power_series import PowerSeries
+from symmoran.wrappers.weak import weak_selection, without_series
 
 _EXAMPLE = 'combine("N*x", x=fixation_probability(chain))'
 
 
+@isolated
 def combine(expression: Any, /, **formulas: Formula) -> Formula:
     """A formula made of formulas and their symbols, such as `combine("N*x/y", x=..., y=...)`.
 
@@ -27,7 +30,7 @@ def combine(expression: Any, /, **formulas: Formula) -> Formula:
         raise ArgumentError(f"combine takes an expression and the formulas in it: {_EXAMPLE}.")
     for name, formula in formulas.items():
         expect(formula, Formula, f"{quoted(name)} must name a quantity, as in {_EXAMPLE}")
-        if formula.quantity.shape:
+        if formula.shape:
             raise SymmoranError(
                 f"{quoted(name)} has a value for each strategy, and a combination takes single"
                 " values. Use abundance(model, strategy), or the fixation_probability of"
@@ -37,12 +40,11 @@ def combine(expression: Any, /, **formulas: Formula) -> Formula:
     if isinstance(expression, str):
         _expect_in_use(formulas, expression)
     combination = _combination(expr, formulas)
-    parts = combination.parts.values()
-    are_series = all(part.quantity.is_series for part in parts)
-    if not are_series or len({part.chain.intensity for part in parts}) > 1:
-        return combination.as_formula()
+    series = {x: part for x, part in combination.labelled if isinstance(part, PowerSeries)}
+    if len(series) < len(combination.parts) or len({x.intensity for x in series.values()}) > 1:
+        return combination
     exact = _combination(expr, {name: without_series(x) for name, x in formulas.items()})
-    return weak_selection(exact.as_formula(), known_order(combination))
+    return weak_selection(exact, known_order(combination.expression, series))
 
 
 def _expect_in_use(names: Iterable[str], text: str) -> None:
@@ -71,10 +73,9 @@ def _combination(expr: sp.Expr, formulas: dict[str, Formula]) -> Combination:
 
 def _enter(parts: dict[Label, Formula], name: str, formula: Formula) -> sp.Expr:
     """Add a formula to the parts, and give what stands for it. A combination adds its own."""
-    quantity = formula.quantity
-    if isinstance(quantity, Combination):
-        inner = {label: _enter(parts, label.name, part) for label, part in quantity.labelled}
-        return quantity.expression.xreplace(inner)
+    if isinstance(formula, Combination):
+        inner = {label: _enter(parts, label.name, part) for label, part in formula.labelled}
+        return formula.expression.xreplace(inner)
     for label, part in parts.items():
         if part == formula:
             return label
@@ -88,5 +89,5 @@ def _symbols(formulas: list[Formula]) -> dict[str, sp.Expr]:
     sizes = {formula.chain.N for formula in formulas}
     known = {"N": sizes.pop()} if len(sizes) == 1 else {}
     for formula in formulas:
-        known |= {s.name: s for s in (*formula.quantity.symbols(formula.chain), *formula.arguments)}
+        known |= {s.name: s for s in (*formula.symbols, *formula.arguments)}
     return known

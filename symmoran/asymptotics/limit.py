@@ -1,67 +1,96 @@
 """A limit of one quantity of one chain: its cases, what is printed, and its exact values."""
 
-from collections.abc import Mapping
+from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import ClassVar
 
 import sympy as sp
 
 from symmoran.algebra.symbols import Spread
-from symmoran.asymptotics.cases import NO_CASE, LimitCase, find_cases
+from symmoran.asymptotics.cases import NO_CASE, LimitCase, find_cases, outcomes
 from symmoran.asymptotics.choices import Answer
 from symmoran.asymptotics.expansion import NoLimit
 from symmoran.asymptotics.questions import method_for
-from symmoran.asymptotics.rates import ScaledRates
+from symmoran.asymptotics.rates import ScaledRates, Scaling
 from symmoran.errors import SymmoranError
 from symmoran.formulas.context import model_functions
-from symmoran.formulas.evaluation import bind
-from symmoran.formulas.formula import Formula, model_steps
-from symmoran.formulas.own_derivation import OwnDerivation
+from symmoran.formulas.exact_formula import ExactFormula
+from symmoran.formulas.formula import Formula, Values
 from symmoran.formulas.records import Equation, Step
-from symmoran.formulas.statement import Statement
+from symmoran.formulas.recurrences import Numerics
+from symmoran.formulas.stating.model import model_steps
+from symmoran.formulas.stating.statement import Passage, Statement, with_derivation
 from symmoran.model.chain import SIZE, Chain
+from symmoran.text.recipe import Recipe
+from symmoran.wrappers.wrapper import Wrapper
 
-if TYPE_CHECKING:
-    from symmoran.asymptotics.approximations import Approximation
 
-
-def growing(state: sp.Expr, size: sp.Expr) -> sp.Expr:
+def state_as_function_of_size(state: sp.Expr, size: sp.Expr) -> sp.Expr:
     """How a state goes with N. Where both are numbers, that is read from how they compare."""
     if not (size.is_Integer and state.is_Integer) or state**2 <= size:
         return state
     return SIZE - (size - state) if (size - state) ** 2 <= size else state / size * SIZE
 
 
-class LimitDerivation(OwnDerivation):
-    """Inside, N is SIZE whatever the chain calls it, and i counts the type that is asked about."""
+@dataclass(frozen=True, repr=False)
+class Approximation(Wrapper):
+    """A limit of `inner` as N grows. A subclass says what shrinks meanwhile.
 
-    def __init__(self, chain: Chain, quantity: "Approximation") -> None:
-        self.formula, self.quantity = Formula(chain, quantity), quantity
-        self.chain, self._asked = quantity.inner.as_derived(chain)
-        self.scaling = quantity.scaling(self.chain)
+    Inside, N is SIZE whatever the chain calls it, and i counts the type that is asked about.
+    """
+
+    inner: ExactFormula
+
+    legend: ClassVar[str]  # its name beside the exact curve
+
+    def scaling(self, chain: Chain) -> Scaling:
+        """The constants and symbols that approach a neutral value as 1/N, each with that value."""
+        return {}
+
+    @cached_property
+    def _asked(self) -> ExactFormula:
+        return ExactFormula(*self.inner.quantity.as_derived(self.chain))
+
+    @cached_property
+    def _scaling(self) -> Scaling:
+        return self.scaling(self._asked.chain)
+
+    @property
+    def approximated(self) -> tuple[Formula, str]:
+        return self.inner, self.legend
+
+    @cached_property
+    def numerics(self) -> Numerics:
+        return Numerics(outcomes(self.cases))
+
+    def recipe(self) -> Recipe:
+        return Recipe(self.constructor, (self.inner,))
 
     @cached_property
     def cases(self) -> tuple[LimitCase, ...]:
         """The open regions of the parameters first, then the borders between them."""
-        rates = self._rates_of(self.chain)
-        if self.scaling or not rates.intensity_symbols:
+        rates = self._rates_of(self._asked.chain)
+        if self._scaling or not rates.intensity_symbols:
             return self._cases_of(rates)
         (intensity,) = rates.intensity_symbols
         cases = self._cases_of(rates, Answer(intensity, 1))
         try:
-            neutral = self._rates_of(self.chain.substitute({intensity: sp.S.Zero}))
+            neutral = self._rates_of(self._asked.chain.substitute({intensity: sp.S.Zero}))
             return (*cases, *self._cases_of(neutral, Answer(intensity, 0)))
         except NoLimit:
             return cases
 
     def _rates_of(self, chain: Chain) -> ScaledRates:
-        return ScaledRates(chain, self._asked.free_symbols, self.scaling)
+        return ScaledRates(chain, self._asked.chosen_symbols, self._scaling)
 
     def _cases_of(self, rates: ScaledRates, *given: Answer) -> tuple[LimitCase, ...]:
-        size = self.chain.N
-        states = tuple(growing(rates.from_user(state.value), size) for state in self._asked.states)
-        method = method_for(self._asked)
-        return find_cases(rates, lambda landscape: method(landscape, self._asked, states), given)
+        size = self._asked.chain.N
+        states = tuple(
+            state_as_function_of_size(rates.from_user(state), size) for state in self._asked.states
+        )
+        quantity = self._asked.quantity
+        method = method_for(quantity)
+        return find_cases(rates, lambda landscape: method(landscape, quantity, states), given)
 
     @cached_property
     def expr(self) -> sp.Expr:
@@ -79,20 +108,16 @@ class LimitDerivation(OwnDerivation):
 
     @property
     def domain(self) -> sp.Basic:
-        exact = Formula(self.formula.chain, self.quantity.inner)
-        return exact.domain & sp.Or(*[case.condition for case in self.cases])
+        return self.inner.domain & sp.Or(*[case.condition for case in self.cases])
 
-    def value(self, given: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
+    def exact_value(self, given: Values) -> sp.Expr:
         """Numbers for the model go in first, and pick their own case. N and the states follow."""
-        formula = self.formula
-        bind(formula, given)
-        late = sp.Tuple(formula.chain.N, *formula.states, *self.scaling).free_symbols
+        self.check_values(given)
+        late = sp.Tuple(self.chain.N, *self.states, *self._scaling).free_symbols
         early = {s: value for s, value in given.items() if value.is_number and s not in late}
         later = {s: value for s, value in given.items() if s not in early}
-        derivation = self
-        if early.keys() & set(formula.arguments):
-            derivation = LimitDerivation(formula.chain.substitute(early), self.quantity)
-        pieces = [(case, case.condition.xreplace(later).doit()) for case in derivation.cases]
+        limit = self.substitute(early) if early.keys() & set(self.arguments) else self
+        pieces = [(case, case.condition.xreplace(later).doit()) for case in limit.cases]
         pieces = [(case, when) for case, when in pieces if when != sp.false]
         if not pieces:
             raise SymmoranError(NO_CASE)
@@ -100,21 +125,20 @@ class LimitDerivation(OwnDerivation):
             return pieces[0][0].at(later)
         return sp.Piecewise(*[(case.at(later), when) for case, when in pieces], evaluate=False)
 
-    def statement(self) -> Statement:
-        title = self.quantity.title
-        title = f"{title[0].upper()}{title[1:]}: {self.formula.chain.title}"
-        return self._statement_of(self.cases[0], title, ())
-
-    def further_statements(self, with_special: bool) -> list[Statement]:
+    def statements(self, *, steps: bool = False, cases: bool = False) -> list[Passage]:
+        """The borders between the regions are the special cases."""
         first, *others = self.cases
-        shown = [case for case in others if with_special or not case.is_border]
-        return [self._statement_of(case, f"Case: {case.name}", self.steps) for case in shown]
+        passages = with_derivation(self._statement_of(first, ()), steps)
+        for case in (case for case in others if cases or not case.is_border):
+            statement = self._statement_of(case, self.steps)
+            passages += with_derivation(statement, steps, f"Case: {case.name}")
+        return passages
 
-    def _statement_of(self, case: LimitCase, title: str, known: tuple[Step, ...]) -> Statement:
+    def _statement_of(self, case: LimitCase, known: tuple[Step, ...]) -> Statement:
         """`known` are the steps that have been shown for the first case."""
         sheet, rates = case.sheet, case.sheet.rates
         opening = "To leading order," if known else f"To leading order ({case.name}),"
-        symbol, value = rates.from_user(self.quantity.symbol), case.limit.value
+        symbol, value = rates.from_user(self.symbol), case.limit.value
         *exceptions, (usual, _) = value.args if isinstance(value, sp.Piecewise) else [(value, True)]
         results = [Step(opening, (), (Equation(symbol, sheet.displayed(usual)),))]
         for piece, where in [pair for pair in exceptions if pair[0] is not sp.nan]:
@@ -122,10 +146,10 @@ class LimitDerivation(OwnDerivation):
         model = model_functions(rates.chain)
         spreads = {spread: spread.gap for spread in sp.Tuple(*model.values()).atoms(Spread)}
         remarks = [*sheet.remarks, self._about_the_error(case)]
-        if self._asked != self.quantity.inner:
+        if self._asked.quantity != self.inner.quantity:
             remarks.append(Step("Here {} is the share of type B.", (rates.x,)))
         return Statement(
-            title,
+            case.name,
             results,
             model | spreads | sheet.shown_definitions() | rates.size_definition,
             [sheet.displayed(answer.relation) for answer in case.answers],
@@ -137,11 +161,12 @@ class LimitDerivation(OwnDerivation):
         kind = "error" if case.limit.value == 0 else "relative error"
         rates = case.sheet.rates
         fixed = [
-            SIZE * (rates.from_user(self.chain.inline(s)) - x) for s, x in self.scaling.items()
+            SIZE * (rates.from_user(self._asked.chain.inline(s)) - x)
+            for s, x in self._scaling.items()
         ]
         fixed = [value for value in fixed if value.free_symbols - {SIZE} and self._sees(value)]
         held = f", at fixed {' and '.join(['{}'] * len(fixed))}" if fixed else ""
         return Step(f"The {kind} is of the order {{}}{held}.", (case.limit.error, *fixed))
 
     def _sees(self, value: sp.Expr) -> bool:
-        return value.has(*self.formula.arguments)
+        return value.has(*self.arguments)

@@ -1,1 +1,0 @@
-"""Quantities that are made from other formulas."""
