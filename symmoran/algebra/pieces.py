@@ -12,7 +12,7 @@ import sympy as sp
 from symmoran.algebra.field import is_zero, tidy
 from symmoran.algebra.signs import States
 from symmoran.algebra.split import factors_of
-from symmoran.algebra.symbols import at, degree_in_state, i
+from symmoran.algebra.symbols import at, degree_in_state, i, last_state
 
 _KINKS = (sp.Piecewise, sp.Min, sp.Max, sp.Abs)
 _MOST_STRETCHES = 40
@@ -77,6 +77,8 @@ def cut_into_pieces(exprs: sp.Tuple, states: States, *, by_quotient: bool = Fals
 
     by_quotient: whether only the quotient of two expressions matters.
     """
+    if any(len(node.args) > _MOST_STRETCHES + 2 for node in exprs.atoms(sp.Piecewise)):
+        return None
     try:
         cut = _cut(Stretch(states.first, states.last, exprs), states)
         stretches = list(itertools.islice(cut, _MOST_STRETCHES + 1))
@@ -103,6 +105,7 @@ def _switches(node: sp.Basic) -> list[sp.Expr]:
 
 def _cut(stretch: Stretch, states: States) -> Iterator[Stretch]:
     """Settle one switch on each side of its root, and go on with the others."""
+    stretch = _with_lists_shortened(stretch)
     nodes = sorted(stretch.exprs.atoms(*_KINKS), key=sp.default_sort_key)
     found = [(node, gap) for node in nodes for gap in _switches(node) if not has_kink(gap)]
     if not found:
@@ -122,6 +125,18 @@ def _cut(stretch: Stretch, states: States) -> Iterator[Stretch]:
         if rank(first) <= rank(last):
             exprs = stretch.exprs.xreplace({node: _settled(node, gap, side)})
             yield from _cut(Stretch(first, last, exprs), states)
+
+
+def _with_lists_shortened(stretch: Stretch) -> Stretch:
+    """Without the entries of a list that lie outside the stretch, all dropped in one step."""
+    first, last, exprs = stretch
+    if not (first.is_Integer and last.is_Integer):
+        return stretch
+    ends = {test: end for test in exprs.atoms(sp.Rel) if (end := last_state(test)) is not None}
+    decided = {
+        test: sp.sympify(last.p <= x) for test, x in ends.items() if not first.p <= x < last.p
+    }
+    return stretch._replace(exprs=exprs.xreplace(decided))
 
 
 def _line(gap: sp.Expr, states: States) -> tuple[int, sp.Expr]:

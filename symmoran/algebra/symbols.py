@@ -66,9 +66,36 @@ def named(name: str, state: sp.Expr = i) -> Named:
     return Named(Label(name), state)
 
 
+def last_state(test: sp.Basic, variable: sp.Symbol = i) -> int | None:
+    """The m of a condition that holds just for the states up to m, as those of a list do."""
+    if not isinstance(test, sp.Le | sp.Lt | sp.Ge | sp.Gt):
+        return None
+    if test.lts != variable or not test.gts.is_Integer:
+        return None
+    return test.gts.p - isinstance(test, sp.Lt | sp.Gt)
+
+
+class _Substitution(dict):
+    """A rule for `xreplace`. It looks a whole number up in a list, which SymPy would rebuild."""
+
+    def __init__(self, variable: sp.Symbol, value: sp.Expr) -> None:
+        super().__init__({variable: value})
+        self._variable, self._state = variable, value.p if value.is_Integer else None
+
+    def __contains__(self, node: object) -> bool:
+        if self._state is not None and isinstance(node, sp.Piecewise):
+            for value, test in (piece.args for piece in node.args):
+                if test is not sp.true and (last := last_state(test, self._variable)) is None:
+                    break
+                if test is sp.true or self._state <= last:  # type: ignore[operator]
+                    self[node] = value.xreplace(self)
+                    break
+        return super().__contains__(node)
+
+
 def at(expr: sp.Expr, state: sp.Expr | int) -> sp.Expr:
     """An expression in i, at another state."""
-    return expr.xreplace({i: sp.sympify(state, strict=True)})
+    return expr.xreplace(_Substitution(i, sp.sympify(state, strict=True)))
 
 
 def degree_in_state(expr: sp.Expr) -> float:
@@ -88,7 +115,7 @@ def degree_in_state(expr: sp.Expr) -> float:
 
 def put(expr: sp.Basic, variable: sp.Symbol, value: sp.Expr) -> sp.Basic:
     """`xreplace`, except inside the sums and products that run over this very variable."""
-    rule = {variable: value}
+    rule = _Substitution(variable, sp.sympify(value))
     for node in expr.atoms(sp.Sum, sp.Product):
         if variable in node.variables:
             index, first, last = node.limits[0]

@@ -82,3 +82,12 @@ def test_where_no_one_has_any_fitness_nothing_moves(target, tmp_path):
         (sm.selection_gradient(chain), False, (0, 1)),
     ]
     assert values_in(target, tmp_path, calls) == [math.inf, 0]
+
+
+@pytest.mark.slow
+def test_the_longest_list_serves_every_use():
+    up, down, right = listed(200)
+    mean = sm.stationary_mean(sm.birth_death(up, down))
+    assert sm.evaluate(mean) == mean.expr.doit() == right
+    assert sm.lambdify(mean)() == pytest.approx(float(right), rel=1e-13)
+    assert sm.verify(mean, targets="numpy")

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import sympy as sp
 
-from symmoran.algebra.symbols import i
+from symmoran.algebra.symbols import i, last_state
 from symmoran.codegen.lowering.nodes import Group, Tabulated, Where
 
 if TYPE_CHECKING:
@@ -34,24 +34,15 @@ def _choice(code: "Lowering", pieces: Sequence[sp.Tuple]) -> sp.Expr:
         return code.value(pieces[0].expr)
     count = len(pieces) // 2 if len(pieces) > _MOST_IN_A_ROW else 1
     tests = [piece.cond for piece in pieces[:count]]
-    if None not in (ends := list(map(_last_state, tests))):
+    if None not in (ends := list(map(last_state, tests))):
         tests = [tests[ends.index(max(ends))]]  # type: ignore[type-var]
     is_early = sp.Or(*map(code.value, tests))
     return Where(is_early, _choice(code, pieces[:count]), _choice(code, pieces[count:]))
 
 
-def _last_state(test: sp.Basic) -> int | None:
-    """The m of a condition that holds just for the states up to m."""
-    if not isinstance(test, sp.Le | sp.Lt | sp.Ge | sp.Gt):
-        return None
-    if test.lts != i or not test.gts.is_Integer:
-        return None
-    return int(test.gts) - isinstance(test, sp.Lt | sp.Gt)
-
-
 def _by_state(pieces: sp.Piecewise, size: sp.Expr) -> list[sp.Expr]:
     """The number at each state from 0 to N, if the pieces are a list of them; else nothing."""
-    ends = [_last_state(piece.cond) for piece in pieces.args[:-1]]
+    ends = [last_state(piece.cond) for piece in pieces.args[:-1]]
     is_small = size.is_Integer and size <= _LARGEST_TABULATED
     if not is_small or None in ends or not all(piece.expr.is_Rational for piece in pieces.args):
         return []
