@@ -8,6 +8,7 @@ from symmoran.algebra import nodes
 from symmoran.algebra.numerical import Apart
 from symmoran.algebra.symbols import Label
 from symmoran.codegen.lowering.blocks import Exit
+from symmoran.codegen.lowering.harmonic import with_harmonic_gaps
 from symmoran.codegen.lowering.nodes import (
     INFINITY,
     NAN,
@@ -15,7 +16,6 @@ from symmoran.codegen.lowering.nodes import (
     Exp,
     Greatest,
     Group,
-    HarmonicGap,
     Least,
     Log,
     Magnitude,
@@ -93,7 +93,7 @@ def stated_values(
     def prepared(expr: sp.Basic) -> sp.Basic:
         expr = expr.xreplace({sp.nan: NAN, sp.oo: INFINITY, -sp.oo: -INFINITY})
         expr = expr.replace(lambda x: isinstance(x, nodes.Held), lambda x: Group(x.args[0]))
-        return _with_harmonic_gaps(expr, code.size).xreplace(renames)
+        return with_harmonic_gaps(expr, code.size, formula.states).xreplace(renames)
 
     def results(value: sp.Expr) -> tuple[sp.Expr, ...]:
         value = prepared(value)
@@ -118,28 +118,3 @@ def _are_compared_parts_known(formula: Formula) -> sp.Basic:
     choices = sp.Tuple(*choices.atoms(sp.Rel, sp.Min, sp.Max))
     mantissas = [part_labels(part)[0] for part in formula.operands if choices.has(part)]
     return AllOf.of(*[compare(Magnitude(x), ">=", 0) for x in mantissas])
-
-
-def _with_harmonic_gaps(expr: sp.Basic, size: sp.Expr) -> sp.Basic:
-    """The same, with no difference of two harmonic numbers left to cancel in doubles."""
-    if not expr.has(sp.harmonic) or isinstance(expr, sp.harmonic):
-        return expr
-    stand_ins = {x: sp.Dummy() for x in sorted(expr.atoms(sp.harmonic), key=sp.default_sort_key)}
-    if expr.is_Add and len(stand_ins) > 1 and not expr.has(sp.Piecewise):
-        total = expr.xreplace(stand_ins)
-        weights = {number.args[0]: total.diff(x) for number, x in stand_ins.items()}
-        if not sp.Tuple(*weights.values()).has(*stand_ins.values()):
-            rest = total.xreplace(dict.fromkeys(stand_ins.values(), sp.S.Zero))
-            return rest + _sum_by_gaps(weights, size)
-    return expr.func(*[_with_harmonic_gaps(argument, size) for argument in expr.args])
-
-
-def _sum_by_gaps(weights: dict[sp.Expr, sp.Expr], size: sp.Expr) -> sp.Expr:
-    """The sum of weight * H(n), with H(n) as the one nearest to H(N) plus their gap."""
-    base = min(weights, key=lambda n: (sp.count_ops(size - n), not (size - n).is_number))
-    moved = dict(weights)
-    if sp.cancel(sp.Add(*moved.values())) != 0:  # then a small H(n) is better left as it is
-        moved = {n: weight for n, weight in weights.items() if n == base or n.has(size)}
-    gaps = [weight * HarmonicGap(base, n) for n, weight in moved.items() if n != base]
-    kept = [weight * sp.harmonic(n) for n, weight in weights.items() if n not in moved]
-    return sp.Add(*gaps, *kept, sp.factor(sp.Add(*moved.values())) * sp.harmonic(base))
