@@ -6,9 +6,11 @@ from symmoran.codegen.evaluator import Evaluator, Origin, Program
 from symmoran.codegen.plans.plan import Plan
 from symmoran.codegen.plans.pointwise import Output
 from symmoran.codegen.plans.strategies import StrategyPlan
+from symmoran.codegen.tall_peaks import PeakWatch, may_cross_a_peak
 from symmoran.codegen.writing.source import write_source
 from symmoran.codegen.writing.target import find_target, target_names
 from symmoran.errors import ArgumentError, SymmoranError, checks_keywords, choose, expect
+from symmoran.errors.isolation import isolated
 from symmoran.formulas.formula import Formula
 from symmoran.model.values import read_integer
 from symmoran.text.recipe import Recipe
@@ -46,11 +48,19 @@ def lambdify(
     if threads is not None:
         threads = read_integer(threads, "threads", 1)
     recipe = Recipe("lambdify", (formula, target), {"log": plan.log, "threads": threads})
-    origin = Origin(recipe, lambda: _program(plan, target, describe=True))
-    return Evaluator(_program(plan, target, describe=False), threads, origin)
+    program, watch = _program(plan, target, describe=False), None
+    if target != "mpmath" and isinstance(plan, Plan) and may_cross_a_peak(plan):
+        watch = PeakWatch(plan, program, lambda: _unwatched_log(formula, target, threads))
+    origin = Origin(recipe, lambda: _program(plan, target, describe=True), watch)
+    return Evaluator(program, threads, origin)
 
 
 make_evaluator = lambdify
+
+
+@isolated
+def _unwatched_log(formula: Formula, target: str, threads: int | None) -> Evaluator:
+    return Evaluator(_program(_plan(formula, log=True), target, describe=False), threads)
 
 
 def _program(plan: Plan | StrategyPlan, target: str, *, describe: bool) -> Program:

@@ -4,7 +4,7 @@ import ctypes
 import inspect
 import math
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 from symmoran.codegen.writing.target import find_target
@@ -40,6 +40,7 @@ class Origin(NamedTuple):
 
     recipe: Recipe
     documented: Callable[[], Program]
+    watch: Callable[[tuple, Any], None] | None = None  # sees the values and results, and may warn
 
 
 class _OwnDocstring:
@@ -62,6 +63,8 @@ class Evaluator(Storable):
         assert load is not None
         self.program, self._threads, self._origin = program, threads, origin
         self._run: Callable[..., Any] = load(program, threads)
+        if origin and origin.watch:
+            self._run = partial(_watched, self._run, origin.watch)
         self._count = len(program.arguments)
         self._positions = {
             name: position
@@ -143,6 +146,12 @@ class Evaluator(Storable):
 
     def __repr__(self) -> str:
         return f"<{self.program.target} evaluator {self.__name__}{self.__signature__}>"
+
+
+def _watched(run: Callable[..., Any], watch: Callable[[tuple, Any], None], *values: Any) -> Any:
+    result = run(*values)
+    watch(values, result)
+    return result
 
 
 def _too_large(error: MemoryError) -> TooLargeError:

@@ -144,3 +144,26 @@ def test_an_open_ratio_of_near_states_far_from_the_ends(size):
     with mp.workdps(40):
         expected = [-sum(mp.log(step(mp.mpf(int(k + n)), size)) for n in range(3)) for k in lower]
     np.testing.assert_allclose(found, np.array(expected, float), atol=2e-15 * math.sqrt(size))
+
+
+def test_a_ratio_across_a_tall_peak_comes_with_a_warning():
+    """The neutral distribution is symmetric, so the ratio is 1."""
+    formula = sm.stationary_ratio(sm.fermi("1,3,2,0", beta="b", mu="1/10", mutation="everywhere"))
+    ratio, size = sm.lambdify(formula), 10**12
+    with pytest.warns(UserWarning, match=r"tall peak.* only \d digits") as caught:
+        found = ratio(size, 0, size // 10, size - size // 10)
+    digits = int(str(caught[0].message).split()[-2])
+    assert found == pytest.approx(1, abs=10.0**-digits)
+    assert ratio(size, 0, size // 2 - 10**6, size // 2 + 10**6) == pytest.approx(1, abs=1e-9)
+    assert ratio(size, 0, [1, size // 10], size // 2).tolist() == [math.inf, math.inf]
+
+
+@pytest.mark.parametrize("size", [10**9, 10**15])
+def test_the_series_of_a_hitting_time_between_near_states(size):
+    """The same closed form with 200 guard bits has the true value."""
+    series = sm.weak_selection(sm.hitting_time(sm.fermi("3,1,5,2", mu="1/10"), "m", "n"))
+    places = [0, 1, 4, size // 3, size // 3 + 1, size // 3 + 3, size - 4, size - 1, size]
+    start, target = np.meshgrid(places, places)
+    values = {"N": size, "beta": 0.1 / size, "m": start, "n": target}
+    right = sm.lambdify(series, "mpmath")(**values).astype(float)
+    np.testing.assert_allclose(sm.lambdify(series)(**values), right, rtol=1e-12)

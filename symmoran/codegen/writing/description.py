@@ -7,6 +7,7 @@ import sympy as sp
 
 from symmoran.codegen.plans.plan import Plan
 from symmoran.codegen.plans.strategies import StrategyPlan
+from symmoran.codegen.tall_peaks import NOTE, may_cross_a_peak
 from symmoran.codegen.writing.target import Target
 from symmoran.errors import TooLargeError
 from symmoran.text.spelling import ascii_name
@@ -39,6 +40,8 @@ def description_of(
     notes = [target.outside_domain]
     if formula.is_exact:
         notes.append("Degenerate games and blocked steps need no separate formula.")
+    if target.needs and isinstance(plan, Plan) and may_cross_a_peak(plan):  # so it runs in doubles
+        notes.append(NOTE)
     for symbol, name in names.items():
         if name != symbol.name:
             notes.append(f"The parameter {ascii_name(symbol.name)} is called {name} here.")
