@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterator
 from decimal import Decimal
 from typing import Any
 
-import mpmath
 import numpy as np
 
+from symmoran.algebra.precision import mp
 from symmoran.check.points import ALLOWED, Point, worst_error
 from symmoran.check.report import Check, Row, Skip
 from symmoran.codegen import make_evaluator
@@ -99,5 +99,6 @@ def _precisely(plain: Any, logged: Any, points: list[Point]) -> Iterator[Result]
     for point in points:
         if point.formula.states_visited(point.numbers) <= reach:
             evaluator = logged if logged and point.scale is None else plain
-            with mpmath.workdps(40):
-                yield point, Decimal(mpmath.nstr(evaluator(*arguments_of(point)), 40))
+            with mp.workdps(40):
+                value = Decimal(mp.nstr(evaluator.privately(*arguments_of(point)), 40))
+            yield point, value

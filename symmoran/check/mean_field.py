@@ -44,7 +44,7 @@ class _Flow:
             NumericChain(chain.with_constant(SIZE, size), numbers | {size: Decimal(count)})
             for count in (_HUGE, _HUGE // 10)
         )
-        growth = sum(self._chain.rates(_HUGE // 2)) / sum(tenth.rates(_HUGE // 20))
+        growth = Decimal(sum(self._chain.rates(_HUGE // 2))) / sum(tenth.rates(_HUGE // 20))
         if not growth.is_finite() or not growth:
             raise Inadmissible
         self._speed = Decimal(_HUGE) ** round(growth.log10(), 3)

@@ -9,10 +9,10 @@ from fractions import Fraction
 from functools import cached_property
 from itertools import islice
 
-import mpmath
 import numpy as np
 import sympy as sp
 
+from symmoran.algebra.precision import mp
 from symmoran.algebra.symbols import Label
 from symmoran.check.evaluators import evaluator_checks
 from symmoran.check.exact import by_evaluation, compare
@@ -127,12 +127,12 @@ class StrategyChecks:
 
     def evaluator(self, target: str) -> Iterator[Row]:
         """Its values against the reference; those of a series against the series."""
-        function = lambdify(self.formula, target, log=self.formula.is_exact)
+        function = lambdify(self.formula, target, log=self.formula.is_exact).privately
         errors = [0.0]
         for values in self.points:
-            with mpmath.workdps(30):
+            with mp.workdps(30):
                 found = [
-                    Decimal(str(mpmath.mpf(x)))
+                    Decimal(str(mp.mpf(x)))
                     for x in np.ravel(function(*map(float, values.values())))
                 ]
             errors.append(self._error(values, found))

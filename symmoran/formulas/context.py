@@ -189,7 +189,7 @@ class Context:
 
     def written_out(self, expr: sp.Expr, definitions: dict | None = None) -> sp.Expr | None:
         """As a rational function of the user's symbols, if it is a short one."""
-        if self.chain.game and self.chain.game.players > 2:
+        if self.chain.game and self.chain.game.is_for_groups:
             return None
         value = inline(expr, self.functions | (definitions or {}))
         if value.has(sp.exp, sp.Piecewise, sp.nan, sp.zoo):
@@ -269,7 +269,7 @@ class Context:
     @cached_property
     def near_ends(self) -> list[sp.Expr]:
         """The states at which a game can block a step whatever N is, from the lowest."""
-        depth = range(1, self.chain.game.players if self.chain.game else 3)
+        depth = range(1, self.chain.game.fewest_players if self.chain.game else 3)
         return self._inside({*map(sp.Integer, depth), *[self.size - m for m in depth]})
 
     @cached_property

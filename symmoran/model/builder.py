@@ -22,7 +22,8 @@ from symmoran.model.chain import (
 from symmoran.model.domain import admitted
 from symmoran.model.game import Game
 from symmoran.model.game_input import read_game
-from symmoran.model.groups import EARNERS, GroupMean, average_payoff
+from symmoran.model.group_sums import polynomial_mean
+from symmoran.model.groups import EARNERS, Draw, GroupMean, average_payoff
 from symmoran.model.payoff_formulas import is_affine
 from symmoran.model.values import read_count, read_switch, read_value
 from symmoran.text.recipe import Recipe
@@ -136,8 +137,11 @@ class Builder(Parts):
         if game.is_by_state:
             self.note_symbols(sp.Tuple(*game.payoffs).xreplace({i: Label("@state")}), "A payoff")
             return [], []
-        for payoff in game.payoffs:
+        for payoff in game.A + game.B if game.free_size is not None else game.payoffs:
             self.note_symbols(payoff, "A payoff")
+        if game.free_size is not None:
+            self.note_symbols(game.free_size, "players")
+            return [], []
         of_a, of_b = payoff_labels("a", game.players), payoff_labels("b", game.players)
         self.constants.update(zip(of_a + of_b, game.A + game.B))
         return of_a, of_b
@@ -159,6 +163,9 @@ class Builder(Parts):
         if game.is_by_state:
             payoff = self.with_size_label(game.payoffs[letter == "b"])
             return at(payoff, type_a + int(letter == "a"))
+        if game.free_size is not None and not game.keeps_sums:
+            draw = Draw(game.players - 1, type_a, type_b, not replacement)
+            return polynomial_mean(game.formulas[letter], draw)
         if game.keeps_sums:
             group = game.players - 1, type_a, type_b, int(not replacement)
             return GroupMean(EARNERS[letter], game.formulas[letter], *group)

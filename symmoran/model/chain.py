@@ -11,6 +11,7 @@ from symmoran.algebra.symbols import Label, Named, at, by_name, i, inline, named
 from symmoran.errors import limits
 from symmoran.model.game import Game
 from symmoran.model.groups import GroupMean, with_means_multiplied_out, with_payoffs
+from symmoran.model.type_names import USUAL_NAMES, TypeNames
 from symmoran.text.display import Displayable
 from symmoran.text.recipe import Recipe, Storable
 
@@ -162,7 +163,29 @@ class Chain(Displayable, Storable):
         """A group cannot be larger than the population that it is drawn from."""
         if self.game is None:
             return 1
-        return 2 if dict(self.options).get("self_interaction") else max(self.game.players, 2)
+        return 2 if self._draws_with_replacement else max(self.game.fewest_players, 2)
+
+    @property
+    def _draws_with_replacement(self) -> bool:
+        return bool(dict(self.options).get("self_interaction"))
+
+    @property
+    def free_group_size(self) -> sp.Expr | None:
+        """The symbol for the number of players in a group, if there is one."""
+        return self.game.free_size if self.game else None
+
+    @property
+    def group_conditions(self) -> list[sp.Rel]:
+        """What a symbol for the size of a group must meet, besides being whole."""
+        if self.game is None or (size := self.game.free_size) is None:
+            return []
+        fits = [] if self._draws_with_replacement or size == self.N else [(self.N, size)]
+        return [sp.Ge(*sides, evaluate=False) for sides in [(size, 2), *fits]]
+
+    @property
+    def type_names(self) -> TypeNames:
+        """What A and B are called."""
+        return self.game.names if self.game else USUAL_NAMES
 
     @property
     def has_own_formulas(self) -> bool:
@@ -191,6 +214,7 @@ class Chain(Displayable, Storable):
         if with_ends or self.mutation != "boundary":
             last.append(self.mu or sp.S.Zero)
         first = [*(self.game.payoffs if self.game else ()), self.t_plus, self.t_minus]
+        first += [self.free_group_size or sp.S.Zero]
         first += [self.inline(constraint.expr) for constraint in self.scheme.constraints]
         tail = [symbol for expr in last for symbol in by_name(expr.free_symbols)]
         head = [symbol for expr in first for symbol in by_name(expr.free_symbols)]
@@ -219,7 +243,7 @@ class Chain(Displayable, Storable):
             scheme = replace(turned, ends=turned.ends[::-1]).with_rates(turned.down, turned.up)
             return self._derived("mirrored", scheme=scheme)
         game = self.game.mirrored(self.N)
-        if game.is_by_state:
+        if payoff_labels("a", 1)[0] not in self.constants:  # the payoffs stand in the means
             return self._derived("mirrored", game=game, scheme=_with_means_swapped(self.scheme, []))
         labels = payoff_labels("a", game.players) + payoff_labels("b", game.players)
         scheme = self.scheme.with_constants(dict(zip(labels, game.A + game.B)))
@@ -250,7 +274,12 @@ class Chain(Displayable, Storable):
 
     def multiplied_out(self) -> "Chain":
         """With polynomials in i for the sums over a group, if it is small enough for a series."""
-        if not self._keeps_sums or (self.game and self.game.players > limits.SERIES_PLAYERS):
+        is_free = self.free_group_size is not None
+        if (
+            is_free
+            or not self._keeps_sums
+            or (self.game and self.game.players > limits.SERIES_PLAYERS)
+        ):
             return self
         return self._derived("multiplied_out", scheme=self.scheme.mapped(with_means_multiplied_out))
 

@@ -1,5 +1,6 @@
 """Symmetric games with two strategies, for any number of players."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -10,15 +11,28 @@ import sympy as sp
 
 from symmoran.algebra.nodes import Branches
 from symmoran.algebra.symbols import at, i
-from symmoran.errors import SymmoranError, TooLargeError, limits
+from symmoran.errors import SymmoranError, TooLargeError, limits, quoted
 from symmoran.model.game_text import is_list, read_list
-from symmoran.model.payoff_formulas import MEETS, formula_from, is_affine, payoffs_from
+from symmoran.model.payoff_formulas import (
+    MEETS,
+    formula_from,
+    is_affine,
+    payoff_at,
+    payoffs_from,
+    polynomial_degree,
+)
 from symmoran.model.state_payoffs import POPULATION
 from symmoran.model.tracing import is_function
-from symmoran.model.values import read_entries, read_integer, read_value
+from symmoran.model.type_names import USUAL_NAMES, TypeNames, read_type_names
+from symmoran.model.values import read_count, read_entries, read_integer, read_value
 from symmoran.text.recipe import Recipe, Storable
 
 _MOST_MULTIPLIED_OUT = 10  # players
+# Only before a difference that holds m: elsewhere theta(1 - x) is a product, as beta(1 - x) is.
+_BEFORE_THE_END = r"(?:[^()]|\([^()]*\))*"
+_THETA = re.compile(
+    rf"\\?\b(?:[tT]heta|θ|Θ)(?=\s*(?:\\left)?\((?={_BEFORE_THE_END}\(?\bm\b){_BEFORE_THE_END}[-−])"
+)
 
 Payoffs: TypeAlias = sp.Expr | Sequence[sp.Expr]  # a formula in MEETS, or its values
 
@@ -31,17 +45,24 @@ class Game(Storable):
     [[a, b], [c, d]] is `Game(A=[b, a], B=[d, c])`.
 
     players: the size of a group. With it, A and B may each be a function of m, or an expression in
-        `m` and `players`, such as "r*c*(m + 1)/players - c".
+        `m` and `players`, such as "r*c*(m + 1)/players - c". With expressions it may be a symbol,
+        such as "d"; `A` and `B` then each hold their one formula.
+    names: what the two types are called in print and in plots, such as ("C", "D").
     """
 
     A: tuple[sp.Expr, ...]
     B: tuple[sp.Expr, ...]
     _given: tuple[Payoffs, Payoffs] | None = field(default=None, compare=False, repr=False)
+    free_size: sp.Expr | None = field(default=None, repr=False)  # the players, if not a number
+    names: TypeNames = field(default=USUAL_NAMES, repr=False)
 
-    def __init__(self, A: Any, B: Any, players: Any = None) -> None:
-        size = None if players is None else read_integer(players, "players", 2)
-        _check_size(size or 0)
-        self._fill(_read_payoffs(A, "A", size), _read_payoffs(B, "B", size), size or 0)
+    def __init__(self, A: Any, B: Any, players: Any = None, *, names: Any = None) -> None:
+        size = None if players is None else _read_size(players)
+        own = _read_payoffs(A, "A", size), _read_payoffs(B, "B", size)
+        self._fill(*own, size or 0, USUAL_NAMES if names is None else read_type_names(names))
+        if self.free_size is not None:
+            _ = self.payoffs  # refuses one that has no value at an end
+            return
         if len(self.A) != len(self.B) or len(self.A) < 2 or size not in (None, len(self.A)):
             wanted = "the same number and at least two" if size is None else size
             raise SymmoranError(
@@ -49,11 +70,15 @@ class Game(Storable):
                 f" {len(self.A)} and {len(self.B)}."
             )
 
-    def _fill(self, A: Payoffs, B: Payoffs, players: int) -> "Game":
+    def _fill(self, A: Payoffs, B: Payoffs, players: int | sp.Expr, names: TypeNames) -> "Game":
+        is_free = not isinstance(players, int)
         for name, own in (("A", A), ("B", B)):
-            values = payoffs_from(own, players) if isinstance(own, sp.Expr) else tuple(own)
-            object.__setattr__(self, name, values)
+            if isinstance(own, sp.Expr):
+                own = [own] if is_free else payoffs_from(own, players)
+            object.__setattr__(self, name, tuple(own))
         object.__setattr__(self, "_given", (A, B))
+        object.__setattr__(self, "free_size", players if is_free else None)
+        object.__setattr__(self, "names", names)
         return self
 
     @property
@@ -62,8 +87,21 @@ class Game(Storable):
         return self._given or (self.A, self.B)
 
     @property
-    def players(self) -> int:
-        return len(self.A)
+    def players(self) -> Any:
+        """A whole number, or the symbol that stands for it."""
+        return len(self.A) if self.free_size is None else self.free_size
+
+    @property
+    def is_for_groups(self) -> bool:
+        """Whether a group may hold more than two players."""
+        return self.free_size is not None or len(self.A) > 2
+
+    @property
+    def fewest_players(self) -> int:
+        """In a group. A free size counts as above the payoffs' degree, or a mean would be 0/0."""
+        if self.free_size is None:
+            return len(self.A)
+        return max(2, *[(polynomial_degree(x) or 0) + 1 for x in self.formulas.values()])
 
     @property
     def is_by_state(self) -> bool:
@@ -72,12 +110,17 @@ class Game(Storable):
 
     @property
     def payoffs(self) -> tuple[sp.Expr, ...]:
-        """Every payoff, in the order that it was written in."""
+        """Every payoff, in the order that it was written in. For a free size, those at the ends."""
+        if self.free_size is not None:
+            ends = sp.S.Zero, self.free_size - 1
+            return tuple(payoff_at(own, count) for (own,) in (self.A, self.B) for count in ends)
         return self.A[::-1] + self.B[::-1] if self.players == 2 else self.A + self.B
 
     @cached_property
     def keeps_sums(self) -> bool:
         """Whether the mean payoffs are too long to multiply out, and stay sums over the group."""
+        if self.free_size is not None:
+            return any(polynomial_degree(x) is None for x in self.formulas.values())
         return self.players > _MOST_MULTIPLIED_OUT and not (is_affine(self.A) and is_affine(self.B))
 
     @cached_property
@@ -87,17 +130,21 @@ class Game(Storable):
         return dict(zip("ab", map(Branches.inside, formulas)))
 
     def recipe(self) -> Recipe:
+        names = {} if self.names == USUAL_NAMES else {"names": list(self.names)}
+        return Recipe("Game", keywords=self._as_arguments() | names)
+
+    def _as_arguments(self) -> dict[str, Any]:
         if self.is_by_state:
             A, B = (sp.Lambda((i, POPULATION), own) for own in self.payoffs)  # i may have gone
-            return Recipe("Game", keywords={"A": A, "B": B})
+            return {"A": A, "B": B}
         formulas = sp.Tuple(*[own for own in self._written if isinstance(own, sp.Expr)])
         if not formulas or {"m", "players"} & {s.name for s in formulas.free_symbols - {MEETS}}:
-            return Recipe("Game", keywords={"A": list(self.A), "B": list(self.B)})
+            return {"A": list(self.A), "B": list(self.B)}
         A, B = (
             own.xreplace({MEETS: sp.Symbol("m")}) if isinstance(own, sp.Expr) else list(own)
             for own in self._written
         )
-        return Recipe("Game", keywords={"A": A, "B": B, "players": self.players})
+        return {"A": A, "B": B, "players": self.players}
 
     def substitute(self, values: Mapping[sp.Expr, sp.Expr]) -> "Game":
         """The same game with values for some of its symbols."""
@@ -107,13 +154,15 @@ class Game(Storable):
             else [read_value(payoff.xreplace(values), "A payoff") for payoff in own]
             for own in self._written
         )
-        return object.__new__(Game)._fill(A, B, self.players)
+        size = self.players if self.free_size is None else self.free_size.xreplace(values)
+        size = size if self.free_size is None or not sp.S(size).is_number else _read_size(size)
+        return object.__new__(Game)._fill(A, B, size, self.names)
 
     def mirrored(self, size: sp.Expr = POPULATION) -> "Game":
         """The same game with the names A and B swapped, in a population of this size."""
         if self.is_by_state:
             return object.__new__(Game)._fill(
-                [at(self.B[0], size - i)], [at(self.A[0], size - i)], 1
+                [at(self.B[0], size - i)], [at(self.A[0], size - i)], 1, self.names[::-1]
             )
         B, A = (
             own.xreplace({MEETS: self.players - 1 - MEETS})
@@ -121,11 +170,33 @@ class Game(Storable):
             else own[::-1]
             for own in self._written
         )
-        return object.__new__(Game)._fill(A, B, self.players)
+        return object.__new__(Game)._fill(A, B, self.players, self.names[::-1])
 
 
-def _read_payoffs(given: Any, name: str, players: int | None) -> Payoffs:
+def _read_size(players: Any) -> int | sp.Symbol:
+    size = read_count(players, "players")
+    if size.is_Symbol and size.name != "m":
+        return size
+    if not size.is_number:
+        raise SymmoranError(
+            'players must be a whole number or one name other than m, such as "d", and not'
+            f" {quoted(players)}."
+        )
+    _check_size(count := read_integer(players, "players", 2))
+    return count
+
+
+def _read_payoffs(given: Any, name: str, players: int | sp.Symbol | None) -> Payoffs:
     """The payoffs of one strategy, from a list, a formula or a function."""
+    given = _THETA.sub("Heaviside", given) if isinstance(given, str) and players else given
+    if isinstance(players, sp.Symbol):
+        is_text = isinstance(given, str) and not is_list(given, 0)
+        if is_function(given) or not (is_text or isinstance(given, sp.Expr | Number)):
+            raise SymmoranError(
+                f"With a symbol for players, {name} must be one formula in m, such as"
+                ' "b*theta(m - M)", and not a list or a function.'
+            )
+        return _as_formula(read_value(given, name), name, players)
     if is_function(given):
         if players is None:
             raise _needs_players(name, "a function")
@@ -140,10 +211,12 @@ def _read_payoffs(given: Any, name: str, players: int | None) -> Payoffs:
     return [read_value(entry, "A payoff") for entry in entries]
 
 
-def _as_formula(expr: sp.Expr, name: str, players: int | None) -> sp.Expr:
+def _as_formula(expr: sp.Expr, name: str, players: int | sp.Symbol | None) -> sp.Expr:
     if players is None:
         raise _needs_players(name, "one expression, and not a list of payoffs")
-    roles = {"m": MEETS, "players": sp.Integer(players)}
+    roles = {"m": MEETS, "players": sp.S(players)}
+    if isinstance(players, sp.Symbol):
+        roles[players.name] = players
     return expr.xreplace({s: roles[s.name] for s in expr.free_symbols if s.name in roles})
 
 

@@ -3,14 +3,14 @@
 import math
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import sympy as sp
 
 from symmoran.algebra.lambdifying import Lambdifiable
 from symmoran.algebra.nodes import Branches, FiniteSum, Row
 from symmoran.algebra.symbols import Label, fresh
-from symmoran.model.payoff_formulas import MEETS, payoffs_from
+from symmoran.model.payoff_formulas import MEETS, payoff_at, payoffs_from
 
 EARNERS = {"a": Label("earner_a"), "b": Label("earner_b")}
 
@@ -21,7 +21,7 @@ class GroupMean(Lambdifiable, sp.Function):
     earner: one of EARNERS, whose payoff it is.
     payoff: an expression in MEETS, the number of A co-players. It has Branches for a Piecewise,
         which SymPy would lift out of the mean.
-    draws: the number of co-players.
+    draws: the number of co-players. While it is a symbol, the mean stays as it is.
     type_a, type_b: the players of each type that they are drawn from.
     removed: 1 if a player who is drawn leaves the pool, and 0 if it is put back.
     """
@@ -31,7 +31,7 @@ class GroupMean(Lambdifiable, sp.Function):
 
     earner = property(lambda self: self.args[0])
     payoff = property(lambda self: self.args[1])
-    draws = property(lambda self: int(self.args[2]))
+    draws = property(lambda self: int(self.args[2]) if self.args[2].is_Integer else self.args[2])
     type_a = property(lambda self: self.args[3])
     type_b = property(lambda self: self.args[4])
     removed = property(lambda self: int(self.args[5]))
@@ -40,8 +40,8 @@ class GroupMean(Lambdifiable, sp.Function):
     def eval(cls, *arguments: sp.Expr) -> sp.Expr | None:
         _, payoff, draws, type_a, type_b, removed = arguments
         if type_a == 0 or type_b == 0:
-            return payoffs_from(payoff, int(draws) + 1)[0 if type_a == 0 else -1]
-        if not (type_a.is_Rational and type_b.is_Rational):
+            return payoff_at(payoff, sp.S.Zero if type_a == 0 else draws)
+        if not (type_a.is_Rational and type_b.is_Rational and draws.is_Integer):
             return None
         unit = math.lcm(type_a.q, type_b.q)
         ways = ways_to_draw(int(draws), int(type_a * unit), int(type_b * unit), int(removed) * unit)
@@ -60,20 +60,11 @@ class GroupMean(Lambdifiable, sp.Function):
     def free_symbols(self) -> set[sp.Symbol]:
         return sp.Tuple(*self.args[1:]).free_symbols - {MEETS}
 
-    def chance(self, count: sp.Expr | int) -> sp.Expr:
-        """That so many of the co-players play A: hypergeometric, or binomial with replacement."""
-        draws, pool = self.draws, self.type_a + self.type_b
-        if self.removed:
-            ways = sp.binomial(self.type_a, count) * sp.binomial(self.type_b, draws - count)
-            return ways / sp.binomial(pool, draws)
-        shares = (self.type_a / pool) ** count * (self.type_b / pool) ** (draws - count)
-        return sp.binomial(draws, count) * shares
-
     def as_sum(self, *, ordered: bool = True) -> FiniteSum:
         """The sum over the number of A co-players; if `ordered`, with the payoff written last."""
         count = fresh("m l n", self.free_symbols)
         payoff = self.payoff.replace(Branches, lambda *pairs: sp.Piecewise(*map(tuple, pairs)))
-        factors = self.chance(count), payoff.xreplace({MEETS: count})
+        factors = Draw.of(self).chance(count), payoff.xreplace({MEETS: count})
         return FiniteSum((Row.of if ordered else sp.Mul)(*factors), (count, 0, self.draws))
 
     def multiplied_out(self) -> sp.Expr:
@@ -82,9 +73,7 @@ class GroupMean(Lambdifiable, sp.Function):
 
     def doit(self, **hints: Any) -> sp.Expr:
         mean = self.func(*self.args[:3], self.type_a.doit(), self.type_b.doit(), self.removed)
-        has_numbers = (
-            isinstance(mean, GroupMean) and mean.type_a.is_number and mean.type_b.is_number
-        )
+        has_numbers = isinstance(mean, GroupMean) and all(x.is_number for x in mean.args[2:])
         return mean.multiplied_out() if has_numbers else mean
 
     def _sympystr(self, printer: Any) -> str:
@@ -93,6 +82,51 @@ class GroupMean(Lambdifiable, sp.Function):
     def _latex(self, printer: Any, exp: Any = None) -> str:
         text = rf"\left({printer._print(self.as_sum(ordered=False))}\right)"
         return text if exp is None else f"{text}^{{{exp}}}"
+
+
+class Draw(NamedTuple):
+    """Co-players drawn from `type_a` A players and `type_b` B players.
+
+    others: further players in the pool, 0 or 1. A group that holds one counts for nothing.
+    """
+
+    draws: sp.Expr
+    type_a: sp.Expr
+    type_b: sp.Expr
+    is_removed: bool
+    others: int = 0
+
+    @classmethod
+    def of(cls, mean: GroupMean) -> "Draw":
+        return cls(mean.args[2], mean.type_a, mean.type_b, bool(mean.removed))
+
+    @property
+    def pool(self) -> sp.Expr:
+        return sp.expand(self.type_a + self.type_b + self.others)
+
+    def chance(self, count: sp.Expr) -> sp.Expr:
+        """That so many of the co-players play A: hypergeometric, or binomial with replacement."""
+        draws, type_a, type_b = self.draws, self.type_a, self.type_b
+        if self.is_removed:
+            ways = sp.binomial(type_a, count) * sp.binomial(type_b, draws - count)
+            return ways / sp.binomial(self.pool, draws)
+        shares = (type_a / self.pool) ** count * (type_b / self.pool) ** (draws - count)
+        return sp.binomial(draws, count) * shares
+
+    def moment(self, order: int) -> sp.Expr:
+        """The mean of m (m - 1) ... (m - order + 1)."""
+
+        def falling(count: sp.Expr, length: int) -> sp.Expr:
+            return sp.Mul(*[count - drawn * self.is_removed for drawn in range(length)])
+
+        places = sp.Mul(*[self.draws - drawn for drawn in range(order)])
+        left_out = (self.pool - self.draws) ** self.others
+        return (
+            places
+            * left_out
+            * falling(self.type_a, order)
+            / falling(self.pool, order + self.others)
+        )
 
 
 def ways_to_draw(draws: int, type_a: int, type_b: int, removed: int) -> list[int]:

@@ -70,6 +70,14 @@ def _exponent_too_large() -> TooLargeError:
     )
 
 
+def step_function(argument: sp.Expr, at_zero: sp.Expr = sp.S.One) -> sp.Expr:
+    """Heaviside's, in the pieces that every later stage knows."""
+    if argument.is_number and not argument.is_real:
+        raise SymmoranError("a step function needs a real argument")
+    middle = [] if at_zero in (0, 1) else [(at_zero, sp.Eq(argument, 0))]
+    return sp.Piecewise(*middle, (1, argument > 0 if at_zero == 0 else argument >= 0), (0, True))
+
+
 def check_expression(expr: sp.Expr, what: str) -> None:
     """Refuse what is not a finite real expression in the functions that every target has."""
     if expr.has(sp.nan, sp.zoo, sp.oo, -sp.oo):

@@ -7,6 +7,7 @@ import operator
 from collections.abc import Callable, Mapping
 from decimal import Decimal
 from fractions import Fraction
+from functools import cache
 from typing import Any
 
 import sympy as sp
@@ -104,8 +105,21 @@ def compiled(expr: sp.Basic, known: frozenset[sp.Basic] = frozenset()) -> Compil
     return lambda scope: function(*[part(scope) for part in parts])
 
 
+def _mean_over_free_group(mean: GroupMean, known: frozenset[sp.Basic]) -> Compiled:
+    """Compiled anew for each size of a group."""
+    draws = compiled(mean.draws, known)
+
+    @cache
+    def with_draws(count: int) -> Compiled:
+        return compiled(GroupMean(*mean.args[:2], count, *mean.args[3:]), known)
+
+    return lambda scope: with_draws(int(draws(scope)))(scope)
+
+
 def _mean_over_group(mean: GroupMean, known: frozenset[sp.Basic]) -> Compiled:
     """Each payoff times the number of ordered draws that lead to it, over all such draws."""
+    if not isinstance(mean.draws, int):
+        return _mean_over_free_group(mean, known)
     payoffs = [compiled(payoff, known) for payoff in mean.payoffs]
     pools = [compiled(pool, known) for pool in (mean.type_a, mean.type_b)]
     draws, removed = mean.draws, mean.removed

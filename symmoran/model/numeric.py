@@ -35,6 +35,10 @@ class NumericChain:
         size = self.scope[SIZE]
         if not size.is_finite() or size % 1 or size < chain.smallest_size:
             raise Inadmissible
+        if (group := chain.free_group_size) is not None:
+            is_met = [compiled(test)(self.scope) for test in chain.group_conditions]
+            if compiled(group)(self.scope) % 1 or not all(is_met):
+                raise Inadmissible
         self.size = int(size)
         known = frozenset(name for name, _ in scheme.functions)
         self._functions = [(name, compiled(body, known)) for name, body in scheme.functions]

@@ -9,7 +9,13 @@ from collections.abc import Callable
 import sympy as sp
 
 from symmoran.errors import SymmoranError, TooLargeError, limits, quoted, suggestion
-from symmoran.model.guards import checked_binomial, checked_exp, checked_factorial, checked_power
+from symmoran.model.guards import (
+    checked_binomial,
+    checked_exp,
+    checked_factorial,
+    checked_power,
+    step_function,
+)
 from symmoran.model.tokens import Token, decimal_value, is_greek, normalise, tokenise
 
 _FUNCTIONS: dict[str, Callable[..., sp.Expr]] = {
@@ -175,13 +181,15 @@ class _Parser:
             return sp.Symbol(name)
         if name.lower() in ("where", "ifelse"):
             return self.choice()
+        if name.lower() == "heaviside":
+            return self.step()
         if name.lower() == "piecewise":
             return sp.Piecewise(*self.listed(self.piece))
         if not is_function:
             raise SymmoranError(
                 f"{quoted(name)} is not a known function.{suggestion(name, _FUNCTIONS)} There are"
-                " exp, log, sqrt, abs, tanh, min, max, factorial, binomial and Piecewise; for a"
-                " product, write a *"
+                " exp, log, sqrt, abs, tanh, min, max, factorial, binomial, Heaviside and"
+                " Piecewise; for a product, write a *"
             )
         arguments = self.listed(self.sum)
         function = _FUNCTIONS[name.lower()]
@@ -212,6 +220,13 @@ class _Parser:
         otherwise = self.sum()
         self.require(")")
         return sp.Piecewise((then, holds), (otherwise, True))
+
+    def step(self) -> sp.Expr:
+        """Heaviside(x) is 1 from x = 0 on, and Heaviside(x, h) is h at 0."""
+        argument, *at_zero = self.listed(self.sum)
+        if len(at_zero) > 1:
+            raise SymmoranError("a step function takes one argument, and its value at 0 if need be")
+        return step_function(argument, *at_zero)
 
     def listed(self, item: Callable[[], sp.Basic]) -> list[sp.Basic]:
         opening = self.take(*_CLOSING)

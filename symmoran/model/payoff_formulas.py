@@ -13,6 +13,7 @@ from symmoran.model.guards import checked_binomial, checked_exp, checked_factori
 
 MEETS = Label("m")
 _MOST_PIECES = 6  # of a formula that is made from a list
+_HIGHEST_DEGREE = 4  # of a payoff whose mean is written by moments
 
 
 class Listed(sp.Function):
@@ -32,21 +33,31 @@ class Listed(sp.Function):
 @lru_cache(maxsize=32)
 def payoffs_from(formula: sp.Expr, players: int) -> tuple[sp.Expr, ...]:
     """The formula's values at MEETS = 0, 1, ..., players - 1."""
-    payoffs = []
-    for count in range(players):
-        try:
-            payoff = _value(formula, sp.Integer(count))
-            if payoff.has(sp.nan, sp.zoo) or (payoff.is_number and not payoff.is_real):
-                raise SymmoranError("it is not a finite real number")
-        except TooLargeError:
-            raise
-        except (SymmoranError, TypeError) as error:  # SymPy refuses to order complex numbers
-            raise SymmoranError(
-                f"A payoff has no value at m = {count}: {error}. Give that case apart, as in"
-                f" Piecewise((0, m == {count}), (..., True))."
-            ) from None
-        payoffs.append(payoff)
-    return tuple(payoffs)
+    return tuple(payoff_at(formula, sp.Integer(count)) for count in range(players))
+
+
+def payoff_at(formula: sp.Expr, count: sp.Expr) -> sp.Expr:
+    """The formula's value with so many A co-players."""
+    try:
+        payoff = _value(formula, count)
+        if payoff.has(sp.nan, sp.zoo) or (payoff.is_number and not payoff.is_real):
+            raise SymmoranError("it is not a finite real number")
+    except TooLargeError:
+        raise
+    except (SymmoranError, TypeError) as error:  # SymPy refuses to order complex numbers
+        raise SymmoranError(
+            f"A payoff has no value at m = {count}: {error}. Give that case apart, as in"
+            f" Piecewise((0, m == {count}), (..., True))."
+        ) from None
+    return payoff
+
+
+def polynomial_degree(payoff: sp.Expr) -> int | None:
+    """In the number of A co-players; None unless it is a polynomial of a low degree."""
+    if payoff.has(MEETS) and (payoff.has(Branches) or not payoff.is_polynomial(MEETS)):
+        return None
+    degree = max(sp.degree(payoff, MEETS), 0) if payoff.has(MEETS) else 0
+    return int(degree) if degree <= _HIGHEST_DEGREE else None
 
 
 def _value(expr: sp.Basic, count: sp.Integer) -> sp.Basic:

@@ -11,8 +11,8 @@ from typing import Any
 
 import sympy as sp
 
-from symmoran.errors import ArgumentError, SymmoranError, quoted
-from symmoran.model.guards import check_expression
+from symmoran.errors import ArgumentError, SymmoranError, quoted, warn
+from symmoran.model.guards import check_expression, step_function
 from symmoran.model.parser import parse
 from symmoran.model.tokens import normalise
 
@@ -32,6 +32,7 @@ def read_value(value: object, what: str) -> sp.Expr:
         expr = _read_text(value, what)
     elif isinstance(value, sp.Expr) and not value.is_Matrix:
         expr = value.xreplace({number: _decimal(number) for number in value.atoms(sp.Float)})
+        expr = expr.replace(sp.Heaviside, _sympys_step) if expr.has(sp.Heaviside) else expr
     elif isinstance(value, numbers.Rational):
         expr = sp.Rational(int(value.numerator), int(value.denominator))
     elif isinstance(value, float) and math.isfinite(value):
@@ -48,6 +49,12 @@ def read_value(value: object, what: str) -> sp.Expr:
     if not (expr.is_Rational and max(abs(expr.p), expr.q) < _PLAINLY_SHORT):
         check_expression(expr, what)
     return expr
+
+
+def _sympys_step(argument: sp.Expr, at_zero: sp.Expr) -> sp.Expr:
+    if at_zero == sp.S.Half:
+        warn("SymPy's Heaviside(x) is 1/2 at x = 0. For a threshold, write Heaviside(x, 1).")
+    return step_function(argument, at_zero)
 
 
 def _decimal(number: sp.Float) -> sp.Rational:

@@ -159,7 +159,7 @@ class _Run:
         """The step of the agent model, in which each agent meets so many partners."""
         count, size = read_integer(partners, "partners", 1), self.size
         options, game = dict(self.chain.options), self.chain.game
-        if self.chain.rule != "pairwise" or not game or game.players > 2:
+        if self.chain.rule != "pairwise" or not game or game.is_for_groups:
             raise SymmoranError("The agent model is for a 2x2 game under symmoran.pairwise(...).")
         own = int(not options["self_interaction"])
         if count > size - own:

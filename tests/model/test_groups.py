@@ -91,7 +91,7 @@ def test_formulas_and_functions_give_the_listed_game(A, B):
         ({"A": "2^(2^m)", "B": 0, "players": 200}, "digits"),
         ({"A": [1, 2], "B": 0, "players": 5}, "so 5. They have 2 and 5"),
         ({"A": lambda m: None, "B": 0, "players": 5}, r"A\(0\) must be one real number"),
-        ({"A": "m", "B": 0, "players": "d"}, "players must be a whole number"),
+        ({"A": "m", "B": 0, "players": "2*d"}, "players must be a whole number"),
         ({"A": "m", "B": 0, "players": 201}, "limit is 200"),
     ],
 )

@@ -104,7 +104,7 @@ class Subject:
     @cached_property
     def near_ends(self) -> list[sp.Expr]:
         """The interior states at which a step can be blocked whatever N is, from the lowest."""
-        depth = range(1, self.chain.game.players if self.chain.game else 3)
+        depth = range(1, self.chain.game.fewest_players if self.chain.game else 3)
         states = {*map(sp.Integer, depth), *[self.size - m for m in depth]}
         states |= set(self._context.possible_walls)  # only candidates: `is_blocked` decides
         inside = [s for s in states if 0 < self.place(s) < self.place(self.size)]

@@ -188,7 +188,8 @@ class Reading:
         if (name,) not in self._known:
             polynomial = self._page.polynomials[name]
             row = [self.value(polynomial, {"i": mp.mpf(n)}) for n in range(_HIGHEST_DEGREE)]
-            noise, leading = max(map(abs, row)) * mp.eps**0.5, []
+            noise = max(map(abs, row)) * mp.eps**0.5
+            leading: list[Number] = []
             while any(abs(x) > noise for x in row):
                 leading.append(row[0] / mp.factorial(len(leading)))
                 row = [after - before for before, after in pairwise(row)]

@@ -17,7 +17,8 @@ _EQUATION_INDENT = 4
 
 def read_text(text: str) -> Page:
     """Equations are indented by four spaces, their further lines by more, and sentences by two."""
-    page, equations, words = Page(_expression, _CONSTANTS), [], []
+    page, words = Page(_expression, _CONSTANTS), []
+    equations: list[str] = []
     for line in text.splitlines():
         indent = len(line) - len(line.lstrip())
         if indent > _EQUATION_INDENT:
