@@ -6,7 +6,7 @@ from typing import NamedTuple
 import sympy as sp
 
 from symmoran.formulas.records import Equation, Step
-from symmoran.formulas.stating.statement import Between
+from symmoran.formulas.stating.statement import Between, Table
 
 
 class Heading(NamedTuple):
@@ -25,13 +25,15 @@ class Conditions(NamedTuple):
     items: tuple[sp.Basic | Between, ...]
 
 
-Block = Heading | Step | Definitions | Conditions
+Block = Heading | Step | Table | Definitions | Conditions
 
 
 def expressions_in(block: Block) -> Iterator[sp.Basic]:
     if isinstance(block, Conditions):
         for item in block.items:
             yield from (item.low, *item.what, item.high) if isinstance(item, Between) else [item]
+    if isinstance(block, Table):
+        yield from (cell for row in block.cells for cell in row)
     if isinstance(block, Step):
         yield from block.values
     if isinstance(block, Step | Definitions):

@@ -12,7 +12,7 @@ import sympy as sp
 from symmoran.algebra.roots import Names
 from symmoran.algebra.symbols import Named
 from symmoran.formulas.records import Equation, Step
-from symmoran.formulas.stating.statement import Between
+from symmoran.formulas.stating.statement import Between, Table
 from symmoran.text.spelling import listed
 from symmoran.typeset.blocks import (
     Block,
@@ -27,6 +27,7 @@ from symmoran.typeset.latex_printer import END_OF_CASES, PaperPrinter
 from symmoran.typeset.lines import LineBreaker
 from symmoran.typeset.ordering import with_state_first
 from symmoran.typeset.pages import Page
+from symmoran.typeset.tables import latex_arrays
 from symmoran.typeset.widths import is_tall, width
 
 _EQUALS_AND_COMMA = width("=,")
@@ -81,6 +82,14 @@ def paragraphs(blocks: Sequence[Block], printer: PaperPrinter, page: Page) -> li
         if isinstance(block, Heading):
             found.append(Paragraph(block.template))
             continue
+        if isinstance(block, Table):  # each piece may go on a page of its own
+            first, *more = layout.arrays(block)
+            found += [Paragraph()] if found[-1].has_display else []
+            found[-1].parts += [_escaped(block.template), first]
+            found += [*[Paragraph(parts=[array]) for array in more], Paragraph()]
+            if not isinstance(following, Definitions) and layout.breaker.has_new_definitions:
+                found[-1].parts += layout.parts(Definitions("Here", ()), None)
+            continue
         if isinstance(block, Step) and block.equations and not _goes_on(block):
             found += [Paragraph()] if found[-1].has_display else []
         found[-1].parts += layout.parts(block, following)
@@ -130,6 +139,10 @@ class _Layout:
             parts += self._definitions("with" if is_open else "Here", new)
             is_open = True
         return _stopped(parts, "," if _goes_on(following) else ".") if is_open else parts
+
+    def arrays(self, table: Table) -> list[Display]:
+        """The pieces of a table."""
+        return [Display((array,)) for array in latex_arrays(table, self.breaker, self.page)]
 
     def _step(self, step: Step) -> list[str | Display]:
         room = min(_WIDEST_IN_TEXT, self.page.width / 2)

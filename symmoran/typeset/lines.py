@@ -55,6 +55,11 @@ class LineBreaker:
         found, self._undefined = self._undefined, []
         return found
 
+    @property
+    def has_new_definitions(self) -> bool:
+        """Whether a name has been given that is yet to be defined."""
+        return bool(self._undefined)
+
     def _width(self, expr: sp.Basic) -> float:
         return width(self.printer.doprint(expr))
 

@@ -9,7 +9,7 @@ from symmoran.formulas.formula import Formula
 from symmoran.formulas.records import Equation, Step
 from symmoran.formulas.stating.definitions import needed_names
 from symmoran.formulas.stating.model import chain_statement
-from symmoran.formulas.stating.statement import Statement, with_derivation
+from symmoran.formulas.stating.statement import Statement, Table, with_derivation
 from symmoran.model.chain import Chain
 from symmoran.typeset.blocks import Block, Conditions, Definitions, Heading, expressions_in
 from symmoran.typeset.finishing import finished
@@ -57,12 +57,12 @@ def _statement(subject: Chain | SelfStating) -> Statement:
 def _blocks(statement: Statement) -> list[Block]:
     """After each display come the names that it, or a sentence before the next, is first to use."""
     conditions = Conditions("This holds for", tuple(statement.conditions))
-    parts: list[Step | Conditions] = [*statement.steps]
+    parts: list[Step | Table | Conditions] = [*statement.steps, *statement.tables]
     parts += [conditions] if conditions.items else []
     parts += statement.remarks
-    paragraphs: list[list[Step | Conditions]] = []
+    paragraphs: list[list[Step | Table | Conditions]] = []
     for part in parts:
-        if not paragraphs or (isinstance(part, Step) and part.equations):
+        if not paragraphs or isinstance(part, Table) or getattr(part, "equations", ()):
             paragraphs.append([])
         paragraphs[-1].append(part)
     blocks: list[Block] = []

@@ -6,11 +6,12 @@ from collections.abc import Iterable
 
 import sympy as sp
 
-from symmoran.formulas.stating.statement import Between
+from symmoran.formulas.stating.statement import Between, Table
 from symmoran.text.spelling import listed
 from symmoran.typeset.blocks import Block, Conditions, Definitions, Heading
 from symmoran.typeset.breaking import Piece, break_lines
 from symmoran.typeset.plain_printer import PlainPrinter
+from symmoran.typeset.tables import plain_table
 
 COLUMNS = 96
 _TEXT, _EQUATION, _CONTINUED = " " * 2, " " * 4, " " * 8
@@ -29,6 +30,10 @@ def plain_lines(
     for block in blocks:
         if isinstance(block, Heading):
             lines += ["", block.template.replace("$", "")]
+        elif isinstance(block, Table):
+            lines += _sentence(block.template, columns)
+            rows = plain_table(block, printer, columns - len(_EQUATION))
+            lines += [row and _EQUATION + row for row in rows]
         elif isinstance(block, Conditions):
             items = [_kept_whole(_condition(item, printer), columns) for item in block.items]
             lines += _sentence(f"{block.template} {listed(items)}.", columns)

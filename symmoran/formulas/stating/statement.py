@@ -33,6 +33,15 @@ class Between(NamedTuple):
         return self._replace(low=low, what=tuple(what), high=high)
 
 
+class Table(NamedTuple):
+    """Expressions under the user's own names, after a sentence that introduces them."""
+
+    template: str
+    rows: tuple[str, ...]
+    columns: tuple[str, ...]
+    cells: tuple[tuple[sp.Expr, ...], ...]
+
+
 class Setting(NamedTuple):
     """What the typesetter may need to know of where a statement comes from."""
 
@@ -71,6 +80,7 @@ class Statement:
     derivation: Sequence[Step] = ()
     style: Style = Style.STEPS
     setting: Setting = Setting()
+    tables: Sequence[Table] = ()  # which follow the steps
 
 
 class Passage(NamedTuple):
