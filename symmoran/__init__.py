@@ -48,6 +48,7 @@ _HOMES = {
     "pairwise": "model.rules.pairwise",
     "plot": "plotting",
     "rare_mutation": "strategies.model",
+    "repeated_game": "strategies.repeated.game",
     "selection_gradient": "quantities.gradient",
     "simulate": "simulation",
     "sojourn_time": "quantities.sojourn",
@@ -104,6 +105,7 @@ if TYPE_CHECKING:
     from symmoran.strategies.model import rare_mutation as rare_mutation
     from symmoran.strategies.quantities import abundance as abundance
     from symmoran.strategies.quantities import invasion_matrix as invasion_matrix
+    from symmoran.strategies.repeated.game import repeated_game as repeated_game
     from symmoran.typeset import latex as latex
     from symmoran.wrappers.combine import combine as combine
     from symmoran.wrappers.weak import weak_selection as weak_selection

@@ -6,13 +6,17 @@ from collections.abc import Callable, Collection
 from pathlib import Path
 from typing import Any
 
+import sympy as sp
+
 from symmoran.cli.options import RULES, Options, flag
 from symmoran.errors import SymmoranError, choose, warn
 from symmoran.model import registry
 from symmoran.model.chain import Chain
 from symmoran.model.named_games import find_named, is_name
 from symmoran.model.own_rates import birth_death, names_in_rates
+from symmoran.model.values import read_value
 from symmoran.strategies.model import RareMutation, rare_mutation
+from symmoran.strategies.repeated.game import RepeatedGame, repeated_game
 
 _INTENSITIES = ("w", "beta")
 
@@ -36,11 +40,25 @@ def read_strategies(
     return rare_mutation(rule=rule, **arguments)
 
 
+def read_repeated_game(options: Options, values: dict[str, str]) -> RepeatedGame:
+    """The `values` of its chances move into it, so that they are checked as chances."""
+    stage = options.game and game_or_file(options.game)
+    given = {"stage": stage, "error": options.error, "continuation": options.continuation}
+    game = repeated_game(options.repeated, **{n: x for n, x in given.items() if x is not None})
+    own = [s for s in sp.Tuple(*game.chances).free_symbols if s.name in values]
+    return game.substitute({s: read_value(values.pop(s.name), s.name) for s in own})
+
+
 def _read_rule(
     options: Options, values: dict[str, str], keep: Collection[str]
 ) -> tuple[Callable[..., Chain], dict[str, Any]]:
     """The function that makes the chain, and its arguments."""
     given = _arguments(options)
+    if options.repeated is not None:
+        given["payoffs"] = read_repeated_game(options, values)
+    for name in ("error", "continuation") if options.repeated is None else ():
+        if getattr(options, name) is not None:
+            raise SymmoranError(f"{flag(name)} is for a repeated game, so it needs --repeated.")
     rule: Callable[..., Chain]
     if options.t_plus is None and options.t_minus is None and options.matrix is None:
         name = choose("rule", options.rule or "moran", RULES)

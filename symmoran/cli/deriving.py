@@ -2,6 +2,7 @@
 
 from symmoran.cli.options import Options
 from symmoran.cli.reading import is_mean_field, read_formula, read_mean_field
+from symmoran.cli.repeated import PartOfGame
 from symmoran.formulas.evaluation import evaluate
 from symmoran.formulas.records import Equation, Step
 from symmoran.typeset.blocks import Heading
@@ -15,14 +16,12 @@ def derived_text(
 ) -> str:
     """The formula as plain text or LaTeX, and then its value if states are given."""
     page = read_page(width)
-    if is_mean_field(options):
-        field = read_mean_field(options)
-        blocks = outline(field, steps=steps)
-        return (
-            as_latex(blocks, field, document, page)
-            if latex or document
-            else as_plain(blocks, field)
-        )
+    if is_mean_field(options) or options.asks_for_repeated_game:
+        subject = read_mean_field(options) if is_mean_field(options) else PartOfGame.of(options)
+        blocks = outline(subject, steps=steps)
+        if latex or document:
+            return as_latex(blocks, subject, document, page)
+        return as_plain(blocks, subject)
     question = read_formula(options)
     formula, values, _ = question
     if cases is None:

@@ -17,7 +17,9 @@ from symmoran.quantities import quantity_names
 
 # The quantities of more than two strategies, with their constructors.
 OF_STRATEGIES = {"abundance": "abundance", "invasion": "invasion_matrix"}
+OF_REPEATED_GAMES = ("payoffs", "cooperation")
 SYNONYMS = {"stationary": "distribution"}  # other words for a quantity
+QUANTITIES = (*quantity_names(), *OF_STRATEGIES, *OF_REPEATED_GAMES, "mean-field")
 RULES = tuple(name.replace("_", "-") for name in registry.RULES)
 
 
@@ -54,8 +56,8 @@ class Options:
         str,
         typer.Argument(
             metavar="QUANTITY",
-            help=f"One of: {', '.join([*quantity_names(), *OF_STRATEGIES])}, mean-field. Or a"
-            " combination, such as 'N*fixation' or 'fixation/fixation_B'.",
+            help=f"One of: {', '.join(QUANTITIES)}. Or a combination, such"
+            " as 'N*fixation' or 'fixation/fixation_B'.",
         ),
     ] = "ratio"
     game: Annotated[
@@ -67,9 +69,26 @@ class Options:
             metavar="GAME",
         ),
     ] = None
+    repeated: Annotated[
+        Text,
+        _value(
+            "--repeated",
+            help="Repeat the game, by default donation, between these strategies: such as"
+            " 'ALLD, TFT, generous=(1, 1/3, 1, 1/3)', or memory-one.",
+            metavar="STRATEGIES",
+        ),
+    ] = None
+    error: Annotated[
+        Text, _value("--error", help="The chance that a move is flipped, or vanishing.")
+    ] = None
+    continuation: Annotated[
+        Text, _value("--continuation", help="The chance of another round; by default 1.")
+    ] = None
     N: Annotated[Text, _value("-N", help="The population size.")] = None
     w: Annotated[Text, _value("-w", help="The selection intensity; by default 1.")] = None
-    mu: Annotated[Text, _value("--mu", help="The mutation rate.")] = None
+    mu: Annotated[Text, _value("--mu", help="The mutation rate, or u,v for A to B and B to A.")] = (
+        None
+    )
     j: Annotated[Text, _value("-j", help="The state below the bar of P_k/P_j.")] = None
     k: Annotated[Text, _value("-k", help="The state of a ratio, or one row of a table.")] = None
     start: Annotated[Text, _value("--start", help="The first state; for fixation 1.")] = None
@@ -145,6 +164,11 @@ class Options:
         list[str] | None,
         _value("--set", help="Values for any symbols, as in b=3,c=1.", metavar="NAME=VALUE"),
     ] = None
+
+    @property
+    def asks_for_repeated_game(self) -> bool:
+        """Whether the quantity is a table of the repeated game itself, and so no formula."""
+        return self.quantity.strip().lower() in OF_REPEATED_GAMES
 
     def for_quantity(self) -> dict[str, Any]:
         """The options that were given for the quantity, as its constructor's arguments."""

@@ -41,6 +41,10 @@ class Question(NamedTuple):
 
 def read_formula(options: Options, keep: Collection[str] = ()) -> Question:
     """`keep` names symbols that must stay symbols, even if they have a default value."""
+    if options.asks_for_repeated_game:
+        raise SymmoranError(
+            f"The quantity {options.quantity.strip()} is a table, which derive and eval give."
+        )
     if is_mean_field(options):  # as a formula it is its drift, the limit of the gradient
         options = replace(options, quantity="gradient", large_n=not options.diffusion)
     chosen = [
@@ -49,7 +53,7 @@ def read_formula(options: Options, keep: Collection[str] = ()) -> Question:
     if len(chosen) > 1:
         raise SymmoranError(f"Choose {flag(chosen[0])} or {flag(chosen[1])}, not both.")
     text = QuantityText(options.quantity)
-    values = _assignments(options.assignments or [])
+    values = read_assignments(options.assignments or [])
     check_single_values(options, values)
     if options.intensity is not None and options.weak is None:
         raise SymmoranError("--intensity names the symbol of a series, so it needs --weak ORDER.")
@@ -104,7 +108,7 @@ def read_mean_field(options: Options) -> MeanField:
 
 def read_varying(options: Options, names: Collection[str]) -> Question:
     """The formula as a function of these symbols, which therefore cannot have values."""
-    values = _assignments(options.assignments or [])
+    values = read_assignments(options.assignments or [])
     given = {name: getattr(options, name) for name in ("N", "j", "k", *_CONSTANTS)}
     given |= options.for_quantity()
     for name in names:
@@ -123,7 +127,8 @@ def read_whole_formula(options: Options, command: str, keep: Collection[str] = (
     return formula
 
 
-def _assignments(texts: Iterable[str]) -> dict[str, str]:
+def read_assignments(texts: Iterable[str]) -> dict[str, str]:
+    """Every --set of a command."""
     values = {}
     for text in (own for whole in texts for own in _NEXT_ASSIGNMENT.split(whole)):
         name, equals, value = (part.strip() for part in text.partition("="))
@@ -141,7 +146,7 @@ def missing_values(symbols: Iterable[sp.Symbol], formula: Formula, options: Opti
     own = {x for f in formulas for x in (f.chain.N, f.chain.intensity, f.chain.mu, *f.states)}
     flagged = {*vars(options), "target"}
     ways = [flag(s.name) if s in own and s.name in flagged else f"--set {s}=..." for s in symbols]
-    if options.game is None and formula.chain.game is not None:
+    if options.game is None and options.repeated is None and formula.chain.game is not None:
         others = [way for way in ways if way[6:-4] not in ("a", "b", "c", "d")]
         ways = ["--game", *others] if others != ways else ways
     return f"There is no value for {', '.join(map(str, symbols))}. Give {', '.join(ways)}."

@@ -5,9 +5,8 @@ from typing import Any
 
 from typer.core import TyperCommand, TyperGroup
 
-from symmoran.cli.options import OF_STRATEGIES, SYNONYMS
+from symmoran.cli.options import QUANTITIES, SYNONYMS
 from symmoran.errors import SymmoranError, nearest, quoted
-from symmoran.quantities import quantity_names
 
 
 class SuggestingGroup(TyperGroup):
@@ -15,7 +14,7 @@ class SuggestingGroup(TyperGroup):
 
     def resolve_command(self, ctx: Any, args: list[str]) -> Any:
         word = args[0]
-        names = [*quantity_names(), *OF_STRATEGIES, *SYNONYMS, "mean-field"]
+        names = [*QUANTITIES, *SYNONYMS]
         is_unknown = word not in self.commands and not word.startswith("-")
         near = nearest(word, [*self.commands, *names]) if is_unknown else None
         if near in names:

@@ -13,6 +13,7 @@ from symmoran.cli import numbers
 from symmoran.cli.notes import note_frequent_mutation, note_zero_fitness
 from symmoran.cli.options import Options
 from symmoran.cli.reading import missing_values, read_varying
+from symmoran.cli.repeated import PartOfGame
 from symmoran.cli.sweeps import Spacing, read_sweeps
 from symmoran.cli.tables import Table
 from symmoran.errors import SymmoranError, TooLargeError, limits, warn
@@ -36,6 +37,15 @@ class Wanted(NamedTuple):
     digits: str | None
     log: bool
 
+    @property
+    def digit_count(self) -> int:
+        """How many significant digits are printed."""
+        if self.digits is None:
+            return numbers.USUAL_DIGITS
+        if (count := read_integer(self.digits, "--digits", 1)) > limits.PRECISION_DIGITS:
+            raise TooLargeError(f"--digits is limited to {limits.PRECISION_DIGITS:,}. Use --exact.")
+        return count
+
 
 def compute(
     options: Options,
@@ -46,6 +56,12 @@ def compute(
 ) -> Table:
     """One row for each combination of the varied values, and for each state of an axis."""
     sweeps = read_sweeps(vary)
+    spacing = _SPACING if points is None else Spacing(read_integer(points, "--points", 2))
+    if options.asks_for_repeated_game:
+        if wanted.log:
+            raise SymmoranError(f"--log does not go with the quantity {options.quantity.strip()}.")
+        digits = None if wanted.exact else wanted.digit_count
+        return PartOfGame.of(options).table(sweeps, spacing, digits)
     formula, given, chain = read_varying(options, [sweep.name for sweep in sweeps])
     symbols = find_symbols(formula, [sweep.name for sweep in sweeps], given)
     axis = None if formula.axis in (*symbols, *given) else formula.axis
@@ -54,7 +70,6 @@ def compute(
     if missing := [symbol for symbol in section.missing if not wanted.exact or symbol in sizes]:
         other = "" if wanted.exact else " With --exact, symbols may stay symbols."
         raise SymmoranError(missing_values(missing, formula, options) + other)
-    spacing = _SPACING if points is None else Spacing(read_integer(points, "--points", 2))
     columns = [x.points(spacing, is_count(symbol, formula)) for x, symbol in zip(sweeps, symbols)]
     _check_length(math.prod(map(len, columns)), "Vary fewer values.")
     cases = [dict(zip(symbols, case)) for case in product(*columns)]
@@ -82,12 +97,7 @@ class Calculation:
 
     def __init__(self, section: Section, axis: sp.Symbol | None, wanted: Wanted) -> None:
         self.section, self.axis, self.wanted = section, axis, wanted
-        digits = wanted.digits
-        self.digits = (
-            numbers.USUAL_DIGITS if digits is None else read_integer(digits, "--digits", 1)
-        )
-        if self.digits > limits.PRECISION_DIGITS:
-            raise TooLargeError(f"--digits is limited to {limits.PRECISION_DIGITS:,}. Use --exact.")
+        self.digits = wanted.digit_count
 
     def rows(self, cases: Sequence[Values], announce: Callable[[str], None]) -> list[list[str]]:
         """Each case's coordinates and value. A case without a value gets "nan", and a warning."""

@@ -11,6 +11,7 @@ SERIES_PLAYERS = 30  # in a series that keeps N as a symbol
 COMPARED_PAYOFFS = 60  # with symbols, among which local_update finds the largest and the smallest
 LISTED_RATES = 201
 STRATEGIES = 512
+REPEATED_STRATEGIES = 128
 TREE_STRATEGIES = 4  # in a closed form, which has n**(n - 1) terms
 EXACT_STRATEGIES = 12  # in exact fractions, and in series
 SERIES_ORDER = 10

@@ -85,6 +85,8 @@ def _from_value(given: Any) -> Game | PayoffMatrix:
         return _from_text(given, is_file=False)
     if isinstance(given, Mapping):
         return _from_mapping(given)
+    if hasattr(given, "payoff_matrix") and callable(given.payoff_matrix):  # a repeated game
+        return _from_value(given.payoff_matrix())
     if hasattr(given, "payoff_matrices"):
         return _from_nashpy(*given.payoff_matrices)
     if hasattr(given, "columns") and hasattr(given, "index"):

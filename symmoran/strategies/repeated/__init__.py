@@ -1,0 +1,1 @@
+"""Repeated games: from memory-one strategies to a matrix of payoffs per round."""
