@@ -96,7 +96,7 @@ class Point:
     def allowance(self) -> float:
         """F: 1 for the paper's ratio, sqrt(N) under a built-in rule, N ln N for one's own rates."""
         chain = self.formula.chain
-        if any(own.game is None for own in chains_of(self.formula)) or chain.game is None:
+        if any(own.has_own_formulas for own in chains_of(self.formula)) or chain.game is None:
             return max(self.size * math.log(self.size), 1)
         rule = chain.rule, chain.mutation, dict(chain.options).get("fitness"), chain.game.players
         is_papers_chain = rule == ("moran", "boundary", "linear", 2)

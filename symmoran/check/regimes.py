@@ -94,7 +94,9 @@ def _of_sizes(formula: Formula) -> Iterator[Regime]:
     )
     yield Regime("N up to 300", Role.SIZE, sizes=tuple(range(13, 301)))
     # A wall or a peak that the user wrote at state 49 exists only in a larger population.
-    named = [int(x) for x in _numbers_in(formula) if 3 < x <= 5000] if chain.game is None else []
+    named = (
+        [int(x) for x in _numbers_in(formula) if 3 < x <= 5000] if chain.has_own_formulas else []
+    )
     if named:
         sizes = tuple(size for x in named for size in (x, x + 1, 2 * x))
         yield Regime("N near the rates' own numbers", Role.SIZE, sizes=sizes, share=0.5)
@@ -123,7 +125,7 @@ def _long_distances(formula: Formula) -> Iterator[Regime]:
 def _numbers_in(formula: Formula) -> list[float]:
     """The sizes of the numbers that the user wrote: a game's payoffs, or those in own rates."""
     chain = formula.chain
-    if chain.game:
+    if chain.game and not chain.has_own_formulas:
         return sorted(float(abs(x)) for x in chain.game.payoffs if x.is_number)
     numbers = sp.Tuple(chain.scheme.up, chain.scheme.down, chain.t_plus, chain.t_minus).atoms(
         sp.Rational

@@ -8,7 +8,7 @@ def case_name(chain: Chain) -> str:
     """With $...$ around math. The letters a, b, c, d are the four entries of the payoff matrix."""
     if chain.intensity == 0:
         return "no selection"
-    if chain.game is None or chain.game.is_for_groups:
+    if chain.game is None or chain.game.players != 2:
         return "generic"
     a, b, c, d = chain.game.payoffs
     if is_zero(a - b) and is_zero(c - d):

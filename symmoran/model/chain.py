@@ -18,6 +18,7 @@ from symmoran.text.recipe import Recipe, Storable
 SIZE = Label("N")
 INTENSITY = Label("intensity")
 MUTATION = Label("mutation_rate")
+A_TO_B, B_TO_A = Label("mutation_a_to_b"), Label("mutation_b_to_a")  # in its place, if they differ
 BACKGROUND = Label("background")
 
 
@@ -85,8 +86,14 @@ def _with_means_swapped(scheme: Scheme, labels: list[Label]) -> Scheme:
     for name, body in scheme.functions:
         if name.label.name.startswith("payoff"):
             functions[_of_the_other_type(name)] = at(body, SIZE - i).xreplace(opposite)
-    leave_full, leave_zero = (rate.xreplace(opposite) for rate in scheme.ends)
-    return replace(scheme, functions=tuple(functions.items()), ends=(leave_zero, leave_full))
+    return _with_ends_swapped(replace(scheme, functions=tuple(functions.items())), opposite)
+
+
+def _with_ends_swapped(scheme: Scheme, opposite: Mapping[Label, Label] = {}) -> Scheme:
+    """The rates out of 0 and N as the other type sees them, with the `opposite` of each label."""
+    names = {A_TO_B: B_TO_A, B_TO_A: A_TO_B, **opposite}
+    leave_full, leave_zero = (rate.xreplace(names) for rate in scheme.ends)
+    return replace(scheme, ends=(leave_zero, leave_full))
 
 
 def payoff_labels(letter: str, players: int) -> list[Label]:
@@ -99,8 +106,8 @@ class Chain(Displayable, Storable):
     """A birth-death chain. Build one with `moran`, `fermi`, `birth_death` and the like.
 
     `t_plus` and `t_minus` are the probabilities of a step up and down from state i, and `ratio` is
-    T+(i) / T-(i+1). `N`, `mu` and `game` are as given, with a symbol for what was left out. With
-    `continuous`, the rates are per unit of time.
+    T+(i) / T-(i+1). `N`, `mu` and `game` are as given, with a symbol for what was left out; `mu` is
+    a pair if two rates were given. With `continuous`, the rates are per unit of time.
     """
 
     rule: str
@@ -133,8 +140,29 @@ class Chain(Displayable, Storable):
         return self.constants[SIZE]
 
     @property
-    def mu(self) -> sp.Expr | None:
-        return self.constants.get(MUTATION)
+    def mu(self) -> sp.Expr | sp.Tuple | None:
+        rates = self.mutation_rates
+        return sp.Tuple(*rates) if len(rates) > 1 else next(iter(rates), None)
+
+    @property
+    def mutation_labels(self) -> tuple[Label, ...]:
+        """The names of its rates of mutation: none, one, or from A to B and from B to A."""
+        return tuple(label for label in (MUTATION, A_TO_B, B_TO_A) if label in self.constants)
+
+    @property
+    def mutation_rates(self) -> tuple[sp.Expr, ...]:
+        """Their values."""
+        return tuple(self.constants[label] for label in self.mutation_labels)
+
+    @property
+    def has_one_way_mutation(self) -> bool:
+        """Whether two rates of mutation are the only ways out of the ends, and just one is 0."""
+        return set(self.scheme.ends) == {A_TO_B, B_TO_A} and self.end_rates.count(0) == 1
+
+    @property
+    def has_zero_mutation(self) -> bool:
+        """Whether it has rates of mutation, and each is 0."""
+        return set(self.mutation_rates) == {0}
 
     @property
     def intensity(self) -> sp.Expr | None:
@@ -212,7 +240,7 @@ class Chain(Displayable, Storable):
         """The free symbols: payoffs first, then N, the selection intensity and mu."""
         last = [self.N, self.intensity or sp.S.Zero]
         if with_ends or self.mutation != "boundary":
-            last.append(self.mu or sp.S.Zero)
+            last += self.mutation_rates
         first = [*(self.game.payoffs if self.game else ()), self.t_plus, self.t_minus]
         first += [self.free_group_size or sp.S.Zero]
         first += [self.inline(constraint.expr) for constraint in self.scheme.constraints]
@@ -238,18 +266,21 @@ class Chain(Displayable, Storable):
 
     def mirrored(self) -> "Chain":
         """The same process with the names A and B swapped, so that i counts the other type."""
+        scheme = self.scheme
+        if A_TO_B in self.constants:
+            scheme = scheme.with_constants(dict(zip((B_TO_A, A_TO_B), self.mutation_rates)))
         if self.game is None:
-            turned = self.scheme.mapped(lambda expr: at(expr, SIZE - i))
-            scheme = replace(turned, ends=turned.ends[::-1]).with_rates(turned.down, turned.up)
+            turned = scheme.mapped(lambda expr: at(expr, SIZE - i))
+            scheme = _with_ends_swapped(turned).with_rates(turned.down, turned.up)
             return self._derived("mirrored", scheme=scheme)
         game = self.game.mirrored(self.N)
         if payoff_labels("a", 1)[0] not in self.constants:  # the payoffs stand in the means
-            return self._derived("mirrored", game=game, scheme=_with_means_swapped(self.scheme, []))
+            return self._derived("mirrored", game=game, scheme=_with_means_swapped(scheme, []))
         labels = payoff_labels("a", game.players) + payoff_labels("b", game.players)
-        scheme = self.scheme.with_constants(dict(zip(labels, game.A + game.B)))
+        scheme = scheme.with_constants(dict(zip(labels, game.A + game.B)))
         if self._keeps_sums:
             scheme = scheme.mapped(lambda expr: with_payoffs(expr, game.formulas))
-            scheme = replace(scheme, ends=scheme.ends[::-1])
+            scheme = _with_ends_swapped(scheme)
         elif game.players > 2:
             scheme = _with_means_swapped(scheme, labels)
         return self._derived("mirrored", game=game, scheme=scheme)

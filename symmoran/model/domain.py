@@ -23,8 +23,8 @@ def admitted(chain: Chain) -> Chain:
     """The chain, checked, with 0 for a rate that its numbers make negative past a wall."""
     _check_constants(chain)
     if chain.game is not None and chain.game.is_by_state:
-        for name, payoff in zip("AB", chain.game.payoffs):  # a square is bad only if undefined
-            _check_states(chain, Constraint(f"the payoff of {name}", 1 + payoff**2))
+        for name, payoff in zip("AB", chain.game.payoffs):  # exp is positive wherever it is real
+            _check_states(chain, Constraint(f"the payoff of {name}", sp.exp(payoff)))
     for index in range(len(chain.scheme.constraints)):
         constraint = chain.scheme.constraints[index]  # as any clipping so far has left it
         if _check_states(chain, constraint):
@@ -46,7 +46,7 @@ def _check_constants(chain: Chain) -> None:
         if not _is_real(value):
             raise SymmoranError(f"With these values a parameter is {value}: not a finite real.")
     ends = zip(("T+(0)", "T-(N)"), chain.end_rates)
-    for name, rate in ends if chain.mu is None else [("mu", chain.mu)]:
+    for name, rate in [("mu", rate) for rate in chain.mutation_rates] or ends:
         if not rate.is_number:
             continue
         if not _is_real(rate):

@@ -21,7 +21,7 @@ from symmoran.model.payoff_formulas import (
     payoffs_from,
     polynomial_degree,
 )
-from symmoran.model.state_payoffs import POPULATION
+from symmoran.model.state_payoffs import POPULATION, read_state_payoffs
 from symmoran.model.tracing import is_function
 from symmoran.model.type_names import USUAL_NAMES, TypeNames, read_type_names
 from symmoran.model.values import read_count, read_entries, read_integer, read_value
@@ -48,6 +48,9 @@ class Game(Storable):
         `m` and `players`, such as "r*c*(m + 1)/players - c". With expressions it may be a symbol,
         such as "d"; `A` and `B` then each hold their one formula.
     names: what the two types are called in print and in plots, such as ("C", "D").
+
+    Without `players`, A and B may be expressions in `i` and `N`, or functions f(i, N): what each
+    type earns when i of the N players are of type A, such as `Game(A="r*(1 - i/N)", B=1)`.
     """
 
     A: tuple[sp.Expr, ...]
@@ -57,9 +60,13 @@ class Game(Storable):
     names: TypeNames = field(default=USUAL_NAMES, repr=False)
 
     def __init__(self, A: Any, B: Any, players: Any = None, *, names: Any = None) -> None:
+        types = USUAL_NAMES if names is None else read_type_names(names)
+        if players is None and (by_state := read_state_payoffs(A, B)):
+            self._fill(by_state[:1], by_state[1:], 1, types)
+            return
         size = None if players is None else _read_size(players)
         own = _read_payoffs(A, "A", size), _read_payoffs(B, "B", size)
-        self._fill(*own, size or 0, USUAL_NAMES if names is None else read_type_names(names))
+        self._fill(*own, size or 0, types)
         if self.free_size is not None:
             _ = self.payoffs  # refuses one that has no value at an end
             return
@@ -100,7 +107,7 @@ class Game(Storable):
     def fewest_players(self) -> int:
         """In a group. A free size counts as above the payoffs' degree, or a mean would be 0/0."""
         if self.free_size is None:
-            return len(self.A)
+            return max(len(self.A), 2)
         return max(2, *[(polynomial_degree(x) or 0) + 1 for x in self.formulas.values()])
 
     @property
@@ -223,7 +230,8 @@ def _as_formula(expr: sp.Expr, name: str, players: int | sp.Symbol | None) -> sp
 def _needs_players(name: str, kind: str) -> SymmoranError:
     return SymmoranError(
         f"{name} is {kind}. Give the size of a group too, as in players=5: then it is taken at"
-        " m = 0, 1, ... A co-players."
+        " m = 0, 1, ... A co-players. For payoffs by the state, write both in i and N, or as"
+        " functions f(i, N)."
     )
 
 

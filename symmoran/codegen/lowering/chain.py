@@ -43,7 +43,7 @@ class Lowering:
     """Collects lines: the `fixed` ones of the game, and the `varying` ones of a state."""
 
     def __init__(self, chain: Chain) -> None:
-        self.size, self.has_own_rates = chain.N, chain.game is None
+        self.size, self.has_own_rates = chain.N, chain.has_own_formulas
         self.fixed: dict[Label, Line] = {}
         self.varying: dict[Label, Line] = {}
         self.functions: dict[sp.Expr, sp.Expr] = {}

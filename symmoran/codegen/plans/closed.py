@@ -37,7 +37,7 @@ def is_weight_ratio(formula: Formula) -> bool:
 def has_closed_ratio(rates: StateRates) -> bool:
     """Whether log(T+/T-) is linear in the state, or T+/T- is a quotient of two linear factors."""
     code = rates.code
-    if rates.has_ends or rates.chain.game is None or rates.admissible != sp.true:
+    if rates.has_ends or rates.chain.has_own_formulas or rates.admissible != sp.true:
         return False
     if rates.constraints.checks_rates:
         return False

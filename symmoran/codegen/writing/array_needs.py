@@ -35,7 +35,7 @@ class ArrayNeeds(Needs):
     def may_need_many_panels(self, plan: Plan) -> bool:
         """Whether a large game had better be solved alone, to save memory."""
         are_plain = [plan.rates.scaled_rate(upward).is_plain for upward in (True, False)]
-        return plan.chain.game is None or (plan.course.sums_rates and not all(are_plain))
+        return plan.chain.has_own_formulas or (plan.course.sums_rates and not all(are_plain))
 
     def _blocks_of(self, plan: Plan) -> dict[str, Block]:
         """By the names of their functions."""

@@ -28,7 +28,7 @@ _HIGHEST_DEGREE = 4  # of a weight, as a polynomial in the number of co-players
 
 def with_sums_over_groups(statement: Statement, game: Game | None) -> Statement:
     """For a game whose payoffs to A, or to B, are each a symbol of their own."""
-    if game is None or game.players == 2:
+    if game is None or game.players <= 2:
         return statement
     names = free_names(statement)
     index = sp.Symbol(names.new("m l n"))

@@ -41,4 +41,4 @@ class NumpyNeeds(Needs):
         """The blocks of the quick way."""
         quick = "plain_rates", "both_rates", "log_odds"
         blocks = {name: block for name, block in self.blocks[plan].items() if name in quick}
-        return Separation(blocks, keeps_zeros=plan.chain.game is None)
+        return Separation(blocks, keeps_zeros=plan.chain.has_own_formulas)
