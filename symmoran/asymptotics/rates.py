@@ -180,9 +180,9 @@ class ScaledRates:
 
     @property
     def positive(self) -> list[sp.Expr]:
-        """What is taken to be positive: N, the mutation rate and the `intensity_symbols`."""
-        mu = self.chain.mu
-        return [SIZE, *([mu] if mu is not None and mu.is_Symbol else []), *self.intensity_symbols]
+        """What is taken to be positive: N, the mutation rates and the `intensity_symbols`."""
+        mutation = [rate for rate in self.chain.mutation_rates if rate.is_Symbol]
+        return [SIZE, *mutation, *self.intensity_symbols]
 
     @property
     def intensity_symbols(self) -> list[sp.Symbol]:

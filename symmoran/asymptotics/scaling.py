@@ -8,7 +8,7 @@ import sympy as sp
 from symmoran.algebra.field import is_zero
 from symmoran.asymptotics.expansion import NoLimit
 from symmoran.asymptotics.rates import ScaledRates, Scaling
-from symmoran.model.chain import INTENSITY, MUTATION, Chain
+from symmoran.model.chain import INTENSITY, Chain
 
 _MOST_SYMBOLS = 6  # among which the weak forces of the user's own rates are looked for
 
@@ -19,7 +19,8 @@ def weak_forces(chain: Chain) -> Scaling:
 
     Such a symbol is neutral at 0, as the s of a fitness 1 + s is, or at 1, as a fitness r is.
     """
-    scaling = {name: sp.S.Zero for name in (INTENSITY, MUTATION) if name in chain.constants}
+    weak = (INTENSITY, *chain.mutation_labels)
+    scaling = {name: sp.S.Zero for name in weak if name in chain.constants}
     if chain.game is None:
         scaling |= _own_weak_forces(chain)
     rates = ScaledRates(chain, small=scaling)

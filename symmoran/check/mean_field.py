@@ -112,7 +112,7 @@ class MeanFieldChecks:
     def _admissible(self) -> Iterator[_Flow]:
         chain = self.field.chain
         symbols = [s for s in chain.parameters() if not chain.N.has(s)]
-        shares = sp.Tuple(*[x for x in (chain.mu, chain.intensity) if x is not None])
+        shares = sp.Tuple(*[x for x in (*chain.mutation_rates, chain.intensity) if x is not None])
         for attempt in range(_DRAWS if symbols else 1):
             shrink = 4 ** (attempt % 3)
             values = {

@@ -21,7 +21,7 @@ def note_frequent_mutation(chain: Chain, options: Options, cases: Iterable[Case]
         return
     if "mutation" not in inspect.signature(find_rule(chain.rule)).parameters:
         return
-    mutants = ((chain.N * chain.mu).xreplace(case) for case in cases)
+    mutants = ((chain.N * rate).xreplace(case) for case in cases for rate in chain.mutation_rates)
     if frequent := next((count for count in mutants if count.is_number and count > _RARE), None):
         tell(
             f"Note: mutation acts only at i = 0 and N, as if it were rare, but N mu is"

@@ -100,6 +100,8 @@ def check_single_values(options: Options, assigned: Mapping[str, str]) -> None:
     for name, text in (given | {"start": options.start} | dict(assigned)).items():
         if not text or not re.fullmatch(r"[-+0-9.eE/ ]+([,:][-+0-9.eE/ ]+)+(:log)?", text):
             continue
+        if name == "mu" and text.count(",") == 1 and ":" not in text:  # the rates both ways
+            continue
         way = f"--vary {name}={text.replace(' ', '')}"
         if re.fullmatch(r"[1-9][0-9]{0,2}(,[0-9]{3})+", text):  # thousands, or a list
             if not text.endswith("000") and name == "N":

@@ -153,15 +153,15 @@ class Context:
     def interior(self) -> States:
         """The states 1 to N - 1, in the smallest population or any larger one."""
         chain, ranges = self.chain, {}
-        if chain.mu is not None and chain.mu.is_Symbol:
-            ranges[chain.mu] = 1 / (1 + _NOT_NEGATIVE) if chain.is_bounded else _POSITIVE
+        for rate in (rate for rate in chain.mutation_rates if rate.is_Symbol):
+            ranges[rate] = 1 / (1 + _NOT_NEGATIVE) if chain.is_bounded else _POSITIVE
         return States(sp.S.One, self.size - 1, self.size, chain.smallest_size, ranges, self.typical)
 
     @cached_property
     def typical(self) -> dict[sp.Expr, sp.Expr]:
         """A large population, weak selection and rare mutation, which every game admits."""
         values = dict.fromkeys(self.size.free_symbols, sp.Integer(10**6))
-        for rate in (self.chain.intensity, self.chain.mu):
+        for rate in (self.chain.intensity, *self.chain.mutation_rates):
             if rate is not None and rate.is_Symbol:
                 values[rate] = sp.Rational(1, 1000)
         return values
@@ -276,7 +276,8 @@ class Context:
     def possible_walls(self) -> list[sp.Expr]:
         """Interior states where a rate may vanish: near the ends, or at its whole roots."""
         parts = [base for part in self.split for base, power in factors_of(part) if power > 0]
-        roots = [whole_roots(self.inline(x), self.size) for x in parts if not self.chain.game]
+        own = parts if self.chain.has_own_formulas else []
+        roots = [whole_roots(self.inline(part), self.size) for part in own]
         return self._inside(set(self.near_ends).union(*roots))
 
     def _inside(self, states: set[sp.Expr]) -> list[sp.Expr]:
@@ -292,7 +293,7 @@ def chain_rates(chain: Chain, *, uses_ends: bool, is_absorbing: bool) -> Rates:
     """The rates written out: with or without those of the ends, and mu across blocked steps."""
     zero, is_boundary = sp.S.Zero, chain.mutation == "boundary"
     ends = chain.end_rates if uses_ends or not (is_boundary or is_absorbing) else (zero, zero)
-    unblocked = chain.mu if uses_ends and is_boundary else zero
+    unblocked = sp.Add(*chain.mutation_rates) if uses_ends and is_boundary else zero
     functions, split = model_functions(chain), split_rates(chain.scheme.up, chain.scheme.down)
     parts = [inline(inline(part, chain.constants), functions) for part in split]
     return Rates._make([*parts, chain.N, *ends, unblocked])

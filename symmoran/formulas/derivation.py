@@ -15,6 +15,7 @@ from symmoran.algebra.symbols import fresh, i, j, k
 from symmoran.errors import SymmoranError, TooLargeError, limits
 from symmoran.formulas.context import Context, NeedsNumberForN
 from symmoran.formulas.derived_case import DerivedCase, put_size, resolve
+from symmoran.formulas.equations import across_blocked_steps
 from symmoran.formulas.naming import case_name
 from symmoran.formulas.past_walls import has_negative_rate
 from symmoran.formulas.presentation import presented
@@ -75,7 +76,7 @@ class Derivation:
     def _split(self, chain: Chain, size: Values) -> None:
         self.chain, self.size = chain, size
         self.context = self.context_for(chain, self.quantity)
-        last_resort = chain.N.free_symbols | (chain.mu.free_symbols if chain.mu else set())
+        last_resort = chain.N.free_symbols | sp.Tuple(*chain.mutation_rates).free_symbols
         split = CaseSplit(self._derive_case, self.context.never_zero, last_resort)
         self.branches = self._at_size(split.branches)
 
@@ -218,6 +219,8 @@ class Derivation:
                 raise NoProduct
         except NoProduct:
             form = Form(context.stepwise(), remarks=[quantity.defining_equations()])
+            if context.rates.unblocked != 0:
+                form.remarks.append(across_blocked_steps(context.rates))
         return Result(quantity, context, form)
 
     def exceptions(self, quantity: Quantity, context: Context) -> Exceptions:

@@ -5,6 +5,7 @@ import sympy as sp
 from symmoran.algebra.nodes import Row, Terms
 from symmoran.algebra.symbols import at, i, named
 from symmoran.formulas.context import T_MINUS, T_PLUS
+from symmoran.formulas.exact_rates import Rates
 from symmoran.formulas.records import Equation, Step
 
 RHO, PROBABILITY = named("@rho"), named("@P")
@@ -19,6 +20,14 @@ def first_step(value: sp.Expr, gain: sp.Expr) -> Equation:
 FIXATION_STEP = first_step(RHO, sp.S.Zero)
 STEP_RATIO = T_PLUS / at(T_MINUS, i + 1)
 BALANCE = Equation(at(PROBABILITY, i + 1), Row.of(STEP_RATIO, PROBABILITY))
+
+
+def across_blocked_steps(rates: Rates) -> Step:
+    """What boundary mutation does where T+ or T- is 0 inside."""
+    up, down = rates.leave_zero, rates.leave_full
+    if up == down:
+        return Step("A blocked step has the rate {}.", (up,))
+    return Step("A blocked step up has the rate {}, and one down {}.", (up, down))
 
 
 def found_stepwise(*equations: Equation) -> Step:

@@ -58,8 +58,8 @@ class ExactFormula(Derived):
         conditions.append(chain.N >= chain.smallest_size)
         for state in self.states:
             conditions += [state >= first, state <= last]
-        if chain.mu is not None and self.uses_mutation:
-            conditions += [chain.mu > 0, chain.mu <= 1]
+        for rate in chain.mutation_rates if self.uses_mutation else ():
+            conditions += [rate > 0, rate <= 1]
         return sp.And(*conditions)
 
     @property

@@ -15,7 +15,7 @@ from symmoran.formulas.records import Step
 from symmoran.formulas.recurrences import Numerics
 from symmoran.formulas.states import Margins, State
 from symmoran.formulas.stating.statement import Passage
-from symmoran.model.chain import MUTATION, Chain
+from symmoran.model.chain import Chain
 from symmoran.text.display import Displayable
 from symmoran.text.recipe import Recipe, Storable
 from symmoran.text.spelling import capitalised
@@ -211,7 +211,8 @@ class Formula(Displayable, Storable, ABC):
         chain = self.chain
         if chain.mu is None or not (self.needs_end_rates and self.needs_mutation):
             return False
-        return not any(chain.with_constant(MUTATION, sp.S.Zero).end_rates)
+        without = dict.fromkeys(chain.mutation_labels, sp.S.Zero)
+        return not any(chain.inline(rate.xreplace(without)) for rate in chain.scheme.ends)
 
     @property
     def needs_valid_rates(self) -> bool:

@@ -49,6 +49,7 @@ class Parts:
         self.options: dict[str, object] = {}
         self.arguments: dict[str, object] = {}  # as they were read
         self.captions = dict(CAPTIONS)
+        self.to_a = self.to_b = MUTATION  # the rates of mutation into each type
         self.ends = (MUTATION, MUTATION)
         self.state = i
         self.continuous = False
@@ -62,7 +63,7 @@ class Parts:
         self.constants[label] = self.arguments[name] = expr
 
     def add_mutation(self, mu: Any, where: str) -> None:
-        """Read the mutation rate, and whether it acts at the "boundary" or "everywhere"."""
+        """Read one mutation rate or two, and whether they act at the "boundary" or "everywhere"."""
         self.mutation = choose("mutation", where, ["boundary", "everywhere"])
         self.arguments["mutation"] = self.mutation
         self.add_constant(MUTATION, mu, "mu")
@@ -221,5 +222,5 @@ class Builder(Parts):
         pool = SIZE if among == "anyone" else SIZE - 1
         to_a, to_b = i / pool * adopt_a, (SIZE - i) / pool * adopt_b
         if self.mutation == "everywhere":
-            to_a, to_b = (1 - MUTATION) * to_a + MUTATION, (1 - MUTATION) * to_b + MUTATION
+            to_a, to_b = (1 - self.to_a) * to_a + self.to_a, (1 - self.to_b) * to_b + self.to_b
         return (SIZE - i) / SIZE * to_a, i / SIZE * to_b

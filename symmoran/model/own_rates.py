@@ -178,8 +178,34 @@ def _at_end(rate: sp.Expr, state: sp.Expr | int, what: str) -> sp.Expr:
     return value
 
 
-def warn_if_an_end_reflects(chain: Chain) -> None:
-    """For results that stop at 0 and N, when the user has given an end a way out of its own."""
+def check_ends_absorb(chain: Chain) -> None:
+    """For results that stop at 0 and N: refuse a chain whose own rates go on from there."""
+    # Rates that would lead below 0, such as constant ones, were not meant for the ends.
+    has_no_mutation = chain.mutation is None or chain.has_zero_mutation
+    is_for_ends = has_no_mutation and _vanishes(chain.at(chain.scheme.down, 0))
+    leaves_zero, leaves_full = (is_for_ends and not _vanishes(x) for x in chain.end_rates)
+    if leaves_zero and leaves_full:
+        raise SymmoranError(
+            "These rates lead out of state 0 and out of state N, so there is no fixation. Ask for"
+            " the stationary distribution, a hitting_probability or a hitting_time."
+        )
+    if leaves_zero or leaves_full:
+        left, end = ("0", "N") if leaves_zero else ("N", "0")
+        raise SymmoranError(
+            f"These rates lead out of state {left}, so only state {end} absorbs, and there is no"
+            f" fixation. For the mean time until then, ask for the hitting_time with the target"
+            f" {end}. For the chance to reach {left} first, ask for a hitting_probability."
+        )
+    _warn_if_an_end_reflects(chain)
+
+
+def _vanishes(rate: sp.Expr) -> bool:
+    """Whether a rate at an end is 0, with a power such as 0^q taken for a positive exponent."""
+    return rate.xreplace({x: sp.S.Zero for x in rate.atoms(sp.Pow) if x.base == 0}) == 0
+
+
+def _warn_if_an_end_reflects(chain: Chain) -> None:
+    """When the user has given an end a way out of its own."""
     if chain.mutation is not None:
         return
     ends = ((chain.scheme.up, 0, 1), (chain.scheme.down, SIZE, SIZE - 1))

@@ -13,7 +13,7 @@ from symmoran.errors.isolation import isolated
 from symmoran.formulas.evaluation import read_values
 from symmoran.formulas.exact_formula import ExactFormula
 from symmoran.model.builder import FITNESS_A, PAYOFF_A
-from symmoran.model.chain import MUTATION, Chain
+from symmoran.model.chain import Chain
 from symmoran.model.domain import admitted
 from symmoran.model.interpreter import compiled, long_decimals
 from symmoran.model.numeric import Inadmissible, NumericChain
@@ -115,7 +115,8 @@ class _Run:
     def __init__(self, chain: Chain, random: np.random.Generator) -> None:
         self.chain, self.random, self.numeric = chain, random, NumericChain(chain, {})
         self.size, self.uniform = self.numeric.size, self._uniforms().__next__
-        self.mutation = float(self.numeric.scope.get(MUTATION, 0))
+        # Under mutation, these are its rates from B to A and from A to B.
+        self.leaving = [float(rate) for rate in self.numeric.ends]
         self.rates = cache(self._rates)
 
     def _uniforms(self) -> Iterator[float]:
@@ -130,7 +131,7 @@ class _Run:
             raise SymmoranError(f"The rates are not admissible at state i = {state}.") from None
         is_blocked = not (up and down)
         if self.chain.mutation == "boundary" and 0 < state < self.size:
-            up, down = up or self.mutation, down or self.mutation
+            up, down = up or self.leaving[0], down or self.leaving[1]
         if up + down > 1 + 1e-12 and not self.chain.continuous:
             raise SymmoranError(f"T+ + T- is above 1 at the blocked state i = {state}. Lower mu.")
         return up, down, is_blocked
@@ -159,13 +160,13 @@ class _Run:
         """The step of the agent model, in which each agent meets so many partners."""
         count, size = read_integer(partners, "partners", 1), self.size
         options, game = dict(self.chain.options), self.chain.game
-        if self.chain.rule != "pairwise" or not game or game.is_for_groups:
+        if self.chain.rule != "pairwise" or not game or game.players != 2:
             raise SymmoranError("The agent model is for a 2x2 game under symmoran.pairwise(...).")
         own = int(not options["self_interaction"])
         if count > size - own:
             raise SymmoranError(f"An agent can meet {size - own} partners at most, not {count}.")
         fitness = [self._fitnesses(payoffs, count) for payoffs in (game.B, game.A)]
-        switching = self.mutation if self.chain.mutation == "everywhere" else 0
+        switching = self.leaving if self.chain.mutation == "everywhere" else [0, 0]
         others = int(options["role_model"] == "others")
 
         def earned(is_a: bool, state: int) -> float:
@@ -177,7 +178,7 @@ class _Run:
                 return self.by_rates(state)
             updater = self.uniform() * size < state
             model = self.uniform() * (size - others) < state - others * updater
-            if switching and self.uniform() < switching:
+            if switching[updater] and self.uniform() < switching[updater]:
                 return 1 - 2 * updater
             if model == updater:
                 return 0

@@ -105,7 +105,8 @@ class Combination(Formula):
         symbols += [s for part in self._formulas for s in part.arguments if s not in own]
         symbols += [s for c in chains for s in c.parameters() if self.expression.has(s)]
 
-        last = [c.N for c in chains] + [c.intensity for c in chains] + [c.mu for c in chains]
+        last = [c.N for c in chains] + [c.intensity for c in chains]
+        last += [rate for c in chains for rate in c.mutation_rates]
         ordered = [s for s in symbols if s not in last] + [s for s in last if s in symbols]
         return tuple(dict.fromkeys(ordered))
 

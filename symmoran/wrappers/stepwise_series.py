@@ -34,8 +34,9 @@ class SeriesRates:
         ups, downs = {0: rates.leave_zero, size: zero}, {0: zero, size: rates.leave_full}
         for state in range(1, size):
             up, down, common = (at(part, state) for part in (rates.up, rates.down, rates.common))
-            for table, own in ((ups, up), (downs, down)):
-                table[state] = rates.unblocked if is_zero(own) or common == 0 else own * common
+            for table, own, end in ((ups, up, rates.leave_zero), (downs, down, rates.leave_full)):
+                is_blocked = is_zero(own) or common == 0
+                table[state] = (rates.unblocked and end) if is_blocked else own * common
         bases = {base for rate in (*ups.values(), *downs.values()) for base, _ in factors_of(rate)}
         self._terms = {base: checked_taylor(base, intensity, count - 1) for base in bases}
         self._field = Field(*itertools.chain(*self._terms.values()))

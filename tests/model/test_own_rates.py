@@ -83,6 +83,24 @@ def test_evaluated_laws(name):
     assert law == pytest.approx(np.array(expected, float), rel=1e-13, abs=0)
 
 
+def test_a_power_of_the_state_vanishes_at_the_ends():
+    voters = bd("(N-i)*i^q", "i*(N-i)^q", continuous=True)
+    assert sm.evaluate(sm.fixation_probability(voters, 2), q=2, N=5) == Fraction(5, 16)
+
+
+@pytest.mark.parametrize("question", [sm.fixation_time, sm.sojourn_time, sm.fixation_probability])
+def test_with_one_absorbing_end_the_advice_keeps_the_model(question):
+    for rates, end in ((("b*i*(N-i)/N", "g*i"), "0"), (("g*(N-i)", "b*i*(N-i)/N"), "N")):
+        with pytest.raises(sm.SymmoranError, match=f"hitting_time with the target {end}"):
+            question(bd(*rates, continuous=True))
+
+
+def test_the_printed_equations_say_that_mutation_crosses_a_blocked_step():
+    time = sm.hitting_time(sm.moran([[1, 1], [0, 1]], mu="1/9", N=2), 1, 2)
+    assert "A blocked step has the rate 1/9." in str(time)
+    assert sm.evaluate(time) == 4  # t1 = (1 + t0/9)/(1/2 + 1/9), and t0 = 9 + t1
+
+
 def test_lists_of_the_interior_states_alone():
     rho = sm.fixation_probability(bd([0.2, 0.3, 0.2], [0.1, 0.1, 0.1], N=4))
     assert sm.evaluate(rho) == 1 / (1 + Fraction(1, 2) + Fraction(1, 6) + Fraction(1, 12))

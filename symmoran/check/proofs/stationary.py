@@ -30,13 +30,14 @@ def _is_balanced(distribution: Subject) -> bool:
     """Between each state and the next. Under boundary mutation a blocked step has the rate mu."""
     chain, size, m = distribution.chain, distribution.size, sp.Dummy("m")
 
-    def unblocked(rate: sp.Expr) -> sp.Expr:
+    def unblocked(rate: sp.Expr, mutation: sp.Expr) -> sp.Expr:
         is_lifted = chain.mutation == "boundary" and distribution.is_blocked(rate)
-        return chain.mu if is_lifted else rate
+        return mutation if is_lifted else rate
 
     def imbalance(state: sp.Expr) -> sp.Expr:
         here, above = put(distribution.expr, k, state), put(distribution.expr, k, state + 1)
-        up, down = unblocked(distribution.up(state)), unblocked(distribution.down(state + 1))
+        rates = distribution.up(state), distribution.down(state + 1)
+        up, down = map(unblocked, rates, chain.end_rates)
         return above * down - here * up
 
     singles = {sp.S.Zero, size - 1}

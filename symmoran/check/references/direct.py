@@ -4,7 +4,6 @@ from collections.abc import Iterable, Mapping
 from decimal import Decimal
 
 from symmoran.check.references.columns import plain_rates
-from symmoran.model.chain import MUTATION
 from symmoran.model.numeric import Inadmissible, NumericChain
 
 NAN, INFINITY, ZERO, ONE = map(Decimal, ("nan", "inf", "0", "1"))
@@ -35,9 +34,14 @@ class Direct(NumericChain):
         return self.rates(state)[1]
 
     @property
-    def unblocked(self) -> Decimal:
-        """What the stationary distribution takes for a rate of 0: mu, under boundary mutation."""
-        return self.scope[MUTATION] if self.chain.mutation == "boundary" else ZERO
+    def unblocked_up(self) -> Decimal:
+        """What the stationary distribution takes for a T+ of 0: mu, under boundary mutation."""
+        return self.ends[0] if self.chain.mutation == "boundary" else ZERO
+
+    @property
+    def unblocked_down(self) -> Decimal:
+        """What it takes for a T- of 0."""
+        return self.ends[1] if self.chain.mutation == "boundary" else ZERO
 
     def check_domain(self, with_ends: bool, needs_mutation: bool) -> None:
         """At every state of a small population, and at a spread of states of a large one."""
@@ -50,7 +54,8 @@ class Direct(NumericChain):
         largest = ONE if self.chain.is_bounded else INFINITY
         if with_ends and not all(0 <= rate <= largest for rate in self.ends):
             raise Inadmissible
-        if with_ends and self.chain.mu is not None:
-            mu = self.scope[MUTATION]
-            if not 0 <= mu <= largest or (needs_mutation and not (mu or any(self.ends))):
+        for label in self.chain.mutation_labels if with_ends else ():
+            mu = self.scope[label]
+            is_only_way = label in self.chain.scheme.ends or not any(self.ends)
+            if not 0 <= mu <= largest or (needs_mutation and is_only_way and not mu):
                 raise Inadmissible

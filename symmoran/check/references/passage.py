@@ -21,10 +21,10 @@ class _WithMutation(NamedTuple):
     chain: Direct
 
     def up(self, i: int) -> Decimal:
-        return self.chain.up(i) or self.chain.unblocked * (i < self.chain.size)
+        return self.chain.up(i) or self.chain.unblocked_up * (i < self.chain.size)
 
     def down(self, i: int) -> Decimal:
-        return self.chain.down(i) or self.chain.unblocked * (i > 0)
+        return self.chain.down(i) or self.chain.unblocked_down * (i > 0)
 
 
 def total_reward(chain: Direct | _WithMutation, states: range, reward: ByState) -> ByState:

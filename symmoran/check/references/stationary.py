@@ -32,8 +32,8 @@ def _long_ratio(chain: Direct, j: int, k: int) -> Decimal:
 def probabilities(chain: Direct) -> list[Decimal]:
     """P_0 to P_N; all NaN if the chain falls apart, and so has no unique distribution."""
     states = range(chain.size + 1)
-    up = [chain.up(i) or chain.unblocked for i in states]
-    down = [chain.down(i) or chain.unblocked for i in states]
+    up = [chain.up(i) or chain.unblocked_up for i in states]
+    down = [chain.down(i) or chain.unblocked_down for i in states]
     lowest = max(i for i in states if i == 0 or not down[i])  # no step leads down from here
     if not all(up[:lowest]):
         return [NAN for _ in states]

@@ -8,7 +8,7 @@ from symmoran.algebra.symbols import Named, i
 from symmoran.codegen.lowering.chain import POPULATION, scale_of
 from symmoran.codegen.lowering.exponentials import Exponentials
 from symmoran.codegen.lowering.nodes import AllOf, Group, Magnitude, compare
-from symmoran.model.chain import MUTATION, SIZE, Chain, Constraint
+from symmoran.model.chain import SIZE, Chain, Constraint
 
 _ROUNDING = sp.Rational(1, 10**12)  # by which T+ + T- may pass 1
 _NEAR_ZERO = sp.Rational(1, 10**14)  # a share of its terms that a sum may owe to rounding
@@ -78,12 +78,10 @@ class Constraints:
     @cached_property
     def _mixing(self) -> list[sp.Expr]:
         """mu and 1 - mu, if the rule mixes by them."""
-        if not sp.Tuple(self.chain.scheme.up, *dict(self.chain.scheme.functions).values()).has(
-            MUTATION
-        ):
-            return []
-        rate = self.code.with_constants(MUTATION)
-        return [] if rate.is_number else [rate, 1 - rate]
+        scheme = self.chain.scheme
+        parts = sp.Tuple(scheme.up, scheme.down, *dict(scheme.functions).values())
+        rates = [self.code.with_constants(x) for x in self.chain.mutation_labels if parts.has(x)]
+        return [share for rate in rates if not rate.is_number for share in (rate, 1 - rate)]
 
     def open_game(self) -> list[sp.Basic]:
         """The conditions on the parameters."""

@@ -28,7 +28,7 @@ from symmoran.codegen.lowering.nodes import (
 from symmoran.codegen.lowering.pieces import kept_whole
 from symmoran.formulas.formula import Formula
 from symmoran.formulas.recurrences import DOWN, INVERSE_ODDS, UP
-from symmoran.model.chain import MUTATION, SIZE
+from symmoran.model.chain import SIZE
 
 IS_OPEN, LOG_ODDS = Label("is_open"), Label("log_odds")
 IS_OPEN_HERE = Label("is_open_here")
@@ -193,12 +193,12 @@ class StateRates:
     def log_rate(self, upward: bool) -> sp.Expr:
         """The logarithm of T+ or of T- at an interior state."""
         mantissa, exponent, is_zero = self._part(upward)
-        blocked = Log(self._mutation) if self.unblocks else -INFINITY
+        blocked = Log(self._mutation(upward)) if self.unblocks else -INFINITY
         return Where.of(is_zero, blocked, Log(mantissa) + exponent)
 
-    @property
-    def _mutation(self) -> sp.Expr:
-        return self.code.value(self.code.with_constants(MUTATION))
+    def _mutation(self, upward: bool) -> sp.Expr:
+        """Its rate in this direction, which under boundary mutation is that out of the end."""
+        return self.code.value(self.code.with_constants(self.chain.scheme.ends[not upward]))
 
     def _block(self, results: Mapping[Label, sp.Basic], exits: list[Exit]) -> Block:
         own = {name: Line(name, value) for name, value in results.items()}
@@ -215,7 +215,8 @@ class StateRates:
                 mantissa = self.code.name(f"written_{'up' if upward else 'down'}", mantissa)
                 flags[is_negative] = self.code.name("is_negative", compare(mantissa, "<", 0))
                 is_stopped = sp.Or(is_stopped, flags[is_negative])
-            values[rate] = Where.of(is_stopped, self._mutation if self.unblocks else 0, mantissa)
+            instead = self._mutation(upward) if self.unblocks else 0
+            values[rate] = Where.of(is_stopped, instead, mantissa)
             exponents[rate_exponent] = Where.of(is_stopped, 0, exponent) if exponent else exponent
             stops.append(is_stopped)
         of_rates = Log(UP / DOWN) + exponents[UP_EXPONENT] - exponents[DOWN_EXPONENT]

@@ -17,7 +17,6 @@ from symmoran.codegen.plans.pointwise import Output, closed_ratio, part_labels, 
 from symmoran.codegen.plans.watched import Watched, watched_parts
 from symmoran.errors import TooLargeError, limits
 from symmoran.formulas.formula import Formula
-from symmoran.model.chain import MUTATION
 
 VALID = Label("valid")
 LEAVE_ZERO, LEAVE_FULL = Label("leave_zero"), Label("leave_full")
@@ -233,10 +232,10 @@ class Plan:
             tests.append(compare(Magnitude(sp.Add(*reals)), "<", INFINITY))
         if self.parts:  # they check their own chains
             return tests
-        counts = self.has_ends and chain.mu is not None and chain.mu.free_symbols <= {*reals}
-        if self.formula.uses_mutation or counts:
-            rate = self.code.value(self.code.with_constants(MUTATION))
-            is_only_way = chain.mutation == "boundary" or MUTATION in chain.scheme.ends
+        counts = self.has_ends and sp.Tuple(*chain.mutation_rates).free_symbols <= {*reals}
+        for label in chain.mutation_labels if self.formula.uses_mutation or counts else ():
+            rate = self.code.value(self.code.with_constants(label))
+            is_only_way = chain.mutation == "boundary" or label in chain.scheme.ends
             is_needed = self.formula.uses_mutation and is_only_way
             tests.append(compare(rate, ">" if is_needed else ">=", 0))
             tests += [compare(rate, "<=", 1)] if chain.is_bounded else []

@@ -70,9 +70,11 @@ def _may_cross_a_wall(case: DerivedCase) -> bool:
 
 def _of_mutation(case: DerivedCase) -> list[sp.Basic]:
     """Such as mu != 1, where a step has no other way."""
-    symbols = case.chain.mu.free_symbols if case.chain.mu is not None else set()
+    symbols = sp.Tuple(*case.chain.mutation_rates).free_symbols
     tests = sp.And.make_args(sp.to_nnf(case.form.unblocked, simplify=False))
-    own = [test for test in tests if isinstance(test, sp.Ne) and test.free_symbols == symbols]
+    own = [
+        test for test in tests if isinstance(test, sp.Ne) and set() < test.free_symbols <= symbols
+    ]
     return [sp.Ne(*sides(test.lhs - test.rhs)) for test in sp.ordered(own)]
 
 

@@ -107,7 +107,7 @@ class CaseStatements:
     def domain(self) -> list[sp.Basic | Between]:
         """The conditions on N, on the states and on mu."""
         case, quantity = self._main, self._derivation.quantity
-        size, mu = case.chain.N, case.chain.mu
+        size = case.chain.N
         items: list[sp.Basic | Between] = []
         if not size.is_number and not case.size:
             items.append(sp.Ge(size, _smallest_size(case), evaluate=False))
@@ -119,9 +119,8 @@ class CaseStatements:
         items += [test for test in quantity.state_conditions(size) if test != sp.true] or [
             Between(first, tuple(states), last) for (first, last), states in ranges.items()
         ]
-        if self._uses_mutation and mu is not None and not mu.is_number:
-            items.append(sp.Gt(mu, 0, evaluate=False))
-        return items
+        mutation = case.chain.mutation_rates if self._uses_mutation else ()
+        return items + [sp.Gt(rate, 0, evaluate=False) for rate in mutation if not rate.is_number]
 
 
 def derivation_steps(case: DerivedCase) -> tuple[Step, ...]:

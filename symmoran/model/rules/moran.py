@@ -5,7 +5,7 @@ from typing import Any
 from symmoran.algebra.symbols import i
 from symmoran.errors import checks_keywords
 from symmoran.model.builder import FITNESS_A, FITNESS_B, Builder
-from symmoran.model.chain import MUTATION, SIZE, Chain
+from symmoran.model.chain import SIZE, Chain
 
 
 @checks_keywords
@@ -25,7 +25,8 @@ def moran(
     w: the selection intensity.
     fitness: "linear" (1 - w + w*payoff), "exponential", or an expression in `payoff` and `w`.
     mu, mutation: with "boundary", mu is the rate out of i = 0 and N and across blocked steps;
-        with "everywhere", each offspring switches type with probability mu.
+        with "everywhere", each offspring switches type with probability mu. A pair (u, v) gives
+        the rate from A to B, and that from B to A.
     self_interaction: whether a player can meet itself.
 
     Any value may be a number, a name or an expression. What is left out stays a symbol.
@@ -37,8 +38,8 @@ def moran(
     parents_a, parents_b = i * FITNESS_A, (SIZE - i) * FITNESS_B
     births_a, births_b = parents_a, parents_b
     if model.mutation == "everywhere":
-        births_a = parents_a * (1 - MUTATION) + parents_b * MUTATION
-        births_b = parents_b * (1 - MUTATION) + parents_a * MUTATION
+        births_a = parents_a * (1 - model.to_b) + parents_b * model.to_a
+        births_b = parents_b * (1 - model.to_a) + parents_a * model.to_b
     up = births_a / (parents_a + parents_b) * (SIZE - i) / SIZE
     down = births_b / (parents_a + parents_b) * i / SIZE
     return model.chain(moran, "Moran process", up, down)

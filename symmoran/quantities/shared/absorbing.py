@@ -12,7 +12,7 @@ from symmoran.formulas.exact_formula import expect_chain
 from symmoran.formulas.quantity import Quantity
 from symmoran.formulas.states import Margins, State
 from symmoran.model.chain import SIZE, Chain
-from symmoran.model.own_rates import warn_if_an_end_reflects
+from symmoran.model.own_rates import check_ends_absorb
 from symmoran.model.values import read_count
 from symmoran.quantities.shared.passage import DOWNWARD, UPWARD, Race
 
@@ -67,9 +67,9 @@ class Absorbing(Quantity):
         return chain.counting_b(), replace(self, mutant="A")
 
     def check(self, chain: Chain) -> None:
-        if chain.mutation == "everywhere" and chain.mu != 0:
+        if chain.mutation == "everywhere" and not chain.has_zero_mutation:
             raise SymmoranError(
-                "With mutation everywhere, neither type is ever lost for good, so there is no"
+                "With mutation everywhere, a type that is lost can come back, so there is no"
                 " fixation. Use mutation='boundary', or ask for the stationary distribution, a"
                 " hitting_probability or a hitting_time."
             )
@@ -118,15 +118,7 @@ def read_conditional(conditional: Any) -> bool:
 def read_start(chain: Chain, start: Any) -> sp.Expr:
     """The start of a walk to 0 or N, in a chain that can end there."""
     expect_chain(chain)
-    # Rates that would lead below 0, such as constant ones, were not meant for the ends.
-    is_for_ends = (chain.mutation is None or chain.mu == 0) and chain.at(chain.scheme.down, 0) == 0
-    if is_for_ends and any(chain.end_rates):
-        raise SymmoranError(
-            "These rates lead out of state 0 or state N, so there is no fixation. Make T+(0) and"
-            " T-(N) zero, or ask for the stationary distribution, a hitting_probability or a"
-            " hitting_time."
-        )
-    warn_if_an_end_reflects(chain)
+    check_ends_absorb(chain)
     return read_state(chain, start, "start")
 
 

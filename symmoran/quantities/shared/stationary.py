@@ -8,7 +8,7 @@ import sympy as sp
 from symmoran.algebra.symbols import Label
 from symmoran.errors import SymmoranError
 from symmoran.formulas.context import Context
-from symmoran.formulas.equations import BALANCE, found_stepwise
+from symmoran.formulas.equations import BALANCE, across_blocked_steps, found_stepwise
 from symmoran.formulas.exact import ExactRun
 from symmoran.formulas.quantity import Quantity
 from symmoran.formulas.records import Exceptions, Form, Step
@@ -37,6 +37,11 @@ class Stationary(Quantity):
                 "The states 0 and N are both absorbing, so the chain has no unique stationary"
                 " distribution. Give mu > 0, or ask for the fixation probability."
             )
+        if chain.has_one_way_mutation:
+            raise SymmoranError(
+                "With mutation one way only, one type is lost for good, and the chain ends at 0 or"
+                " at N. Give both rates above 0, or ask for the hitting_time of that end."
+            )
         is_known = not chain.parameters() and chain.N <= _SUPPORT_CHECKED_UP_TO
         if is_known and chain.mutation != "boundary":
             run = ExactRun(self, Context(chain, self).rates, (sp.S.Zero, chain.N))
@@ -62,7 +67,7 @@ class Stationary(Quantity):
             text = "In the long run the chain stays between the states {} and {}."
             form.remarks.append(Step(text, (support.lowest, support.highest)))
         if weights.has_blocked_steps:
-            form.remarks.append(Step("A blocked step has the rate {}.", (context.rates.unblocked,)))
+            form.remarks.append(across_blocked_steps(context.rates))
         return form
 
     def exceptions(self, context: Context) -> Exceptions:

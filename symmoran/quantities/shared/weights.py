@@ -104,7 +104,8 @@ class Weights:
             return context.chain.end_rates[0 if upward else 1]
         rate = context.rate_at(upward, state)
         if rate == 0 or context.is_blocked_at(upward, state):
-            self.has_blocked_steps, rate = True, context.rates.unblocked
+            self.has_blocked_steps = True
+            rate = context.rates.unblocked and context.chain.end_rates[0 if upward else 1]
         if rate == 0:
             raise NoProduct
         return rate
