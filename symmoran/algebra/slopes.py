@@ -111,7 +111,7 @@ class Slope(Lambdifiable, sp.Expr):
 
 
 def _branch_at(expr: sp.Basic, numbers: dict[sp.Symbol, sp.Expr]) -> sp.Basic:
-    """With each Piecewise replaced by the branch that these numbers pick, if they decide it."""
+    """With each Piecewise and each kink replaced by the branch that these numbers pick."""
     if isinstance(expr, sp.Piecewise):
         for value, condition in expr.args:
             holds = condition.xreplace(numbers).doit()
@@ -120,14 +120,17 @@ def _branch_at(expr: sp.Basic, numbers: dict[sp.Symbol, sp.Expr]) -> sp.Basic:
             if holds != sp.false:
                 break
         return expr
-    if not expr.has(sp.Piecewise):
+    if not expr.has(sp.Piecewise, sp.Abs, sp.Min, sp.Max):
         return expr
+    if isinstance(expr, sp.Abs | sp.Min | sp.Max) and (value := expr.xreplace(numbers)).is_number:
+        options = (*expr.args, -expr.args[0])
+        return _branch_at(next(x for x in options if is_zero(x.xreplace(numbers) - value)), numbers)
     return expr.func(*[_branch_at(part, numbers) for part in expr.args])
 
 
 def _taylor(expr: sp.Expr, variable: sp.Symbol, order: int) -> list[sp.Expr] | None:
     """The coefficients about 0 of an expression that may be 0/0 there. None if there are none."""
-    if expr.has(sp.Piecewise, sp.nan, sp.zoo, sp.oo):
+    if expr.has(sp.Piecewise, sp.Abs, sp.Min, sp.Max, sp.nan, sp.zoo, sp.oo):
         return None
     top, bottom = tidy(expr).as_numer_denom()
     for zero in range(_HIGHEST_ZERO + 1):

@@ -2,22 +2,25 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import sympy as sp
+from sympy.core.relational import Relational
 
 from symmoran.algebra.antiderivatives import log, with_own_logarithms
 from symmoran.algebra.integrals import Area
 from symmoran.algebra.nodes import Branches, Gamma, Held, Piecewise
 from symmoran.algebra.numerical import Apart
 from symmoran.algebra.symbols import Label, inline
-from symmoran.asymptotics.choices import Answer, Choices, SignOf, explore, merged
+from symmoran.asymptotics.choices import Answer, Choices, SignOf, explore, merged, without_implied
 from symmoran.asymptotics.expansion import NoLimit
 from symmoran.asymptotics.landscape import Landscape, Limit
 from symmoran.asymptotics.rates import ScaledRates
 from symmoran.asymptotics.sheet import Sheet
+from symmoran.asymptotics.simplifying import simplified
 from symmoran.asymptotics.stable import ForDoubles
+from symmoran.asymptotics.zeros import InnerRoot
 from symmoran.errors import SymmoranError
 from symmoran.errors.isolation import isolated_members
 from symmoran.formulas.case import Case
@@ -55,11 +58,22 @@ class LimitCase(Case):
         values = {**values, SIZE: self.sheet.rates.chain.N.xreplace(values)}
         value = self.limit.value
         if isinstance(value, sp.Piecewise):  # a branch that does not apply may divide by zero
-            pieces = [(piece, when.xreplace(values)) for piece, when in value.args]
+            pieces = [(piece, self._states(when, values)) for piece, when in value.args]
             value = sp.Piecewise(*pieces)
         if value is sp.nan:
             raise SymmoranError("This limit holds only at the states between 0 and N.")
         return with_counts(self.sheet.exact(value), values).replace(sp.Piecewise, Piecewise)
+
+    def _states(self, where: sp.Basic, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Basic:
+        """A condition on the states, in the user's symbols and with these values."""
+        tests = {test: self._written_out(test, values) for test in where.atoms(Relational)}
+        return where.xreplace(tests)
+
+    def _written_out(self, test: Relational, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Basic:
+        sides = [Branches.inside(self.sheet.exact(side)) for side in test.args]
+        if sp.Tuple(*sides).has(sp.log, log, Area, InnerRoot):
+            sides = [SignOf(sides[0] - sides[1]), sp.S.Zero]
+        return test.func(*[side.xreplace(values) for side in sides], evaluate=bool(values))
 
     @property
     def is_border(self) -> bool:
@@ -68,14 +82,9 @@ class LimitCase(Case):
 
     @cached_property
     def condition(self) -> sp.Basic:
-        relations = []
-        for answer in self.answers:
-            relation = answer.relation
-            sides = [Branches.inside(self.sheet.exact(side)) for side in relation.args]
-            if sp.Tuple(*sides).has(sp.log, log, Area):
-                sides = [SignOf(sides[0] - sides[1]), sp.S.Zero]
-            relations.append(relation.func(*map(self.sheet.rates.to_user, sides), evaluate=False))
-        return sp.And(*relations)
+        tests = [self._written_out(answer.relation, {}) for answer in without_implied(self.answers)]
+        to_user = self.sheet.rates.to_user
+        return sp.And(*[test.func(*map(to_user, test.args), evaluate=False) for test in tests])
 
     @property
     def error(self) -> sp.Expr:
@@ -92,7 +101,7 @@ class LimitCase(Case):
         for piece, where in value.args if isinstance(value, sp.Piecewise) else [(value, sp.true)]:
             if where in self.sheet.needs:
                 yield sp.nan, where & ~self.sheet.needs[where]
-            yield self.for_doubles.value(piece), where
+            yield self.for_doubles.value(piece), self.for_doubles.value(where)
 
     def __repr__(self) -> str:
         return f"Case(name={self.name!r}, condition={self.condition})"
@@ -131,7 +140,7 @@ def find_cases(
 
     def run(choices: Choices) -> tuple[Landscape, Limit]:
         landscape = Landscape(rates, choices)
-        return landscape, derive(landscape)
+        return landscape, _simplified(derive(landscape), landscape)
 
     cases, refusals = [], []
     for choices, result in explore(run, rates.positive):
@@ -139,14 +148,38 @@ def find_cases(
             refusals.append(result)
             continue
         landscape, limit = result
-        if _is_undefined(landscape.sheet, limit.value):
-            refusals.append(NoLimit(_UNDEFINED))
-            continue
         answers = (*choices.conditions, *given)
         cases.append(LimitCase(landscape.name, landscape.sheet, limit, answers))
     if not cases:
         raise refusals[0]
-    return tuple(cases)
+    return _joined(cases)
+
+
+def _simplified(limit: Limit, landscape: Landscape) -> Limit:
+    """What doubles compute stays as it was derived."""
+    value = limit.value
+    if _is_undefined(landscape.sheet, value):
+        raise NoLimit(_UNDEFINED)
+    if isinstance(value, sp.Piecewise):
+        return limit
+    stable = value if limit.stable is None else limit.stable
+    return Limit(simplified(value, landscape.sheet, landscape.choices), limit.error, stable)
+
+
+def _joined(cases: Sequence[LimitCase]) -> tuple[LimitCase, ...]:
+    """Cases with one name and one result become one, if one condition can say when they hold."""
+    alike: dict[object, list[LimitCase]] = {}
+    for case in cases:
+        key = case.name, case.limit.error, case.sheet.exact(case.limit.value)
+        alike.setdefault(key, []).append(case)
+    joined = []
+    for first, *others in alike.values():
+        boxes = merged(case.answers for case in (first, *others))
+        if others and len(boxes) == 1:
+            joined.append(replace(first, answers=tuple(boxes[0])))
+        else:
+            joined += [first, *others]
+    return tuple(sorted(joined, key=lambda case: sum(x.sign == 0 for x in case.answers)))
 
 
 def _is_undefined(sheet: Sheet, value: sp.Expr) -> bool:

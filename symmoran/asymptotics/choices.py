@@ -1,6 +1,6 @@
 """Finds the cases of a derivation by running it once for each answer to its questions of sign."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from itertools import combinations
 from typing import Any, NamedTuple, TypeVar
 
@@ -12,6 +12,7 @@ from symmoran.algebra.lambdifying import Lambdifiable
 from symmoran.algebra.split import factors_of
 from symmoran.algebra.symbols import by_name
 from symmoran.asymptotics.expansion import NoLimit
+from symmoran.asymptotics.zeros import InnerRoot
 from symmoran.errors import SymmoranError
 
 T = TypeVar("T")
@@ -70,12 +71,29 @@ class Choices:
         if covering := [option for option in options if known <= _SIGNS[option]]:
             return covering[0]
         possible = [o for o in options if known & _SIGNS[o] and self._is_possible(expr, o)]
-        if self._asked == len(self._script):
-            self.forks += [[*self._script, option] for option in possible[1:]]
-            self._script = [*self._script, possible[0]]
-        self.answers[expr] = self._script[self._asked]
-        self._asked += 1
+        self.answers[expr] = self._follow_script(possible)
         return self.answers[expr]
+
+    def one_of(self, alternatives: Sequence[sp.Expr]) -> int:
+        """The index of the expression that this run takes to be positive. No two of them are."""
+        chosen = self._follow_script(range(len(alternatives)))
+        self.answers[alternatives[chosen]] = 1
+        return chosen
+
+    def _follow_script(self, options: Sequence[int]) -> int:
+        if self._asked == len(self._script):
+            self.forks += [[*self._script, option] for option in options[1:]]
+            self._script = [*self._script, options[0]]
+        self._asked += 1
+        return self._script[self._asked - 1]
+
+    def known_sign(self, expr: sp.Expr) -> int | None:
+        """Its sign if the answers so far settle that. Nothing is asked."""
+        sign, rest = self._reduced(expr)
+        if rest == 1:
+            return sign
+        possible = [option for option in (1, -1, 0) if self._is_possible(rest, option)]
+        return sign * possible[0] if len(possible) == 1 else None
 
     def _reduced(self, expr: sp.Expr) -> tuple[int, sp.Expr]:
         """A sign, and the factors whose sign is not known."""
@@ -148,7 +166,19 @@ def merged(cases: Iterable[Iterable[Answer]]) -> list[list[Answer]]:
 
 def either(cases: Iterable[Iterable[Answer]]) -> sp.Basic:
     """The condition that one of these cases holds."""
-    return sp.Or(*[sp.And(*[answer.relation for answer in case]) for case in merged(cases)])
+    boxes = map(without_implied, merged(cases))
+    return sp.Or(*[sp.And(*[answer.relation for answer in box]) for box in boxes])
+
+
+def without_implied(answers: Sequence[Answer]) -> list[Answer]:
+    """R > 0 need not be said beside R = 1."""
+    kept = dict(answers)
+    for expr, sign in answers:
+        others = Choices((), [])
+        others.answers = {other: value for other, value in kept.items() if other != expr}
+        if others.known_sign(expr) == sign:
+            del kept[expr]
+    return [Answer(*item) for item in kept.items()]
 
 
 def _differ(first: dict[sp.Expr, set[int]], second: dict[sp.Expr, set[int]]) -> list[sp.Expr]:
@@ -177,7 +207,7 @@ class SignOf(Lambdifiable, sp.Function):
 
     @classmethod
     def eval(cls, value: sp.Expr) -> sp.Expr | None:
-        if value.free_symbols:
+        if value.free_symbols or value.has(InnerRoot):
             return None
         try:
             return sp.Integer(number_sign(value.doit()))

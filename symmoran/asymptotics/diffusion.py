@@ -58,15 +58,19 @@ class Diffusion:
             root = sheet.name("alpha lambda", sp.sqrt(tidy(sign * square)))
             vertex = sheet.name(f"{self.x}_star p_star", tidy(-linear / (2 * square)))
             error_function = sp.erfi if sign > 0 else sp.erf
-            self.landscape.tags.append(f"selection for the {'rare' if sign > 0 else 'common'} type")
+            favoured, way = ("rare", "toward") if sign > 0 else ("common", "away from")
+            self._tag(f"selection for the {favoured} type", f"drift {way} one point")
             unit = sp.sqrt(sp.pi) / (2 * root) * sp.exp(-sign * root**2 * vertex**2)
             return Row.of(unit, error_function(root * (share - vertex)))
         if choices.is_zero(linear):
-            self.landscape.tags.append("no selection")
+            self._tag("no selection", "no drift")
             return share
-        self.landscape.tags.append("constant selection")
+        self._tag("constant selection", "constant odds")
         rate = sheet.name("alpha lambda", tidy(-linear))
         return Row.of(1 / rate, -sp.exp(-rate * share))
+
+    def _tag(self, of_a_game: str, of_any_rates: str) -> None:
+        self.landscape.tags.append(of_a_game if self.rates.is_game else of_any_rates)
 
     def _stable_scale(self, first: sp.Expr, last: sp.Expr) -> sp.Expr:
         """The integral of G, for doubles."""

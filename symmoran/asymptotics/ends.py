@@ -11,6 +11,7 @@ import sympy as sp
 
 from symmoran.algebra.antiderivatives import held_power
 from symmoran.algebra.field import is_zero, tidy
+from symmoran.algebra.integrals import Mass
 from symmoran.algebra.nodes import Gamma
 from symmoran.algebra.numerical import ExpMinusOne
 from symmoran.algebra.split import factors_of
@@ -22,6 +23,16 @@ from symmoran.asymptotics.stable import log_odds, stirling_quotient
 from symmoran.model.chain import SIZE
 
 LARGEST_START = 100  # distance up to which the states at an end are summed one by one
+
+
+def is_few(distance: sp.Expr) -> bool:
+    """Whether it is a number of states that can be taken one by one."""
+    return bool(distance.is_Integer and distance <= LARGEST_START)
+
+
+def _above_and_below(shifts: dict[sp.Expr, int]) -> list[list[sp.Expr]]:
+    """The shifts of the factors of a numerator and of a denominator, each as often as it occurs."""
+    return [[x for x, power in shifts.items() for _ in range(sign * power)] for sign in (1, -1)]
 
 
 def _gamma(argument: sp.Expr) -> sp.Expr:
@@ -112,10 +123,17 @@ class End:
 
     def plain_rate(self, rate: Expansion) -> tuple[int, sp.Expr]:
         """d and a, for a rate that is a (n/N)**d with d = 0 or 1."""
-        constant = tidy(rate.terms[0] * i**rate.power)
-        if constant.has(i) or rate.power not in (0, -1):
+        degree, constant, is_plain = self.rate_far_out(rate)
+        if not is_plain:
             raise self.unsolved()
-        return -rate.power, constant
+        return degree, constant
+
+    def rate_far_out(self, rate: Expansion) -> tuple[int, sp.Expr, bool]:
+        """As `plain_rate` for a rate that tends to that form as n grows, and whether it has it."""
+        constant, shifts = self._linear_factors(rate.terms[0] * i**rate.power)
+        if rate.power not in (0, -1) or sum(shifts.values()):
+            raise self.unsolved()
+        return -rate.power, constant, not shifts
 
     def shortfall(self, power: sp.Expr | int) -> sp.Expr:
         """1 - odds**power."""
@@ -146,31 +164,53 @@ class End:
         if not self.shifts:
             return self.resistance(first) / self.shortfall(1)
         shifts = {shift + first + 1: power for shift, power in self.shifts.items()}
-        z = sp.Dummy()
-        return self.resistance(first) * self.series(shifts, z).xreplace({z: self.odds})
+        return self.resistance(first) * self.series_at(shifts, self.odds)
 
-    def resistance_below(self, last: sp.Expr) -> sp.Expr:
-        """The sum from the wall to just before this distance, which lies beyond the wall."""
+    def resistance_between(self, first: sp.Expr, last: sp.Expr) -> sp.Expr:
+        """The sum from one distance to just before a greater one."""
         if self.degree:
-            return self.resistance(self.wall if self.degree > 0 else last - 1)
+            return self.resistance(first if self.degree > 0 else last - 1)
         if self.shifts:
-            if not last.is_Integer or last > LARGEST_START:
+            if not (is_few(first) and is_few(last)):
                 raise self.unsolved()
-            return sp.Add(*map(self.resistance, range(self.wall, last)))
+            return sp.Add(*map(self.resistance, range(first, last)))
         if self.odds == 1:
-            return last - self.wall
-        return self.resistance(self.wall) * self.shortfall(last - self.wall) / self.shortfall(1)
+            return last - first
+        return self.resistance(first) * self.shortfall(last - first) / self.shortfall(1)
 
     def series(self, shifts: dict[sp.Expr, int], z: sp.Symbol) -> sp.Expr:
         """The sum that begins with 1, whose term n + 1 is term n times z (n + shift)**power."""
-        upper, lower = (
-            [shift for shift, power in shifts.items() for _ in range(sign * power)]
-            for sign in (1, -1)
-        )
+        upper, lower = _above_and_below(shifts)
         closed = sp.hyperexpand(sp.hyper([1, *upper], lower, z))
         if closed.has(sp.hyper, sp.lerchphi, sp.polylog, sp.exp_polar, sp.I):
             raise self.unsolved()
         return closed
+
+    def series_at(self, shifts: dict[sp.Expr, int], ratio: sp.Expr) -> sp.Expr:
+        """The value of a `series`, which may be one of Gauss's that does not close."""
+        z, (upper, lower) = sp.Dummy(), _above_and_below(shifts)
+        is_gauss = len(upper) == len(lower) == 1 and lower != [1]
+        if not is_gauss or all(shift.is_Integer for shift in shifts):
+            return self.series(shifts, z).xreplace({z: ratio})
+        # By Euler's integral for all terms but the first, whose shifts are above 1.
+        (above,), (below,), y = upper, lower, self.rates.dummies[0]
+        euler = Mass(y ** (below - 1) * (1 - ratio + ratio * y) ** -(above + 1), (y, 0, 1))
+        return self.sheet.name(
+            "F H", sp.hyper([1, above], [below], ratio), 1 + ratio * above * euler
+        )
+
+    def time_toward(self, start: sp.Expr, target: sp.Expr) -> sp.Expr:
+        """The time between two distances, toward an end that attracts the walk."""
+        if not (is_few(start) and is_few(target)) or self.last_irregular:
+            raise self.unsolved()
+        ratio, shifts = (sp.S.Zero, {}) if self.degree else self.weight_ratio()
+        beyond = {shift + start: power for shift, power in shifts.items()}
+        stay = self.series_at(beyond, ratio) if beyond else 1 / (1 - ratio)
+        waits = [stay / self.rate_at(start, toward=True).leading]
+        for distance in range(start - 1, target, -1):
+            back, away = (self.rate_at(distance, toward=way).leading for way in (True, False))
+            waits.append(tidy((1 + (0 if self.degree else away * waits[-1])) / back))
+        return tidy(sp.Add(*waits))
 
     def weight_ratio(self) -> tuple[sp.Expr, dict[sp.Expr, int]]:
         """For degree 0: the constant and the shifts of P(n + 1)/P(n), beyond `last_irregular`."""
@@ -182,10 +222,11 @@ class End:
         """The stationary weight at this distance, in units of `weight_unit`."""
         last = self.last_irregular
         if distance == last:
-            rate = self._rate(0, last)
+            rate = self.rate_at(last, toward=False)
             return Expansion(-rate.power, [1 / rate.terms[0]])
         nearer = distance + (1 if distance < last else -1)
-        there, back = self._rate(distance < last, nearer), self._rate(distance > last, distance)
+        there = self.rate_at(nearer, toward=distance < last)
+        back = self.rate_at(distance, toward=distance > last)
         weight = self.weight(nearer)
         term = tidy(weight.terms[0] * there.terms[0] / back.terms[0])
         return Expansion(weight.power + there.power - back.power, [term])
@@ -194,7 +235,8 @@ class End:
     def weight_unit(self) -> sp.Expr:
         return 1 / self.resistance(self.last_irregular)
 
-    def _rate(self, toward: int, distance: int) -> Expansion:
+    def rate_at(self, distance: int, *, toward: bool) -> Expansion:
+        """The limit of the rate of a step toward the end, or away from it."""
         chain = self.rates.chain
         if distance > self.last_irregular:
             rate = self.toward if toward else self.away
@@ -203,7 +245,7 @@ class End:
         if distance == 0:
             exact = self.rates.written(chain.scheme.ends[self.side]) / self.rates.speed
         elif chain.mutation == "boundary" and is_zero(exact):
-            exact = self.rates.written(chain.scheme.ends[0]) / self.rates.speed
+            exact = self.rates.written(chain.scheme.ends[toward != self.side]) / self.rates.speed
         if is_zero(exact):
             raise NoLimit(
                 f"No step leads {'back' if toward else 'on'} from state {self.state(distance)}, so"

@@ -4,28 +4,11 @@ import sympy as sp
 
 from symmoran.algebra.field import tidy
 from symmoran.algebra.symbols import Label, Named, j
-from symmoran.asymptotics.expansion import NoLimit
 from symmoran.asymptotics.landscape import REGULAR, Landscape, Limit, slowest, total
 from symmoran.asymptotics.portrait import Point
-from symmoran.asymptotics.stable import log_odds
+from symmoran.asymptotics.stretches import BOTTOM, TOP, Position, Stretch, barrier, explain_barrier
 from symmoran.formulas.records import Step
 from symmoran.model.chain import SIZE
-
-
-def barrier(landscape: Landscape, point: Point, first: sp.Expr | None = None) -> Limit:
-    """The sum of the resistances about a maximum of the potential, without exp(N Phi).
-
-    first: at an end, the distance from which they count.
-    """
-    prefactor = landscape.prefactor(landscape.place(point))
-    if point.order:
-        if point.is_end and landscape.required_end(point).shifts:
-            raise landscape.end(point).unsolved()
-        bell = landscape.bell(point)
-        return Limit(prefactor * bell.value, slowest(bell.error, landscape.end_error()))
-    end = landscape.required_end(point)
-    resistance = end.resistance_from(end.wall if first is None else first)
-    return Limit(prefactor * resistance, landscape.end_error())
 
 
 def highest_barriers(landscape: Landscape, points: tuple[Point, ...]) -> list[Point]:
@@ -37,28 +20,8 @@ def resistance(landscape: Landscape, barriers: list[Point]) -> Limit:
     """The sum about maxima of one height, without exp(N Phi)."""
     parts = [barrier(landscape, point) for point in barriers]
     for point in barriers:
-        _explain(landscape, point)
+        explain_barrier(landscape, point)
     return total(parts)
-
-
-def _explain(landscape: Landscape, point: Point) -> None:
-    sheet, place = landscape.sheet, landscape.place(point)
-    if point.order:
-        half = "half " * point.is_end
-        sheet.say(
-            f"About the share {{}} the terms form {half}a bell, and Laplace's method gives their"
-            " sum as {} times the largest.",
-            place,
-            landscape.bell(point).value,
-        )
-    elif landscape.end(point).degree:
-        sheet.say("At the share {} each term is about $N$ times the next: one counts.", place)
-    else:
-        sheet.say(
-            "From the share {} the terms fall geometrically, by the factor {} a step.",
-            place,
-            landscape.end(point).odds,
-        )
 
 
 def fixation(landscape: Landscape, start: sp.Expr) -> Limit:
@@ -100,17 +63,12 @@ def resistance_below(landscape: Landscape, start: sp.Expr) -> tuple[sp.Expr, Lim
     if share == 0:
         end = landscape.required_end(points[0])
         is_stuck = start.is_Integer and start <= end.wall
-        below = sp.S.Zero if is_stuck else end.resistance_below(start)
+        below = sp.S.Zero if is_stuck else end.resistance_between(sp.S(end.wall), start)
         error = landscape.end_error() if end.shifts else REGULAR
         return landscape.height(points[0]), Limit(landscape.prefactor(sp.S.Zero) * below, error)
     if share == 1:
         return _below_the_top(landscape, SIZE - start)
-    if share.has(SIZE) or tidy(start - share * SIZE) != 0:
-        raise NoLimit(
-            "For a large population the start must be a fixed number, N minus a fixed number, or a"
-            " fixed share of N."
-        )
-    return beside_a_share(landscape, share, above=False)
+    return Stretch(landscape, BOTTOM, Position.of(start)).resistance()
 
 
 def _below_the_top(landscape: Landscape, distance: sp.Expr) -> tuple[sp.Expr, Limit]:
@@ -124,18 +82,5 @@ def _below_the_top(landscape: Landscape, distance: sp.Expr) -> tuple[sp.Expr, Li
 
 def beside_a_share(landscape: Landscape, share: sp.Expr, *, above: bool) -> tuple[sp.Expr, Limit]:
     """As `resistance_below`, for the states below or above a share, which acts as an end."""
-    lower, here, upper = landscape.around(share)
-    side = upper if above else lower
-    parts = [(landscape.height(p), barrier(landscape, p)) for p in side if p.repels]
-    if here.above > 0 if above else here.below < 0:  # the potential falls away from the share
-        if here.order:
-            edge = landscape.bell(here._replace(below=0) if above else here._replace(above=0))
-        else:
-            slopes = landscape.rates.slope, log_odds(landscape.rates)
-            sizes = [-here.below * slope.xreplace({landscape.x: share}) for slope in slopes]
-            slope = landscape.sheet.name("s_0 g_0", *sizes)
-            edge = Limit(sp.exp(-slope / 2) / (1 - sp.exp(-slope)), landscape.end_error())
-        factor = edge._replace(value=edge.value * landscape.prefactor(share))
-        parts.append((landscape.height(here), factor))
-    best = landscape.largest(parts, lambda part: part[0])
-    return best[0][0], total([limit for _, limit in best])
+    ends = (Position(share), TOP) if above else (BOTTOM, Position(share))
+    return Stretch(landscape, *ends).resistance()

@@ -13,7 +13,7 @@ import sympy as sp
 from symmoran.algebra.antiderivatives import log
 from symmoran.algebra.field import tidy
 from symmoran.algebra.integrals import Area
-from symmoran.algebra.nodes import Terms
+from symmoran.algebra.nodes import Row, Terms
 from symmoran.algebra.symbols import Label, Named, i, k
 from symmoran.asymptotics.choices import Choices
 from symmoran.asymptotics.ends import End
@@ -21,11 +21,13 @@ from symmoran.asymptotics.portrait import Point, Portrait, find_portrait, stabil
 from symmoran.asymptotics.rates import ScaledRates
 from symmoran.asymptotics.sheet import DOWN, UP, Sheet
 from symmoran.asymptotics.stable import log_odds
+from symmoran.asymptotics.zeros import InnerRoot
 from symmoran.formulas.context import T_MINUS, T_PLUS
 from symmoran.model.chain import SIZE
 
 T = TypeVar("T")
 REGULAR, WITH_LOGARITHM = 1 / SIZE, sp.log(SIZE) / SIZE  # the usual orders of the error
+_ORDINALS = [f"the {word} of its kind" for word in ("first", "second", "third")]
 
 
 class Limit(NamedTuple):
@@ -37,6 +39,11 @@ class Limit(NamedTuple):
     value: sp.Expr
     error: sp.Expr = REGULAR
     stable: sp.Expr | None = None
+
+    def in_steps_of(self, rates: ScaledRates) -> "Limit":
+        """A time, in the chain's own unit and not in that of the scaled rates."""
+        first, *others = self.value.args if isinstance(self.value, Row) else [self.value]
+        return self._replace(value=Row.of(first / rates.speed, *others))
 
 
 def slowest(*errors: sp.Expr) -> sp.Expr:
@@ -78,7 +85,11 @@ class Landscape:
         """Of the case."""
         if self._portrait is None:
             return "in general"
-        parts = [self._portrait.name] if self.points or not self.tags else []
+        parts = (
+            [self._portrait.name(is_game=self.rates.is_game)]
+            if self.points or not self.tags
+            else []
+        )
         return ", ".join([*parts, *dict.fromkeys(self.tags)])
 
     @property
@@ -108,15 +119,24 @@ class Landscape:
             return point.place
         places = [other.place for other in self.points]
         number = "star" if len(places) == 3 else places.index(point.place)
-        return self.sheet.name(f"{self.x}_{number} p_{number}", point.place)
+        name = self.sheet.name(f"{self.x}_{number} p_{number}", point.place)
+        if not point.has_formula:
+            self.sheet.roots[name] = stability(point)
+        return name
 
     def around(self, share: sp.Expr) -> tuple[list[Point], Point, list[Point]]:
-        """The points below a share inside, the share as a point, and the points above it."""
+        """The points below a share, the share as a point, and the points above it."""
+        if share in (0, 1):
+            first, *inside, last = self.points
+            return ([first, *inside], last, []) if share == 1 else ([], first, [*inside, last])
         self.choices.assume_positive(share)
         self.choices.assume_positive(1 - share)
         points, count = list(self.points), 1
         for point in self.portrait.inner:
-            sign = self.choices.sign(share - point.place)
+            if point.has_formula or not sp.Tuple(share, point.place).free_symbols:
+                sign = self.choices.sign(share - point.place)
+            else:
+                sign = self.choices.sign(share - self.place(point), as_written=True)
             if sign == 0:
                 return points[:count], point, points[count + 1 :]
             if sign < 0:
@@ -153,7 +173,15 @@ class Landscape:
         """The size of the first term of the potential's slope about a point where that is 0."""
         derivative = self.rates.slope.diff(self.x, point.order) / sp.factorial(point.order)
         sign = -point.above or -point.below * (-1) ** point.order
-        return self.sheet.name("kappa kappa_1 kappa_2", self.at(sign * derivative, point))
+        name = self.sheet.name("kappa kappa_1 kappa_2", self.at(sign * derivative, point))
+        if point.order == 1:
+            self.show_as_derivative(name, 2, point, sign)
+        return name
+
+    def show_as_derivative(self, name: sp.Expr, order: int, point: Point, sign: int = 1) -> None:
+        """At a root with no formula, a derivative of the potential is shown as just that."""
+        if not point.has_formula and self._potential.name == "Phi":
+            self.sheet.shown_as[name] = sign * Named(Label(f"@Phi_{order}"), self.place(point))
 
     def width(self, point: Point) -> sp.Expr:
         """L, such that N Phi changes by (n/L)**(order + 1) over n states."""
@@ -167,12 +195,15 @@ class Landscape:
 
     def rate(self, point: Point) -> sp.Expr:
         """The common value of the two rates where they balance."""
-        return self.sheet.name("t_star t_1 t_2", self.at(self.rates.up, point))
+        name = self.sheet.name("t_star t_1 t_2", self.at(self.rates.up, point))
+        if not point.has_formula:
+            self.sheet.shown_as[name] = Named(UP, self.place(point))
+        return name
 
     def compare(self, first: sp.Expr, second: sp.Expr) -> int:
         """The sign of a difference of heights of the potential."""
         exact = self.sheet.exact(first - second)
-        if exact.free_symbols and exact.has(sp.log, log, Area):
+        if exact.free_symbols and exact.has(sp.log, log, Area, InnerRoot):
             sign = -1 if (first - second).could_extract_minus_sign() else 1
             return sign * self.choices.sign(sign * (first - second), as_written=True)
         return self.choices.sign(exact)
@@ -191,7 +222,12 @@ class Landscape:
     def tag(self, kind: str, chosen: Sequence[Point], among: Sequence[Point]) -> None:
         """Add to the name of the case which of several points prevail."""
         if len(among) > 1:
-            places = [str(point.place) if point.is_end else "a point inside" for point in chosen]
+            inside = [point for point in among if not point.is_end]
+            names = dict(zip(inside, _ORDINALS)) if len(inside) > 1 else {}
+            places = [
+                str(point.place) if point.is_end else names.get(point, "a point inside")
+                for point in chosen
+            ]
             self.tags.append(f"{kind} at {' and '.join(places)}")
 
     def state_product(self) -> None:

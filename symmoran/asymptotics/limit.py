@@ -10,8 +10,10 @@ from symmoran.algebra.symbols import Spread
 from symmoran.asymptotics.cases import NO_CASE, LimitCase, find_cases, outcomes
 from symmoran.asymptotics.choices import Answer
 from symmoran.asymptotics.expansion import NoLimit
+from symmoran.asymptotics.named_roots import about_fixed_points
 from symmoran.asymptotics.questions import method_for
 from symmoran.asymptotics.rates import ScaledRates, Scaling
+from symmoran.asymptotics.zeros import HasInnerRoots
 from symmoran.errors import SymmoranError
 from symmoran.formulas.context import model_functions
 from symmoran.formulas.exact_formula import ExactFormula
@@ -142,7 +144,9 @@ class Approximation(Wrapper):
         *exceptions, (usual, _) = value.args if isinstance(value, sp.Piecewise) else [(value, True)]
         results = [Step(opening, (), (Equation(symbol, sheet.displayed(usual)),))]
         for piece, where in [pair for pair in exceptions if pair[0] is not sp.nan]:
-            results.append(Step("For {},", (where,), (Equation(symbol, sheet.displayed(piece)),)))
+            equation = Equation(symbol, sheet.displayed(piece))
+            results.append(Step("For {},", (sheet.displayed(where),), (equation,)))
+        results += about_fixed_points(case, sp.Tuple(*[x.equations[0].rhs for x in results]))
         model = model_functions(rates.chain)
         spreads = {spread: spread.gap for spread in sp.Tuple(*model.values()).atoms(Spread)}
         remarks = [*sheet.remarks, self._about_the_error(case)]
@@ -152,7 +156,7 @@ class Approximation(Wrapper):
             case.name,
             results,
             model | spreads | sheet.shown_definitions() | rates.size_definition,
-            [sheet.displayed(answer.relation) for answer in case.answers],
+            [sheet.displayed(x.relation) for x in case.answers if not x.expr.has(HasInnerRoots)],
             remarks,
             [step for step in self._steps_of(case) if step not in known],
         )

@@ -14,6 +14,7 @@ from symmoran.asymptotics.expansion import NoLimit
 from symmoran.asymptotics.portrait import find_portrait, stability
 from symmoran.asymptotics.rates import ScaledRates
 from symmoran.asymptotics.sheet import DOWN, UP, Sheet
+from symmoran.asymptotics.zeros import UNSOLVED_ROOTS, HasInnerRoots
 from symmoran.errors import checks_keywords
 from symmoran.formulas.context import model_functions
 from symmoran.formulas.exact_formula import expect_chain
@@ -25,6 +26,10 @@ from symmoran.text.display import Displayable
 from symmoran.text.recipe import Recipe, Storable
 
 _SLACK = 4  # operations that a formula may gain by saving the reader a definition
+_NO_FORMULA = Step(
+    "The fixed points inside are the zeros of the drift, and have no formula. One is stable if the"
+    " drift falls there."
+)
 
 
 @checks_keywords
@@ -101,11 +106,13 @@ class MeanField(Displayable, Storable):
         sheet.state_limit()
         x, up, down = rates.x, Named(UP, rates.x), Named(DOWN, rates.x)
         drift, noise = (Named(Label(sheet.names.new(name)), x) for name in ("v V", "D B"))
-        unit = "$N$ steps" if rates.speed == 1 else "the time of {} of the chain"
+        units = {1: "$N$ steps as the", SIZE: "the chain's own"}
+        unit = units.get(rates.speed, "{} of the chain's own units as the")
+        scale = [SIZE / rates.speed] * (rates.speed not in units)
         sheet.say(
-            f"A step changes the share by $1/N$. With {unit} as the unit of time, the mean and the"
+            f"A step changes the share by $1/N$. With {unit} unit of time, the mean and the"
             " variance of its change are",
-            *[SIZE / rates.speed] * (rates.speed != 1),
+            *scale,
         )
         sheet.show((drift, Terms.of(up, -down)), (noise, Terms.of(up, down) / SIZE))
         sheet.say(
@@ -116,10 +123,10 @@ class MeanField(Displayable, Storable):
             Equation(drift, self._shown(sheet, up - down, rates.up - rates.down)),
             Equation(noise, self._shown(sheet, up + down, rates.up + rates.down) / SIZE),
         )
+        counted = "of A players" if rates.is_game else "$= i/N$"
         opening = Step(
-            f"With {unit} as the unit of time, the share {{}} of A players has the drift and the"
-            " diffusion",
-            (*[SIZE / rates.speed] * (rates.speed != 1), x),
+            f"With {unit} unit of time, the share {{}} {counted} has the drift and the diffusion",
+            (*scale, x),
             values,
         )
         model = model_functions(self.chain)
@@ -128,7 +135,7 @@ class MeanField(Displayable, Storable):
             f"Mean field: {self.chain.title}",
             [opening, *self._equations(sheet, drift, noise)],
             model | spreads | sheet.definitions | rates.size_definition,
-            remarks=self._about_fixed_points(sheet),
+            remarks=self._about_fixed_points(),
             derivation=[*model_steps(self.chain), *sheet.steps],
         )
 
@@ -157,14 +164,14 @@ class MeanField(Displayable, Storable):
     def _equations(self, sheet: Sheet, drift: sp.Expr, noise: sp.Expr) -> list[Step]:
         x = self._rates.x
         time, letter, white = (Label(sheet.names.new(n)) for n in ("t s", "p f", "xi eta"))
-        density = Named(letter, x)
+        density, name = Named(letter, x), "replicator" if self._rates.is_game else "rate"
         speed = sp.Derivative(x, time)
         kick = Row.of(sp.sqrt(noise), Named(white, time))
         flow = sp.Derivative(drift * density, x)
         spread = sp.Derivative(noise * density, (x, 2))
         return [
             Step(
-                "An infinite population follows the replicator equation",
+                f"An infinite population follows the {name} equation",
                 (),
                 (Equation(speed, drift),),
             ),
@@ -184,13 +191,13 @@ class MeanField(Displayable, Storable):
             ),
         ]
 
-    def _about_fixed_points(self, sheet: Sheet) -> list[Step]:
+    def _about_fixed_points(self) -> list[Step]:
         try:
             points = self.fixed_points
         except NoLimit:
-            return [
-                Step("The fixed points cannot be named for these values. Give the rule numbers.")
-            ]
+            return [_NO_FORMULA]
+        if any(point.condition.has(HasInnerRoots) for point in points):
+            return [_NO_FORMULA]
         if not points:
             return [Step("There is no drift, so every share is a fixed point.")]
         steps = []
@@ -198,7 +205,11 @@ class MeanField(Displayable, Storable):
             own = [point for point in points if point.x == share]
             kinds = [p.stability + " for {}" * (p.condition != sp.true) for p in own]
             conditions = [point.condition for point in own if point.condition != sp.true]
-            place = sp.Eq(self._rates.x, sheet.displayed(share), evaluate=False)
+            place = sp.Eq(
+                self._rates.x,
+                share.evalf(12) if share.has(*UNSOLVED_ROOTS) else share,
+                evaluate=False,
+            )
             text = f"The fixed point {{}} is {', and '.join(kinds)}."
             steps.append(Step(text, (place, *conditions)))
         if symbols := self._rates.intensity_symbols:

@@ -128,6 +128,8 @@ class _Inside(_Shape):
                 if term.has(node) and node not in values:
                     letters = f"{letter}_{first + n} c_{first + n}"
                     values[node] = self.sheet.constant(letters, landscape.at(body, self.point))
+                    if function == curvature:
+                        landscape.show_as_derivative(values[node], first + n, self.point)
                 body = body.diff(x) if term.has(function.diff(x, n + 1)) else body
         return sp.factor(term.xreplace(values))
 

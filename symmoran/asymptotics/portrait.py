@@ -7,13 +7,34 @@ from typing import NamedTuple
 import sympy as sp
 
 from symmoran.algebra.field import tidy
-from symmoran.algebra.integrals import BracketedRoot
+from symmoran.algebra.integrals import bound_function
 from symmoran.algebra.split import factors_of
-from symmoran.algebra.symbols import by_name
 from symmoran.asymptotics.choices import Choices, number_sign
 from symmoran.asymptotics.expansion import NoLimit
 from symmoran.asymptotics.rates import ScaledRates, without_end_zeros
-from symmoran.asymptotics.zeros import InnerZero, inner_zeros
+from symmoran.asymptotics.zeros import (
+    UNSOLVED_ROOTS,
+    HasInnerRoots,
+    InnerRoot,
+    InnerZero,
+    inner_zeros,
+)
+
+# By the signs of the drift between the points.
+_OF_GAMES = {
+    (): "nearly neutral",
+    (1,): "dominance of A",
+    (-1,): "dominance of B",
+    (1, -1): "coexistence",
+    (-1, 1): "coordination",
+}
+_OF_ANY_RATES = {
+    (): "nearly no drift",
+    (1,): "drift upward",
+    (-1,): "drift downward",
+    (1, -1): "one stable point",
+    (-1, 1): "one unstable point",
+}
 
 
 class Point(NamedTuple):
@@ -35,9 +56,11 @@ class Point(NamedTuple):
     @property
     def is_rational(self) -> bool:
         """Whether its place is a rational function of the symbols."""
-        return all(power.exp.is_Integer for power in self.place.atoms(sp.Pow)) and not (
-            self.place.has(sp.CRootOf, BracketedRoot)
-        )
+        return self.has_formula and all(x.exp.is_Integer for x in self.place.atoms(sp.Pow))
+
+    @property
+    def has_formula(self) -> bool:
+        return not self.place.has(*UNSOLVED_ROOTS)
 
     @property
     def attracts(self) -> bool:
@@ -60,21 +83,13 @@ class Portrait:
     def inner(self) -> tuple[Point, ...]:
         return self.points[1:-1]
 
-    @property
-    def name(self) -> str:
-        """What the field calls it."""
-        if not self.points:
-            return "nearly neutral"
+    def name(self, *, is_game: bool) -> str:
+        """What the field calls it. The user's own rates may have nothing to do with games."""
         signs = tuple(point.above for point in self.points[:-1])
-        known = {
-            (1,): "dominance of A",
-            (-1,): "dominance of B",
-            (1, -1): "coexistence",
-            (-1, 1): "coordination",
-        }
         kinds = ", ".join(stability(point) for point in self.inner)
-        name = known.get(signs, f"fixed points inside: {kinds}")
-        borders = [str(end.place) for end in (self.points[0], self.points[-1]) if end.order]
+        names = _OF_GAMES if is_game else _OF_ANY_RATES
+        name = names.get(signs, f"fixed points inside: {kinds}")
+        borders = [str(end.place) for end in self.points if end.is_end and end.order]
         return f"{name}, on the border at {' and '.join(borders)}" if borders else name
 
 
@@ -94,7 +109,7 @@ def find_portrait(rates: ScaledRates, choices: Choices) -> Portrait:
         sign = choices.sign(sp.Mul(*[base**power for base, power in factors if not base.has(x)]))
         return _with_numbers(varying, x, sign, orders) if sign else Portrait()
     if not rest.is_polynomial(x):
-        raise _unnamed(varying, x)
+        return _by_count(rest, x, choices, orders)
     return _with_symbols(rest, x, choices, orders)
 
 
@@ -130,7 +145,7 @@ def _with_symbols(
     if degree >= 1:
         crossing = _single_crossing(polynomial)
     if crossing is None and degree > 2:
-        raise _unnamed(balance, x)
+        return _by_count(balance, x, choices, orders)
     first = choices.sign(balance.xreplace({x: sp.S.Zero}))
     if degree < 1:
         return _portrait(first, orders, []) if first else Portrait()
@@ -174,9 +189,16 @@ def _single_crossing(polynomial: sp.Poly) -> sp.Expr | None:
     return None
 
 
-def _unnamed(balance: sp.Expr, x: sp.Symbol) -> NoLimit:
-    symbols = ", ".join(symbol.name for symbol in by_name(balance.free_symbols - {x}))
-    return NoLimit(
-        "The shares at which T+ and T- balance have no closed form, so they cannot be named while"
-        f" they depend on {symbols}. Give the rule numbers for these."
-    )
+def _by_count(
+    balance: sp.Expr, x: sp.Symbol, choices: Choices, orders: tuple[int, int]
+) -> Portrait:
+    """Where the zeros have no formula, their number is a condition of the case."""
+    first, last = (choices.sign(balance.xreplace({x: sp.S(end)})) for end in (0, 1))
+    if not (first and last):
+        raise NoLimit("Here a fixed point meets an end. Give the rule the numbers themselves.")
+    function = bound_function(balance, x)
+    # The usual kinds: of three zeros, only a barrier between two stable points.
+    counts = (0, 2) if first == last else (1, 3) if first > 0 else (1,)
+    count = counts[choices.one_of([HasInnerRoots(function, count) for count in counts])]
+    zeros = [InnerZero(InnerRoot(function, n), 1) for n in range(1, count + 1)]
+    return _portrait(first, orders, zeros)

@@ -8,9 +8,14 @@ import sympy as sp
 from symmoran.algebra.field import tidy
 from symmoran.asymptotics import local, stationary
 from symmoran.asymptotics.diffusion import Diffusion
+from symmoran.asymptotics.diffusion_passage import DiffusionPassage
+from symmoran.asymptotics.ends import LARGEST_START
 from symmoran.asymptotics.fixation import fixation
+from symmoran.asymptotics.hitting import hitting_probability, hitting_time
 from symmoran.asymptotics.landscape import Landscape, Limit
-from symmoran.asymptotics.times import LARGEST_START, time
+from symmoran.asymptotics.sojourn import sojourn
+from symmoran.asymptotics.stretches import Position
+from symmoran.asymptotics.times import time
 from symmoran.asymptotics.times_from_a_share import time_from_a_share
 from symmoran.asymptotics.wright import Wright
 from symmoran.errors import SymmoranError
@@ -19,11 +24,14 @@ from symmoran.model.chain import SIZE
 from symmoran.quantities.distribution import Distribution
 from symmoran.quantities.fixation import Fixation
 from symmoran.quantities.gradient import Gradient
+from symmoran.quantities.hitting_probability import HittingProbability
+from symmoran.quantities.hitting_time import HittingTime
 from symmoran.quantities.kurtosis import Kurtosis
 from symmoran.quantities.mean import Mean
 from symmoran.quantities.ratio import Ratio
 from symmoran.quantities.shared.stationary import Stationary
 from symmoran.quantities.skewness import Skewness
+from symmoran.quantities.sojourn import Sojourn
 from symmoran.quantities.time import Time
 from symmoran.quantities.variance import Variance
 
@@ -59,6 +67,27 @@ def _time(landscape: Landscape, quantity: Time, states: tuple) -> Limit:
     return time_from_a_share(landscape, share, quantity.conditional)
 
 
+def _hitting_probability(landscape: Landscape, quantity: Quantity, states: tuple) -> Limit:
+    positions = map(Position.of, states)
+    if landscape.points:
+        return hitting_probability(landscape, *positions)
+    return DiffusionPassage(landscape).hitting_probability(*positions)
+
+
+def _hitting_time(landscape: Landscape, quantity: Quantity, states: tuple) -> Limit:
+    positions = map(Position.of, states)
+    if landscape.points:
+        return hitting_time(landscape, *positions)
+    return DiffusionPassage(landscape).hitting_time(*positions)
+
+
+def _sojourn(landscape: Landscape, quantity: Sojourn, states: tuple) -> Limit:
+    start = Position.of(states[0])
+    if landscape.points:
+        return sojourn(landscape, start, quantity.conditional)
+    return DiffusionPassage(landscape).sojourn(start, quantity.conditional)
+
+
 # Each quantity is named, so that no new one is taken for another that it derives from.
 _METHODS: dict[type[Quantity], Method] = {
     Distribution: _distribution,
@@ -68,6 +97,9 @@ _METHODS: dict[type[Quantity], Method] = {
     Kurtosis: _moment,
     Fixation: _fixation,
     Time: _time,
+    HittingProbability: _hitting_probability,
+    HittingTime: _hitting_time,
+    Sojourn: _sojourn,
     Ratio: lambda landscape, *_: local.ratio(landscape),
     Gradient: lambda landscape, *_: local.gradient(landscape),
 }
@@ -84,6 +116,6 @@ def no_limit_for(title: str) -> SymmoranError:
     """The refusal of a result that has no limit."""
     return SymmoranError(
         f"No limit for large N is derived for the {title}. There is one for the stationary"
-        " distribution, its ratio and its moments, the fixation probability and time, and the"
-        " gradient."
+        " distribution, its ratio and its moments, the probabilities and mean times of fixation and"
+        " of hitting, sojourn times, and the gradient."
     )

@@ -179,6 +179,11 @@ class ScaledRates:
         return tidy(up - down * sp.exp(self.log_odds.exponent))
 
     @property
+    def is_game(self) -> bool:
+        """Whether the words of game theory suit it."""
+        return self.chain.game is not None
+
+    @property
     def positive(self) -> list[sp.Expr]:
         """What is taken to be positive: N, the mutation rates and the `intensity_symbols`."""
         mutation = [rate for rate in self.chain.mutation_rates if rate.is_Symbol]

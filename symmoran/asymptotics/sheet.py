@@ -4,11 +4,12 @@ import sympy as sp
 
 from symmoran.algebra.antiderivatives import fit_for_exponents, integral, log
 from symmoran.algebra.field import tidy
-from symmoran.algebra.integrals import Area, BracketedRoot
+from symmoran.algebra.integrals import Area
 from symmoran.algebra.nodes import Row, multiplied_out
 from symmoran.algebra.roots import Names
 from symmoran.algebra.symbols import Label, Named, inline, named
 from symmoran.asymptotics.rates import ScaledRates
+from symmoran.asymptotics.zeros import UNSOLVED_ROOTS
 from symmoran.formulas.records import Equation, Step
 from symmoran.model.chain import SIZE
 
@@ -31,6 +32,8 @@ class Sheet:
         self.anchors: dict[Label, sp.Expr] = {}  # the share from which doubles take an integral
         self.over_shares: Label | None = None  # the variable of integrals that span both halves
         self.needs: dict[sp.Basic, sp.Basic] = {}  # what a branch assumes, by its condition
+        self.roots: dict[sp.Expr, str] = {}  # the stability of fixed points that have no formula
+        self.shown_as: dict[sp.Expr, sp.Expr] = {}  # names whose definitions would be too long
         self._names_of: dict[sp.Expr, sp.Expr] = {}
         self._integrals: dict[Named, sp.Expr] = {}
 
@@ -42,10 +45,12 @@ class Sheet:
         written = tuple(Equation(*map(sp.sympify, sides)) for sides in equations)
         self.steps[-1] = self.steps[-1]._replace(equations=written)
 
-    def name(self, letters: str, value: sp.Expr, stable: sp.Expr | None = None) -> sp.Expr:
-        """A name for the value, or the value itself if it is a short number."""
+    def name(
+        self, letters: str, value: sp.Expr, stable: sp.Expr | None = None, *, is_kept: bool = False
+    ) -> sp.Expr:
+        """A name for the value, or the value itself if it is a short number and not `is_kept`."""
         if value not in self._names_of:
-            short = self.short(value)
+            short = None if is_kept else self.short(value)
             self._names_of[value] = Label(self.names.new(letters)) if short is None else short
             if short is None:
                 self._define(self._names_of[value], value, stable)
@@ -79,7 +84,7 @@ class Sheet:
         if value.is_Atom:
             return value
         exact = self.exact(value)
-        if exact.free_symbols - {SIZE} or exact.has(Area, BracketedRoot, sp.CRootOf, log):
+        if exact.free_symbols - {SIZE} or exact.has(Area, log, sp.hyper, *UNSOLVED_ROOTS):
             return None
         if exact.count_ops() < 20 * _SHORT and not exact.has(sp.gamma, sp.exp):
             exact = min(exact, tidy(exact), sp.expand(sp.radsimp(exact)), key=sp.count_ops)
@@ -109,26 +114,22 @@ class Sheet:
         return self._integrals[node]
 
     def displayed(self, expr: sp.Basic) -> sp.Basic:
-        """With short integrals as numbers, no branch for a slope of 0, and roots as decimals."""
+        """With short integrals as numbers, and no branch for a slope of 0."""
         expr = expr.replace(lambda x: self.is_integral(x) and x.state.is_number, self.simplest)
         expr = expr.replace(is_slope_branch, lambda branches: branches.args[0].expr)
-        expr = expr.replace(lambda x: x.is_Mul, _under_one_root)
-        return expr.xreplace(
-            {root: root.evalf(12) for root in expr.atoms(sp.CRootOf, BracketedRoot)}
-        )
+        return expr.xreplace(self.shown_as).replace(lambda x: x.is_Mul, _under_one_root)
 
     def all_definitions(self) -> dict[sp.Expr, sp.Expr]:
         integrals = [Named(label, self.x) for label in self.integrands]
         return self.definitions | {key: self._integral(key) for key in integrals}
 
     def shown_definitions(self) -> dict[sp.Expr, sp.Expr]:
-        """All names, as they are `displayed`. A number made from such a root is one decimal."""
-        shown = {}
-        for name, value in self.all_definitions().items():
-            written_out = inline(value, self.definitions)
-            is_decimal = _is_decimal(written_out)
-            shown[name] = written_out.evalf(12) if is_decimal else self.displayed(value)
-        return shown
+        """The names as they are `displayed`, but for the `roots`, which an equation gives."""
+        return {
+            name: self.displayed(value)
+            for name, value in self.all_definitions().items()
+            if name not in self.roots and name not in self.shown_as
+        }
 
     def shown_steps(self) -> list[Step]:
         """The steps, as they are `displayed`."""
@@ -168,16 +169,8 @@ def is_slope_branch(node: sp.Basic) -> bool:
 def _under_one_root(product: sp.Expr) -> sp.Expr:
     """All that we take square roots of is positive, which SymPy does not know."""
     roots = [x for x in product.args if x.is_Pow and abs(x.exp) == sp.S.Half]
-    if sum(not root.is_number for root in roots) < 2:
+    if len(roots) < 2 or all(root.is_number for root in roots):
         return product
     rest = sp.Mul(*[factor for factor in product.args if factor not in roots])
     inside = sp.Mul(*[root.base ** (2 * root.exp) for root in roots])
     return Row.of(rest, sp.Pow(inside, sp.S.Half, evaluate=False))
-
-
-def _is_decimal(value: sp.Expr) -> bool:
-    return (
-        value.has(sp.CRootOf, BracketedRoot)
-        and not value.free_symbols
-        and not value.has(Named, Area)
-    )

@@ -21,9 +21,11 @@ from symmoran.algebra.numerical import (
     Quadrature,
 )
 from symmoran.algebra.split import factors_of
-from symmoran.algebra.symbols import Label, Named, Variable, inline, is_function
+from symmoran.algebra.symbols import Label, Named, Variable, by_name, inline, is_function
 from symmoran.asymptotics.choices import Answer
 from symmoran.asymptotics.rates import ScaledRates
+from symmoran.asymptotics.zeros import HasInnerRoots, InnerRoot
+from symmoran.errors import SymmoranError
 from symmoran.model.chain import SIZE
 
 if TYPE_CHECKING:
@@ -101,7 +103,9 @@ class ForDoubles:
 
     def condition(self, answer: Answer) -> sp.Basic:
         """Rounding must not take a game off the border that it lies on, so a tiny gap is 0."""
-        if answer.expr.has(Named):  # a difference of heights, which quadrature finds less well
+        if answer.expr.has(
+            Named, HasInnerRoots
+        ):  # a difference of heights, which quadrature finds less well
             gap = _snapped(self.value(answer.expr), sp.S(16))
         else:
             gap = sp.Mul(*[self._gap(base) ** n for base, n in factors_of(answer.expr)])
@@ -128,6 +132,12 @@ class ForDoubles:
             return self._value(inline(expr, {key: self.definitions[key]}))
         if sheet.stable.get(expr, expr) != expr:
             return self._value(sheet.stable[expr])
+        if isinstance(expr, InnerRoot | HasInnerRoots):
+            symbols = ", ".join(symbol.name for symbol in by_name(expr.free_symbols - {SIZE}))
+            raise SymmoranError(
+                f"The fixed points of this limit have no formula, and depend on {symbols}. For an"
+                " evaluator, give the rule numbers for these; evaluate takes them as they are."
+            )
         if isinstance(expr, sp.CRootOf | BracketedRoot) or _is_awkward_number(expr):
             return approximately(expr, _DIGITS)
         if isinstance(expr, Called):
@@ -141,7 +151,9 @@ class ForDoubles:
             return sp.exp(_log_gamma(*arguments))
         if expr.is_Pow and not expr.exp.is_Rational:
             return sp.exp(arguments[1] * sp.log(arguments[0], evaluate=False))
-        if expr.is_Relational or isinstance(expr, sp.loggamma | sp.Min | sp.Max | sp.Abs):
+        if expr.is_Relational or isinstance(
+            expr, sp.harmonic | sp.loggamma | sp.Min | sp.Max | sp.Abs
+        ):
             return expr.func(*arguments, evaluate=False)
         return multiplied_out(expr.func(*arguments))
 
@@ -206,7 +218,7 @@ def _called(name: str, value: sp.Expr) -> sp.Expr:
 
 def _is_awkward_number(expr: sp.Basic) -> bool:
     """Whether it is a constant that would cancel in doubles, or a function that they lack."""
-    if not (isinstance(expr, sp.Expr) and expr.is_number):
+    if not (isinstance(expr, sp.Expr) and expr.is_number) or expr.has(LogRatio, ExpMinusOne):
         return False
     if expr.is_Add:
         return bool(100 * abs(approximately(expr, _DIGITS)) < abs(approximately(expr.args[0], 5)))

@@ -9,9 +9,10 @@ from symmoran.algebra.nodes import Row, Terms
 from symmoran.asymptotics.expansion import NoLimit
 from symmoran.asymptotics.fixation import beside_a_share, highest_barriers, resistance
 from symmoran.asymptotics.landscape import Landscape, Limit, slowest, total
+from symmoran.asymptotics.passage import passage
 from symmoran.asymptotics.peaks import peak_at
 from symmoran.asymptotics.portrait import Point
-from symmoran.asymptotics.times import passage
+from symmoran.asymptotics.times import absorbing_layers
 from symmoran.model.chain import SIZE
 
 
@@ -24,15 +25,19 @@ def time_from_a_share(landscape: Landscape, share: sp.Expr, conditional: bool) -
     if limit is None:
         up, down = [start, *ahead], [*behind, start]
         if conditional or start.below > 0 < start.above:
-            limit = passage(landscape, up, start)
+            limit = _along(landscape, up)
         elif start.repels:
             landscape.sheet.say("From the unstable point the walk goes either way equally often.")
-            ways = [passage(landscape, path, start) for path in (up, down)]
+            ways = [_along(landscape, path) for path in (up, down)]
             both = Terms.of(*[way.value / 2 for way in ways])
             limit = Limit(both, slowest(1 / sp.sqrt(SIZE), *[way.error for way in ways]))
         else:
-            limit = passage(landscape, down, start)
-    return limit._replace(value=limit.value / landscape.rates.speed)
+            limit = _along(landscape, down)
+    return limit.in_steps_of(landscape.rates)
+
+
+def _along(landscape: Landscape, points: list[Point]) -> Limit:
+    return passage(landscape, points, absorbing_layers(landscape, *points))
 
 
 def _stay(

@@ -30,15 +30,21 @@ class Wright(Diffusion):
     def _cut_ends(self) -> list[End]:
         """The ends at which the weights fall as 1/n, so that their integral is infinite."""
         check_recurrent(self.landscape)
-        ends = []
-        for side, (zero, pole) in enumerate(zip(self.zeros, self.odds.poles)):
-            end = self.landscape.end_at(side)
-            if pole:
-                self.landscape.choices.assume_positive(1 - zero - pole)
-            if end.last_irregular or (zero > 1 and not pole) or (1 - zero - pole).is_negative:
-                raise end.unsolved()
-            ends += [end.require(self.landscape.choices)] if zero and not pole else []
-        return ends
+        return [end for side in (0, 1) if (end := self.cut_end(side)) is not None]
+
+    def cut_end(self, side: int) -> End | None:
+        """This end if it is one of those. One whose weights have no sum at all is refused."""
+        zero, pole, end = self.zeros[side], self.odds.poles[side], self.landscape.end_at(side)
+        if pole:
+            self.landscape.choices.assume_positive(1 - zero - pole)
+        if end.last_irregular or (zero > 1 and not pole) or (1 - zero - pole).is_negative:
+            raise end.unsolved()
+        return end.require(self.landscape.choices) if zero and not pole else None
+
+    def weight_of(self, end: End) -> sp.Expr:
+        """The weight of the last state at such an end, over N."""
+        weight = end.weight_unit * end.weight(0).leading / SIZE
+        return weight / self.landscape.prefactor(sp.S(end.side))
 
     def _sum(self, factor: sp.Expr, kind: type[Area] = Mass) -> sp.Expr:
         """The sum over the states of the weights times a function of the share, over N."""
@@ -46,9 +52,7 @@ class Wright(Diffusion):
         self.sheet.over_shares = y
         for end in self._cut_ends:
             cuts[end.side] = self.sheet.name("delta epsilon", sp.exp(-sp.EulerGamma) / SIZE)
-            weight = end.weight_unit * end.weight(0).leading / SIZE
-            place = sp.S(end.side)
-            atoms.append(factor.xreplace({y: place}) * weight / self.landscape.prefactor(place))
+            atoms.append(factor.xreplace({y: sp.S(end.side)}) * self.weight_of(end))
         return Terms.of(sp.Add(*atoms), kind(factor * self._density(y), (y, cuts[0], 1 - cuts[1])))
 
     def _written_out(self, total: sp.Expr) -> sp.Expr:
@@ -117,7 +121,7 @@ class Wright(Diffusion):
         sheet, y, normaliser = self.sheet, self.y, self._normaliser()
         sheet.say("The moments of the share are integrals over these weights.")
         if order % 2 and self._is_symmetric:
-            sheet.say("They are the same for the two types.")
+            sheet.say("They are symmetric about the middle.")
             return Limit(SIZE / 2 if order == MEAN else sp.S.Zero, self._error)
         closed = [self._closed_sum(power) for power in range(order + 1)]
         is_rational = closed[0] == 1

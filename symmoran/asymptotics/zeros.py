@@ -1,12 +1,14 @@
-"""The zeros between 0 and 1 of a function with no symbol but its variable."""
+"""The zeros of a function between 0 and 1: found if it has no symbols, and else only named."""
 
+from contextlib import suppress
 from typing import NamedTuple
 
 import mpmath
 import sympy as sp
 
-from symmoran.algebra.field import is_zero
+from symmoran.algebra.field import is_zero, tidy
 from symmoran.algebra.integrals import BracketedRoot
+from symmoran.algebra.lambdifying import Lambdifiable
 from symmoran.algebra.precision import iv
 from symmoran.asymptotics.expansion import NoLimit
 
@@ -18,6 +20,45 @@ _ON_INTERVALS = {name: getattr(iv, name) for name in "mpf exp log sqrt sin cos p
 class InnerZero(NamedTuple):
     place: sp.Expr
     order: int
+
+
+class _OfSymbols(Lambdifiable, sp.Expr):
+    """Something about the zeros of a function, which is worked out once its symbols have values."""
+
+    is_commutative = is_real = True
+    is_number = False
+
+    def __new__(cls, function: sp.Lambda, count: sp.Expr | int) -> sp.Expr:
+        if not function.free_symbols:
+            with suppress(NoLimit):
+                (x,) = function.variables
+                zeros = inner_zeros(tidy(function.expr.doit()).as_numer_denom()[0], x)
+                if (value := cls.from_zeros(zeros, int(count))) is not None:
+                    return value
+        return super().__new__(cls, function, sp.S(count))
+
+    @staticmethod
+    def from_zeros(zeros: list[InnerZero], count: int) -> sp.Expr | None:
+        raise NotImplementedError
+
+
+class InnerRoot(_OfSymbols):
+    """InnerRoot(Lambda(x, f), n): the nth zero of f between 0 and 1, from 1 on."""
+
+    @staticmethod
+    def from_zeros(zeros: list[InnerZero], count: int) -> sp.Expr | None:
+        return zeros[count - 1].place if count <= len(zeros) else None
+
+
+class HasInnerRoots(_OfSymbols):
+    """HasInnerRoots(Lambda(x, f), n): 1 if f has just n zeros between 0 and 1, all simple; or 0."""
+
+    @staticmethod
+    def from_zeros(zeros: list[InnerZero], count: int) -> sp.Expr:
+        return sp.Integer([zero.order for zero in zeros] == [1] * count)
+
+
+UNSOLVED_ROOTS = (sp.CRootOf, BracketedRoot, InnerRoot)
 
 
 def inner_zeros(function: sp.Expr, x: sp.Symbol) -> list[InnerZero]:

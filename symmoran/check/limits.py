@@ -13,6 +13,7 @@ import sympy as sp
 from symmoran.algebra.symbols import fresh, j, k
 from symmoran.asymptotics.cases import LimitCase
 from symmoran.asymptotics.limit import Approximation, state_as_function_of_size
+from symmoran.asymptotics.zeros import HasInnerRoots, InnerRoot
 from symmoran.check.evaluators import evaluator_checks
 from symmoran.check.kinds import checks_for
 from symmoran.check.own_value import as_decimal
@@ -32,6 +33,7 @@ _NO_ERROR, _DIGITS = 1e-12, 18
 _DRAWS = 300
 _PRINTED_SIZE = 50
 _PRINTED_DECIMALS = Decimal("1e-8")  # a page has 12 digits, and N multiplies their error
+_NEEDS_NUMBERS = "an evaluator needs numbers for what the fixed points depend on"
 _STRONG = 100  # times the drawn intensity
 _SHARES = {j: Fraction(3, 10), k: Fraction(2, 5)}
 _CHOICES = {
@@ -110,6 +112,8 @@ class LimitChecks:
         yield self._as_printed()
 
     def evaluator(self, target: str) -> Iterator[Row]:
+        if any(case.condition.has(HasInnerRoots) for case in self.formula.cases):
+            return iter([Skip(target, "every case", _NEEDS_NUMBERS)])
         return evaluator_checks(self.formula, target, self._points)
 
     @cached_property
@@ -155,6 +159,8 @@ class LimitChecks:
         """The section of each case against its own value, since a limit has no exact one."""
         name, limit = "as printed", self.path.limit
         found = [(n, case, x) for n, (_, case, x) in enumerate(self._cases) if x is not None]
+        # A page gives only the equation of a fixed point that depends on symbols with no formula.
+        found = [entry for entry in found if not entry[1].expr.has(InnerRoot)]
         for place, case, drawn in found:
             numbers = _for_sympy(self.path.at(drawn, _PRINTED_SIZE))
             truth = as_decimal(case.at(numbers), _DIGITS)
@@ -167,7 +173,7 @@ class LimitChecks:
                 if not abs(value - truth) <= abs(truth) * _PRINTED_DECIMALS:
                     return Check("exact", name, False, f"the {version} is wrong for {case.name}")
         if not found:
-            return Skip("exact", name, "no point was found that meets a condition")
+            return Skip("exact", name, "no case has both a formula and a point that meets it")
         return Check("exact", name, True, f"{len(found)} of {len(self._cases)} cases")
 
     @cached_property

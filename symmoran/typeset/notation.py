@@ -44,8 +44,13 @@ LATEX_NOTATION = {
     "@kurtosis": r"\mathrm{Kurt}(k)",
     "@t_plus": "t^{+}(%s)",
     "@t_minus": "t^{-}(%s)",
+    "@Phi_1": r"\Phi'(%s)",
+    "@Phi_2": r"\Phi''(%s)",
+    "@Phi_3": r"\Phi'''(%s)",
+    "@Phi_4": r"\Phi''''(%s)",
 }
 PLAIN_NOTATION = {"@T_plus": "T+", "@T_minus": "T-", "@t_plus": "t+", "@t_minus": "t-"}
+PLAIN_NOTATION |= {f"@Phi_{order}": "Phi" + "'" * order for order in range(1, 5)}
 _MARKS = {"prime": "'", "star": "^{*}"}
 
 

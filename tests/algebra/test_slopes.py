@@ -45,5 +45,5 @@ def test_the_slopes_at_neutrality():
 
 
 def test_at_a_kink_it_stays_unevaluated():
-    derivative = sm.fixation_probability(sm.birth_death("1 + abs(r)", "1", N=3)).expr.diff(r)
+    derivative = sm.fixation_probability(sm.birth_death("1 + abs(r)*i", "1", N=3)).expr.diff(r)
     assert not derivative.subs(r, 0).doit().is_Number

@@ -96,13 +96,12 @@ def test_a_product_of_formulas_has_the_product_of_their_limits():
     "formula, reason",
     [
         (sm.fixation_probability(sm.cycle("4,3,2,1")), "kink or a jump"),
-        (sm.stationary_mean(sm.aspiration("4,3,2,1")), "depend on beta, level"),
         (sm.stationary_mean(sm.birth_death("2", "i")), "outgrows"),
         (sm.fixation_time(sm.moran("4,3,2,1"), "N - 1"), "mutant='B'"),
-        (sm.sojourn_time(sm.moran()), "No limit for large N"),
+        (sm.fixation_time_variance(sm.moran()), "No limit for large N"),
         (sm.moran(), "pass a quantity"),
     ],
-    ids=range(6),
+    ids=range(5),
 )
 def test_what_has_no_limit_is_refused_with_the_reason(formula, reason):
     with pytest.raises(sm.SymmoranError, match=reason):

@@ -84,8 +84,8 @@ def test_it_prints_with_steps_and_pickles():
     assert pickle.loads(pickle.dumps(limit)) == limit
 
 
-def test_a_number_made_from_a_root_without_a_formula_prints_as_one_decimal():
+def test_the_curvature_at_a_root_without_a_formula_is_given_in_decimals():
     chain = sm.fermi("0.5,4,2,1.5", beta="0.7", mu="0.02", mutation="everywhere")
     variance = sm.stationary_variance(chain)
-    (slope,) = re.findall(r"variance = ([\d.]+)\*N\n  The", str(sm.large_population(variance)))
-    assert 10**9 * float(slope) == pytest.approx(sm.lambdify(variance)(N=10**9), rel=1e-8)
+    (curvature,) = re.findall(r"Phi''\(x_star\) = ([\d.]+)", str(sm.large_population(variance)))
+    assert 10**9 / float(curvature) == pytest.approx(sm.lambdify(variance)(N=10**9), rel=1e-8)

@@ -77,11 +77,12 @@ def test_a_payoff_called_x_is_not_the_share():
     assert field.x != x and field.drift == x * field.x * (1 - field.x)
 
 
-def test_fixed_points_without_a_name_leave_the_drift():
+def test_fixed_points_without_a_formula_have_a_value_once_there_are_numbers():
     field = sm.mean_field(sm.aspiration("0,3,1,2"))
-    assert field.drift.has(beta) and "cannot be named" in " ".join(str(field).split())
-    with pytest.raises(sm.SymmoranError, match="Give the rule numbers"):
-        _ = field.fixed_points
+    assert field.drift.has(beta) and "have no formula" in " ".join(str(field).split())
+    values = {beta: 1, sp.Symbol("level"): 2}
+    (point,) = [p for p in field.fixed_points if p.condition.subs(values) == sp.true]
+    assert abs(field.drift.subs(values).subs(x, point.x.subs(values).evalf())) < 1e-14
 
 
 @pytest.mark.parametrize(

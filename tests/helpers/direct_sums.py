@@ -41,14 +41,31 @@ class DirectSums:
     def log_fixation(self, start):
         return logsumexp(self.resistance[:start]) - logsumexp(self.resistance)
 
+    def log_hitting_probability(self, start, target, before):
+        behind, whole = (self.resistance[slice(*sorted((before, x)))] for x in (start, target))
+        return logsumexp(behind) - logsumexp(whole)
+
+    def log_hitting_time(self, start, target):
+        """The wait to cross a link is its resistance, times the weights of the states behind it."""
+        inside = -self.up - self.resistance[1:]
+        if start < target:
+            behind = np.logaddexp.accumulate(np.append(-np.log(self.ends[0]), inside))
+        else:
+            last = -np.log(self.ends[1]) - self.resistance[-1]
+            behind = np.logaddexp.accumulate(np.append(inside, last)[::-1])[::-1]
+        return logsumexp((self.resistance + behind)[slice(*sorted((start, target)))])
+
     def log_time(self, start, conditional):
-        """The sum of the times at the interior states, by the walk's Green's function."""
+        return logsumexp(self.log_sojourn_times(start, conditional))
+
+    def log_sojourn_times(self, start, conditional):
+        """The times at the interior states, by the walk's Green's function."""
         below = np.logaddexp.accumulate(self.resistance)
         above = np.logaddexp.accumulate(self.resistance[::-1])[::-1]
         states, start = np.arange(1, self.size), int(start)
         visits = below[np.minimum(states, start) - 1] + above[np.maximum(states, start)] - below[-1]
         times = visits - self.up - self.resistance[1:]
-        return logsumexp(times + (below[:-1] - below[start - 1] if conditional else 0))
+        return times + (below[:-1] - below[start - 1] if conditional else 0)
 
 
 MOMENTS = [
