@@ -21,7 +21,6 @@ from fractions import Fraction
 import mpmath
 
 import symmoran as sm
-from tests.trials import spellings
 from tests.trials.known_formulas import draw_formula
 from tests.trials.known_models import STRENGTHS, draw_values
 from tests.trials.textbook import Undefined, mp
@@ -34,8 +33,8 @@ DIFFUSION_INTENSITIES = dict(zip(STRENGTHS, [Fraction(1, 2**n) for n in (30, 5, 
 # What docs/large-populations.md and docs/limits.md say is refused, by the kind of formula.
 STATED_REFUSALS = {
     "series": r"(needs|Give) a number for N",
-    "large_population": r"Give the rule numbers",
-    "diffusion_limit": r"drift that does not vanish",
+    "large_population": r"Give the rule numbers|a kink or a jump",
+    "diffusion_limit": r"drift that does not vanish|a kink or a jump",
 }
 
 
@@ -49,7 +48,11 @@ def known_points(known, rng):
         if known.kind == "diffusion_limit":
             point |= dict.fromkeys(("w", "beta"), DIFFUSION_INTENSITIES[known.strength])
         with contextlib.suppress(Undefined):
-            if len(points) < POINTS and not mp.isnan(known.truth(numbers_of(point))):
+            if (
+                point not in points
+                and len(points) < POINTS
+                and not mp.isnan(known.truth(numbers_of(point)))
+            ):
                 points.append(point)
     return points
 
@@ -115,24 +118,27 @@ def _attempt(known, action):
     return "agreed", None
 
 
+def trial_of(known, rng):
+    """Undefined if no point has a value. The formula may then be refused, but must not fail."""
+    points = known_points(known, rng)
+    try:
+        formula = known.build()
+        repr(formula)
+    except sm.SymmoranError:
+        if points:
+            raise
+    if not points:
+        raise Undefined("no point with a value")
+    truth = _own_value(known, formula) if known.is_limit else known.truth
+    trial = Trial(known, formula, truth, points, rng)
+    trial.truth(trial.point)
+    return trial
+
+
 def outcomes(known, rng, uses):
     """For each use, its name, its outcome and a message."""
-    points, trials = known_points(known, rng), []
-
-    def build():
-        try:
-            formula = eval(known.source, spellings.namespace())
-            repr(formula)
-        except sm.SymmoranError:
-            if points:
-                raise
-        if not points:
-            raise Undefined("no point with a value")
-        truth = _own_value(known, formula) if known.is_limit else known.truth
-        trials.append(Trial(known, formula, truth, points, rng))
-        trials[0].truth(points[0])
-
-    outcome, message = _attempt(known, build)
+    trials = []
+    outcome, message = _attempt(known, lambda: trials.append(trial_of(known, rng)))
     yield "build", outcome, message
     if outcome != "agreed":
         return
@@ -141,7 +147,7 @@ def outcomes(known, rng, uses):
         actions = {n: use for n, use in actions.items() if n not in ("diff", "solve")}
         actions["convergence"] = converging
     for name, use in actions.items():
-        yield name, *_attempt(known, lambda use=use: use(trials[0]))
+        yield name, *_attempt(known, functools.partial(use, trials[0]))
 
 
 def outcomes_of_seed(seed, uses=()):

@@ -25,6 +25,10 @@ class Known(NamedTuple):
     model: Model
     is_signed: bool = False
     strength: str = "ordinary"
+    names: dict | None = None  # that the source uses, besides the usual ones
+
+    def build(self):
+        return eval(self.source, spellings.namespace() | (self.names or {}))
 
     @property
     def is_limit(self):
@@ -174,6 +178,14 @@ def _abundance(rng, strength):
         payoffs = [[rows[own][resident], rows[own][mutant]] for own in (mutant, resident)]
         return known_models.rule_model(rule, "", payoffs, options, size)
 
+    arguments = f"{spellings.matrix(rng, rows)}, {rule!r}{keywords(options | {'N': size})}"
+    source = f"sm.abundance(sm.rare_mutation({arguments}), {strategy})"
+    return abundance(source, pair, count, strategy)
+
+
+def abundance(source, pair, count, strategy):
+    """`pair(mutant, resident)` is the model of two of the strategies."""
+
     def truth(values):
         invasions = [
             [m != r and textbook.fixation(*pair(m, r).rates(values), 1) for m in range(count)]
@@ -181,6 +193,4 @@ def _abundance(rng, strength):
         ]
         return textbook.abundances(invasions)[strategy]
 
-    arguments = f"{spellings.matrix(rng, rows)}, {rule!r}{keywords(options | {'N': size})}"
-    source = f"sm.abundance(sm.rare_mutation({arguments}), {strategy})"
     return Known("abundance", source, truth, pair(0, 1))

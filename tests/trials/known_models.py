@@ -60,6 +60,8 @@ class Model(NamedTuple):
     intensity: str
     is_bounded: bool  # whether the intensity must not pass 1
     continuous: bool = False
+    parameters: tuple = ("S", "T", "p")
+    sizes: tuple = (2, 3, 4, 4, 5, 6, 9)  # for an N that is left open
 
     def rates(self, values, *, with_mu=False):
         """The lists of rates up and down."""
@@ -174,11 +176,11 @@ def _rates_as_text(rng, size, absorbing, symbolic_intensity):
     return _own_rates(arguments, lambda i: texts, size, mu, rng.choice([None, True, True]))
 
 
-def draw_values(rng, model, strength, sizes=(2, 3, 4, 4, 5, 6, 9)):
+def draw_values(rng, model, strength, sizes=None):
     """A fraction for every name that a drawn formula may hold."""
-    size = model.size or rng.choice(sizes)
+    size = model.size or rng.choice(sizes or model.sizes)
     intensity = rng.choice(INTENSITIES[strength])
-    values = {name: rng.choice(PARAMETERS) for name in ("S", "T", "p")}
+    values = {name: rng.choice(PARAMETERS) for name in model.parameters}
     values |= dict.fromkeys(("w", "beta"), min(intensity, 1) if model.is_bounded else intensity)
     values |= {"N": size, "mu": rng.choice([Fraction(1, 2), Fraction(1, 8), Fraction(1, 1024)])}
     values |= {name: rng.randint(1, max(1, size - 1)) for name in ("j", "m")}

@@ -22,7 +22,7 @@ from matplotlib.figure import Figure
 
 import symmoran as sm
 from tests.helpers.languages import results_in, run_mathics
-from tests.trials import spellings, textbook
+from tests.trials import textbook
 from tests.trials.textbook import Undefined, mp
 
 WHOLE = ("N", "j", "k", "m", "n")
@@ -35,10 +35,13 @@ class Trial:
     def __init__(self, known, formula, truth, points, rng):
         self.known, self.formula, self.rng = known, formula, rng
         self._truth, self.points, self.point = truth, points, points[0]
+        self._known_values = {}
         self.names = [str(symbol) for symbol in formula.arguments]
 
     def truth(self, point):
-        return self._truth(numbers_of(point))
+        if (key := tuple(point.items())) not in self._known_values:
+            self._known_values[key] = self._truth(numbers_of(point))
+        return self._known_values[key]
 
     def exact(self, point):
         return {name: point[name] for name in self.names}
@@ -80,10 +83,10 @@ def numbers_of(point):
     return {name: textbook.number(value) for name, value in point.items()}
 
 
-def as_number(value):
+def as_number(value, digits=30):
     """NaN for all that is no real number."""
     if isinstance(value, sp.Basic):
-        value = value.evalf(30, maxn=3000)
+        value = value.evalf(digits, maxn=3000)
         if value.is_number and value.is_finite and value.has(sp.I):
             value, imaginary = value.as_real_imag()
             value = value if abs(imaginary) <= 1e-25 * abs(value) else sp.nan
@@ -166,16 +169,21 @@ def _running_outside(trial, target):
         trial.check(found, point)
 
 
-def running_in_mathematica(trial):
-    arguments = ", ".join(map(str, trial.exact(trial.point).values()))
-    script = sm.export(trial.formula, "mathematica", name="found")
-    script += f"\nPrint[CForm[N[found[{arguments}]]]]\n"
-    if not 1e-300 < abs(trial.truth(trial.point)) < 1e300:
+def running_in_mathematica(*trials):
+    """Several trials may share one run, since Mathics3 takes seconds to start."""
+    trials = [trial for trial in trials if 1e-300 < abs(trial.truth(trial.point)) < 1e300]
+    if not trials:
         raise Undefined("outside the range of a machine number")
+    script = ""
+    for trial in trials:
+        arguments = ", ".join(map(str, trial.exact(trial.point).values()))
+        script += sm.export(trial.formula, "mathematica", name="found")
+        script += f"\nPrint[CForm[N[found[{arguments}]]]]\n"
     with tempfile.TemporaryDirectory() as folder:
         lines = run_mathics(Path(folder), script)
-    assert len(lines) == 1, lines
-    trial.check(float(lines[0]), trial.point)
+    assert len(lines) == len(trials), lines
+    for trial, line in zip(trials, lines):
+        trial.check(float(line), trial.point)
 
 
 def plotting(trial):
@@ -241,7 +249,7 @@ def pickling(trial):
 
 def threading_through(trial):
     """Four threads share one new formula and one evaluator, and each makes its own too."""
-    formula = eval(trial.known.source, spellings.namespace())
+    formula = trial.known.build()
     shared, results = sm.lambdify(trial.formula, "mpmath"), []
 
     def work(point, target):
