@@ -143,7 +143,7 @@ def outcomes(known, rng, uses):
     if outcome != "agreed":
         return
     actions = {name: USES[name][0] for name in uses}
-    if known.is_limit:  # its value is known to 30 digits, too few for a difference quotient
+    if known.is_limit:  # its value is known to 20 digits, too few for a difference quotient
         actions = {n: use for n, use in actions.items() if n not in ("diff", "solve")}
         actions["convergence"] = converging
     for name, use in actions.items():

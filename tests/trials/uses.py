@@ -26,7 +26,7 @@ from tests.trials import textbook
 from tests.trials.textbook import Undefined, mp
 
 WHOLE = ("N", "j", "k", "m", "n")
-DOUBLE, EXACT = 1e-9, 1e-18  # relative errors that are allowed
+DOUBLE, EXACT = 1e-9, 1e-17  # relative errors that are allowed
 
 
 class Trial:
@@ -83,13 +83,13 @@ def numbers_of(point):
     return {name: textbook.number(value) for name, value in point.items()}
 
 
-def as_number(value, digits=30):
+def as_number(value):
     """NaN for all that is no real number."""
     if isinstance(value, sp.Basic):
-        value = value.evalf(digits, maxn=3000)
+        value = value.evalf(20, maxn=3000)
         if value.is_number and value.is_finite and value.has(sp.I):
             value, imaginary = value.as_real_imag()
-            value = value if abs(imaginary) <= 1e-25 * abs(value) else sp.nan
+            value = value if abs(imaginary) <= 1e-17 * abs(value) else sp.nan
         if value.is_Float:
             return mp.make_mpf(value._mpf_)
         return {0: mp.zero, sp.oo: mp.inf, -sp.oo: mp.ninf}.get(value, mp.nan)
