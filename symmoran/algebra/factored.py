@@ -158,8 +158,8 @@ def exact_quotient(dividend: PolyElement, divisor: PolyElement) -> PolyElement |
         return None
     if any(low > high for low, high in zip(divisor.degrees(), dividend.degrees())):
         return None
+    spend(len(dividend) * sum(dividend.degrees()) // 20)  # long whole numbers, or a long division
     if sum(dividend.degrees()) < 2000:
-        spend(len(dividend) * sum(dividend.degrees()) // 20)  # long whole numbers
         witness = value_at_probe(divisor)
         if witness and value_at_probe(dividend) % witness:
             return None

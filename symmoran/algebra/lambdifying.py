@@ -9,7 +9,9 @@ import math
 import operator
 import pickle
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
+from contextvars import ContextVar
 from fractions import Fraction
 from functools import lru_cache
 from typing import Any
@@ -25,6 +27,7 @@ Number = Any  # a Fraction while it is exact, and an mpmath number after that
 Scope = Mapping[sp.Symbol, Number]
 
 _GUARD_DIGITS = 60  # closed forms cancel near their special cases
+_HARMLESS_LOSS, _MOST_EXTRA_BITS = 60, 100_000
 _LARGEST_EXACT_POWER = 64
 _RELATIONS = {
     "==": operator.eq,
@@ -90,7 +93,7 @@ def _value_of_printed(pickled: bytes, values: tuple, digits: int) -> Number:
     with mp.workdps(digits + _GUARD_DIGITS):
         node, symbols = _unpickled(pickled)
         try:
-            value = inexact(numeric(node, dict(zip(symbols, map(_as_written, values)))))
+            value = without_cancellation(node, dict(zip(symbols, map(_as_written, values))))
         except ZeroDivisionError:
             return mp.nan
         # Conjugate roots leave an imaginary part of the size of the rounding.
@@ -98,10 +101,56 @@ def _value_of_printed(pickled: bytes, values: tuple, digits: int) -> Number:
         return value.real if is_real else value
 
 
+class Evaluation:
+    """What one evaluation has met so far."""
+
+    def __init__(self) -> None:
+        self.lost = 0  # the most bits that any sum has cancelled
+        self.widest = 0  # in bits, how far any term lay from 1, or from another
+        self.known: dict[tuple[sp.Basic, int], Number] = {}
+
+
+EVALUATION: ContextVar[Evaluation | None] = ContextVar("evaluation", default=None)
+
+
+def added(terms: Iterable[Number]) -> Number:
+    """The sum. It notes how much has cancelled."""
+    parts = alike(list(terms))
+    if not parts or isinstance(parts[0], Fraction):
+        return sum(parts, Fraction(0))
+    total, notes = mp.fsum(parts), EVALUATION.get()
+    if notes and (sizes := [mp.mag(part) for part in parts if part and mp.isfinite(part)]):
+        notes.lost = max(notes.lost, max(sizes) - mp.mag(total))
+        notes.widest = max(notes.widest, max(*sizes, 0) - min(*sizes, 0))
+    return total
+
+
+def without_cancellation(expr: sp.Basic, scope: Scope) -> Number:
+    """As an mpmath number. Under strong selection a closed form may cancel thousands of digits."""
+    token = EVALUATION.set(notes := Evaluation())
+    try:
+        with suppress(ZeroDivisionError):
+            value = inexact(numeric(expr, scope))
+            if notes.lost < _HARMLESS_LOSS:
+                return value
+        with mp.extraprec(min(2 * notes.widest + _HARMLESS_LOSS, _MOST_EXTRA_BITS)):
+            return inexact(numeric(expr, scope))
+    finally:
+        EVALUATION.reset(token)
+
+
 def numeric(expr: sp.Basic, scope: Scope) -> Number:
     """The value of an expression or a condition, with numbers for all of its symbols."""
     if expr.is_Symbol:
         return scope[expr]
+    if scope or not (notes := EVALUATION.get()):
+        return _worked_out(expr, scope)
+    if (key := (expr, mp.prec)) not in notes.known:  # a long number repeats its parts many times
+        notes.known[key] = _worked_out(expr, scope)
+    return notes.known[key]
+
+
+def _worked_out(expr: sp.Basic, scope: Scope) -> Number:
     if isinstance(expr, sp.Piecewise):
         return next(numeric(value, scope) for value, when in expr.args if numeric(when, scope))
     if isinstance(expr, Lambdifiable):
@@ -117,7 +166,7 @@ def numeric(expr: sp.Basic, scope: Scope) -> Number:
         return _from_sympy(expr)
     parts = [numeric(part, scope) for part in expr.args]
     if expr.is_Add:
-        return sum(alike(parts))
+        return added(parts)
     if expr.is_Mul:
         return math.prod(alike(parts))
     if expr.is_Pow:

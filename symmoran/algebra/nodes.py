@@ -12,7 +12,16 @@ from typing import Any
 
 import sympy as sp
 
-from symmoran.algebra.lambdifying import Lambdifiable, Number, Scope, alike, inexact, numeric
+from symmoran.algebra.lambdifying import (
+    EVALUATION,
+    Lambdifiable,
+    Number,
+    Scope,
+    added,
+    alike,
+    inexact,
+    numeric,
+)
 from symmoran.algebra.precision import mp
 from symmoran.algebra.slopes import derivative_of_cases
 from symmoran.algebra.symbols import put
@@ -38,8 +47,8 @@ def _check_count(count: sp.Expr) -> None:
 
 
 @lru_cache(maxsize=4096)
-def _term_at(term: sp.Expr, point: tuple[tuple[sp.Symbol, Number], ...], precision: int) -> Number:
-    """Kept for each precision, since a sum of products meets the same factors again and again."""
+def _term_at(term: sp.Expr, point: tuple[tuple[sp.Symbol, Number], ...], run: object) -> Number:
+    """Kept for each evaluation, since a sum of products meets the same factors again and again."""
     return inexact(numeric(term, dict(point)))
 
 
@@ -77,7 +86,8 @@ class _TermByTerm(_Deferred):
         term = self.function.xreplace(known)
         others = tuple((symbol, scope[symbol]) for symbol in term.free_symbols - {index})
         points = (((index, start + m), *others) for m in range(abs(count)))
-        return (_term_at(term, point, mp.prec) for point in points), 1 if count >= 0 else -1
+        run = mp.prec, EVALUATION.get()
+        return (_term_at(term, point, run) for point in points), 1 if count >= 0 else -1
 
     def _eval_simplify(self, **options: Any) -> Any:
         return self
@@ -104,7 +114,7 @@ class FiniteSum(_TermByTerm, sp.Sum):
 
     def numeric(self, scope: Scope) -> Number:
         terms, direction = self._numeric_terms(scope)
-        return mp.fsum(terms) * direction
+        return added(terms) * direction
 
 
 class Piecewise(Lambdifiable, sp.Piecewise):

@@ -10,6 +10,7 @@ from symmoran.algebra.cases import Values
 from symmoran.algebra.functions import with_plain_functions
 from symmoran.algebra.nodes import Held, multiplied_out, with_plain_gammas
 from symmoran.algebra.symbols import Label, i, inline
+from symmoran.algebra.unexpanded import Radicand
 from symmoran.errors.isolation import isolated_members
 from symmoran.formulas.case import Case, Roots
 from symmoran.formulas.context import Context, model_functions
@@ -82,7 +83,10 @@ def _number(root: Label) -> tuple[int, str]:
 
 def resolve(expr: sp.Expr, form: Form, chain: Chain, size: Values) -> sp.Expr:
     """The expression in the user's symbols alone."""
-    return put_size(multiplied_out(inline(expr, model_functions(chain) | form.definitions)), size)
+    return put_size(
+        multiplied_out(inline(Radicand.inside(expr), model_functions(chain) | form.definitions)),
+        size,
+    )
 
 
 def put_size(expr: sp.Basic, size: Values) -> sp.Basic:

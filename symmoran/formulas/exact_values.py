@@ -19,6 +19,7 @@ from symmoran.formulas.stepwise import Stepwise
 from symmoran.model.chain import Chain
 
 States = tuple[sp.Expr, ...]
+_LONGEST_WRITTEN_OUT = 500  # operations; SymPy takes minutes to find the sign of a longer number
 
 
 def value_at(formula: Formula, quantity: Quantity, states: States) -> sp.Expr:
@@ -51,8 +52,9 @@ def _written_out_if_short(
     run.outcome(labelled)  # which refuses states that have no value
     value = _decided(_closed(formula, states))
     if value.has(Stepwise):
-        return run.value(labelled)
-    if not value.has(FiniteSum, FiniteProduct):
+        return run.value(labelled) if value.free_symbols else Unexpanded(value)
+    is_long_number = not value.free_symbols and value.count_ops() > _LONGEST_WRITTEN_OUT
+    if not (is_long_number or value.has(FiniteSum, FiniteProduct)):
         return value.doit()
     return value if value.free_symbols else Unexpanded(value)
 

@@ -1,5 +1,6 @@
 """The changes of sign of a closed form, by factoring it."""
 
+import math
 from collections.abc import Collection
 from itertools import pairwise
 
@@ -9,6 +10,7 @@ from symmoran.algebra.field import tidy
 from symmoran.solving.changes import Change, Findings
 
 _LARGEST_EXPRESSION = 3000  # operations
+_MOST_TERMS = 200  # of a factor that is multiplied out
 
 
 class NotSolved(Exception):
@@ -86,6 +88,8 @@ def _roots(factor: sp.Expr, symbol: sp.Symbol) -> list[sp.Expr]:
 
 def _roots_of_exponentials(factor: sp.Expr, symbol: sp.Symbol) -> list[sp.Expr]:
     """Of c exp(f) + d exp(g), and of x^p - 1 for positive x."""
+    if _term_count(factor) > _MOST_TERMS:
+        raise NotSolved
     terms = sp.Add.make_args(sp.powsimp(sp.expand(factor, power_exp=False)))
     if all(term.as_coeff_Mul()[0] > 0 and _is_exponential(term) for term in terms):
         return []
@@ -103,6 +107,14 @@ def _roots_of_exponentials(factor: sp.Expr, symbol: sp.Symbol) -> list[sp.Expr]:
         zeros = _factors(tidy(base - 1), symbol)
         return [root for own, n in zeros if n > 0 and n % 2 for root in _roots(own, symbol)]
     raise NotSolved
+
+
+def _term_count(expr: sp.Expr) -> int:
+    """A bound on the terms that SymPy forms when it multiplies out, in divisors and roots too."""
+    counts = [_term_count(part) for part in expr.args]
+    if expr.is_Pow and expr.exp.is_Rational:
+        return counts[0] ** math.ceil(abs(expr.exp))
+    return sum(counts) if expr.is_Add else math.prod(counts)
 
 
 def _is_exponential(term: sp.Expr) -> bool:

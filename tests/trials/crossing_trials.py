@@ -147,7 +147,10 @@ def outcomes(known, rng, uses):
         actions = {n: use for n, use in actions.items() if n not in ("diff", "solve")}
         actions["convergence"] = converging
     for name, use in actions.items():
-        yield name, *_attempt(known, functools.partial(use, trials[0]))
+        outcome, message = _attempt(known, functools.partial(use, trials[0]))
+        yield name, outcome, message
+        if "OutOfTime" in str(message):  # so would the next be, and a thread cannot be stopped
+            return
 
 
 def outcomes_of_seed(seed, uses=()):

@@ -5,7 +5,6 @@
 
 import contextlib
 import random
-import signal
 import sys
 import time
 import traceback
@@ -24,6 +23,7 @@ from symmoran.formulas.past_walls import has_moving_wall
 from symmoran.model.interpreter import long_decimals, to_decimal
 from symmoran.model.numeric import Inadmissible
 from tests.trials.random_models import random_model, random_values
+from tests.trials.time_limit import OutOfTime, time_limit
 
 SECONDS = 30
 PROGRESS = 25  # seeds between two lines on the standard error
@@ -130,33 +130,22 @@ def _numeric(expr, known):
     return known[expr]
 
 
-class _OutOfTime(BaseException):
-    pass
-
-
-def _interrupt(*_):
-    raise _OutOfTime(f"no answer in {SECONDS} seconds of processor time")
-
-
 def main(seeds):
-    signal.signal(signal.SIGVTALRM, _interrupt)
     tally = Counter()
     for seed in seeds:
         if seed % PROGRESS == 0 and tally:
             print(f"before {seed}:", dict(tally), file=sys.stderr, flush=True)
-        signal.setitimer(signal.ITIMER_VIRTUAL, SECONDS)
         try:
-            points = examine(seed)
+            with time_limit(SECONDS):
+                points = examine(seed)
             tally["refused" if points is None else "agreed" if points else "no point"] += 1
-        except (Exception, _OutOfTime) as error:
+        except (Exception, OutOfTime) as error:
             tally["failed"] += 1
             frames = [
                 f for f in traceback.extract_tb(error.__traceback__) if "symmoran/" in f.filename
             ]
             where = " > ".join(f"{frame.name}:{frame.lineno}" for frame in frames[-8:])
             print(f"{seed}: {random_model(seed)}\n    {error!r:.300}\n    {where}", flush=True)
-        finally:
-            signal.setitimer(signal.ITIMER_VIRTUAL, 0)
     print(dict(tally), f"{time.process_time():.0f} s")
     return tally["failed"]
 

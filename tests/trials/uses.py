@@ -129,7 +129,7 @@ def differentiating(trial):
     name = trial.real_parameter()
     truth = trial.slope(name)
     found = trial.substituted(sp.diff(trial.formula.expr, sp.Symbol(name)), trial.point)
-    if not found.has(sp.Derivative, sp.Subs):
+    if found.evalf(5).is_number or "Derivative(" not in str(found):
         floor = 1e-20 * (abs(trial.truth(trial.point)) or 1)
         assert agrees(found, truth, 1e-12, floor), (
             f"by {name}: {trial.mismatch(found, truth, trial.point)}"
@@ -178,12 +178,12 @@ def running_in_mathematica(*trials):
     for trial in trials:
         arguments = ", ".join(map(str, trial.exact(trial.point).values()))
         script += sm.export(trial.formula, "mathematica", name="found")
-        script += f"\nPrint[CForm[N[found[{arguments}]]]]\n"
+        script += f"\nPrint[ToString[N[found[{arguments}]], InputForm]]\n"
     with tempfile.TemporaryDirectory() as folder:
         lines = run_mathics(Path(folder), script)
     assert len(lines) == len(trials), lines
     for trial, line in zip(trials, lines):
-        trial.check(float(line), trial.point)
+        trial.check(float(re.sub(r"`[\d.]*", "", line).replace("*^", "e")), trial.point)
 
 
 def plotting(trial):

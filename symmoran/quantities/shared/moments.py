@@ -21,6 +21,7 @@ PAIRS, VARIANCE = Label("pairs"), Label("@variance")
 SQUARED_PAIRS = total(
     PAIRS, WEIGHT * DISTANCES[2], 0, "the squared distance, summed over pairs of states"
 )
+_LONGEST_SUM = 2000  # operations, past which a closed form fills pages
 HAS_NO_SPREAD = Outcome(
     sp.Eq(LOWEST, HIGHEST),
     sp.nan,
@@ -43,8 +44,8 @@ def distance_sums(highest: int) -> list[Recurrence]:
 
 
 def central_moment(weights: Weights, normaliser: Label, sums: list, power: int) -> sp.Expr:
-    """The mean of (k - mean)**power: in closed form if all the `sums` are, and else as a sum."""
-    if None in sums:
+    """The mean of (k - mean)**power: closed if the `sums` are closed and short, else as a sum."""
+    if None in sums or sp.count_ops(sums[-1]) > _LONGEST_SUM:
         weights.definitions[MEAN] = Row.of(1 / normaliser, weights.open_sum(j))
         return Row.of(1 / normaliser, weights.open_sum((j - MEAN) ** power))
     mean = sums[1] / sums[0]
