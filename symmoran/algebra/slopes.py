@@ -21,6 +21,7 @@ from symmoran.errors import SymmoranError
 _STEP_DIGITS = 30  # the neighbours of a point lie this many digits from it
 _HIGHEST_ZERO = 6  # the order of a 0/0 that is still resolved
 _SAME_SLOPE = 1e-20
+_BITS_OF_A_DIFFERENCE = 90  # that are right with such a step
 
 
 def derivative_of_cases(cases: sp.Piecewise, symbol: sp.Symbol) -> sp.Expr:
@@ -47,7 +48,7 @@ def _plain_derivative(value: sp.Expr, symbol: sp.Symbol) -> sp.Expr | None:
 class Slope(Lambdifiable, sp.Expr):
     """Slope(function, point, order): a derivative, which `doit` finds once all is numbers.
 
-    It stays as it is where there is none: at a jump or a kink.
+    It stays as it is where there is none, at a jump or a kink, and where it would fill pages.
     """
 
     is_commutative = True
@@ -60,10 +61,17 @@ class Slope(Lambdifiable, sp.Expr):
         return Slope(function, point, order + 1) * point.diff(symbol)
 
     def doit(self, **hints: Any) -> sp.Expr:
-        if self.free_symbols:
+        if self.free_symbols or self._is_long:
             return self
         found = list(self._from_each_side())
         return found[0] if found and is_zero(found[0] - found[-1]) else self
+
+    @property
+    def _is_long(self) -> bool:
+        """Whether it sums quotients of exponentials, whose exact derivative takes minutes."""
+        sums = self.args[0].expr.atoms(sp.Sum, sp.Product)
+        divisors = [x.base for own in sums for x in own.atoms(sp.Pow) if x.exp.is_negative]
+        return any(divisor.is_Add and divisor.has(sp.exp, sp.tanh) for divisor in divisors)
 
     def _from_each_side(self) -> Iterator[sp.Expr]:
         """A side that lies outside the domain, or beyond a jump, gives none."""
@@ -78,6 +86,10 @@ class Slope(Lambdifiable, sp.Expr):
                     yield terms[-1] * math.factorial(order)
 
     def _eval_evalf(self, precision: int) -> sp.Expr | None:
+        if self._is_long and not self.free_symbols and precision <= _BITS_OF_A_DIFFERENCE:
+            with mp.workprec(precision):
+                found = self.numeric({})
+            return None if mp.isnan(found) else sp.Float(found.real, precision=precision)
         value = self.doit()
         return None if value.has(Slope) else value._evalf(precision)
 

@@ -17,7 +17,8 @@ def test_a_rate_out_of_an_end_may_be_next_to_one():
 @pytest.mark.parametrize(
     "seed, use",
     [
-        (75, "evaluate"),  # a skewness in exponentials, whose sign SymPy would look for
+        pytest.param(75, "evaluate", marks=pytest.mark.slow),  # a long root, of unknown sign
+        pytest.param(115, "diff", marks=pytest.mark.slow),  # of sums of Fermi functions
         (80, "sympy.lambdify"),  # a closed form that cancels 1,700 digits
         (83, "solve"),  # a long sum of exponentials, which is not to be multiplied out
     ],

@@ -129,7 +129,7 @@ def differentiating(trial):
     name = trial.real_parameter()
     truth = trial.slope(name)
     found = trial.substituted(sp.diff(trial.formula.expr, sp.Symbol(name)), trial.point)
-    if found.evalf(5).is_number or "Derivative(" not in str(found):
+    if not mp.isnan(as_number(found)) or "Derivative(" not in str(found):
         floor = 1e-20 * (abs(trial.truth(trial.point)) or 1)
         assert agrees(found, truth, 1e-12, floor), (
             f"by {name}: {trial.mismatch(found, truth, trial.point)}"
