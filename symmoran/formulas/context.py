@@ -170,7 +170,11 @@ class Context:
     def rates(self) -> Rates:
         """The rates as the quantity sees them."""
         uses_ends = self.quantity.uses_ends(self.chain)
-        return chain_rates(self.chain, uses_ends=uses_ends, is_absorbing=self.quantity.is_absorbing)
+        rates = chain_rates(
+            self.chain, uses_ends=uses_ends, is_absorbing=self.quantity.is_absorbing
+        )
+        coefficients = sp.Tuple(*self.quantity.exact_recurrences().coefficients)
+        return rates._replace(coefficients=in_users_symbols(coefficients, self.chain))
 
     def stepwise(self) -> Stepwise:
         """The quantity's exact value, found state by state."""
@@ -296,7 +300,12 @@ def chain_rates(chain: Chain, *, uses_ends: bool, is_absorbing: bool) -> Rates:
     unblocked = sp.Add(*chain.mutation_rates) if uses_ends and is_boundary else zero
     functions, split = model_functions(chain), split_rates(chain.scheme.up, chain.scheme.down)
     parts = [inline(inline(part, chain.constants), functions) for part in split]
-    return Rates._make([*parts, chain.N, *ends, unblocked])
+    return Rates._make([*parts, chain.N, *ends, unblocked, sp.Tuple()])
+
+
+def in_users_symbols(expr: sp.Basic, chain: Chain) -> sp.Basic:
+    """With the chain's constants and named functions written out."""
+    return inline(inline(expr, chain.constants), model_functions(chain))
 
 
 def model_functions(chain: Chain) -> dict[sp.Expr, sp.Expr]:

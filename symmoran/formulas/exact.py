@@ -4,6 +4,7 @@ import functools
 import itertools
 import operator
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -18,6 +19,7 @@ from symmoran.formulas.recurrences import (
     INVERSE_ODDS,
     UP,
     HighestWall,
+    Numerics,
     Outcome,
     Previous,
     Read,
@@ -49,6 +51,8 @@ class ExactRun:
         table: Any = None,
     ) -> None:
         self.numerics, self.size = quantity.exact_recurrences(), rates.size
+        self._places = {_coefficient(n): n for n in range(len(self.numerics.coefficients))}
+        self.numerics = _with_named_coefficients(self.numerics)
         limit = limits.EXACT_TIME_STATES if is_table else quantity.exact_limit
         self.rates = table or ExactRates(rates, int(span[0]), int(span[1]), limit)
         self.is_table = is_table
@@ -72,7 +76,7 @@ class ExactRun:
         return self._written(expr, lambda read: self._read(read, known))
 
     def value_or_nan(self, states: States) -> sp.Expr:
-        """The same, with NaN where it has no value."""
+        """The quantity at these states, or NaN where it has no value."""
         outcome, _ = self._outcome(states)
         return sp.nan if outcome.value is sp.nan else self.value(states)
 
@@ -130,7 +134,7 @@ class ExactRun:
         def leaf(node: sp.Expr) -> Number:
             if isinstance(node, Previous):
                 return self._at(node.sequence, origin, before)
-            if node in (UP, DOWN, i, SIZE):
+            if node in (UP, DOWN, i, SIZE) or node in self._places:
                 return self._of_state(node, state)
             return self._at(node, origin, state)
 
@@ -138,6 +142,8 @@ class ExactRun:
         return self._computed(_in_rates(right_side), leaf)
 
     def _of_state(self, symbol: sp.Symbol, state: int) -> Number:
+        if symbol in self._places:
+            return self.rates.coefficient(self._places[symbol], state)
         if symbol in (UP, DOWN):
             return (self.rates.up if symbol == UP else self.rates.down)[state]
         return self.rates.number(Fraction(state if symbol == i else int(self.size)))
@@ -151,6 +157,28 @@ class ExactRun:
             parts = [self._computed(part, leaf) for part in expr.args]
             return functools.reduce(operator.add if expr.is_Add else operator.mul, parts)
         return leaf(expr)
+
+
+def _coefficient(place: int) -> Label:
+    return Label(f"coefficient_{place}")
+
+
+def _with_named_coefficients(numerics: Numerics) -> Numerics:
+    """Each of its `coefficients` as a label, whose values the table of the rates has."""
+    names = {value: _coefficient(place) for place, value in enumerate(numerics.coefficients)}
+
+    def named(sweep: Sweep, expr: sp.Expr) -> sp.Expr:
+        terms = sweep.terms_of(expr).items()
+        return sp.Add(*[names.get(factor, factor) * monomial for monomial, factor in terms])
+
+    def renamed(sweep: Sweep) -> Sweep:
+        recurrences = [
+            x._replace(forcing=named(sweep, x.forcing), initial=named(sweep, x.initial))
+            for x in sweep.recurrences
+        ]
+        return sweep._replace(recurrences=tuple(recurrences))
+
+    return replace(numerics, sweeps=tuple(map(renamed, numerics.sweeps))) if names else numerics
 
 
 @functools.cache

@@ -7,9 +7,10 @@ import sympy as sp
 
 from symmoran.algebra.field import tidy
 from symmoran.algebra.nodes import FiniteSum
-from symmoran.algebra.symbols import at, i, j, k
+from symmoran.algebra.symbols import at, by_name, i, j, k
 from symmoran.errors import expect
 from symmoran.formulas import exact_values
+from symmoran.formulas.context import in_users_symbols
 from symmoran.formulas.derivation import Derivation
 from symmoran.formulas.derived import Derived
 from symmoran.formulas.formula import Formula, Values
@@ -131,14 +132,19 @@ class ExactFormula(Derived):
         """The symbols of the chain that the quantity sees: without selection, no payoff is."""
         chain = self.chain
         symbols = chain.parameters(with_ends=self.needs_end_rates)
-        if chain.intensity != 0:
-            return symbols
-        seen = sp.Tuple(chain.t_plus, chain.t_minus, chain.N, *chain.end_rates).free_symbols
-        return tuple(symbol for symbol in symbols if symbol in seen)
+        if chain.intensity == 0:
+            seen = sp.Tuple(chain.t_plus, chain.t_minus, chain.N, *chain.end_rates).free_symbols
+            symbols = tuple(symbol for symbol in symbols if symbol in seen)
+        return tuple(dict.fromkeys([*symbols, *self._symbols_in_forcings]))
+
+    @cached_property
+    def _symbols_in_forcings(self) -> list[sp.Symbol]:
+        coefficients = sp.Tuple(*self.numerics.coefficients)
+        return by_name(in_users_symbols(coefficients, self.chain).free_symbols - {i})
 
     @property
     def symbols(self) -> tuple[sp.Symbol, ...]:
-        return self.chain.parameters()
+        return tuple(dict.fromkeys([*self.chain.parameters(), *self._symbols_in_forcings]))
 
     def states_visited(self, given: Values) -> sp.Expr:
         states = tuple(state.xreplace(given) for state in self.states)

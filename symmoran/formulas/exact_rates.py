@@ -24,6 +24,7 @@ class Rates(NamedTuple):
     leave_zero: sp.Expr
     leave_full: sp.Expr
     unblocked: sp.Expr  # the rate that a blocked step is given, or 0
+    coefficients: sp.Tuple = sp.Tuple()  # of the quantity's forcings, written out
 
     @property
     def are_rational(self) -> bool:
@@ -44,17 +45,26 @@ class ExactRates:
             _refuse_beyond(last - first, limits.SYMBOLIC_STATES, "An exact expression")
         table = {state: _rates_at(parts, state) for state in inside}
         extras = [_plain(x) for x in (rates.leave_zero, rates.leave_full, rates.unblocked)]
+        self._coefficients = _coefficient_table(rates, first, last)
+        extras += [x for x in self._coefficients.values() if x is not sp.nan]
         values = [*extras, *[value for row in table.values() for value in row]]
         symbolic = [value for value in values if not isinstance(value, Fraction)]
         self._field = Field(*symbolic) if symbolic else None
         self.are_fractions = not symbolic
-        leave_zero, leave_full, unblocked = map(self.number, extras)
+        leave_zero, leave_full, unblocked = map(self.number, extras[:3])
         zero = self.number(Fraction(0))
         self.up, self.down = {last: zero, 0: leave_zero}, {last: leave_full, 0: zero}
         for state, (up, down, common) in table.items():
             for by_state, own in ((self.up, up), (self.down, down)):
                 rate = zero if _is_past_a_wall(own, common) else self.number(own)
                 by_state[state] = rate * self.number(common) or unblocked
+
+    def coefficient(self, place: int, state: int) -> Number:
+        """One of the `coefficients` of the rates, at a state."""
+        value = self._coefficients[place, state]
+        if value is sp.nan:
+            raise undefined_at(state)
+        return self.number(value)
 
     def number(self, value: Fraction | sp.Expr) -> Number:
         """The value in this table's number system."""
@@ -69,6 +79,33 @@ class ExactRates:
             return exact_number(value.numerator, value.denominator)
         # A short sum of exponentials has long factors.
         return self._field.write(value, factor=not self._field.has_exponentials)
+
+
+def undefined_at(state: int) -> SymmoranError:
+    """The refusal of a sum that needs a function where it has no finite real value."""
+    return SymmoranError(f"The function that is summed has no finite value at state i = {state}.")
+
+
+def is_undefined(value: sp.Expr) -> bool:
+    """Whether a value is known to be no finite real number."""
+    is_complex = value.is_number and value.is_extended_real is False
+    return bool(is_complex or value.has(sp.nan, sp.zoo, sp.oo, -sp.oo))
+
+
+def _coefficient_table(rates: Rates, first: int, last: int) -> dict[tuple[int, int], Any]:
+    """By place and state. An undefined one is NaN, which is refused only if a sweep meets it."""
+    table = {}
+    for place, coefficient in enumerate(map(_at_state, rates.coefficients)):
+        for state in range(first, last + 1):
+            value = coefficient(state)
+            if isinstance(value, Fraction):
+                table[place, state] = value
+            elif is_undefined(value):
+                table[place, state] = sp.nan
+            else:
+                _refuse_beyond(last - first, limits.SYMBOLIC_STATES, "An exact expression")
+                table[place, state] = value
+    return table
 
 
 def _is_past_a_wall(own: Fraction | sp.Expr, common: Fraction | sp.Expr) -> bool:

@@ -66,7 +66,8 @@ class Stepwise(Lambdifiable, sp.Expr):
     def of(cls, quantity: QuantityDefinition, rates: Rates) -> "Stepwise":
         """The node for a quantity of the chain with these rates."""
         states = sp.Tuple(*[state.value for state in quantity.states])
-        return cls(Which(quantity), at(sp.Tuple(*rates), BOUND), states)
+        known = rates if rates.coefficients else rates[:-1]
+        return cls(Which(quantity), at(sp.Tuple(*known), BOUND), states)
 
     @property
     def free_symbols(self) -> set[sp.Symbol]:

@@ -15,7 +15,7 @@ from symmoran.algebra.symbols import at, by_name
 from symmoran.errors import SymmoranError, TooLargeError, limits
 from symmoran.formulas.context import Context
 from symmoran.formulas.exact import ExactRun, all_states
-from symmoran.formulas.exact_rates import Rates
+from symmoran.formulas.exact_rates import Rates, is_undefined, undefined_at
 from symmoran.formulas.expansion import checked_taylor, no_power_series
 from symmoran.formulas.quantity import Quantity
 
@@ -38,6 +38,12 @@ class SeriesRates:
                 is_blocked = is_zero(own) or common == 0
                 table[state] = (rates.unblocked and end) if is_blocked else own * common
         bases = {base for rate in (*ups.values(), *downs.values()) for base, _ in factors_of(rate)}
+        self._coefficients = {
+            (place, state): at(coefficient, state)
+            for place, coefficient in enumerate(rates.coefficients)
+            for state in range(size + 1)
+        }
+        bases |= {x for x in self._coefficients.values() if not is_undefined(x)}
         self._terms = {base: checked_taylor(base, intensity, count - 1) for base in bases}
         self._field = Field(*itertools.chain(*self._terms.values()))
         self.up, self.down = ({s: self._read(x) for s, x in t.items()} for t in (ups, downs))
@@ -50,6 +56,15 @@ class SeriesRates:
         lead = series.terms[0] if series.terms and not series.terms[0].factors else None
         is_past_a_wall = lead is not None and lead.coefficient < 0
         return self.number(Fraction(0)) if is_past_a_wall else series
+
+    def coefficient(self, place: int, state: int) -> Laurent:
+        """One of the `coefficients` of the rates, at a state."""
+        value = self._coefficients[place, state]
+        if is_undefined(value):
+            raise undefined_at(state)
+        if value == 0:
+            return self.number(Fraction(0))
+        return Laurent.of([self._field.read(term) for term in self._terms[value]])
 
     def number(self, value: Fraction) -> Laurent:
         """A constant."""

@@ -17,10 +17,11 @@ class Needs:
         self.swept = [own for own in plan.with_parts() if not own.is_pointwise]
         self.panels = self.may_pass(largest_without_panels)
         self.long_runs = self.may_pass(PLAIN_RUN)
-        self.sweeps = self.for_any(lambda own: own.course.legs)
+        self.sweeps = self.for_any(lambda own: own.recurrences.sweeps)
         self.axis = plan.has_axis and plan in self.swept
         is_positive = not plan.formula.is_signed
         self.interpolation = self.axis and self.panels and self.sweeps and is_positive
+        self.coefficients = self.for_any(lambda own: own.coefficients.names)
         self.ends = self.for_any(lambda own: own.has_ends)
         self.state_checks = self.for_any(lambda own: own.checks_states)
         self.negative_rates = self.for_any(lambda own: own.has_negative_rates)

@@ -12,11 +12,13 @@ from symmoran.codegen.lowering.nodes import INFINITY, NAN, AllOf, Floor, Magnitu
 from symmoran.codegen.lowering.rates import IS_OPEN, StateRates
 from symmoran.codegen.lowering.subroutines import Scope, Subroutine, Subroutines
 from symmoran.codegen.plans.closed import has_closed_ratio, is_weight_ratio
-from symmoran.codegen.plans.course import RATES, Course
+from symmoran.codegen.plans.coefficients import LoweredCoefficients, lowered_coefficients
 from symmoran.codegen.plans.pointwise import Output, closed_ratio, part_labels, stated_values
+from symmoran.codegen.plans.recurrences import LoweredRecurrences
 from symmoran.codegen.plans.watched import Watched, watched_parts
 from symmoran.errors import TooLargeError, limits
 from symmoran.formulas.formula import Formula
+from symmoran.formulas.recurrences import RATES
 
 VALID = Label("valid")
 LEAVE_ZERO, LEAVE_FULL = Label("leave_zero"), Label("leave_full")
@@ -24,7 +26,7 @@ _SMALLEST_PLAIN_RATE = sp.Rational(1, 10**290)
 
 
 class Plan:
-    """A pointwise plan is one block, `value`. Any other runs its `course` over the states.
+    """A pointwise plan is one block, `value`. Any other runs its `recurrences` over the states.
 
     A target has two ways to do that. The quick one takes `plain_rates` in doubles. It holds if the
     game and every interior state are `is_open`, and no number leaves the range of a double. The
@@ -111,10 +113,21 @@ class Plan:
         return self.formula.needs_end_rates
 
     @cached_property
-    def course(self) -> Course:
+    def recurrences(self) -> LoweredRecurrences:
         """The landmarks, sweeps and outcomes."""
         labels = map(Label, self.state_names)
-        return Course(self.formula.numerics, labels, self.margins.low)
+        return LoweredRecurrences(self.formula.numerics, labels, self.margins.low)
+
+    @cached_property
+    def plain_recurrences(self) -> LoweredRecurrences:
+        """The `recurrences` with every sweep from its own origin, for one game at a time."""
+        labels = map(Label, self.state_names)
+        return LoweredRecurrences(self.formula.numerics, labels, self.margins.low, anchors=False)
+
+    @cached_property
+    def coefficients(self) -> LoweredCoefficients:
+        """What the forcings hold besides the rates and counts."""
+        return lowered_coefficients(self.recurrences.coefficients, self.chain, self.code)
 
     def plain_rates(
         self, wanted: Mapping[Label, sp.Expr] | None = None, *, checks: bool = True
@@ -125,7 +138,9 @@ class Plan:
         checks: end with the result `is_open_here`, if `checks_states`.
         """
         if wanted is None:
-            wanted = {x: x for x in RATES if any(x in leg.rates for leg in self.course.legs)}
+            wanted = {
+                x: x for x in RATES if any(x in sweep.rates for sweep in self.recurrences.sweeps)
+            }
         return self.rates.plain_block(wanted, checks=checks)
 
     @cached_property
@@ -141,7 +156,7 @@ class Plan:
     @cached_property
     def careful_rates(self) -> Block:
         """See StateRates.careful_block."""
-        return self.rates.careful_block(reads_ends=not self.course.legs)
+        return self.rates.careful_block(reads_ends=not self.recurrences.sweeps)
 
     @property
     def has_negative_rates(self) -> bool:
@@ -153,8 +168,8 @@ class Plan:
 
     @cached_property
     def watched(self) -> Watched:
-        """What shows where the rates are not smooth."""
-        return watched_parts(self.rates)
+        """What shows where the rates or the coefficients are not smooth."""
+        return watched_parts(self.rates, self.coefficients)
 
     @cached_property
     def inside(self) -> sp.Basic:

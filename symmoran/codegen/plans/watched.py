@@ -15,6 +15,7 @@ from symmoran.algebra.symbols import Label, Named
 from symmoran.codegen.lowering.blocks import Block, Line
 from symmoran.codegen.lowering.groups import resolution
 from symmoran.codegen.lowering.rates import StateRates
+from symmoran.codegen.plans.coefficients import LoweredCoefficients
 from symmoran.model.groups import GroupMean
 
 
@@ -26,14 +27,16 @@ class Watched(NamedTuple):
     exponents: tuple[Label, ...]
 
 
-def watched_parts(rates: StateRates) -> Watched:
-    """All that must be watched in these rates and their constraints."""
+def watched_parts(rates: StateRates, coefficients: LoweredCoefficients) -> Watched:
+    """All that must be watched in these rates, their constraints and the coefficients."""
     code, finder = rates.code, _Finder(rates)
     mantissas = [rates.scaled_rate(upward).mantissa for upward in (True, False)]
-    for expr in (*mantissas, *rates.constraints.nonlinear):
+    for expr in (*mantissas, *rates.constraints.nonlinear, *coefficients.watched):
         finder.keep_sign(expr)
-    for level in rates.scaled.levels:
+    for level in (*rates.scaled.levels, *coefficients.exponentials.levels):
         finder.look_into(level)
+    finder.signs += map(code.value, coefficients.watched)  # a high power must change little too
+    inner_exponents = rates.scaled.inner_exponents + coefficients.exponentials.inner_exponents
 
     def lines(stem: str, values: list[sp.Expr]) -> dict[Label, Line]:
         bare = [x if x.is_Add else x.as_independent(*_varying(x), as_Add=False)[1] for x in values]
@@ -45,7 +48,7 @@ def watched_parts(rates: StateRates) -> Watched:
         return [label for label in expr.atoms(Label) if code.varies(label)]
 
     signs = lines("sign", finder.signs)
-    exponents = lines("exponent", finder.exponents + rates.scaled.inner_exponents)
+    exponents = lines("exponent", finder.exponents + inner_exponents)
     block = Block.of(code.varying | signs | exponents, [*signs, *exponents])
     return Watched(block, tuple(signs), tuple(exponents))
 

@@ -14,11 +14,16 @@ from symmoran.codegen.lowering.blocks import Block, Exit
 from symmoran.codegen.lowering.chain import POPULATION, STATE
 from symmoran.codegen.lowering.nodes import Blocked, Where
 from symmoran.codegen.lowering.subroutines import Call
-from symmoran.codegen.plans.course import RATES, RESULT, Course, Leg, Sequence
 from symmoran.codegen.plans.plan import Plan
+from symmoran.codegen.plans.recurrences import (
+    RESULT,
+    LoweredRecurrence,
+    LoweredRecurrences,
+    LoweredSweep,
+)
 from symmoran.codegen.writing.array_needs import ArrayNeeds
 from symmoran.codegen.writing.printer import WIDTH, Printer, broken
-from symmoran.formulas.recurrences import DOWN, INVERSE_ODDS, UP
+from symmoran.formulas.recurrences import DOWN, INVERSE_ODDS, RATES, UP
 from symmoran.text.templates import render
 
 
@@ -52,23 +57,29 @@ class ArrayPrinter(Printer):
         """A record of these variables, under their own names."""
         return f"list({', '.join(f'{name} = {name}' for name in names)})"
 
-    def in_any_range(self, course: Course) -> Self:
+    def in_any_range(self, recurrences: LoweredRecurrences) -> Self:
         """A printer for the recurrences and the outcome, whose numbers may be wide."""
-        sequences = [sequence for leg in course.legs for sequence in leg.sequences]
-        readings = [*course.probes, *[x for leg in course.legs for x in leg.readings]]
+        sequences = [sequence for sweep in recurrences.sweeps for sequence in sweep.recurrences]
+        readings = [
+            *recurrences.probes,
+            *[x for sweep in recurrences.sweeps for x in sweep.readings],
+        ]
         names = [x.name for x in sequences] + [x.before for x in sequences]
         names += [x.name for x in readings]
         printer = copy.copy(self)
-        printer.wide = frozenset([*names, *RATES, RESULT])
+        printer.wide = frozenset([*names, *RATES, *recurrences.coefficients, RESULT])
         return printer
 
-    def recurrence(self, sequence: Sequence, leg: Leg) -> str:
+    def recurrence(self, sequence: LoweredRecurrence, sweep: LoweredSweep) -> str:
         """The statement that runs one sequence, below its equation."""
         in_walk = {label: f"walk${label}" for label in (*RATES, STATE)}
-        for other in leg.sequences:
+        for other in sweep.recurrences:
             in_walk |= {other.name: f"{other.name}$value", other.before: f"{other.name}$before"}
         at_origin = {UP: "origin$t_plus", DOWN: "origin$t_minus", STATE: "walk$origin"}
         at_origin[POPULATION] = "walk$origin_game$size"
+        for place, coefficient in enumerate(sweep.coefficients, 1):
+            in_walk[coefficient] = f"walk$coefficients[[{place}]]"
+            at_origin[coefficient] = f"at_origin[[{place}]]"
         forcing = self._renamed(in_walk).text(sequence.forcing)
         origin_printer = self._renamed(at_origin, frozenset())
         initial = origin_printer.text(sequence.initial.xreplace({INVERSE_ODDS: DOWN / UP}))
@@ -76,8 +87,6 @@ class ArrayPrinter(Printer):
         if sequence.power is not None:
             call = f"recur(walk, {sequence.power}, {forcing}, {initial})"
             step += INVERSE_ODDS**sequence.power * sequence.before
-        elif leg.is_used(sequence.before):
-            raise NotImplementedError(f"{sequence.name} has no gain, so it keeps no earlier value.")
         equation = f"{sequence.name} = {ArrayPrinter(self.names).text(step)}"
         lines = [f"{equation}: {sequence.meaning}"]
         if len(lines[0]) > WIDTH - 4:

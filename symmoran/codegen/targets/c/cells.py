@@ -8,15 +8,26 @@ import sympy as sp
 from symmoran.algebra.split import factors_of
 from symmoran.algebra.symbols import Label
 from symmoran.codegen.lowering.blocks import Block, Line
-from symmoran.codegen.lowering.nodes import AllOf, Exp, Expm1, Log, LogQuotient, Where, compare
-from symmoran.codegen.plans.course import RESULT
+from symmoran.codegen.lowering.nodes import (
+    NAN,
+    AllOf,
+    Exp,
+    Expm1,
+    Log,
+    LogQuotient,
+    Magnitude,
+    Where,
+    compare,
+)
 from symmoran.codegen.plans.plan import Plan
+from symmoran.codegen.plans.recurrences import RESULT
 from symmoran.codegen.targets.c.hoisting import hoisted
 from symmoran.codegen.targets.c.printer import unfused
 from symmoran.codegen.targets.c.sweeps import CELL_FIELDS, EXCESS, ODDS
 from symmoran.formulas.recurrences import DOWN, INVERSE_ODDS, UP
 
 _PASSES, _RECIPROCAL, _IS_FINE = Label("passes"), Label("reciprocal"), Label("is_fine")
+_LARGEST_PLAIN_EXPONENT = 200
 
 
 class Fill(NamedTuple):
@@ -62,6 +73,19 @@ def make_fill(plan: Plan, name: str, read: Iterable[sp.Symbol], odds: Label) -> 
     # The user's own rates stay as they are written, since their zeros must come out exactly.
     block = block if plan.chain.game is None else hoisted(block, plan.code, _IS_FINE)
     return Fill(name, unfused(block), stored, " | ".join(spreads))
+
+
+def plain_coefficients(plan: Plan) -> Block:
+    """The coefficients in doubles. One that could underflow is NaN, and left to careful steps."""
+    own = plan.coefficients
+    lines = {line.name: line for line in own.block.lines}
+    for name, label in zip(own.names, own.exponents):
+        mantissa, exponent = lines.pop(name).value, lines[label].value
+        if exponent != 0:
+            is_in_range = compare(Magnitude(label), "<", _LARGEST_PLAIN_EXPONENT)
+            mantissa = Where(is_in_range, mantissa * Exp(label), NAN)
+        lines[name] = Line(name, mantissa)
+    return Block.of(lines, own.names)
 
 
 def _only_dividing(plan: Plan, values: list[sp.Expr]) -> dict[Label, sp.Expr]:

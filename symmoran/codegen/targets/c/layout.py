@@ -9,13 +9,17 @@ from symmoran.algebra.symbols import Label
 from symmoran.codegen.lowering.blocks import Block, Line
 from symmoran.codegen.lowering.chain import POPULATION
 from symmoran.codegen.lowering.rates import IS_OPEN
-from symmoran.codegen.plans.course import Course, Leg, Reading, Sequence
 from symmoran.codegen.plans.needs import C_PANEL_SIZE, Needs
 from symmoran.codegen.plans.plan import Plan
 from symmoran.codegen.plans.pointwise import Output, part_labels
-from symmoran.codegen.targets.c.cells import Fill, make_fill
+from symmoran.codegen.plans.recurrences import (
+    LoweredRecurrence,
+    LoweredSweep,
+    Reading,
+)
+from symmoran.codegen.targets.c.cells import Fill, make_fill, plain_coefficients
 from symmoran.codegen.targets.c.printer import unfused
-from symmoran.codegen.targets.c.sweeps import CELL_FIELDS, EXCESS, Sweep
+from symmoran.codegen.targets.c.sweeps import CELL_FIELDS, EXCESS, CSweep
 
 _RESULTS_WITH_SIGNS = 7  # of the careful rates, if they say where a rate was negative
 
@@ -24,7 +28,7 @@ class Read(NamedTuple):
     """name = a sequence at a state, which `is_moving` if it goes along with the axis."""
 
     name: Label
-    sweep: Sweep
+    sweep: CSweep
     sequence: str
     origin: sp.Expr
     state: sp.Expr
@@ -58,41 +62,44 @@ class Summed:
     def __init__(self, plan: Plan, needs: "Layout") -> None:
         self.plan, self.prefix, self._needs = plan, f"{plan.name}_" if plan.name else "", needs
         self._states = [Label(name) for name in plan.state_names]
-        self.course = Course(plan.formula.numerics, self._states, plan.margins.low, anchors=False)
+        self.recurrences = plan.plain_recurrences
         self.has_axis = plan.has_axis and not plan.name
-        legs = [*self.course.legs, *self._local_legs()]
-        traced = {x.source for leg in legs for x in leg.readings if self._is_moving(x.state)}
-        self.sweeps = [Sweep(x, self.prefix, traced, is_fine=needs.long_runs) for x in legs]
+        lowered = [*self.recurrences.sweeps, *self._local_sweeps()]
+        traced = {x.source for own in lowered for x in own.readings if self._is_moving(x.state)}
+        self.sweeps = [CSweep(x, self.prefix, traced, is_fine=needs.long_runs) for x in lowered]
         self.fills = self._fills()
         blocks = [plan.careful_rates, *([plan.watched.block] if needs.panels else [])]
+        blocks.append(plan.coefficients.block)
         self.game = plan.game(*blocks, *[fill.block for fill in self.fills.values()], quick=True)
 
-    def _local_legs(self) -> list[Leg]:
+    def _local_sweeps(self) -> list[LoweredSweep]:
         """A sweep without memory, for the rates that the outcomes read at single states."""
-        probes = self.course.probes
+        probes = self.recurrences.probes
         names = {x.source: Label(f"local_{x.source}") for x in probes}
         sequences = tuple(
-            Sequence(name, Label(f"last_{name}"), None, rate, rate, "the rate at this state")
+            LoweredRecurrence(
+                name, Label(f"last_{name}"), None, rate, rate, "the rate at this state"
+            )
             for rate, name in names.items()
         )
         readings = tuple(x._replace(source=names[x.source]) for x in probes)
-        return [Leg("local", True, sp.S.Zero, sequences, readings)] if probes else []
+        return [LoweredSweep("local", True, sp.S.Zero, sequences, readings)] if probes else []
 
     def _where_open(self, expr: sp.Expr) -> sp.Expr:
         """In terms of the states and the size, where no step is blocked."""
-        for line in reversed(self.course.open_landmarks.lines):
+        for line in reversed(self.recurrences.open_landmarks.lines):
             expr = expr.xreplace({line.name: line.value})
         return expr
 
     def _is_moving(self, state: sp.Expr) -> bool:
         return self.has_axis and self._where_open(state).has(self._states[-1])
 
-    def _fills(self) -> dict[Sweep, Fill]:
+    def _fills(self) -> dict[CSweep, Fill]:
         """Sweeps that read the same fields share one."""
         known: dict[frozenset, Fill] = {}
         fills = {}
         for sweep in self.sweeps:
-            starts_inside = self._where_open(sweep.leg.origin) not in (0, POPULATION)
+            starts_inside = self._where_open(sweep.lowered.origin) not in (0, POPULATION)
             read = sweep.step_reads | (sweep.start_reads if starts_inside else set())
             fields = frozenset({sweep.odds, *read} & {*CELL_FIELDS, EXCESS})
             if fields not in known:
@@ -104,9 +111,7 @@ class Summed:
     @cached_property
     def outcomes(self) -> list[Outcome]:
         """In order; the last has no condition."""
-        block = self.course.outcome
-        cases = [(leaving.condition, leaving.values[0]) for leaving in block.exits]
-        cases.append((sp.true, block.lines[-1].value))
+        cases = self.recurrences.outcomes
         outcomes = [Outcome(condition, value, self._reads(value)) for condition, value in cases]
         if self.has_axis:
             self._check_axis(outcomes)
@@ -117,14 +122,14 @@ class Summed:
         found = [
             self._read(sweep, reading)
             for sweep in self.sweeps
-            for reading in sweep.leg.readings
+            for reading in sweep.lowered.readings
             if value.has(reading.name)
         ]
         return sorted(found, key=lambda read: [not read.state.has(x) for x in self._states])
 
-    def _read(self, sweep: Sweep, reading: Reading) -> Read:
+    def _read(self, sweep: CSweep, reading: Reading) -> Read:
         name, source, state = reading
-        origin, is_moving = sweep.leg.origin, self._is_moving(state)
+        origin, is_moving = sweep.lowered.origin, self._is_moving(state)
         return Read(name, sweep, sweep.constants[source], origin, state, is_moving)
 
     def _check_axis(self, outcomes: list[Outcome]) -> None:
@@ -152,6 +157,16 @@ class Summed:
         )
 
     @cached_property
+    def coefficients(self) -> Block:
+        """The coefficients as mantissas and exponents. A tie must not be lost to a fused step."""
+        return unfused(self.plan.coefficients.block)
+
+    @cached_property
+    def plain_coefficients(self) -> Block:
+        """The coefficients in doubles, for the cells."""
+        return unfused(plain_coefficients(self.plan))
+
+    @cached_property
     def careful(self) -> Block:
         """The careful rates, with every field of the file's struct."""
         rates = unfused(self.plan.careful_rates)
@@ -173,7 +188,7 @@ class Summed:
     @cached_property
     def landmarks(self) -> Block:
         """Those that the outcomes read."""
-        block = self.course.landmarks if self._needs.walls else self.course.open_landmarks
+        block = self.recurrences.landmarks if self._needs.walls else self.recurrences.open_landmarks
         lines = {line.name: line for line in block.lines}
         return Block.of(lines, [name for name in lines if name in self._outcome_reads])
 
@@ -213,11 +228,13 @@ class Layout(Needs):
         counts = {
             "states": [len(unit.plan.states) for unit in units],
             "sweeps": [len(unit.sweeps) for unit in units],
-            "sequences": [len(sweep.sequences) for sweep in sweeps],
+            "sequences": [len(sweep.recurrences) for sweep in sweeps],
             "terms": [len(sweep.terms) for sweep in sweeps],
             "factors": [len(term.factors) for x in sweeps for term in (*x.terms, *x.starts)],
             "readings": [len(outcome.reads) for unit in units for outcome in unit.outcomes],
         }
+        if self.coefficients:
+            counts["coefficients"] = [len(unit.plan.coefficients.names) for unit in units]
         if self.axis:
             counts["traces"] = [sum(len(sweep.traced) for sweep in sweeps)]
         if self.panels:

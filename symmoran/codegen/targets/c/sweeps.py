@@ -8,7 +8,7 @@ import sympy as sp
 from symmoran.algebra.symbols import Label
 from symmoran.codegen.lowering.chain import POPULATION, REST, STATE
 from symmoran.codegen.lowering.nodes import Group
-from symmoran.codegen.plans.course import Leg, Sequence
+from symmoran.codegen.plans.recurrences import LoweredRecurrence, LoweredSweep
 from symmoran.formulas.recurrences import DOWN, INVERSE_ODDS, UP
 
 ODDS, EXCESS = Label("odds"), Label("odds_excess")
@@ -37,7 +37,7 @@ class Term(NamedTuple):
 class Step(NamedTuple):
     """The quick step of one sequence: a function of methods/quick.h."""
 
-    sequence: Sequence
+    sequence: LoweredRecurrence
     verb: str
     arguments: tuple[sp.Expr, ...]
 
@@ -46,20 +46,22 @@ class Unit(sp.Symbol):
     """The factor that takes the term of this number to the scale of its sequence."""
 
 
-class Sweep:
-    """What the templates need to know of one leg."""
+class CSweep:
+    """What the templates need to know of one lowered sweep."""
 
-    def __init__(self, leg: Leg, prefix: str, traced: set[Label], *, is_fine: bool) -> None:
+    def __init__(
+        self, lowered: LoweredSweep, prefix: str, traced: set[Label], *, is_fine: bool
+    ) -> None:
         """traced: sequences that are read along the axis. is_fine: the file has fine steps."""
-        self.leg, self.name, self._is_fine = leg, prefix + leg.name, is_fine
+        self.lowered, self.name, self._is_fine = lowered, prefix + lowered.name, is_fine
         self.constant = f"{self.name}_sweep".upper()
-        self.sequences = leg.sequences
-        self.constants = {x.name: f"{prefix}{x.name}".upper() for x in leg.sequences}
-        self.traced = [x.name for x in leg.sequences if x.name in traced]
-        self.starts = self._terms({x.name: x.initial for x in leg.sequences})
-        self.terms = self._terms({x.name: x.forcing for x in leg.sequences})
-        self.has_memory = any(x.power is not None for x in leg.sequences)
-        powers = [x.power for x in leg.sequences if x.power]
+        self.recurrences = lowered.recurrences
+        self.constants = {x.name: f"{prefix}{x.name}".upper() for x in lowered.recurrences}
+        self.traced = [x.name for x in lowered.recurrences if x.name in traced]
+        self.starts = self._terms({x.name: x.initial for x in lowered.recurrences})
+        self.terms = self._terms({x.name: x.forcing for x in lowered.recurrences})
+        self.has_memory = any(x.power is not None for x in lowered.recurrences)
+        powers = [x.power for x in lowered.recurrences if x.power]
         self.has_gain = bool(powers)
         # The field whose size shows how fast the sequences can change.
         self.odds = ODDS if powers and powers[0] < 0 else INVERSE_ODDS
@@ -74,22 +76,20 @@ class Sweep:
 
     def _term(self, name: Label, term: sp.Expr) -> Term:
         kinds = {field: field.name.upper() for field in CELL_FIELDS} | _PLACES
-        kinds |= {x.name: f"NOW + {self.constants[x.name]}" for x in self.sequences}
-        kinds |= {x.before: f"BEFORE + {self.constants[x.name]}" for x in self.sequences}
+        kinds |= {x: f"COEFFICIENT + {n}" for n, x in enumerate(self.lowered.coefficients)}
+        kinds |= {x.name: f"NOW + {self.constants[x.name]}" for x in self.recurrences}
+        kinds |= {x.before: f"BEFORE + {self.constants[x.name]}" for x in self.recurrences}
         number, rest = term.as_independent(*kinds, as_Add=False)
         powers = {base: sp.sympify(n) for base, n in rest.as_powers_dict().items() if base != 1}
-        is_product = number.is_number and powers.keys() <= kinds.keys()
-        if not (is_product and all(n.is_Integer and n > 0 for n in powers.values())):
-            raise NotImplementedError(f"{term} is not a product of whole powers.")
         factors = [kind for factor, kind in kinds.items() for _ in range(powers.get(factor, 0))]
         return Term(self.constants[name], number, tuple(factors), term)
 
     @cached_property
     def steps(self) -> list[Step]:
         """One for each sequence, in their order."""
-        return [self._step(sequence) for sequence in self.sequences]
+        return [self._step(sequence) for sequence in self.recurrences]
 
-    def _step(self, sequence: Sequence) -> Step:
+    def _step(self, sequence: LoweredRecurrence) -> Step:
         own = self.constants[sequence.name]
         terms = [Unit(str(n)) * x.value for n, x in enumerate(self.terms) if x.sequence == own]
         forcing = sp.Add(*terms)
@@ -113,28 +113,32 @@ class Sweep:
 
     @cached_property
     def start_reads(self) -> set[sp.Symbol]:
-        """The same for the initial values."""
+        """The fields and places that the initial values read."""
         return sp.Tuple(*[term.value for term in self.starts]).free_symbols
 
     @property
     def inputs(self) -> dict[Label, str]:
         """What the quick step reads before it changes anything, as C."""
-        state = f"span.first {'+' if self.leg.upward else '-'} n"
+        state = f"span.first {'+' if self.lowered.upward else '-'} n"
         known = {STATE: state, REST: f"span.size - ({state})", POPULATION: "span.size"}
         known |= {field: f"cells->rate[{field.name.upper()}][cell]" for field in CELL_FIELDS}
+        for place, coefficient in enumerate(self.lowered.coefficients):
+            known[coefficient] = f"cells->coefficient[{place}][cell]"
         known[EXCESS] = "is_fine ? cells->excess[cell] : 0.0"
-        known |= {x.before: f"value_of(x, {self.constants[x.name]})" for x in self.sequences}
+        known |= {x.before: f"value_of(x, {self.constants[x.name]})" for x in self.recurrences}
         return {name: text for name, text in known.items() if name in self.step_reads}
 
     @property
     def uses_cells(self) -> bool:
         """Whether the quick step reads or writes any."""
-        return bool(self.traced or self.step_reads & CELL_FIELDS.keys())
+        return bool(self.traced or self.step_reads & {*CELL_FIELDS, *self.lowered.coefficients})
 
     def is_product(self, name: Label) -> bool:
-        """Whether no sum goes into this sequence."""
-        (own,) = [x for x in self.sequences if x.name == name]
-        sources = [x.name for x in self.sequences if own.forcing.has(x.name, x.before)]
+        """Whether this sequence is a product of odds and rates, and no sum goes into it."""
+        (own,) = [x for x in self.recurrences if x.name == name]
+        sources = [x.name for x in self.recurrences if own.forcing.has(x.name, x.before)]
+        if own.forcing.has(*self.lowered.coefficients):  # which may rise where the odds fall
+            return False
         is_sum = own.forcing.is_Add or (own.power is not None and own.forcing != 0)
         return not is_sum and all(map(self.is_product, sources))
 

@@ -14,13 +14,14 @@ from symmoran.algebra.integrals import Area, Zero
 from symmoran.algebra.nodes import Branches, GammaQuotient, Held, RootProduct
 from symmoran.algebra.symbols import Spread, at
 from symmoran.codegen.lowering.chain import STATE
+from symmoran.codegen.lowering.nodes import Blocked
 from symmoran.codegen.plans.plan import Plan
-from symmoran.codegen.plans.visiting import Entry, Visit, Visiting, last
+from symmoran.codegen.plans.recurrences import LoweredSweep
 from symmoran.codegen.writing.printer import Printer, broken
-from symmoran.formulas.context import chain_rates
+from symmoran.formulas.context import chain_rates, in_users_symbols
 from symmoran.formulas.exact_rates import Rates
 from symmoran.formulas.formula import Formula
-from symmoran.formulas.recurrences import DOWN, UP
+from symmoran.formulas.recurrences import DOWN, INVERSE_ODDS, UP
 from symmoran.formulas.stepwise import Stepwise
 from symmoran.model.groups import GroupMean
 from symmoran.model.payoff_formulas import Listed
@@ -128,6 +129,8 @@ class WolframPrinter(Printer):
         """Whether the closed form holds sums of products, which the walk does in one pass."""
         return bool(plan.formula.numerics.sweeps) and plan.formula.expr.has(sp.Sum)
 
+    spelled = staticmethod(camel_case)
+
     def rates_of(self, plan: Plan) -> Rates:
         """The rates of the walk, in the iterator."""
         formula = plan.formula
@@ -140,10 +143,6 @@ class WolframPrinter(Printer):
         """Whether a rate may be written negative past a wall, where it counts as zero."""
         return any(constraint.direction for constraint in plan.chain.scheme.constraints)
 
-    def visiting(self, plan: Plan) -> Visiting:
-        """The plan's recurrences."""
-        return Visiting(plan.formula.numerics)
-
     def lines(self, expr: sp.Basic) -> str:
         """The expression, broken where it is long."""
         return "\n".join(broken(self.text(expr), "  "))
@@ -155,15 +154,37 @@ class WolframPrinter(Printer):
         inner.names = {**self.names, **{x.label: f"{self.name(x.label)}State" for x in states}}
         return inner
 
-    def at_state(self, visit: Visit) -> "WolframPrinter":
+    def at_state(self, sweep: LoweredSweep) -> "WolframPrinter":
         """A printer for the steps of a sweep, in which each sequence is a table by state."""
         here = self.name(STATE)
-        before = f"{here} {'-' if visit.step > 0 else '+'} 1"
-        own = {update.name: f"{self.name(update.name)}[{here}]" for update in visit.updates}
-        own |= {last(x.name): f"{self.name(x.name)}[{before}]" for x in visit.updates}
+        before = f"{here} {'-' if sweep.upward else '+'} 1"
+        own = {x.name: f"{self.name(x.name)}[{here}]" for x in sweep.recurrences}
+        own |= {x.before: f"{self.name(x.name)}[{before}]" for x in sweep.recurrences}
         inner = copy.copy(self)
         inner.names = {**self.names, **own, UP: f"tPlus[{here}]", DOWN: f"tMinus[{here}]"}
         return inner
+
+    def written_out(self, expr: sp.Expr, plan: Plan) -> sp.Expr:
+        """A step or an initial value in the two rates, the state and the user's symbols."""
+        values = {INVERSE_ODDS: DOWN / UP}
+        for name, (value, is_clipped) in plan.plain_recurrences.coefficients.items():
+            value = at(in_users_symbols(value, plan.chain), STATE)
+            values[name] = sp.Max(value, 0, evaluate=False) if is_clipped else value
+        return expr.xreplace(values)
+
+    def reading(self, plan: Plan) -> "WolframPrinter":
+        """A printer for the outcomes, which read the tables of the sequences and the rates."""
+        recurrences, inner = plan.plain_recurrences, copy.copy(self)
+        readings = [*recurrences.probes, *[x for own in recurrences.sweeps for x in own.readings]]
+        entries = {x.name: f"{self.name(x.source)}[{self.text(x.state)}]" for x in readings}
+        inner.names = {**self.names, **entries}
+        return inner
+
+    def reach(self, sweep: LoweredSweep, value: sp.Expr) -> str:
+        """The furthest state at which the value reads the sweep; empty if it does not."""
+        states = dict.fromkeys(x.state for x in sweep.readings if value.has(x.name))
+        listed = self.listed(states)
+        return listed if len(states) < 2 else f"{'Max' if sweep.upward else 'Min'}[{listed}]"
 
     def name(self, symbol: sp.Symbol) -> str:
         return camel_case(symbol.name) if symbol not in self.names else self.names[symbol]
@@ -192,8 +213,9 @@ class WolframPrinter(Printer):
     def _operation(self, expr: sp.Basic) -> str:
         if isinstance(expr, Stepwise):
             return self.stepwise
-        if isinstance(expr, Entry):
-            return f"{self.text(expr.args[1])}[{self.text(expr.args[2])}]"
+        if isinstance(expr, Blocked):
+            end = "highest" if expr.is_highest else "lowest"
+            return self.call(f"{end}Zero", UP if expr.is_up else DOWN, *expr.args)
         if isinstance(expr, Held | RootProduct):
             return self.operand(expr.args[-1])
         if isinstance(expr, GroupMean):

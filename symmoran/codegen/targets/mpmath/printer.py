@@ -1,16 +1,18 @@
 """The syntax of mpmath, and the blocks that its templates print."""
 
+import copy
 from collections.abc import Iterable
-from typing import ClassVar
+from typing import ClassVar, Self
 
 import sympy as sp
 
 from symmoran.codegen.lowering.blocks import Block, Line
-from symmoran.codegen.lowering.nodes import Operation
+from symmoran.codegen.lowering.nodes import Blocked, Operation
 from symmoran.codegen.lowering.rates import LOG_ODDS
 from symmoran.codegen.plans.plan import Plan
-from symmoran.codegen.plans.visiting import Entry, Search, Visiting
+from symmoran.codegen.plans.recurrences import LoweredRecurrences
 from symmoran.codegen.writing import python
+from symmoran.formulas.recurrences import DOWN, INVERSE_ODDS, UP
 from symmoran.text.digits import digits
 
 _PLAIN = ("exp", "expm1", "tanh", "floor")
@@ -36,12 +38,9 @@ class MpmathPrinter(python.ScalarPrinter):
         return _integer(number.p) if number.is_Integer else super().factor(number)
 
     def _operation(self, expr: sp.Basic) -> str:
-        if isinstance(expr, Entry):
-            sweep, sequence, state = expr.args
-            return f'{sweep}[{self._term(state)}]["{sequence}"]'
-        if isinstance(expr, Search):
-            rate, *ends = expr.args
-            return f'walk.{expr.name}("{rate}", {", ".join(map(self._term, ends))})'
+        if isinstance(expr, Blocked):
+            end, rate = "highest" if expr.is_highest else "lowest", UP if expr.is_up else DOWN
+            return f'walk.{end}_zero("{rate}", {", ".join(map(self._term, expr.args))})'
         return super()._operation(expr)
 
     def tabulated(self, state: sp.Expr, numbers: Iterable[sp.Basic]) -> str:
@@ -52,9 +51,24 @@ class MpmathPrinter(python.ScalarPrinter):
         """The statement that returns the value."""
         return "\n".join(self.statement("return", value)).replace("return =", "return", 1)
 
-    def visiting(self, plan: Plan) -> Visiting:
-        """The plan's recurrences."""
-        return Visiting(plan.formula.numerics)
+    def reading(self, recurrences: LoweredRecurrences) -> Self:
+        """A printer for the outcomes, which run a sweep only as far as they read it."""
+        printer = copy.copy(self)
+        printer.names = dict(self.names)
+        for sweep in recurrences.sweeps:
+            for name, source, state in sweep.readings:
+                printer.names[name] = f'{sweep.name}[{self._term(state)}]["{source}"]'
+        for name, source, state in recurrences.probes:
+            printer.names[name] = f"walk.rates({self._term(state)})[{int(source == DOWN)}]"
+        return printer
+
+    def in_rates(self, expr: sp.Expr) -> sp.Expr:
+        """With T-/T+ as the quotient of the two, which needs no care here."""
+        return expr.xreplace({INVERSE_ODDS: DOWN / UP})
+
+    def coefficient_block(self, plan: Plan) -> Block:
+        """The coefficients, which may divide by zero in a branch that does not apply."""
+        return _dividing_like_doubles(plan.coefficients.block)
 
     def main_block(self, plan: Plan) -> Block:
         """The value of a pointwise plan; of any other the rates, whose quotient needs no care."""

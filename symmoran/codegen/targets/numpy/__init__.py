@@ -11,7 +11,7 @@ from symmoran.codegen.evaluator import Program
 from symmoran.codegen.inputs import SCALARS, real_arrays
 from symmoran.codegen.lowering.blocks import Block, Exit
 from symmoran.codegen.lowering.nodes import Group, Operation
-from symmoran.codegen.plans.course import Leg, Sequence
+from symmoran.codegen.plans.recurrences import LoweredRecurrence, LoweredSweep
 from symmoran.codegen.targets.numpy.needs import NumpyNeeds
 from symmoran.codegen.targets.numpy.separation import AddedUp
 from symmoran.codegen.writing import python
@@ -28,8 +28,8 @@ _KERNELS = {
 # Of the game's class, whose fields the parameters may become.
 _METHODS = frozenset(
     """value_at is_inside result_on finished factors terms plain_rates both_rates log_odds
-    careful_rates watched_parts has_ends checks_states has_sweeps highest_power sums_rates
-    is_log result_type""".split()
+    careful_rates coefficients watched_parts has_ends checks_states has_sweeps highest_power
+    sums_rates is_log result_type""".split()
 )
 # In methods/, in the order of an export.
 _FILES = """pointwise layout way runs quick rescaled visits careful blocks panels on_panels classes
@@ -124,16 +124,16 @@ class SweepPrinter(ArrayPrinter):
         """The left side of an assignment from a list."""
         return "\n".join(broken(f"[{self.listed(names)}]", "    "))
 
-    def recurrence(self, sequence: Sequence, leg: Leg) -> str:
+    def recurrence(self, sequence: LoweredRecurrence, sweep: LoweredSweep) -> str:
         """The statement that advances one sequence of a sweep."""
         name = sequence.name.name
         if sequence.power is None:
             return "\n".join(self.statement(name, sequence.forcing))
         arguments = [f'"{name}"', str(sequence.power)]
         arguments += [self.text(sequence.forcing)] if sequence.forcing != 0 else []
-        if not (leg.is_used(sequence.name) or leg.is_used(sequence.before)):
+        if not (sweep.is_used(sequence.name) or sweep.is_used(sequence.before)):
             arguments.append("feeds_others=False")
-        left = f"{name}, {sequence.before if leg.is_used(sequence.before) else '_'}"
+        left = f"{name}, {sequence.before if sweep.is_used(sequence.before) else '_'}"
         if len(line := f"{left} = walk.recur({', '.join(arguments)})") <= WIDTH:
             return line
         inner = [f"    {line}" for line in broken(", ".join(arguments), "")]

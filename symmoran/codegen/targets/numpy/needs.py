@@ -14,9 +14,9 @@ class NumpyNeeds(Needs):
         super().__init__(plan, VISITED_AT_ONCE)
         # The error bound for own rates allows for roundings that all add up.
         self.corrections = self.long_runs and self.for_any(
-            lambda own: own.chain.game and own.course.legs
+            lambda own: own.chain.game and own.recurrences.sweeps
         )
-        self.both_rates = self.for_any(lambda own: own.course.reads_rates)
+        self.both_rates = self.for_any(lambda own: own.recurrences.reads_rates)
         self.floats = plan.is_closed_ratio and plan.value.calls("log_quotient")
         self.blocks = {own: self._blocks_of(own) for own in plan.with_parts()}
 
@@ -25,10 +25,12 @@ class NumpyNeeds(Needs):
         if plan.is_pointwise:
             return {"value": plan.value}
         blocks = {"plain_rates": plan.plain_rates(), "careful_rates": plan.careful_rates}
-        if plan.course.reads_rates:
+        if plan.recurrences.reads_rates:
             blocks["both_rates"] = plan.plain_rates({UP: UP, DOWN: DOWN}, checks=False)
         if self.corrections:
             blocks["log_odds"] = plan.open_log_odds
+        if self.coefficients:
+            blocks["coefficients"] = plan.coefficients.block
         if self.panels:
             blocks["watched_parts"] = plan.watched.block
         return blocks

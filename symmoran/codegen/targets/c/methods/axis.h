@@ -59,7 +59,7 @@ static double clear_of(double first, double last, double state)
     return state > last + 1.0 ? INFINITY : lane_max(first - 1.0 - state, 1.0);
 }
 
-/* Away from the ends, the other states and the walls, the formula takes the same course. */
+/* Away from the ends, the other states and the walls, the formula takes the same recurrences. */
 static double stretch_from(const Solver *solver, const double *states)
 {
     const double size = solver->size, k = states[STATES - 1];

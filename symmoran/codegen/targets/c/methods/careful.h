@@ -13,6 +13,14 @@ static void set_factors(Wide *factors, Rates rates, double i, double size)
     factors[POPULATION] = wide(size);
 }
 
+static void set_coefficients(const Solver *solver, Wide *factors, double i)
+{
+    double mantissas[COEFFICIENTS] = {0.0}, exponents[COEFFICIENTS] = {0.0};
+    solver->problem->coefficients(&solver->game, i, solver->size - i, mantissas, exponents);
+    EACH (c, COEFFICIENTS)
+        factors[COEFFICIENT + c] = normalised(times(wide(mantissas[c]), wide_exp(exponents[c])));
+}
+
 static void read_run(const Sweep *sweep, const Run *run, Wide *values)
 {
     for (int s = 0; s < sweep->sequences; s++) {
@@ -46,6 +54,9 @@ static void step_carefully(Solver *solver, const Sweep *sweep, Run *run, int is_
     if (!is_start || sweep->starts_from_rates)
         rates = solver->problem->rates(&solver->game, i, solver->size - i);
     set_factors(factors, rates, i, solver->size);
+#if NEEDS_COEFFICIENTS
+    set_coefficients(solver, factors, i);
+#endif
     if (!is_start)
         read_run(sweep, run, factors + BEFORE);
     for (int s = 0; s < sweep->sequences; s++) {

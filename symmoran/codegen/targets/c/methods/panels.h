@@ -20,7 +20,7 @@ typedef struct {
     const Grid *grid;
     Wide first[NOW];          /* the factors that are not sequences, at the first node */
     Curve change[INVERTED];   /* the logs of T+, T- and y, less those at the first node */
-    Curve place[NOW - RATES]; /* i, N - i and N, over those at the first node */
+    Curve place[NOW - RATES]; /* i, N - i, N and the coefficients, over those at the first node */
     Curve log_y, log_product;
     double tolerance;  /* for the last Chebyshev coefficients of a shape */
     int has_no_gain;   /* since one step is blocked throughout */
@@ -79,6 +79,26 @@ static int is_smooth(Solver *solver, double first, double width)
     return 1;
 }
 
+/* Sample the coefficients as shapes. Returns whether each changes little, or is zero throughout. */
+static int sample_coefficients(Solver *solver, Panel *panel, double first, double width)
+{
+    double mantissas[NODES][COEFFICIENTS] = {{0.0}}, exponents[NODES][COEFFICIENTS] = {{0.0}};
+    int is_level = 1;
+    set_coefficients(solver, panel->first, first);
+    EACH (n, NODES) {
+        const double offset = width * panel->grid->nodes.at[n];
+        solver->problem->coefficients(
+            &solver->game, first + offset, (solver->size - first) - offset, mantissas[n], exponents[n]);
+        EACH (c, COEFFICIENTS) {
+            const double change = mantissas[n][c] == 0.0 && mantissas[0][c] == 0.0 ? 1.0
+                : mantissas[n][c] / mantissas[0][c] * exp(exponents[n][c] - exponents[0][c]);
+            panel->place[COEFFICIENT + c - RATES].at[n] = change;
+            is_level &= change > 0.05 && change < 20.0;
+        }
+    }
+    return is_level;
+}
+
 /* Sample the rates from the state `first` on. Returns whether the nodes resolve them. */
 static int sample(Solver *solver, Panel *panel, double first, int step, double width)
 {
@@ -89,6 +109,10 @@ static int sample(Solver *solver, Panel *panel, double first, int step, double w
     if (!is_smooth(solver, first, step * width))
         return 0;
     set_width(&solver->grid, width);
+#if NEEDS_COEFFICIENTS
+    if (!sample_coefficients(solver, panel, first, step * width))
+        return 0;
+#endif
     EACH (n, NODES) {
         const double offset = step * width * grid->nodes.at[n];
         const double i = first + offset, rest = (size - first) - offset;

@@ -194,6 +194,9 @@ static int step_quickly(Solver *solver, const Sweep *sweep, Run *run, double mos
 {
     const double next = run->origin + sweep->step * (run->distance + 1.0);
     Span span = fill_cells(solver, sweep, next, sweep->step, lane_min(most, run->reach));
+#if NEEDS_COEFFICIENTS
+    solver->problem->fill_coefficients(solver->games, span, &solver->cells);
+#endif
     const uint32_t spread = look_over(solver, &span);
     const double rough_log = (double)spread / ONE_BIT;
     const double bits = sweep->degree * lane_min(1.5 * rough_log, rough_log + 0.09) + 0.005;
@@ -233,6 +236,9 @@ static void start_quickly(Solver *solver, const Sweep *sweep, Run *RESTRICT run)
     const double places[] = {i, solver->size - i, solver->size};
     if (sweep->starts_from_rates) {
         Span span = fill_cells(solver, sweep, i, 1, 1.0);
+#if NEEDS_COEFFICIENTS
+        solver->problem->fill_coefficients(solver->games, span, &solver->cells);
+#endif
         look_over(solver, &span);
     }
     for (int s = 0; s < sweep->sequences; s++) {
@@ -246,7 +252,12 @@ static void start_quickly(Solver *solver, const Sweep *sweep, Run *RESTRICT run)
         set_all(product, term->number, LANES);
         for (const int *f = term->factors; f < term->factors + term->count; f++)
             EACH (lane, solver->width)
+#if NEEDS_COEFFICIENTS
+                product[lane] *= *f >= COEFFICIENT ? solver->cells.coefficient[*f - COEFFICIENT][lane]
+                    : *f < RATES ? solver->cells.rate[*f][lane] : places[*f - RATES];
+#else
                 product[lane] *= *f < RATES ? solver->cells.rate[*f][lane] : places[*f - RATES];
+#endif
         EACH (lane, LANES)
             run->value[term->sequence][lane] += product[lane];
     }

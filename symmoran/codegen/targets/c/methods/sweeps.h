@@ -22,6 +22,9 @@ enum { GROUP = 8 };
 /* The factors of a term. NOW + s is the sequence s at this state, and BEFORE + s a state before. */
 enum {
     T_PLUS, T_MINUS, INVERSE_ODDS, OVER_T_PLUS, OVER_T_MINUS, ODDS, STATE, REST, POPULATION,
+#if NEEDS_COEFFICIENTS
+    COEFFICIENT, LAST_COEFFICIENT = COEFFICIENT + COEFFICIENTS - 1,
+#endif
     NOW, BEFORE = NOW + SEQUENCES, FACTOR_KINDS = BEFORE + SEQUENCES,
     RATES = STATE, INVERTED = OVER_T_PLUS
 };
@@ -35,6 +38,9 @@ typedef struct { double first, size; int step, count, offset, width, is_fine; } 
 /* The rates on a span, by state and then by game. */
 typedef struct {
     ALIGNED double rate[RATES][CELLS + 8];
+#if NEEDS_COEFFICIENTS
+    double coefficient[COEFFICIENTS][CELLS + 8];  /* what the forcings hold besides the rates */
+#endif
 #if NEEDS_LONG_RUNS
     double excess[CELLS + 8];  /* odds - 1, without cancellation */
 #endif
@@ -90,6 +96,10 @@ typedef struct {
     int checks_states;  /* whether a state may be blocked or invalid in a game that is_open */
     int has_ends;       /* whether there are rates at 0 and N */
     Rates (*rates)(const Game *, double i, double rest);
+#if NEEDS_COEFFICIENTS
+    void (*coefficients)(const Game *, double i, double rest, double *mantissas, double *exponents);
+    void (*fill_coefficients)(const Games *, Span, Cells *);
+#endif
 #if NEEDS_PANELS
     void (*watch)(const Game *, double i, double rest, double *values);
     int signs, watched;

@@ -16,7 +16,7 @@ class _Walk:
     def __init__(self, game: Any, rates_at: Callable, margin: int) -> None:
         self.game, self.rates_at, self.margin = game, rates_at, margin
         self.known: dict[mp.mpf, tuple] = {}
-        self.sweeps: dict[tuple, _Sweep] = {}
+        self.sweeps: dict[tuple, _LazySweep] = {}
         self.searched = range(0)
         self.failed: int | None = None  # a state at which there are no rates
         self.zeros: dict[str, set] = {"t_plus": set(), "t_minus": set()}
@@ -72,14 +72,16 @@ class _Walk:
     def lowest_zero(self, rate: str, first: mp.mpf, last: mp.mpf) -> mp.mpf:
         return min(self._zeros(rate, first, last), default=last + 1)
 
-    def sweep(self, steps: Callable, origin: mp.mpf) -> _Sweep:
+    def sweep(self, steps: Callable, origin: mp.mpf) -> _LazySweep:
         """The sequences that `steps` yields from the origin on, to be indexed by state."""
         if (steps, origin) not in self.sweeps:
-            self.sweeps[steps, origin] = _Sweep(steps(self, mp.mpf(origin), self.game.size), origin)
+            self.sweeps[steps, origin] = _LazySweep(
+                steps(self, mp.mpf(origin), self.game.size), origin
+            )
         return self.sweeps[steps, origin]
 
 
-class _Sweep:
+class _LazySweep:
     """Runs only as far as it is read."""
 
     def __init__(self, steps: Iterator, origin: mp.mpf) -> None:

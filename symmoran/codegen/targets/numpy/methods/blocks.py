@@ -6,8 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from symmoran.codegen.targets.numpy.methods.interface import Chain, Numbers, Sequences, Shape
-from symmoran.codegen.targets.numpy.methods.visits import _rates_on
+from symmoran.codegen.targets.numpy.methods.interface import (
+    NEEDS_COEFFICIENTS,
+    Chain,
+    Numbers,
+    Sequences,
+    Shape,
+)
+from symmoran.codegen.targets.numpy.methods.visits import _coefficients_on, _rates_on
 from symmoran.codegen.targets.numpy.methods.wide import _Wide
 
 # The careful way over states that are visited one by one.
@@ -33,6 +39,13 @@ class _Notes:
             self.values.exponent[rows, columns] = found.exponent
 
 
+def _on_one_scale(chain: Chain, mantissa: Numbers, exponent: Numbers) -> _Wide:
+    """mantissa * exp(exponent), with one scale along the first axis."""
+    top = exponent.max(axis=0)
+    mantissa = mantissa * np.exp(exponent - top) if exponent.any() else mantissa
+    return (chain.wide(1, top) * _Wide(mantissa, 0)).normal(in_blocks=True)
+
+
 def _block_rates(
     chain: Chain,
     i: Numbers,
@@ -42,11 +55,7 @@ def _block_rates(
     down_exponent: Numbers,
 ) -> tuple:
     """i, T+, T- and T-/T+ as wide numbers, with one scale along the first axis."""
-    rates = []
-    for mantissa, exponent in ((up, up_exponent), (down, down_exponent)):
-        top = exponent.max(axis=0)
-        mantissa = mantissa * np.exp(exponent - top) if exponent.any() else mantissa
-        rates.append((chain.wide(1, top) * _Wide(mantissa, 0)).normal(in_blocks=True))
+    rates = _on_one_scale(chain, up, up_exponent), _on_one_scale(chain, down, down_exponent)
     return _Wide(i, 0).normal(in_blocks=True), *rates, rates[1] / rates[0]
 
 
@@ -64,6 +73,10 @@ class _Blocks:
         log_rates = np.log(rates[:2]) + rates[2:]
         steepness = abs(log_odds).max() * max(1, self.game.highest_power)
         drift = abs(np.diff(log_rates)).max(initial=0)
+        if NEEDS_COEFFICIENTS:
+            coefficients = np.array(_coefficients_on(self.game, i, self.game.size - i), float)
+            for _, exponent in coefficients:
+                drift = np.maximum(drift, abs(np.diff(exponent)).max(initial=0))
         fits = _BLOCK_RANGE / max(steepness, drift, _BLOCK_RANGE / _BLOCK_STATES)
         is_tame = fits > 1 and np.isfinite(drift + steepness)
         self.length = min(int(fits), beyond - first) if is_tame else 1
@@ -72,6 +85,9 @@ class _Blocks:
         order = np.minimum(padded, beyond - first - 1).reshape(-1, self.length).T
         i, log_odds, *rates = (x.take(order, axis=1).swapaxes(0, 1) for x in (i, log_odds, *rates))
         self.rates = _block_rates(chain, i, *rates)
+        if NEEDS_COEFFICIENTS:
+            in_blocks = [pair.take(order, axis=2).swapaxes(1, 2) for pair in coefficients]
+            self.coefficients = [_on_one_scale(chain, *pair) for pair in in_blocks]
         self.log_products = np.zeros(i.shape)  # of T-/T+ over the states before, in each block
         np.cumsum(-log_odds[:-1], axis=0, out=self.log_products[1:])
 

@@ -21,6 +21,7 @@ from symmoran.codegen.targets.numpy.methods.panels import _BLOCKED, _NARROW, _cu
 from symmoran.codegen.targets.numpy.methods.visits import (
     _VISITED_AT_ONCE,
     _check_count,
+    _coefficients_on,
     _in_batches,
     _in_parts,
     _rates_on,
@@ -114,6 +115,12 @@ class _Careful(_Way):
         i = np.float64(i) + 0 * self.rows
         up, down, up_exponent, down_exponent = _rates_on(self.game, i, self.game.size - i)[:4]
         return self.wide(up, up_exponent).normal(), self.wide(down, down_exponent).normal()
+
+    def coefficients_at(self, i: Numbers) -> list:
+        """What the forcings hold besides the rates."""
+        i = np.float64(i) + 0 * self.rows
+        found = _coefficients_on(self.game, i, self.game.size - i)
+        return [self.wide(mantissa, exponent).normal() for mantissa, exponent in found]
 
     def run(self, sweep: Sweep, origin: int, names: list, distances: Numbers) -> list:
         last = {name: _Wide.of(x) for name, x in sweep.begin(self, float(origin)).items()}

@@ -6,6 +6,7 @@ from typing import Any, ClassVar, Protocol
 # The parts that only some formulas need. See `NumpyNeeds`.
 NEEDS_BOTH_RATES = NEEDS_CORRECTIONS = NEEDS_ENDS = NEEDS_INTERPOLATION = True
 NEEDS_NEGATIVE_RATES = NEEDS_PANELS = NEEDS_STATE_CHECKS = NEEDS_SWEEPS = True
+NEEDS_COEFFICIENTS = True
 
 Numbers = Any  # one number or an array of them, plain or wide
 Flags = Any  # one truth value or an array of them
@@ -63,6 +64,9 @@ class Game(Protocol):
     def careful_rates(self, i: Numbers, rest: Numbers) -> tuple:
         """At any state: T+, T-, their exponents, log(T+/T-), and whether each rate is negative."""
 
+    def coefficients(self, i: Numbers, rest: Numbers) -> list[tuple]:
+        """What the forcings hold besides the rates, each as a mantissa and an exponent."""
+
     def watched_parts(self, i: Numbers, rest: Numbers) -> tuple[list, list]:
         """What must keep its sign on a panel, and the exponents that must vary little."""
 
@@ -76,7 +80,7 @@ class Sweep(Protocol):
         """The sequences at their origin."""
 
     def advance(self, walk: Any, *state_and_rates: Numbers) -> Sequences:
-        """The same over the states of a walk, each through `walk.recur`."""
+        """The sequences over the states of a walk, each through `walk.recur`."""
 
 
 class Chain(Protocol):

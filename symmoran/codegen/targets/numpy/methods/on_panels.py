@@ -6,9 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from symmoran.codegen.targets.numpy.methods.blocks import _block_rates, _entering
+from symmoran.codegen.targets.numpy.methods.blocks import _block_rates, _entering, _on_one_scale
 from symmoran.codegen.targets.numpy.methods.classes import _Classes
-from symmoran.codegen.targets.numpy.methods.interface import Chain, Flags, Numbers, Sequences
+from symmoran.codegen.targets.numpy.methods.interface import (
+    NEEDS_COEFFICIENTS,
+    Chain,
+    Flags,
+    Numbers,
+    Sequences,
+)
 from symmoran.codegen.targets.numpy.methods.panels import (
     _DEGREE,
     _FROZEN,
@@ -24,7 +30,7 @@ from symmoran.codegen.targets.numpy.methods.panels import (
     _cut,
     _graded,
 )
-from symmoran.codegen.targets.numpy.methods.visits import _rates_on, _runs_of
+from symmoran.codegen.targets.numpy.methods.visits import _coefficients_on, _rates_on, _runs_of
 from symmoran.codegen.targets.numpy.methods.way import _where
 from symmoran.codegen.targets.numpy.methods.wide import _Wide
 
@@ -108,6 +114,9 @@ class _Panels:
             log_odds, *rates = (np.where(is_frozen, x[0], x) for x in (log_odds, *rates))
         self.log_gain = -log_odds
         self.rates = [_Classes({0: x}) for x in _block_rates(chain, i, *rates)]
+        if NEEDS_COEFFICIENTS:
+            found = _coefficients_on(self.game, i, (self.game.size - start) - offsets)
+            self.coefficients = [_Classes({0: _on_one_scale(chain, *pair)}) for pair in found]
         scales = self.half_width[self.is_steep, None] ** _SHIFT_POWERS
         self.differences = np.tensordot(scales, _SHIFT_TERMS, 1)  # q(next state) - q, as matrices
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from symmoran.codegen.targets.numpy.methods.interface import Game, Numbers
-from symmoran.codegen.targets.numpy.methods.visits import _rates_on
+from symmoran.codegen.targets.numpy.methods.interface import NEEDS_COEFFICIENTS, Game, Numbers
+from symmoran.codegen.targets.numpy.methods.visits import _coefficients_on, _rates_on
 
 # Where the rates are smooth, a panel stands for many states. It is sampled at Chebyshev points.
 _DEGREE = 24
@@ -52,6 +52,9 @@ def _judged(game: Game, low: Numbers, width: np.ndarray) -> tuple:
     if exponents:
         middle, reach = _middle_and_reach(np.array(exponents))
         is_tame &= ~(reach > 1.5 + middle / 2).any(axis=0)
+    if NEEDS_COEFFICIENTS:
+        for _, exponent in _coefficients_on(game, i, rest):
+            is_tame &= ~(np.ptp(exponent, axis=0) > 2)
     up, down, up_exponent, down_exponent, log_odds = _rates_on(game, i, rest)[:5]
     is_blocked = ~((up > 0) & (down > 0)).any(axis=0)  # or invalid
     logs = np.array([np.log(up) + up_exponent, np.log(down) + down_exponent, log_odds])

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from symmoran.codegen.targets.numpy.methods.interface import (
+    NEEDS_COEFFICIENTS,
     NEEDS_CORRECTIONS,
     NEEDS_ENDS,
     NEEDS_STATE_CHECKS,
@@ -152,8 +153,17 @@ class _Quick(_Way):
             down = np.where(is_end, ~is_zero * leave_full, down)
         return up, down
 
+    def coefficients_at(self, i: float) -> list:
+        """What the forcings hold besides the rates, at one state."""
+        return self.coefficients_on(np.float64(i), np.float64(self.game.size - i), self.columns)
+
+    def coefficients_on(self, i: Numbers, rest: Numbers, shape: Shape) -> list:
+        """What the forcings hold besides the rates, for a run of this shape."""
+        found = self.game.coefficients(i, rest)
+        return [x * np.exp(exponent) if np.any(exponent) else x for x, exponent in found]
+
     def rates_in_parts(self, i: Numbers) -> np.ndarray:
-        """The same for so many states that they would not stay in the cache."""
+        """T+ and T- at so many states that they would not stay in the cache."""
         rates = np.empty((2, len(i), *self.columns) if self.columns else (2, *i.shape))
         rows = max(1, _CACHED // 3 // rates[0, 0].size)
         for first in range(0, len(i), rows):
@@ -189,7 +199,7 @@ class _Quick(_Way):
     def run_for_many(
         self, sweep: Sweep, origin: int, last: Sequences, names: list, distances: Numbers
     ) -> list:
-        """The same where some readings are at arrays of states: keep a table of all states."""
+        """Run a sweep that is read at arrays of states, by a table of all states."""
         reach = max([int(x.max()) if type(x) is np.ndarray else x for x in distances])
         tables = {name: self.table(reach + 1, last[name]) for name in names}
         for done, end, found in self.runs(sweep, origin, last, reach, True):
@@ -209,6 +219,8 @@ class _Quick(_Way):
             first, beyond = origin + direction * (done + 1), origin + direction * (end + 1)
             states, rates = self.rates_on(first, beyond, direction)
             walk = self.walk(last, rates[2], (end - done, *self.columns), is_read)
+            if NEEDS_COEFFICIENTS:
+                walk.coefficients = self.coefficients_on(*states[:2], walk.shape)
             found = walk.through(sweep, states[0], *rates)
             if NEEDS_CORRECTIONS and self.game.size > _PLAIN_RUN:
                 walk.correct(self.game.log_odds(*states))
@@ -229,7 +241,10 @@ class _Quick(_Way):
             i, rates = game.size, (_ZERO, game.leave_full, _INFINITY)
         else:
             i, rates = _ZERO, (game.leave_zero, _ZERO, _ZERO)
-        return sweep.advance(_Step(game, last, rates[2]), i, *rates)
+        step = _Step(game, last, rates[2])
+        if NEEDS_COEFFICIENTS:
+            step.coefficients = self.coefficients_at(i)
+        return sweep.advance(step, i, *rates)
 
     def row(self, values: Numbers, index: int) -> Numbers:
         is_constant = type(values) is not tuple and getattr(values, "ndim", 0) <= len(self.columns)

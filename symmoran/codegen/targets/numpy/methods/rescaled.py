@@ -36,7 +36,7 @@ class _RescaledRun(_Run):
     def recur(
         self, name: str, power: int, forcing: Numbers = None, feeds_others: bool = True
     ) -> tuple:
-        """The same as in plain doubles, on the larger scale of x before and the forcing."""
+        """One recurrence over the run, on the larger scale of x before and the forcing."""
         before = self.last[name]
         self.last[name], scale = before.mantissa, before.exponent
         if forcing is not None:
@@ -91,6 +91,20 @@ class _Rescaled(_Quick):
 
     def walk(self, last: Sequences, inverse_odds: Numbers, shape: Shape, is_read: bool) -> _Run:
         return _RescaledRun(self.game, last, inverse_odds, shape, is_read)
+
+    def coefficients_at(self, i: float) -> list:
+        found = self.game.coefficients(np.float64(i), np.float64(self.game.size - i))
+        return [_Wide(x + np.zeros(self.columns), exponent).normal() for x, exponent in found]
+
+    def coefficients_on(self, i: Numbers, rest: Numbers, shape: Shape) -> list:
+        """One scale for each game, which must suit the whole run."""
+        found = []
+        for mantissa, exponent in self.game.coefficients(i, rest):
+            exponent = np.broadcast_to(exponent, shape)
+            top = exponent.max(axis=0)
+            self.is_open = self.is_open & (top - exponent.min(axis=0) < _RUN_RANGE / 3)
+            found.append(_Wide(mantissa * np.exp(exponent - top), top).normal(in_blocks=True))
+        return found
 
     def begin(self, sweep: Sweep, origin: float) -> Sequences:
         return {name: _Wide.of(x).normal() for name, x in sweep.begin(self, origin).items()}

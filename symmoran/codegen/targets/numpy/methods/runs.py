@@ -14,6 +14,8 @@ _ONES = np.ones(_CACHED)
 class _Step:
     """Recurrences at one state. `last` holds each sequence at the state before, and is updated."""
 
+    coefficients: list
+
     def __init__(self, game: Game, last: Sequences, inverse_odds: Numbers) -> None:
         self.game, self.last, self.inverse_odds = game, last, inverse_odds
 
@@ -28,6 +30,8 @@ class _Step:
 
 class _Run:
     """Recurrences over a run of states, by running products and sums."""
+
+    coefficients: list
 
     def __init__(
         self, game: Game, last: Sequences, inverse_odds: Numbers, shape: Shape, is_read: bool

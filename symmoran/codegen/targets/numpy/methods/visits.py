@@ -18,6 +18,11 @@ def _rates_on(game: Game, i: Numbers, rest: Numbers) -> list:
     return [x if np.shape(x) == i.shape else np.full(i.shape, x) for x in rates]
 
 
+def _coefficients_on(game: Game, i: Numbers, rest: Numbers) -> list:
+    """What the forcings hold besides the rates: mantissas and exponents, as arrays of one shape."""
+    return [np.broadcast_arrays(i, *pair)[1:] for pair in game.coefficients(i, rest)]
+
+
 def _check_count(runs: Iterable) -> None:
     if (count := sum(beyond - first for first, beyond in runs)) > _MOST_VISITED + 1:
         raise ValueError(

@@ -9,6 +9,9 @@ walk_in_doubles <- function(chain, origin, direction, reach) {
   walk$range <- row_sums(walk$product + 1 / walk$product)
   walk$is_in_range <- walk$range^max(chain$model$highest_power, 1) < 1e280
   walk$i <- i
+  if (NEEDS_COEFFICIENTS) {
+    walk$rest <- chain$size - i
+  }
   walk$game <- chain$game
   walk
 }

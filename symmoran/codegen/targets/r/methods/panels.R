@@ -33,6 +33,9 @@ pieces_to_sum <- function(chain, panels) {
 is_rough <- function(chain, panels) {
   watched <- chain$model$watched_parts(panels$game, panels$i, panels$rest)
   rough <- panels$span < 0
+  if (NEEDS_COEFFICIENTS) {
+    rough <- drift_of_coefficients(chain, panels) > 2
+  }
   for (n in seq_along(watched$signs)) {
     rough <- rough | strays(spread(watched$signs[[n]], panels$i), 0, 1)
   }

@@ -64,6 +64,9 @@ rows_to_walk <- function(chain, ranges, direction) {
     rows <- sampled_rows(chain, ranges$first, ranges$width, direction)
     rows$variation <- variation_of(rows$rates)
     pieces <- ceiling(pmax(rows$variation / 20, row_max(odds_of(rows$rates)) * rows$span / 80))
+    if (NEEDS_COEFFICIENTS) {
+      pieces <- pmax(pieces, ceiling(drift_of_coefficients(chain, rows) / 20))
+    }
     is_cut <- pieces > 1 & rows$span > 0 & !rows$is_panel
     if (!any(is_cut, na.rm = TRUE)) break
     pieces <- where(is_cut, pmin(pieces, ranges$width), 1)
@@ -79,6 +82,17 @@ variation_of <- function(rates) {
   up[!is.finite(up)] <- -1e200
   down[!is.finite(down)] <- -1e200
   row_max(abs(up - up[, 1]) + abs(down - down[, 1]))
+}
+
+# How far the exponents of the coefficients stray in each row from its first node.
+drift_of_coefficients <- function(chain, rows) {
+  found <- chain$model$coefficients(rows$game, rows$i, rows$rest)
+  drift <- 0 * rows$span
+  for (n in seq_along(found$exponents)) {
+    exponent <- spread(found$exponents[[n]], rows$i)
+    drift <- drift + row_max(abs(exponent - exponent[, 1]))
+  }
+  where(is.finite(drift), drift, 1e200)
 }
 
 # The size of log(T+/T-), finite even where a step is blocked.

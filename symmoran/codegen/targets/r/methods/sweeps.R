@@ -42,6 +42,9 @@ make_walk <- function(chain, origin, direction, owner, distances) {
     marks <- chain$offset[owner] + origin[owner] + direction * distances
     walk <- walk_in_blocks(chain, origin, direction, pmax(reach, 1), marks)
   }
+  if (NEEDS_COEFFICIENTS) {
+    walk$coefficients <- coefficients_on(chain, walk)
+  }
   walk$model <- chain$model
   walk$in_doubles <- chain$in_doubles
   walk$origin <- origin
@@ -86,4 +89,30 @@ rates_at <- function(model, game, i) {
   rates$t_plus <- narrowed(scaled(where(is_beyond, 0, found$t_plus), found$t_plus_exponent, 0))
   rates$t_minus <- narrowed(scaled(where(is_beyond, 0, found$t_minus), found$t_minus_exponent, 0))
   rates
+}
+
+# What the forcings hold besides the rates, for each game at its state i.
+coefficients_at <- function(model, game, i) {
+  found <- model$coefficients(game, i, game$size - i)
+  values <- found$mantissas
+  for (n in seq_along(values)) {
+    values[[n]] <- narrowed(scaled(spread(values[[n]], i), spread(found$exponents[[n]], i), 0))
+  }
+  values
+}
+
+# The coefficients at the states of a walk. In doubles, NaN leaves a tiny one to the wide numbers.
+coefficients_on <- function(chain, walk) {
+  found <- chain$model$coefficients(walk$game, walk$i, walk$rest)
+  values <- found$mantissas
+  for (n in seq_along(values)) {
+    mantissa <- spread(values[[n]], walk$i)
+    exponent <- spread(found$exponents[[n]], walk$i)
+    if (chain$in_doubles) {
+      values[[n]] <- where(abs(exponent) < 200, mantissa * exp(exponent), NaN)
+    } else {
+      values[[n]] <- list(scaled(mantissa * exp(exponent - exponent[, 1]), exponent[, 1], 0))
+    }
+  }
+  values
 }

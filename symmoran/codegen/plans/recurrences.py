@@ -22,9 +22,11 @@ from symmoran.codegen.lowering.nodes import (
     Where,
     compare,
 )
+from symmoran.codegen.plans.signs import without_signs
 from symmoran.formulas.recurrences import (
     DOWN,
     INVERSE_ODDS,
+    RATES,
     UP,
     HighestWall,
     Numerics,
@@ -37,16 +39,15 @@ from symmoran.formulas.recurrences import (
 from symmoran.model.chain import SIZE
 
 RESULT = Label("result")
-RATES = UP, DOWN, INVERSE_ODDS
 _ONE_ANCHOR_UP_TO = 2**15  # states
 _WALLS = HighestBlockedUp, HighestBlockedDown, LowestBlockedUp, LowestBlockedDown
 
 
-class Sequence(NamedTuple):
+class LoweredRecurrence(NamedTuple):
     """name = inverse_odds**power * before + forcing, or just the forcing if the power is None.
 
-    The forcing is in the rates, i, size, and the `name` and `before` of earlier sequences. The
-    initial value is in the rates at the origin, i and size.
+    The forcing is in the rates, the coefficients, i, size, and the `name` and `before` of earlier
+    sequences. The initial value is in the first four, at the origin. No term is negative.
     """
 
     name: Label
@@ -55,6 +56,12 @@ class Sequence(NamedTuple):
     forcing: sp.Expr
     initial: sp.Expr
     meaning: str
+
+    @property
+    def step(self) -> sp.Expr:
+        """The whole right-hand side, for the targets that need not rescale it."""
+        carried = 0 if self.power is None else INVERSE_ODDS**self.power * self.before
+        return (carried + self.forcing).xreplace({INVERSE_ODDS: DOWN / UP})
 
 
 class Reading(NamedTuple):
@@ -65,7 +72,7 @@ class Reading(NamedTuple):
     state: sp.Expr
 
 
-class Leg(NamedTuple):
+class LoweredSweep(NamedTuple):
     """One sweep, with only the sequences that its readings need.
 
     A reading that does not lie between the origin and the end of the rates is never used.
@@ -74,13 +81,14 @@ class Leg(NamedTuple):
     name: str
     upward: bool
     origin: sp.Expr
-    sequences: tuple[Sequence, ...]
+    recurrences: tuple[LoweredRecurrence, ...]
     readings: tuple[Reading, ...]
+    coefficients: tuple[Label, ...] = ()  # of the whole formula, if this sweep holds any
 
     @property
     def rates(self) -> list[Label]:
         """Those of UP, DOWN and INVERSE_ODDS that a step needs."""
-        steps = [x.forcing + INVERSE_ODDS ** (x.power or 0) for x in self.sequences]
+        steps = [x.forcing + INVERSE_ODDS ** (x.power or 0) for x in self.recurrences]
         return [rate for rate in RATES if sp.Tuple(*steps).has(rate)]
 
     @property
@@ -92,22 +100,27 @@ class Leg(NamedTuple):
     @property
     def starts_from_rates(self) -> bool:
         """Whether an initial value needs the rates at the origin."""
-        return any(sequence.initial.has(*RATES) for sequence in self.sequences)
+        return any(sequence.initial.has(*RATES) for sequence in self.recurrences)
+
+    @property
+    def starts_from_coefficients(self) -> bool:
+        """Whether an initial value needs the coefficients at the origin."""
+        return any(sequence.initial.has(*self.coefficients) for sequence in self.recurrences)
 
     @property
     def has_sums(self) -> bool:
         """Whether it is more than products and their multiples."""
-        return any(x.power is not None and x.forcing != 0 for x in self.sequences)
+        return any(x.power is not None and x.forcing != 0 for x in self.recurrences)
 
     def is_used(self, label: Label) -> bool:
         """Whether a forcing holds this `name` or `before`."""
-        return any(sequence.forcing.has(label) for sequence in self.sequences)
+        return any(sequence.forcing.has(label) for sequence in self.recurrences)
 
     @property
     def classes(self) -> dict[Label, set[int]]:
         """For each sequence, the powers of the running product of y that it is a sum of."""
         classes: dict[Label, set[int]] = {}
-        for sequence in self.sequences:
+        for sequence in self.recurrences:
             found = {n for term in _terms(sequence) for n in _classes_of(term, classes)}
             own = set() if sequence.power is None else {sequence.power}
             classes[sequence.name] = classes[sequence.before] = found | own
@@ -117,14 +130,14 @@ class Leg(NamedTuple):
     def highest_class(self) -> int:
         """The largest power of the running product that a step can meet."""
         classes = self.classes
-        spans = [abs(n - (x.power or 0)) for x in self.sequences for n in classes[x.name]]
+        spans = [abs(n - (x.power or 0)) for x in self.recurrences for n in classes[x.name]]
         return max(1, *spans, *[abs(n) for found in classes.values() for n in found])
 
     @property
     def sums_rates(self) -> bool:
         """Whether it adds up rates over long ranges even where the odds are extreme."""
         classes, has_rates = self.classes, set(RATES)
-        for sequence in self.sequences:
+        for sequence in self.recurrences:
             rated = [term for term in _terms(sequence) if term.atoms(Label) & has_rates]
             if any(sequence.power in _classes_of(term, classes) for term in rated):
                 return True
@@ -133,7 +146,7 @@ class Leg(NamedTuple):
         return False
 
 
-def _terms(sequence: Sequence) -> tuple[sp.Expr, ...]:
+def _terms(sequence: LoweredRecurrence) -> tuple[sp.Expr, ...]:
     return sp.Add.make_args(sp.expand(sequence.forcing)) if sequence.forcing != 0 else ()
 
 
@@ -145,11 +158,12 @@ def _classes_of(term: sp.Expr, classes: dict[Label, set[int]]) -> set[int]:
     return found
 
 
-class Course:
+class LoweredRecurrences:
     """All that lies between the states that were asked for and the result, in this order.
 
+    coefficients: what the forcings hold besides the rates and counts, by name.
     landmarks: a block from the states and `size`, in which walls are Blocked nodes.
-    legs, probes: the sweeps, and the readings of the rates themselves.
+    sweeps, probes: the sweeps, and the readings of the rates themselves.
     outcome: a block from all of these to `result`. Readings meet only sums, products, rational
         powers and Where there, so they may be numbers of a wider kind than doubles.
     """
@@ -158,6 +172,7 @@ class Course:
         self, numerics: Numerics, states: Iterable[Label], first_state: int, *, anchors: bool = True
     ) -> None:
         self._anchors = anchors  # whether a pure product is run from far below, for all origins
+        numerics, self.coefficients = without_signs(numerics)
         self._numerics, self._states, self._first_state = numerics, set(states), first_state
         self._lines: dict[Label, Line] = {}
         self._readings: dict[tuple[Label, sp.Expr], Reading] = {}
@@ -169,11 +184,19 @@ class Course:
         exits = [Exit(self._lowered(x.condition), (self._lowered(x.value),)) for x in exceptions]
         result = {RESULT: Line(RESULT, self._lowered(last.value))}
         self.outcome = Block.of(result, [RESULT], exits)
-        self.legs = [self._leg(sweep) for sweep in numerics.sweeps if sweep.name in self._origins]
+        self.sweeps = [
+            self._sweep(sweep) for sweep in numerics.sweeps if sweep.name in self._origins
+        ]
         self.probes = [reading for reading in self._readings.values() if reading.source in RATES]
         places = [*self._origins.values(), *[x.state for x in self._readings.values()]]
         wanted = sp.Tuple(*places, *self.outcome.inputs).atoms(Label)
         self.landmarks = Block.of(self._lines, [name for name in self._lines if name in wanted])
+
+    @property
+    def outcomes(self) -> list[tuple[sp.Basic, sp.Expr]]:
+        """The `outcome` as conditions and values, for the targets that compute only one of them."""
+        exits = [(leaving.condition, leaving.values[0]) for leaving in self.outcome.exits]
+        return [*exits, (sp.true, self.outcome.lines[-1].value)]
 
     @property
     def probes_by_state(self) -> dict[sp.Expr, tuple[Label | None, Label | None]]:
@@ -184,17 +207,17 @@ class Course:
     @property
     def reads_rates(self) -> bool:
         """Whether T+ and T- themselves are wanted at some state, outside of any step."""
-        return bool(self.probes) or any(leg.starts_from_rates for leg in self.legs)
+        return bool(self.probes) or any(sweep.starts_from_rates for sweep in self.sweeps)
 
     @property
     def highest_class(self) -> int:
-        """The highest of any sweep, or 0 if they are all pure products."""
-        return max([leg.highest_class for leg in self.legs if leg.has_sums], default=0)
+        """The `highest_class` of any sweep, or 0 if they are all pure products."""
+        return max([sweep.highest_class for sweep in self.sweeps if sweep.has_sums], default=0)
 
     @property
     def sums_rates(self) -> bool:
-        """Whether any sweep does."""
-        return any(leg.sums_rates for leg in self.legs)
+        """Whether any sweep adds up rates over long ranges even where the odds are extreme."""
+        return any(sweep.sums_rates for sweep in self.sweeps)
 
     @property
     def open_landmarks(self) -> Block:
@@ -222,9 +245,10 @@ class Course:
     def _read(self, name: Label, state: sp.Expr) -> sp.Expr:
         sweep = self._numerics.sweep_of(name)
         origin = self._lowered(sweep.origin)
-        if state == origin:
+        is_plain = not self._has_coefficients(sweep)  # which only a sweep computes
+        if state == origin and is_plain:
             return self._at_origin(sweep, name)
-        if not (self._anchors and self._is_movable(sweep)):
+        if not (self._anchors and is_plain and self._is_movable(sweep)):
             self._origins[sweep.name] = origin
             return self._reading(name, state)
         # A pure product is run once from far below, and read from any origin as a quotient.
@@ -233,6 +257,10 @@ class Course:
         scale = self._at_origin(sweep, product) / self._reading(product, origin)
         is_at_origin = compare(state, "==", origin)
         return Where(is_at_origin, self._at_origin(sweep, name), self._reading(name, state) * scale)
+
+    def _has_coefficients(self, sweep: Sweep) -> bool:
+        values = sp.Tuple(*[x.forcing + x.initial for x in sweep.recurrences])
+        return values.has(*self.coefficients)
 
     def _is_movable(self, sweep: Sweep) -> bool:
         """Whether the sweep is a product and multiples of it, from a state of the caller's."""
@@ -279,7 +307,7 @@ class Course:
             self._readings[source, state] = Reading(name, source, state)
         return self._readings[source, state].name
 
-    def _leg(self, sweep: Sweep) -> Leg:
+    def _sweep(self, sweep: Sweep) -> LoweredSweep:
         initial = _initial_values(sweep)
         readings = [reading for reading in self._readings.values() if reading.source in initial]
         if sweep.name in self._anchored:
@@ -290,14 +318,17 @@ class Course:
                 needed |= recurrence.forcing.atoms(Label)
                 sequences.append(_sequence(recurrence, initial[recurrence.name]))
         origin = self._origins[sweep.name]
-        return Leg(sweep.name, sweep.upward, origin, tuple(sequences[::-1]), tuple(readings))
+        coefficients = tuple(self.coefficients) if self._has_coefficients(sweep) else ()
+        return LoweredSweep(
+            sweep.name, sweep.upward, origin, tuple(sequences[::-1]), tuple(readings), coefficients
+        )
 
 
-def _sequence(recurrence: Recurrence, initial: sp.Expr) -> Sequence:
+def _sequence(recurrence: Recurrence, initial: sp.Expr) -> LoweredRecurrence:
     name, gain, forcing, _, meaning = recurrence
     power = None if gain == 0 else 0 if gain == 1 else int(gain.as_base_exp()[1])
     forcing = forcing.replace(Previous, _before).xreplace({i: STATE, SIZE: POPULATION})
-    return Sequence(name, _before(name), power, forcing, initial, meaning)
+    return LoweredRecurrence(name, _before(name), power, forcing, initial, meaning)
 
 
 def _before(name: Label) -> Label:
