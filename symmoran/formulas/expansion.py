@@ -16,7 +16,7 @@ from symmoran.algebra.factored import Factored
 from symmoran.algebra.field import Field
 from symmoran.algebra.pieces import Pieces, Stretch, cut_into_pieces, has_kink, rank
 from symmoran.algebra.polynomial_sums import partial_sums, rational_sum
-from symmoran.algebra.series import Series, convolution, taylor_coefficients
+from symmoran.algebra.series import Series, taylor_coefficients
 from symmoran.algebra.symbols import at, i, inline
 from symmoran.errors import SymmoranError
 from symmoran.formulas.context import T_PLUS, Context, NeedsNumberForN
@@ -222,8 +222,9 @@ class Expansion:
                 f" series for a general N. {_CURE}"
             )
         product = [terms[0]]
-        for order in range(1, self.order + 1):
-            product.append(self._sums_from(first, convolution(terms, product, order, 1)))
+        for _ in range(self.order):
+            steps = self.field.arithmetic.total(x * y for x, y in zip(terms[1:], product[::-1]))
+            product.append(self._sums_from(first, steps))
         return self._running(odds, Series(product), operator.mul, 1)
 
     @cached_property

@@ -7,11 +7,11 @@ from itertools import product
 
 import sympy as sp
 
+from symmoran.algebra.composed_series import NoSeries, expand_in, known_coefficients, series_with
 from symmoran.algebra.functions import lambdifiable
 from symmoran.algebra.nodes import Piecewise, multiplied_out
-from symmoran.algebra.series import taylor_coefficients
+from symmoran.algebra.series import TooFewTerms, taylor_coefficients
 from symmoran.algebra.symbols import Label
-from symmoran.algebra.truncated import NoSeries, TooFewTerms, Truncated, expand_in
 from symmoran.errors import SymmoranError
 from symmoran.formulas.case import Case, WrittenCase
 from symmoran.formulas.formula import Formula
@@ -117,8 +117,8 @@ class CombinedSeries(PowerSeries):
             terms = taylor_coefficients(values[label], self.intensity, part.order)
             if _is_polynomial(self.inner.parts[label]):
                 terms += [sp.S.Zero] * (count - len(terms))
-            known[label] = Truncated.of(terms)
-        terms = expand_in(self.inner.expression, self.intensity, known, count).coefficients()
+            known[label] = series_with(terms)
+        terms = known_coefficients(expand_in(self.inner.expression, self.intensity, known, count))
         if len(terms) <= self.order:
             raise TooFewTerms
         return terms[: self.order + 1]
@@ -143,9 +143,9 @@ def known_order(expression: sp.Expr, parts: Mapping[Label, PowerSeries]) -> int:
     """How far a combination of series in one intensity is known."""
     intensity = next(iter(parts.values())).intensity
     orders = [part.order for part in parts.values()]
-    known = {x: Truncated.of(_generic_terms(part)) for x, part in parts.items()}
+    known = {x: series_with(_generic_terms(part)) for x, part in parts.items()}
     try:
-        terms = expand_in(expression, intensity, known, max(orders) + 1).coefficients()
+        terms = known_coefficients(expand_in(expression, intensity, known, max(orders) + 1))
     except NoSeries:
         raise no_series(intensity) from None
     except TooFewTerms:

@@ -8,8 +8,7 @@ import sympy as sp
 
 from symmoran.algebra.budget import Budget
 from symmoran.algebra.field import Field, is_zero, tidy
-from symmoran.algebra.laurent import Laurent, TooShort
-from symmoran.algebra.series import taylor_coefficients
+from symmoran.algebra.series import Series, TooFewTerms, taylor_coefficients
 from symmoran.algebra.split import factors_of
 from symmoran.algebra.symbols import at, by_name
 from symmoran.errors import SymmoranError, TooLargeError, limits
@@ -48,31 +47,35 @@ class SeriesRates:
         self._field = Field(*itertools.chain(*self._terms.values()))
         self.up, self.down = ({s: self._read(x) for s, x in t.items()} for t in (ups, downs))
 
-    def _read(self, rate: sp.Expr) -> Laurent:
+    def _series_of(self, expr: sp.Expr) -> Series:
+        terms = [self._field.read(term) for term in self._terms[expr]]
+        return Series.starting_anywhere(self._field.arithmetic, terms)
+
+    def _read(self, rate: sp.Expr) -> Series:
         """Factor by factor, so that one that vanishes with the intensity may divide."""
         series = self.number(Fraction(rate != 0))
         for base, power in factors_of(rate) if rate != 0 else ():
-            series *= Laurent.of([self._field.read(term) for term in self._terms[base]]) ** power
+            series *= self._series_of(base) ** power
         lead = series.terms[0] if series.terms and not series.terms[0].factors else None
         is_past_a_wall = lead is not None and lead.coefficient < 0
         return self.number(Fraction(0)) if is_past_a_wall else series
 
-    def coefficient(self, place: int, state: int) -> Laurent:
+    def coefficient(self, place: int, state: int) -> Series:
         """One of the `coefficients` of the rates, at a state."""
         value = self._coefficients[place, state]
         if is_undefined(value):
             raise undefined_at(state)
         if value == 0:
             return self.number(Fraction(0))
-        return Laurent.of([self._field.read(term) for term in self._terms[value]])
+        return self._series_of(value)
 
-    def number(self, value: Fraction) -> Laurent:
+    def number(self, value: Fraction) -> Series:
         """A constant."""
         arithmetic = self._field.arithmetic
         terms = [arithmetic.number(value), *[arithmetic.number(0)] * (self._count - 1)]
-        return Laurent.of(terms) if value else Laurent.zero(arithmetic)
+        return Series.starting_anywhere(arithmetic, terms) if value else Series.zero(arithmetic)
 
-    def written(self, value: Laurent) -> sp.Expr:
+    def written(self, value: Series) -> sp.Expr:
         """As a polynomial in the intensity."""
         if value.terms and value.lowest < 0:
             raise no_power_series(self._intensity)
@@ -96,7 +99,7 @@ def stepwise_series(
             " Give a number for each state, lower N, or use the exact formula."
         )
     for spare in _SPARE_ORDERS:
-        with suppress(TooShort), Budget(limits.CLOSING_WORK).applied():
+        with suppress(TooFewTerms), Budget(limits.CLOSING_WORK).applied():
             table = SeriesRates(context.rates, intensity, order, order + 1 + spare)
             run = ExactRun(quantity, context.rates, (sp.S.Zero, size), is_table=True, table=table)
             return _at_all_states(run, context, quantity, order, symbols)
