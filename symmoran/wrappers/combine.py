@@ -32,8 +32,9 @@ def combine(expression: Any, /, **formulas: Formula) -> Formula:
         expect(formula, Formula, f"{quoted(name)} must name a quantity, as in {_EXAMPLE}")
         if formula.shape:
             raise SymmoranError(
-                f"{quoted(name)} has a value for each strategy, and a combination takes single"
-                " values. Use abundance(model, strategy), or the fixation_probability of"
+                f"{quoted(name)} is the {formula.title}, which has a value for each strategy,"
+                " and a combination takes single values."
+                " Use abundance(model, strategy), or the fixation_probability of"
                 " model.chain(mutant, resident)."
             )
     expr = read_value(expression, "The combination")

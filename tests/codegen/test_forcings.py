@@ -122,7 +122,10 @@ def test_a_long_exact_sum_and_a_series():
     share = weighted(urn, i / SIZE - M)
     assert sm.evaluate(share, N=300, s=1, M="1/2") == sp.Rational(1, 6)
     small = weighted(urn.substitute({urn.N: sp.Integer(5)}), i / SIZE - M)
-    assert sp.expand(sm.weak_selection(small, intensity="s").expr) == sp.S.Half - M + sp.Symbol("s") / 4
+    assert (
+        sp.expand(sm.weak_selection(small, intensity="s").expr)
+        == sp.S.Half - M + sp.Symbol("s") / 4
+    )
 
 
 def test_a_forcing_without_a_value_is_refused_at_its_state():
