@@ -48,7 +48,7 @@ class Summand:
 
     def close(self, first: sp.Expr, last: sp.Expr) -> Summed | None:
         """The sum from `first` to `last`, if one of the methods closes it."""
-        if not self.is_hypergeometric:
+        if not (self.is_hypergeometric and self.product.rates.closes):
             return None
         first, last = sp.sympify(first), sp.sympify(last)
         return (

@@ -9,17 +9,20 @@ from symmoran.asymptotics.limit import Approximation
 from symmoran.asymptotics.questions import method_for, no_limit_for
 from symmoran.asymptotics.rates import Scaling
 from symmoran.asymptotics.scaling import weak_forces
+from symmoran.asymptotics.series_limit import SeriesLimit
 from symmoran.errors import SymmoranError, checks_keywords, expect
 from symmoran.formulas.exact_formula import ExactFormula
 from symmoran.formulas.formula import Formula
 from symmoran.model.chain import Chain
 from symmoran.wrappers.combination import Combination
+from symmoran.wrappers.power_series import PowerSeries, series_of
 
 
 @checks_keywords
 def large_population(formula: Formula) -> Formula:
     """The leading form as N grows at fixed selection. Its quotient with the exact value goes to 1.
 
+    Of a series in the intensity, it is the leading form of each term.
     Each of its `cases` has a `condition`, an `expr`, and the order of its relative `error`.
     """
     return limit_of(formula, LargePopulation)
@@ -99,6 +102,29 @@ def _of_combination(combination: Combination, kind: type[Approximation]) -> Form
             " part, and combine those."
         )
     return combination.with_parts([limit_of(part, kind) for part in combination.parts.values()])
+
+
+@limit_of.register
+def _of_series(series: PowerSeries, kind: type[Approximation]) -> Formula:
+    if series.shape:
+        raise SymmoranError(f"This limit takes one value, so pick one entry of the {series.title}.")
+    limit = SeriesLimit(series, is_diffusion=kind is DiffusionLimit)
+    _ = limit.cases
+    return limit
+
+
+@series_of.register
+def _of_diffusion(limit: DiffusionLimit, intensity: sp.Symbol, order: int) -> Formula:
+    """At fixed N w the two limits may be taken in either order."""
+    return _of_series(series_of(limit.inner, intensity, order), DiffusionLimit)
+
+
+@series_of.register
+def _of_large_population(limit: LargePopulation, intensity: sp.Symbol, order: int) -> Formula:
+    raise SymmoranError(
+        "A large-N form needs N times the intensity to be large, so it has no series for weak"
+        " selection. Take the series first: large_population(weak_selection(formula))."
+    )
 
 
 def _keeps_relative_errors(expr: sp.Expr, labels: list) -> bool:

@@ -25,14 +25,19 @@ class Checks(Protocol):
 
 Maker = TypeVar("Maker", bound=Callable[[Any, int], Checks])
 _MAKERS: dict[type, Callable[[Any, int], Checks]] = {}
+_ALONE: set[type] = set()  # kinds whose checks do not depend on what they hold
 _MAKERS_BY_PART: dict[type, Callable[[Any, int], Checks]] = {}
 
 
-def checks_for(kind: type, *, as_part: bool = False) -> Callable[[Maker], Maker]:
+def checks_for(
+    kind: type, *, as_part: bool = False, alone: bool = False
+) -> Callable[[Maker], Maker]:
     """A decorator for the class that checks this kind of formula, or combinations that hold it."""
 
     def enter(maker: Maker) -> Maker:
         (_MAKERS_BY_PART if as_part else _MAKERS)[kind] = maker
+        if alone:
+            _ALONE.add(kind)
         return maker
 
     return enter
@@ -41,7 +46,7 @@ def checks_for(kind: type, *, as_part: bool = False) -> Callable[[Maker], Maker]
 def checks_of(formula: Formula, seed: int) -> Checks:
     """Those that were registered for its kind."""
     own = [_MAKERS[kind] for kind in type(formula).__mro__ if kind in _MAKERS]
-    for kind, maker in _MAKERS_BY_PART.items():
+    for kind, maker in _MAKERS_BY_PART.items() if type(formula) not in _ALONE else ():
         is_held = any(isinstance(held, kind) for held in formula.innermost)
         if is_held and _MAKERS[kind] not in own:
             return maker(formula, seed)
