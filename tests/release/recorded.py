@@ -26,12 +26,20 @@ class Difference(NamedTuple):
 def differences(program):
     session = Session(program["source"])
     for call, released in program["answers"].items():
+        if call.startswith("at(") and not _is_in_the_domain(call, program):
+            continue
         found = session.answer(call, SECONDS)
         floor = 1e-11 if SIGNED.search(program["source"] + call) else 1e-305
         if isinstance(found, dict) or len(found) != len(released):
             yield Difference("lost", call, released, found)
         elif differing := [new for old, new in zip(released, found) if not _same(old, new, floor)]:
             yield Difference("lost" if "nan" in differing else "changed", call, released, found)
+
+
+def _is_in_the_domain(call, program):
+    """Outside it `expr` gives some number too, which is no promise."""
+    values = re.fullmatch(r"at\((?:formula.expr|opened\('[^']*'\)), (.*)", call)[1]
+    return f"sm.evaluate(formula, {values}" in program["answers"]
 
 
 def _same(released, found, floor):

@@ -28,6 +28,11 @@ def test_uses_that_were_wrong_or_hung(seed, use):
     assert [outcome for _, outcome, _ in found] == ["agreed", "agreed"]
 
 
+def test_a_long_skewness_goes_to_mathematica():
+    chain = sm.birth_death("1/(1 + exp(w*i))", "i", mu="1/10")
+    assert "^(3/2)" in sm.export(sm.stationary_skewness(chain), "mathematica")
+
+
 def test_a_value_that_has_no_closed_form_and_would_fill_pages():
     """A blocked step leaves no closed form, and each state has its own tanh."""
     up, down = "(i - 3)^2*(1 + tanh(i/7))", "i*(1 + tanh(i/5))"

@@ -13,6 +13,7 @@ from symmoran.algebra import antiderivatives
 from symmoran.algebra.integrals import Area, Zero
 from symmoran.algebra.nodes import Branches, GammaQuotient, Held, RootProduct
 from symmoran.algebra.symbols import Spread, at
+from symmoran.algebra.unexpanded import Radicand
 from symmoran.codegen.lowering.chain import STATE
 from symmoran.codegen.lowering.nodes import Blocked
 from symmoran.codegen.plans.plan import Plan
@@ -216,7 +217,7 @@ class WolframPrinter(Printer):
         if isinstance(expr, Blocked):
             end = "highest" if expr.is_highest else "lowest"
             return self.call(f"{end}Zero", UP if expr.is_up else DOWN, *expr.args)
-        if isinstance(expr, Held | RootProduct):
+        if isinstance(expr, Held | Radicand | RootProduct):
             return self.operand(expr.args[-1])
         if isinstance(expr, GroupMean):
             return self.text(expr.as_sum(ordered=False))
