@@ -9,6 +9,16 @@ PLAIN_RUN = 2048  # states over which the roundings of T-/T+ may all add up
 VISITED_AT_ONCE = 32_768  # and in a population no larger, NumPy visits every state
 C_PANEL_SIZE = 16_384  # below it, C visits every state
 
+# The thresholds of the panels. An export stands alone, so each method has a copy, which a test ties
+# to these. Each is a change of the log of the running product of T-/T+ across a panel.
+GENTLE_PANEL = 8  # the most, where that product is summed as a smooth function
+CLIFF = 40  # in one step, past which each state outweighs all those on one side of it
+# The least, where the rest is a slow solution. NumPy solves a linear system for that. R iterates a
+# fixed number of times, so it needs more. C refuses a panel on which its iteration is not done.
+STEEP_PANEL = {"numpy": 64, "r": 128, "c": 48}
+# In states. C's single steps are so quick that a narrow panel does not pay.
+NARROWEST_PANEL = {"numpy": 256, "r": 250, "c": 1024}
+
 
 class Needs:
     """Of a plan and all of its parts. A method's `NEEDS_ENDS` is `ends` here, and so on."""

@@ -9,8 +9,8 @@ enum { PIECES = 12 };
 
 #define NARROWEST_PANEL 1024.0  /* below which single steps are quicker */
 #define FEWEST_STATES_FOR_PANELS 16384.0
-#define MILD 8.0                /* the log of the most that a summed piece may change */
-#define STIFF 48.0              /* the log of the least that a slow one must */
+#define GENTLE 8.0              /* the log of the most that a summed piece may change */
+#define STEEP 48.0              /* the log of the least that a slow one must */
 
 /* scale * G^power * exp(bend) * shape. The bend holds a change of the rates too large for `shape`. */
 typedef struct { Curve shape, bend; Wide scale; int power, is_bent; } Piece;
@@ -25,7 +25,7 @@ typedef struct {
     double tolerance;  /* for the last Chebyshev coefficients of a shape */
     int has_no_gain;   /* since one step is blocked throughout */
     int is_refused;
-    int is_between;    /* refused for a piece that is neither mild nor stiff */
+    int is_between;    /* refused for a piece that is neither gentle nor steep */
 } Panel;
 
 static double tail_of(const Curve *series) { return largest(series->at + NODES - 3, 3); }
@@ -306,7 +306,7 @@ static Wide solve_piece(Panel *panel, Piece *piece, int power, Sum *sequence)
 {
     Curve relative = piece->bend, lead = {{0.0}};  /* the piece over the gain, and its decay */
     add_multiple(&relative, piece->power - power, &panel->log_product);
-    if (height(&relative) <= MILD) {
+    if (height(&relative) <= GENTLE) {
         Piece summed = constant_piece(piece->scale, power);
         if (piece->is_bent || piece->power != power)
             times_exp(&piece->shape, &relative);
@@ -321,8 +321,8 @@ static Wide solve_piece(Panel *panel, Piece *piece, int power, Sum *sequence)
         add_multiple(&lead, -1.0, &change);
     }
     const Bounds bounds = bounds_of(&lead);
-    panel->is_between |= lane_max(bounds.high, -bounds.low) * panel->grid->width < STIFF;
-    panel->is_refused |= clearance(bounds) * panel->grid->width < STIFF;
+    panel->is_between |= lane_max(bounds.high, -bounds.low) * panel->grid->width < STEEP;
+    panel->is_refused |= clearance(bounds) * panel->grid->width < STEEP;
     if (panel->is_refused)
         return wide(0.0);
     solve_slowly(panel, piece, &lead);

@@ -48,7 +48,7 @@ static void walk(Solver *solver, const Sweep *sweep, Run *run, double distance)
 }
 
 /* Panels are no wider than their distance from the origin and from the end, where the sequences
- * and the rates change fastest. A much wider one is tried now and then, since it may be stiff. */
+ * and the rates change fastest. A much wider one is tried now and then, since it may be steep. */
 static void march(Solver *solver, const Sweep *sweep, Run *run, double distance)
 {
     const double whole = sweep->step > 0 ? solver->size - run->origin : run->origin;

@@ -1,3 +1,15 @@
+# The most that a power of the product of T-/T+ may change across a panel, as a log.
+GENTLE <- 8
+
+# Or else the least that the product itself must change.
+STEEP <- 128
+
+# The fewest states in a steep panel.
+NARROWEST <- 250
+
+# A log of T-/T+ past which each state outweighs all those on one side of it.
+CLIFF <- 40
+
 # These ranges of states, cut until `pieces_for` leaves each panel whole.
 cut_into_panels <- function(chain, ranges, pieces_for) {
   is_open <- ranges$width > NODES
@@ -20,10 +32,10 @@ pieces_to_sum <- function(chain, panels) {
   variation <- variation_of(panels$rates)
   odds <- odds_of(panels$rates)
   least <- -row_max(-odds)
-  to_gentle <- ceiling(row_max(odds) * panels$span * chain$model$highest_power / 8)
-  is_steep <- least * panels$span >= 128 & panels$span >= 250 & !strays(odds, 0, 1)
+  to_gentle <- ceiling(row_max(odds) * panels$span * chain$model$highest_power / GENTLE)
+  is_steep <- least * panels$span >= STEEP & panels$span >= NARROWEST & !strays(odds, 0, 1)
   # On a cliff each state outweighs all those on one side of it, and only the product counts.
-  is_cliff <- is_steep & least >= 40 + 4 * variation & !chain$model$sums_rates
+  is_cliff <- is_steep & least >= CLIFF + 4 * variation & !chain$model$sums_rates
   is_fine <- (variation <= 2 & (to_gentle <= 1 | is_steep)) | is_cliff
   pieces <- where(to_gentle <= 48, pmax(to_gentle, 2 + 2 * (variation > 4)), 8)
   where(is_rough(chain, panels), pmax(pieces, 4), where(is_fine, 1, pieces))
