@@ -36,7 +36,7 @@ def held_power(base: sp.Expr, exponent: sp.Expr | int) -> sp.Expr:
 
 
 def fit_for_exponents(expr: sp.Expr) -> sp.Expr:
-    """The same value, with our own logarithms if it holds fractions that are not simple."""
+    """The expression with our own logarithms, if it holds fractions that are not simple."""
     is_simple = all(max(abs(x.p), x.q) <= _LARGEST_POWER for x in expr.atoms(sp.Rational))
     return expr if is_simple else with_own_logarithms(expr)
 

@@ -156,7 +156,7 @@ class FactoredRates:
         return parts
 
     def with_exponentials_closed(self, factors: Factors) -> Factors:
-        """The same, if `other` is an exponential in disguise, as (1 + e^x)/(1 + e^-x) is."""
+        """Close `other` if it is an exponential in disguise, as (1 + e^x)/(1 + e^-x) is."""
         parts = factors_of(factors.other)
         if not self.closes or sorted(power for _, power in parts) != [-1, 1]:
             return factors
@@ -177,7 +177,7 @@ class FactoredRates:
         return result
 
     def next_state(self, factors: Factors) -> Factors:
-        """The same factors at i + 1."""
+        """These factors at i + 1."""
         for polynomial in factors.rational.factors.keys() & self.sources.keys():
             self.moved(polynomial, 1)
         rational = self.field.at(factors.rational, i + 1)

@@ -71,7 +71,7 @@ class Field:
         return math.prod(values, start=self.arithmetic.number(1))
 
     def irreducible(self, value: Factored) -> Factored:
-        """The same value, factored as far as is quick."""
+        """The value, factored as far as is quick."""
         result = self.arithmetic.number(value.coefficient)
         for polynomial, power in value.factors.items():
             spend(_WORK_PER_NODE * len(polynomial))

@@ -282,7 +282,7 @@ class Terms(sp.Expr):
 
 
 def multiplied_out(expr: sp.Basic) -> sp.Basic:
-    """The same value with ordinary products and sums in place of ordered ones."""
+    """The expression with ordinary products and sums in place of ordered ones."""
     return expr.replace(Row, sp.Mul).replace(Terms, sp.Add)
 
 

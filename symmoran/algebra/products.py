@@ -323,7 +323,7 @@ def stationary_product(rates: FactoredRates, states: States) -> ClosedProduct:
 
 
 def without_named_roots(rates: FactoredRates, states: States) -> ClosedProduct:
-    """The same sequence less the factor i - root, or its inverse, of every root with a name."""
+    """The closed product less the factor i - root, or its inverse, of every root with a name."""
     up, down, common = rates.without_named()
     return ClosedProduct(rates, states, up * rates.next_state(down).inverse(), common.inverse())
 

@@ -57,7 +57,7 @@ class Spread(Lambdifiable, sp.Function):
         return sp.Max(*self.args, evaluate=False) - sp.Min(*self.args, evaluate=False)
 
     def spelled_out(self) -> sp.Expr:
-        """The same value in SymPy's own functions."""
+        """Its value in SymPy's own functions."""
         return sp.Piecewise((1, sp.Eq(self.gap, 0, evaluate=False)), (self.gap, True))
 
 

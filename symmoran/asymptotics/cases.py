@@ -118,7 +118,7 @@ def with_counts(expr: sp.Expr, values: Mapping[sp.Expr, sp.Expr]) -> sp.Expr:
 
 
 def _without_powers_of(expr: sp.Expr, counts: Iterable[sp.Expr]) -> sp.Expr:
-    """The same value, in functions that not even `doit` multiplies out."""
+    """The expression in functions that not even `doit` multiplies out."""
 
     def held(node: sp.Expr) -> sp.Expr:
         if isinstance(node, sp.gamma):

@@ -1,4 +1,4 @@
-"""The same values, written so that doubles neither cancel nor overflow.
+"""The values of a limit, written so that doubles neither cancel nor overflow.
 
 Integrals are taken by quadrature even where they close. A closed form divides by slopes that may be
 near 0, and subtracts numbers that N then multiplies; an error function cancels or overflows.

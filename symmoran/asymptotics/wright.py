@@ -64,7 +64,7 @@ class Wright(Diffusion):
         )
 
     def _closed_sum(self, power: int) -> sp.Expr | None:
-        """The same for a power of the share, over Euler's Beta function, where that closes."""
+        """The integral of a power of the share, over Euler's Beta function, if it closes."""
         if self._cut_ends or self.rate.has(self.x) or not self.polynomial or self.polynomial[1]:
             return None
         first, second = self._exponents

@@ -33,7 +33,7 @@ def read_chain(options: Options, values: dict[str, str], keep: Collection[str]) 
 def read_strategies(
     options: Options, values: dict[str, str], keep: Collection[str]
 ) -> RareMutation:
-    """The same for a game of any number of strategies under rare mutation."""
+    """The model of any number of strategies that the options describe."""
     rule, arguments = _read_rule(options, values, keep)
     if "payoffs" not in arguments:
         raise SymmoranError("Give the payoff matrix of the strategies with --game, or its file.")

@@ -97,7 +97,7 @@ class Evaluator(Storable):
 
     @property
     def source(self) -> str:
-        """The same text as `export` gives."""
+        """Its code, as `export` gives it."""
         return self._documented.source
 
     __doc__ = _OwnDocstring(lambda self: self._documented.description)

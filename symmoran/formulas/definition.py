@@ -108,7 +108,7 @@ class QuantityDefinition(Storable):
         return by_name(sp.Tuple(*chosen).free_symbols)
 
     def substitute(self, values: Mapping[sp.Expr, sp.Expr]) -> Self:
-        """The same quantity with values put into the states that the user chose."""
+        """This quantity with values put into the states that the user chose."""
         changed = {
             n: x.xreplace(values) for n, x in self.keywords.items() if isinstance(x, sp.Expr)
         }

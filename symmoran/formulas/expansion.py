@@ -169,7 +169,7 @@ class Expansion:
         return StateSeries(self, read(self._bulk), low, high, listed)
 
     def polynomial_series(self, rate: sp.Expr) -> StateSeries:
-        """The same, if no order has the state in a denominator."""
+        """The series of a rate, if no order has the state in a denominator."""
         series = self.series(rate)
         for term in series.bulk.terms:
             if any(power < 0 for power in self.field.varying(term).factors.values()):

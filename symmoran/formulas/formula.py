@@ -277,7 +277,7 @@ class Formula(Displayable, Storable, ABC):
         return (self,)
 
     def with_innermost(self, change: Callable[["Formula"], "Formula"]) -> "Formula":
-        """The same wrappers and combinations, around what `change` makes of each `innermost`."""
+        """Its wrappers and combinations, around what `change` makes of each `innermost`."""
         return change(self)
 
     @property

@@ -257,7 +257,7 @@ class Chain(Displayable, Storable):
         return replace(self, origin=Recipe(f"Chain.{method}", (self, *arguments)), **changes)
 
     def substitute(self, values: Mapping[sp.Expr, sp.Expr]) -> "Chain":
-        """The same chain with values for some of its symbols, all put in at once."""
+        """This chain with values for some of its symbols, all put in at once."""
         if not values:
             return self
         scheme = self.scheme.mapped(lambda expr: expr.xreplace(values))
@@ -265,7 +265,7 @@ class Chain(Displayable, Storable):
         return self._derived("substitute", dict(values), game=game, scheme=scheme)
 
     def mirrored(self) -> "Chain":
-        """The same process with the names A and B swapped, so that i counts the other type."""
+        """This process with the names A and B swapped, so that i counts the other type."""
         scheme = self.scheme
         if A_TO_B in self.constants:
             scheme = scheme.with_constants(dict(zip((B_TO_A, A_TO_B), self.mutation_rates)))
@@ -330,7 +330,7 @@ class Chain(Displayable, Storable):
         return self._derived("as_probabilities", scheme=scheme)
 
     def with_constant(self, label: Label, value: sp.Expr) -> "Chain":
-        """The same chain with another value for one of its named constants."""
+        """This chain with another value for one of its named constants."""
         scheme = self.scheme.with_constants({label: value})
         return self._derived("with_constant", label, value, scheme=scheme)
 

@@ -154,7 +154,7 @@ class Game(Storable):
         return {"A": A, "B": B, "players": self.players}
 
     def substitute(self, values: Mapping[sp.Expr, sp.Expr]) -> "Game":
-        """The same game with values for some of its symbols."""
+        """This game with values for some of its symbols."""
         A, B = (
             own.xreplace(values)
             if isinstance(own, sp.Expr)
@@ -166,7 +166,7 @@ class Game(Storable):
         return object.__new__(Game)._fill(A, B, size, self.names)
 
     def mirrored(self, size: sp.Expr = POPULATION) -> "Game":
-        """The same game with the names A and B swapped, in a population of this size."""
+        """This game with the names A and B swapped, in a population of this size."""
         if self.is_by_state:
             return object.__new__(Game)._fill(
                 [at(self.B[0], size - i)], [at(self.A[0], size - i)], 1, self.names[::-1]

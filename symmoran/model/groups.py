@@ -68,7 +68,7 @@ class GroupMean(Lambdifiable, sp.Function):
         return FiniteSum((Row.of if ordered else sp.Mul)(*factors), (count, 0, self.draws))
 
     def multiplied_out(self) -> sp.Expr:
-        """The same value as a polynomial in the numbers of players, over the size of the pool."""
+        """The mean as a polynomial in the numbers of players, over the size of the pool."""
         return average_payoff(self.payoffs, self.type_a, self.type_b, replacement=not self.removed)
 
     def doit(self, **hints: Any) -> sp.Expr:

@@ -48,7 +48,7 @@ def find_named(name: str) -> str | None:
 
 
 def named_payoffs(name: str) -> str:
-    """The same, or an error that lists the names."""
+    """The payoffs of a named game, or an error that lists the names."""
     if payoffs := find_named(name):
         return payoffs
     if _letters(name) in _ASYMMETRIC:

@@ -41,7 +41,7 @@ class Token(NamedTuple):
 
 
 def normalise(text: str) -> str:
-    """The same text in the characters that a keyboard has."""
+    """The text in the characters that a keyboard has."""
     if len(text) > limits.TEXT_LENGTH:
         raise TooLargeError(
             f"The text has {len(text):,} characters and the limit is {limits.TEXT_LENGTH:,}."

@@ -149,7 +149,7 @@ class RareMutation(Displayable, Storable):
         return (*[symbol for symbol in by_name(self.payoffs.symbols) if symbol not in rest], *rest)
 
     def substitute(self, values: Mapping[sp.Expr, sp.Expr]) -> "RareMutation":
-        """The same model with values for some of its symbols."""
+        """This model with values for some of its symbols."""
         options = [
             (n, x.xreplace(values) if isinstance(x, sp.Expr) else x) for n, x in self.options
         ]

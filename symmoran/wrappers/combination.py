@@ -215,7 +215,7 @@ class Combination(Formula):
         return self.with_parts([part.with_innermost(change) for part in self._formulas])
 
     def with_parts(self, formulas: list[Formula]) -> Self:
-        """The same expression in other formulas, in the order of the `parts`."""
+        """Its expression in other formulas, in the order of the `parts`."""
         return replace(self, labelled=tuple(zip(self.parts, formulas)))
 
     @property

@@ -72,7 +72,7 @@ class Block:
         return Block.of({line.name: line for line in self.lines}, self.results, usual)
 
     def without(self, result: Label) -> "Block":
-        """The same block with one result fewer."""
+        """This block with one result fewer."""
         place = self.results.index(result)
         exits = [x._replace(values=x.values[:place] + x.values[place + 1 :]) for x in self.exits]
         results = self.results[:place] + self.results[place + 1 :]

@@ -109,7 +109,7 @@ class Lowering:
         return self._done[expr]
 
     def of_arguments(self, expr: sp.Expr) -> sp.Basic:
-        """The same for an expression in which i, if it occurs, is an argument and not the state."""
+        """Lower an expression in which i, if it occurs, is an argument and not the state."""
         other = sp.Dummy()
         return self.value(expr.xreplace({i: other})).xreplace({other: i})
 

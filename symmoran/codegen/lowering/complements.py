@@ -21,7 +21,7 @@ class _NearLimit(NamedTuple):
 
 
 def with_complements(total: sp.Expr) -> sp.Expr:
-    """The same value. A sum in which no such function cancels is given as it is."""
+    """The sum with no function taken from 1. One in which none cancels is given as it is."""
     if not total.is_Add:
         return total
     for term in filter(_may_have_limit, total.args):

@@ -7,7 +7,7 @@ from symmoran.codegen.lowering.nodes import Expm1, Group, LogQuotient
 
 
 def without_cancelling(gap: sp.Expr) -> sp.Expr:
-    """The same value, rewritten if it is one function at two named payoffs, such as f_A - f_B."""
+    """The difference, rewritten if it is one function at two named payoffs, such as f_A - f_B."""
     payoffs = sorted(gap.atoms(Named), key=sp.default_sort_key)
     if len(payoffs) != 2 or not gap.is_Add:
         return gap

@@ -8,7 +8,7 @@ Weights = dict[sp.Expr, sp.Expr]  # of H(n), by n
 
 
 def with_harmonic_gaps(expr: sp.Basic, size: sp.Expr, states: tuple[sp.Expr, ...] = ()) -> sp.Basic:
-    """The same value, with no difference of two harmonic numbers left.
+    """The expression with no difference of two harmonic numbers left.
 
     states: if there are two, the value may be small because they are near one another.
     """

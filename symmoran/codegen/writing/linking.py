@@ -134,7 +134,9 @@ def replaced_throughout(text: str, test: re.Pattern, settled: Callable[[re.Match
     return text
 
 
-def giving_way(write: Callable[[str], str], function: str, clashes: Set[str], comment: str) -> str:
+def rename_clashing_helpers(
+    write: Callable[[str], str], function: str, clashes: Set[str], comment: str
+) -> str:
     """The file for a function of this name, with those of our own names that clash changed.
 
     write: gives the file for any name. comment: a pattern for one.

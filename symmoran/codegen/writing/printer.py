@@ -223,7 +223,7 @@ class Printer:
 
 
 def without_negation(condition: sp.Basic, value: sp.Expr, otherwise: sp.Expr) -> tuple:
-    """The same choice. In a mask, a test that meets NaN fails, and so may its negation."""
+    """A choice without `not`: in a mask, a test that meets NaN fails, and so may its negation."""
     if isinstance(condition, sp.Not):
         return condition.args[0], otherwise, value
     return condition, value, otherwise

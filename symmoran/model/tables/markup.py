@@ -16,7 +16,7 @@ _SCALAR = re.compile(r"\bnp\.(?:float|u?int)\d+\(([^()]*)\)")
 
 
 def without_markup(text: str) -> str:
-    """The same table as a spreadsheet would paste it. Any other text is left as it is."""
+    """The table as a spreadsheet would paste it. Any other text is left as it is."""
     if tabular := _TABULAR.search(text):
         return _latex_rows(tabular[2])
     if re.search(r"^\s*\|?\s*:?-+:?\s*\|", text, re.M):  # Markdown's line under the headings

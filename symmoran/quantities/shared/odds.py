@@ -119,7 +119,7 @@ class OddsSums:
         return FiniteSum(self.term, (k, piece.first, end - 1)) if is_fixed else None
 
     def open_below(self, end: sp.Expr) -> sp.Expr:
-        """The same sum, as a sum."""
+        """The sum of the products over the states below `end`, left open."""
         return sp.S.One if end == self.first else FiniteSum(self.term, (k, self.barrier, end - 1))
 
     def form(self, shown: sp.Expr, steps: list[Step], remarks: list[Step]) -> Form:

@@ -69,7 +69,7 @@ def _is_trivial(name: sp.Expr, definitions: Meanings) -> bool:
 
 
 def with_simplest_steps(statement: Statement, kept: Collection[sp.Expr]) -> Statement:
-    """The same where steps define names. One that only renames another goes unsaid."""
+    """Simplify the names that steps define. One that only renames another goes unsaid."""
     original = statement.definitions
     defined = {lhs for step in statement.steps for lhs, _ in step.equations}
     for name in [name for name in original if name in defined]:

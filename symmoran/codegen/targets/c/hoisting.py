@@ -14,7 +14,7 @@ _PLACES = {STATE, REST, POPULATION}
 
 
 def hoisted(block: Block, code: Lowering, switch: Label) -> Block:
-    """The same but for rounding. What depends on the game alone becomes a line of `code`.
+    """The block, with what depends on the game alone as lines of `code`. It may round anew.
 
     switch: an argument of the loop itself, which the game's record cannot read.
     """

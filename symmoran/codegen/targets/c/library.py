@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 from typing import ClassVar
 
-from symmoran.codegen.writing.linking import Library, giving_way, replaced_throughout
+from symmoran.codegen.writing.linking import Library, rename_clashing_helpers, replaced_throughout
 
 _COMMENT = r"/\*.*?\*/"
 _LINES = r"(?:(?!#if |#else|#endif).*\n)*"
@@ -55,4 +55,4 @@ def with_name(write: Callable[[str], str], function: str) -> str:
     private = re.sub(r"^(?:EXPORTED|int|double) .*", "", text, flags=re.M)
     ours = LIBRARY.names(private).union(re.findall(r"^static const \w+ (\w+)", private, re.M))
     clashes = ours & {function + ending for ending in ("", "_array", "_range", "_rows", "_size")}
-    return giving_way(write, function, clashes, _COMMENT) if clashes else text
+    return rename_clashing_helpers(write, function, clashes, _COMMENT) if clashes else text

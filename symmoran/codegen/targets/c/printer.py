@@ -99,7 +99,7 @@ class CPrinter(Printer):
 
     @staticmethod
     def all_unfused(block: Block) -> Block:
-        """The same with no fused multiply-add at all."""
+        """The block with no fused multiply-add at all."""
         return unfused(block, {line.name for line in block.lines})
 
 
@@ -176,7 +176,7 @@ def _feeding_zero_tests(block: Block) -> set[Label]:
 
 
 def unfused(block: Block, others: Iterable[Label] = ()) -> Block:
-    """The same without fused multiply-adds in the lines that feed a test for zero, or in others.
+    """The block without fused multiply-adds in `others` and in lines that feed a test for zero.
 
     They would turn 1 - w + c w, which is exactly zero at c = -9 and w = 0.1, into -3e-17.
     """

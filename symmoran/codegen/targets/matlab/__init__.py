@@ -10,7 +10,7 @@ from symmoran.codegen.targets.matlab.translation import translated
 from symmoran.codegen.targets.r.library import FILES, RLibrary
 from symmoran.codegen.writing.array_needs import ArrayNeeds
 from symmoran.codegen.writing.arrays import ArrayPrinter
-from symmoran.codegen.writing.linking import giving_way, method_file
+from symmoran.codegen.writing.linking import method_file, rename_clashing_helpers
 from symmoran.codegen.writing.printer import Printer
 from symmoran.codegen.writing.target import Target
 
@@ -71,7 +71,7 @@ def _with_name(write: Callable[[str], str], function: str) -> str:
     """No local function may have the name of the file's, which comes first."""
     text = write(function)
     clashes = {function}.intersection(MatlabLibrary.defined.findall(text)[1:])
-    return giving_way(write, function, clashes, _COMMENT) if clashes else text
+    return rename_clashing_helpers(write, function, clashes, _COMMENT) if clashes else text
 
 
 TARGET = Target(

@@ -13,7 +13,7 @@ def _log_quotient(top: Numbers, bottom: Numbers, gap: Numbers) -> Numbers:
 
 
 def _log_near_one(top: Numbers, bottom: Numbers, gap: Numbers) -> Numbers:
-    """The same, by a series if all the quotients are near 1, which takes half the time."""
+    """log(top/bottom), by a series if all quotients are near 1, which takes half the time."""
     z = gap / (top + bottom)
     square = z * z
     if not np.max(square) < 1e-3:

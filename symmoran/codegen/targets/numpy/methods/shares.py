@@ -31,7 +31,7 @@ def _plain_shares(rates: np.ndarray) -> np.ndarray:
 
 
 def _shares_in_logs(logs: np.ndarray) -> np.ndarray:
-    """The same elimination in logarithms, and with chances of 0.
+    """The abundances by an elimination in logarithms, and with chances of 0.
 
     A strategy that none of those left can invade becomes a sink, which is column 0. The answer is
     unique if there is one sink.

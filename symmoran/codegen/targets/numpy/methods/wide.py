@@ -43,7 +43,7 @@ class _Wide:
         return _Wide(mantissa, np.clip(whole - high, -(2.0**36), 2.0**36) + 1j * high)
 
     def normal(self, in_blocks: bool = False) -> _Wide:
-        """The same numbers with mantissas near 1, or with the largest of each block near 1."""
+        """These numbers with mantissas near 1, or with the largest of each block near 1."""
         size = abs(self.mantissa).max(axis=0) if in_blocks else abs(self.mantissa)
         steps = np.rint(np.log(size) / _EXPONENT_STEP)
         shift = np.fmin(np.fmax(steps, -44.0), 44.0) * _EXPONENT_STEP  # whose exp is a double
