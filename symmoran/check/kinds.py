@@ -47,8 +47,7 @@ def checks_of(formula: Formula, seed: int) -> Checks:
     """Those that were registered for its kind."""
     own = [_MAKERS[kind] for kind in type(formula).__mro__ if kind in _MAKERS]
     for kind, maker in _MAKERS_BY_PART.items() if type(formula) not in _ALONE else ():
-        is_held = any(isinstance(held, kind) for held in formula.innermost)
-        if is_held and _MAKERS[kind] not in own:
+        if any(isinstance(held, kind) for held in formula.innermost):
             return maker(formula, seed)
     if not own:
         raise SymmoranError(f"verify has no checks for the {formula.title}.")

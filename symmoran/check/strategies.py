@@ -8,6 +8,7 @@ from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
 from itertools import islice
+from typing import Any
 
 import numpy as np
 import sympy as sp
@@ -19,7 +20,7 @@ from symmoran.check.exact import by_evaluation, compare
 from symmoran.check.kinds import checks_for, checks_of
 from symmoran.check.points import ALLOWED, EPSILON, Point
 from symmoran.check.references import Numbers
-from symmoran.check.references.strategies import invasions, shares
+from symmoran.check.references.strategies import ENTRIES, invasions
 from symmoran.check.report import Check, Row, Skip
 from symmoran.codegen import lambdify
 from symmoran.errors import SymmoranError, TooLargeError, limits
@@ -29,7 +30,7 @@ from symmoran.model.interpreter import compiled, long_decimals, to_decimal
 from symmoran.model.numeric import Inadmissible
 from symmoran.strategies.closed_form import OfStrategies, invasion_label, trees_shown
 from symmoran.strategies.model import RareMutation
-from symmoran.strategies.quantities import Abundance
+from symmoran.strategies.quantities import Abundance, InvasionMatrix
 from symmoran.strategies.series import StrategySeries
 from symmoran.wrappers.combined_series import CombinedSeries
 
@@ -40,14 +41,14 @@ _OUT_OF_REACH = f"direct products for all pairs reach to N = {_LARGEST_DIRECT:,}
 Values = dict[sp.Symbol, Fraction]
 
 
-@checks_for(OfStrategies)
-@checks_for(StrategySeries)
-class StrategyChecks:
+@checks_for(InvasionMatrix, alone=True)
+class InvasionChecks:
     """A model of many strategies, or of a large N, is checked through a smaller one."""
 
-    def __init__(self, formula: Formula, seed: int) -> None:
+    reference, in_logs = "direct products", True
+
+    def __init__(self, formula: Any, seed: int) -> None:
         (exact,) = formula.innermost
-        assert isinstance(exact, OfStrategies)
         model, self.seed, self.remark = exact.model, seed, ""
         if len(model.names) > _MOST_STRATEGIES:
             model = _first_strategies(model)
@@ -58,20 +59,9 @@ class StrategyChecks:
             self.remark += f", at N = {_STAND_IN_SIZE}"
         self.model, self.exact = model, _of_model(exact, model)
         self.formula = formula.with_innermost(lambda _: self.exact)
-        self.reference = "direct products" if self.formula.is_exact else "the exact series"
 
     def proofs(self) -> Iterator[Row]:
-        """The sums over trees, by the balance equations."""
-        count = len(self.model.names)
-        if not self.formula.is_exact:
-            yield Skip("proof", "the series", "it is compared with exact values below")
-        elif not isinstance(self.formula, Abundance):
-            yield Skip("proof", "the product formula", "it is the definition that is shown")
-        elif count > limits.TREE_STRATEGIES:
-            yield Skip("proof", "the abundances", "so many strategies have no closed form")
-        else:
-            detail = "the weights satisfy the balance equations"
-            yield Check("proof", "the sums over trees", balances(trees_shown(count)), detail)
+        yield Skip("proof", "the product formula", "it is the definition that is shown")
 
     @cached_property
     def points(self) -> list[Values]:
@@ -90,10 +80,7 @@ class StrategyChecks:
                 matrix = invasions(self.model, Numbers(numbers, nudges))
             except Inadmissible:
                 return None
-            if not isinstance(self.exact, Abundance):
-                return [chance for row in matrix for chance in row]
-            every = shares(matrix)
-        return every if self.exact.strategy is None else [every[self.exact.strategy]]
+            return ENTRIES[self.exact.name](self.exact, matrix)
 
     def _evaluated(self, values: Values) -> list[Decimal]:
         value = evaluate(self.formula, **{symbol.name: x for symbol, x in values.items()})
@@ -101,11 +88,9 @@ class StrategyChecks:
             return [compiled(entry)({}) for entry in sp.flatten([value])]
 
     def exact_values(self) -> Iterator[Row]:
-        """`evaluate` against the reference; a series at so small an intensity that they agree."""
-        name, tolerance, points = "evaluate", Decimal("1e-40"), self.points
-        if isinstance(self.formula, StrategySeries):
-            name, tolerance = "the series", _SMALL ** (self.formula.order + Decimal("0.5"))
-            points = [x | {self.formula.chain.intensity: Fraction(_SMALL)} for x in points]
+        return self._compared("evaluate", self.points, Decimal("1e-40"))
+
+    def _compared(self, name: str, points: list[Values], tolerance: Decimal) -> Iterator[Row]:
         try:
             agrees = all(self._is_exact_at(values, tolerance) for values in points)
         except TooLargeError as refusal:
@@ -126,8 +111,7 @@ class StrategyChecks:
             return all(abs(x - y) <= tolerance * y for x, y in zip(found, truth))
 
     def evaluator(self, target: str) -> Iterator[Row]:
-        """Its values against the reference; those of a series against the series."""
-        function = lambdify(self.formula, target, log=self.formula.is_exact).privately
+        function = lambdify(self.formula, target, log=self.in_logs).privately
         errors = [0.0]
         for values in self.points:
             with mp.workdps(30):
@@ -138,13 +122,12 @@ class StrategyChecks:
             errors.append(self._error(values, found))
         yield self._row(target, f"random values{self.remark}", max(errors) <= ALLOWED, max(errors))
 
+    def _allowance(self, values: Values) -> float:
+        return math.sqrt(self.formula.chain.N.xreplace(sp.Dict(values)))
+
     def _error(self, values: Values, found: list[Decimal]) -> float:
-        allowance = math.sqrt(self.formula.chain.N.xreplace(sp.Dict(values)))
+        allowance = self._allowance(values)
         with long_decimals():
-            if not self.formula.is_exact:
-                series = self._evaluated(values)
-                gaps = [_gap(x, y) / float(1 + abs(y)) for x, y in zip(found, series)]
-                return max(gaps) / (EPSILON * allowance)
             logs = [x.ln() for x in self._truth(values) or []]
 
             def worst(conditions: Iterable[float]) -> float:
@@ -174,6 +157,38 @@ class StrategyChecks:
     def _row(self, kind: str, name: str, passed: bool, error: float | None = None) -> Row:
         detail = f"{len(self.points)} points{self.remark}" if self.points else "no admissible point"
         return Check(kind, name, passed and bool(self.points), detail, error)
+
+
+@checks_for(Abundance, alone=True)
+class AbundanceChecks(InvasionChecks):
+    """Besides the samples, the sums over trees must satisfy the balance equations."""
+
+    def proofs(self) -> Iterator[Row]:
+        count = len(self.model.names)
+        if count > limits.TREE_STRATEGIES:
+            yield Skip("proof", "the abundances", "so many strategies have no closed form")
+        else:
+            detail = "the weights satisfy the balance equations"
+            yield Check("proof", "the sums over trees", balances(trees_shown(count)), detail)
+
+
+@checks_for(StrategySeries, alone=True)
+class StrategySeriesChecks(InvasionChecks):
+    """The series must give the exact values at a tiny intensity, and its evaluators the series."""
+
+    reference, in_logs = "the exact series", False
+
+    def proofs(self) -> Iterator[Row]:
+        yield Skip("proof", "the series", "it is compared with exact values below")
+
+    def exact_values(self) -> Iterator[Row]:
+        points = [x | {self.formula.intensity: Fraction(_SMALL)} for x in self.points]
+        return self._compared("the series", points, _SMALL ** (self.formula.order + Decimal("0.5")))
+
+    def _error(self, values: Values, found: list[Decimal]) -> float:
+        with long_decimals():
+            gaps = [_gap(x, y) / float(1 + abs(y)) for x, y in zip(found, self._evaluated(values))]
+        return max(gaps) / (EPSILON * self._allowance(values))
 
 
 @checks_for(OfStrategies, as_part=True)

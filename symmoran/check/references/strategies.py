@@ -1,6 +1,6 @@
 """n strategies: each pair's fixation probability by its own reference, then a linear solve."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from decimal import Decimal, getcontext
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any
@@ -69,6 +69,18 @@ def _reached_from_all(rates: Matrix) -> list[int]:
     for _ in rates:
         reach = [set().union(*[reach[state] for state in own]) for own in reach]
     return sorted(set.intersection(*reach))
+
+
+def _abundances(formula: Any, matrix: Matrix) -> list[Decimal]:
+    every = shares(matrix)
+    return every if formula.strategy is None else [every[formula.strategy]]
+
+
+# By the name of a quantity: its entries, flat, from its formula and the fixation probabilities.
+ENTRIES: dict[str, Callable[[Any, Matrix], list[Decimal]]] = {
+    "abundance": _abundances,
+    "invasion": lambda formula, matrix: [chance for row in matrix for chance in row],
+}
 
 
 @REFERENCES.register("abundance")
