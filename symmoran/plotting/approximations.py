@@ -10,6 +10,7 @@ from symmoran.errors import SymmoranError, unknown_keyword
 from symmoran.model.values import read_value
 from symmoran.plotting.canvas import GREY, new_axes
 from symmoran.plotting.fixed_points import mark_fixed_points
+from symmoran.plotting.labels import players_of_a
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -36,7 +37,7 @@ def draw_drift(
     (line,) = ax.plot(_SHARES, drift, label=label)
     ax.axhline(0, color=GREY, linewidth=0.7, zorder=1)
     mark_fixed_points(ax, _SHARES, drift, line.get_color())
-    ax.set(xlabel=f"share of A players ${field.x}$", ylabel="drift")
+    ax.set(xlabel=f"share of {players_of_a(field.chain)} ${field.x}$", ylabel="drift")
     if ax.get_legend_handles_labels()[0]:
         ax.legend(frameon=False)
     ax.spines[["top", "right"]].set_visible(False)

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 WIDTH, HEIGHT = 5, 3.5  # inches
 GREY = "0.35"  # of lines that are there for comparison
 # The palette of Okabe and Ito, with its faint yellow last.
-_COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#F0E442"]
+COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#F0E442"]
 LEGEND_ABOVE: dict[str, Any] = {
     "loc": "lower right",
     "bbox_to_anchor": (1, 1),
@@ -23,6 +23,13 @@ LEGEND_ABOVE: dict[str, Any] = {
     "handlelength": 1.4,
     "handletextpad": 0.5,
     "columnspacing": 1,
+}
+LEGEND_BESIDE: dict[str, Any] = LEGEND_ABOVE | {
+    "loc": "upper left",
+    "bbox_to_anchor": (1.02, 1),
+    "fontsize": "x-small",
+    "handlelength": 2.4,
+    "labelspacing": 0.4,
 }
 _UNDATED = {"pdf": {"CreationDate": None}, "svg": {"Date": None}, "png": {}}
 
@@ -47,7 +54,7 @@ def add_axes(figure: "Figure") -> "Axes":
 
     ax = figure.add_subplot()
     if rcParams["axes.prop_cycle"] == rcParamsDefault["axes.prop_cycle"]:
-        ax.set_prop_cycle(color=_COLOURS)
+        ax.set_prop_cycle(color=COLOURS)
     return ax
 
 

@@ -5,9 +5,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from symmoran.plotting import labels
-from symmoran.plotting.canvas import GREY, LEGEND_ABOVE
+from symmoran.plotting.canvas import COLOURS, GREY, LEGEND_ABOVE, LEGEND_BESIDE
 from symmoran.plotting.fixed_points import mark_fixed_points
 from symmoran.plotting.grid import Grid
+from symmoran.plotting.many_curves import give_looks, name_large_curves
 from symmoran.plotting.neutral import neutral_level, single_value
 from symmoran.plotting.scale import Scale
 from symmoran.plotting.states import log_gaussian
@@ -17,7 +18,7 @@ if TYPE_CHECKING:
     from matplotlib.legend import Legend
 
 _MARKED_UP_TO = 60  # whole numbers in a row
-_LEGEND_COLUMNS = 4
+_LEGEND_COLUMNS, _LEGEND_ROWS = 4, 18
 _SMOOTH_POINTS = 400
 
 
@@ -35,8 +36,14 @@ class Curves:
             ax.plot(x, self.scale.heights(row), marker=marker, markersize=3.5, label=name)[0]
             for row, name in zip(self.results, self._names(label))
         ]
+        if self._are_many:
+            give_looks(self.lines)
         if self.scale is Scale.LOG:
             ax.set_yscale("log", nonpositive="mask")
+
+    @property
+    def _are_many(self) -> bool:
+        return len(self.lines) > len(COLOURS)
 
     def _names(self, label: str | None) -> list[str | None]:
         for strategies in self.grid.formula.axes.values():
@@ -83,11 +90,13 @@ class Curves:
         ax, grid = self.ax, self.grid
         self._add_landmarks()
         labels.dress_axis(ax.xaxis, grid.first, grid.formula)
-        ax.set_ylabel(labels.quantity_label(grid.formula))
+        ax.set_ylabel(labels.quantity_label(grid.asked))
         if self.scale is Scale.EXPONENT:
             labels.write_as_powers(ax.yaxis)
         else:
             labels.dress_ticks(ax.yaxis)
+        if self._are_many:
+            name_large_curves(ax, self.lines)
         self._add_legend()
         ax.spines[["top", "right"]].set_visible(False)
 
@@ -111,6 +120,11 @@ class Curves:
         handles, names = self.ax.get_legend_handles_labels()
         entries = dict(sorted(zip(names, handles), key=lambda entry: entry[1].get_zorder() != 2))
         if not entries:
+            return
+        if self._are_many:
+            columns = -(-len(entries) // _LEGEND_ROWS)
+            if columns <= _LEGEND_COLUMNS:  # any more would leave no room for the curves
+                self.ax.legend(entries.values(), entries, ncols=columns, **LEGEND_BESIDE)
             return
         legend = self.ax.legend(entries.values(), entries, frameon=False)
         if self._covers_a_line(legend):

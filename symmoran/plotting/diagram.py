@@ -37,7 +37,7 @@ def draw_diagram(ax: "Axes", grid: Grid, log: bool, label: str | None) -> None:
     edges = _edges(x, ax.get_xscale()), _edges(y, ax.get_yscale())
     colours = _colours(norm, centre).with_extremes(bad=_NO_VALUE)
     mesh = ax.pcolormesh(*edges, heights[in_order], cmap=colours, norm=norm, rasterized=True)
-    bar = ax.figure.colorbar(mesh, ax=ax, label=label or labels.quantity_label(grid.formula))
+    bar = ax.figure.colorbar(mesh, ax=ax, label=label or labels.quantity_label(grid.asked))
     if scale is Scale.EXPONENT:
         labels.write_as_powers(bar.ax.yaxis)
     else:

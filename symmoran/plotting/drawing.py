@@ -20,6 +20,8 @@ from symmoran.plotting.states import is_distribution
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+_DECADES_ACROSS = 100
+
 
 @isolated
 def plot(
@@ -27,8 +29,8 @@ def plot(
     /,
     ax: "Axes | None" = None,
     *,
-    log: bool = False,
-    log_x: bool = False,
+    log: bool | None = None,
+    log_x: bool | None = None,
     log_y: bool = False,
     gaussian: bool = False,
     label: str | None = None,
@@ -40,8 +42,9 @@ def plot(
         A second gives a family of curves if it has up to 8 values, and else a phase diagram with
         the first across. The state k counts as a sequence if it is left out. Abundances give
         a curve for each strategy, or with no sequence the invasion diagram.
-    log: a logarithmic scale for the values, which reaches past what a double can hold.
-    log_x, log_y: logarithmic axes.
+    log: a logarithmic scale for the values, which reaches past what a double can hold. By
+        default it is taken for values over many decades, but not for a distribution or abundances.
+    log_x, log_y: logarithmic axes. By default, a sequence in geometric steps gets one.
     gaussian: beside a distribution, the Gaussian of the same mean and variance.
     label: the curve's entry in the legend, or the label of the colour bar. It is shown as typed,
         except for math such as $x^2$.
@@ -58,7 +61,16 @@ def plot(
         draw_invasions(ax, invasions)
         return ax
     grid = Grid(formula, values)
+    is_in_use = ax is not None and ax.has_data()  # then its scales stay as they are
+    if log is None:
+        log = (
+            ax.get_yscale() == "log"
+            if ax and is_in_use and not grid.is_diagram
+            else grid.spans_decades
+        )
     log = log or (log_y and not grid.is_diagram)
+    if log_x is None:
+        log_x = not is_in_use and _spans_decades(grid.first)
     grid, approximation = _with_exact_curve(grid, values, log)
     if gaussian and (
         grid.is_diagram or not (is_distribution(grid.formula) and grid.is_over_states)
@@ -102,6 +114,11 @@ def _with_exact_curve(
     except TooLargeError:
         return grid, None
     return exact, (grid.section(exact.points, log=log), behind[1])
+
+
+def _spans_decades(variable: Variable) -> bool:
+    points = variable.points
+    return _needs_log_axis(variable, False) and points.max() >= _DECADES_ACROSS * points.min()
 
 
 def _needs_log_axis(variable: Variable, is_asked_for: bool) -> bool:

@@ -1,6 +1,7 @@
 """Which symbols a figure varies, and a formula's values over them."""
 
 from collections.abc import Mapping
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ from symmoran.plotting.states import states_to_show
 from symmoran.solving.section import Section, find_symbols, is_count
 
 FAMILY_UP_TO = 8  # values; with more, the second symbol makes a phase diagram
+_HIDDEN_BELOW, _MANY = 1000, 0.1  # a share of the values, so many times below the largest
 
 
 class Variable(NamedTuple):
@@ -36,7 +38,7 @@ class Grid:
         _check_count(len(symbols) + len(own_axis), formula)
         self.section = Section(formula, given, [*own_axis, *symbols])
         self.section.require_values("The plot")
-        self.formula = self.section.formula
+        self.asked, self.formula = formula, self.section.formula  # without and with the values
         self._results: dict[bool, np.ndarray] = {}
         variables = [
             _variable(symbol, varied[symbol.name], is_count(symbol, self.formula))
@@ -72,8 +74,12 @@ class Grid:
             self._results[log] = self._checked_results(log)
         return self._results[log]
 
+    @cached_property
+    def _logs(self) -> np.ndarray:
+        return self.section(self.points, log=True)
+
     def _checked_results(self, log: bool) -> np.ndarray:
-        results = self.section(self.points, log=log)
+        results = self._logs if log else self.section(self.points, log=False)
         if self.formula.shape:  # a row for each strategy
             results = results[0].T
         hides_signs = log and self.formula.is_signed and np.isnan(results).any()
@@ -90,6 +96,25 @@ class Grid:
             size = "zero or infinite" if log else "infinite, or too large for a linear scale,"
             raise SymmoranError(f"The quantity is {size} at all of these points.")
         return results
+
+    @property
+    def spans_decades(self) -> bool:
+        """Whether the values are positive, and so far apart that a linear scale would hide many.
+
+        The tails of a distribution and the rare strategies are small, and may look so. A phase
+        diagram spends its colours around the neutral level.
+        """
+        if self.formula.shape or self.formula.axis in self.points:
+            return False
+        if self.is_diagram and self.formula.neutral_value is not None:
+            return False
+        with np.errstate(all="ignore"):
+            is_signed = self.formula.is_signed
+            logs = np.log(self.results(False)) if is_signed else self._logs
+        if is_signed and (self.results(False) <= 0).any():
+            return False
+        known = logs[np.isfinite(logs)]
+        return bool(known.size) and np.mean(known < known.max() - np.log(_HIDDEN_BELOW)) > _MANY
 
     def results_of(self, other: Formula, log: bool) -> np.ndarray:
         """Those of another formula in the same symbols, such as an approximation."""

@@ -7,8 +7,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import sympy as sp
 
-from symmoran.algebra.symbols import j, k
+from symmoran.algebra.symbols import fresh, j, k
 from symmoran.formulas.formula import Formula
+from symmoran.formulas.stating.length import length
+from symmoran.model.chain import Chain
+from symmoran.model.type_names import USUAL_NAMES, TypeNames, with_type_names
 from symmoran.plotting.grid import Variable
 from symmoran.typeset.latex_printer import PaperPrinter
 from symmoran.typeset.notation import latex_name
@@ -19,6 +22,8 @@ if TYPE_CHECKING:
     from matplotlib.ticker import MaxNLocator
 
 _LINE = 38  # characters beside an axis
+_LONGEST_SYMBOL = 22  # signs
+_SMALLEST_NAMED_SIZE = 5  # a smaller factor is seldom meant as N
 _MUTANTS = "initial number of mutants"
 _MOST_DECADES_TICKED = 10
 _TEX_NAMES = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
@@ -29,15 +34,15 @@ _STATE_ROLES = {
 }
 
 
-def math(expr: sp.Expr) -> str:
+def math(expr: sp.Expr, types: TypeNames = USUAL_NAMES) -> str:
     """An expression as matplotlib typesets it, or as plain text where it cannot."""
     top, bottom = sp.fraction(expr)
-    printer = PaperPrinter()
+    printer = PaperPrinter(types=types)
     # A stacked fraction would be too small to read.
     is_slashed = bottom != 1 and not bottom.is_Mul
     tex = f"{printer.factor(top)}/{printer.factor(bottom)}" if is_slashed else printer.doprint(expr)
     text = "$" + re.sub(r"\\big[lr]", "", tex) + "$"
-    return text if _can_typeset(text) else PlainPrinter().doprint(expr)
+    return text if _can_typeset(text) else PlainPrinter(types=types).doprint(expr)
 
 
 def as_text(name: str) -> str:
@@ -82,13 +87,38 @@ def _can_typeset(text: str) -> bool:
 
 
 def quantity_label(formula: Formula) -> str:
-    """Such as "fixation probability rho_1"."""
-    return f"{as_text(textwrap.fill(formula.short_title, _LINE))} {math(formula.symbol)}".strip()
+    """Such as "fixation probability rho_1". A long combination goes by its letter."""
+    types = formula.chain.type_names
+    symbol = _with_size_by_name(formula.symbol, formula.chain.N)
+    if length(symbol) > _LONGEST_SYMBOL:
+        return f"{formula.title} {math(fresh('F G C', [*formula.arguments, *formula.parts]))}"
+    words = textwrap.fill(with_type_names(formula.short_title, types), _LINE)
+    return f"{as_text(words)} {math(symbol, types)}".strip()
+
+
+def _with_size_by_name(symbol: sp.Expr, size: sp.Expr) -> sp.Expr:
+    """N rho for 50 rho, in a population of 50."""
+    if not size.is_Integer or size < _SMALLEST_NAMED_SIZE:
+        return symbol
+    powers = {
+        sign * size**n: sign * sp.Symbol("N") ** n for n in (1, 2, -1, -2) for sign in (1, -1)
+    }
+
+    def by_name(term: sp.Expr) -> sp.Expr:
+        number, rest = term.as_coeff_Mul()
+        return powers.get(number, number) * rest
+
+    return symbol.replace(lambda node: node.is_Mul, by_name)
+
+
+def players_of_a(chain: Chain) -> str:
+    """The words "A players", with the user's name for the type."""
+    return as_text(f"{chain.type_names[0]} players")
 
 
 def variable_label(symbol: sp.Symbol, formula: Formula) -> str:
     """The symbol, after the part that it plays in the model."""
-    state = "state" if formula.chain.game is None else "number of A players"
+    state = "state" if formula.chain.game is None else f"number of {players_of_a(formula.chain)}"
     roles: dict[sp.Expr | None, str] = dict.fromkeys((j, k), state)
     for own in formula.parts.values():
         for label, value in own.named_states:
