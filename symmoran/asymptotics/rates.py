@@ -15,6 +15,7 @@ from symmoran.asymptotics.expansion import Expansion, NoLimit, expand, leading
 from symmoran.errors import limits
 from symmoran.model.chain import SIZE, Chain
 from symmoran.model.groups import GroupMean
+from symmoran.model.large_groups import for_large_population
 
 _MIDDLE = sp.S.Half
 Scaling = dict[sp.Expr, sp.Expr]  # what approaches a neutral value as 1/N, with that value
@@ -46,7 +47,7 @@ class ScaledRates:
         self, chain: Chain, taken: Iterable[sp.Symbol] = (), small: Scaling | None = None
     ) -> None:
         _check_smooth(chain)
-        chain = chain.multiplied_out()
+        chain = for_large_population(chain)
         self.chain, self.taken = chain, {i, j, k, SIZE, *chain.parameters(), *taken}
         names = Names(self.taken)
         self.x, *self.dummies = (Variable(names.new(f"{v} xi eta zeta")) for v in "xyzu")
@@ -228,9 +229,12 @@ def _check_smooth(chain: Chain) -> None:
             f"The rates of this {chain.title} have a kink or a jump, and a limit for large N needs"
             " rates that are smooth in the share i/N. Use the exact formula."
         )
-    if chain.game is not None and sp.Tuple(*chain.multiplied_out().definitions.values()).has(
-        GroupMean
-    ):
+    if sp.Tuple(*for_large_population(chain).definitions.values()).has(GroupMean):
+        if chain.free_group_size is not None:
+            raise NoLimit(
+                "The mean payoffs have no closed form for a group of any size, so a limit for"
+                f" large N needs a number for {chain.free_group_size}."
+            )
         raise NoLimit(
             f"Limits for large N are derived for groups of up to {limits.SERIES_PLAYERS} players."
             " Use the exact formula."

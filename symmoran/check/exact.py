@@ -21,6 +21,7 @@ from symmoran.formulas.case import Case
 from symmoran.formulas.derived import Derived
 from symmoran.formulas.evaluation import evaluate
 from symmoran.formulas.formula import Formula
+from symmoran.typeset.outline import as_printed
 
 DIGITS = 40
 _ARITHMETIC = {sp.Add: mp.fsum, sp.Mul: mp.fprod, sp.Pow: lambda x: mp.power(*x)}
@@ -49,7 +50,9 @@ def exact_checks(formula: Formula, sampler: Sampler) -> Iterator[Row]:
     points = sampler.points(replace(_WHOLE, sizes=(1, 2, 3, 4, 5)), 6)
     for case in formula.cases if isinstance(formula, Derived) else ():
         points += sampler.points(replace(GENERIC, case=case), 1)
-        yield from _as_printed(formula, case, sampler)
+    printed = as_printed(formula)
+    for case in printed.cases if isinstance(printed, Derived) else ():
+        yield from _as_printed(printed, case, sampler)
     points += sampler.points(GENERIC, 2)
     if not (isinstance(formula, Derived) and formula.derivation.quantity.has_poles):
         yield compare("formula.expr", [x for x in points if not x.value.is_nan()], by_substitution)

@@ -17,18 +17,20 @@ from symmoran.formulas.case import Case
 from symmoran.formulas.derived import Derived
 from symmoran.formulas.derived_case import DerivedCase
 from symmoran.formulas.formula import Formula
+from symmoran.formulas.records import Equation
 from symmoran.formulas.stating.assumptions import Positivity
 from symmoran.formulas.stating.nodes import Avoids, Entry
 from symmoran.formulas.stating.statement import Between, Statement
 from symmoran.formulas.stepwise import Stepwise
 from symmoran.model.payoff_formulas import Listed
-from symmoran.typeset.blocks import Block, Heading, expressions_in
+from symmoran.typeset.blocks import Block, Definitions, Heading, expressions_in
 from symmoran.typeset.finishing import rewritten
 from symmoran.typeset.latex_printer import PaperPrinter
-from symmoran.typeset.outline import Subject, outline, renames
+from symmoran.typeset.outline import Subject, outline, renames, type_names
 from symmoran.typeset.pages import PAGES
 from symmoran.typeset.plain_printer import PlainPrinter
 from symmoran.typeset.render import as_latex, as_plain
+from symmoran.typeset.repeats import label_of
 
 DIGITS = 150
 Values = Mapping[sp.Symbol, Fraction | sp.Rational | int]
@@ -48,12 +50,12 @@ class Printed:
         shown = sp.Tuple(*[expr for block in blocks for expr in expressions_in(block)])
         self.is_abridged = shown.has(Listed)
         self._lists = shown.atoms(Entry)
-        self.versions = {
-            "text": _Version(read_text(as_plain(blocks, subject)), PlainPrinter(names))
-        }
+        types = type_names(subject)
+        text = read_text(as_plain(blocks, subject))
+        self.versions = {"text": _Version(text, PlainPrinter(names, types=types))}
         for name, width in (("LaTeX", "article"), ("LaTeX in two columns", "twocolumn")):
             page = read_latex(as_latex(blocks, subject, page=PAGES[width]))
-            self.versions[name] = _Version(page, PaperPrinter(names))
+            self.versions[name] = _Version(page, PaperPrinter(names, types))
 
     def holds_at(self, values: Values, version: str = "text", also: Iterable = ()) -> bool:
         """Whether the printed conditions are met, and `also` these, in the page's own names."""
@@ -124,9 +126,18 @@ class PrintedCase(Printed):
 
 @lru_cache(maxsize=4)
 def sections(subject: Subject) -> list[list[Block]]:
-    """What is printed for each case, without its heading."""
+    """What is printed for each case, without its heading, and with earlier definitions."""
     runs = groupby(outline(subject, cases=True), lambda block: isinstance(block, Heading))
-    return [list(blocks) for is_heading, blocks in runs if not is_heading]
+    found = []
+    known: dict[sp.Expr, list[Equation]] = {}
+    for blocks in (list(blocks) for is_heading, blocks in runs if not is_heading):
+        own: dict[sp.Expr, list[Equation]] = {}
+        for equation in (x for b in blocks if isinstance(b, Definitions) for x in b.equations):
+            own.setdefault(label_of(equation.lhs), []).append(equation)
+        earlier = [x for label, family in known.items() if label not in own for x in family]
+        found.append(blocks + ([Definitions("Here", tuple(earlier))] if earlier else []))
+        known |= own
+    return found
 
 
 def _as_tests(conditions: list[sp.Basic | Between]) -> list[sp.Basic]:

@@ -13,6 +13,7 @@ from symmoran.check.references import Reference, true_value
 from symmoran.check.references.direct import EVERY_STATE_UP_TO, Direct
 from symmoran.formulas.case import Case
 from symmoran.formulas.formula import Formula
+from symmoran.formulas.stating.groups import threshold_conditions
 from symmoran.model.interpreter import long_decimals, to_decimal
 from symmoran.model.numeric import Inadmissible
 
@@ -27,6 +28,11 @@ class Role(Enum):
     INTENSITY = auto()
     MUTATION = auto()
     SIZE = auto()
+    PLAYERS = auto()
+    THRESHOLD = auto()
+
+
+_COUNTS = {Role.PLAYERS: (2, 3, 4, 4, 5), Role.THRESHOLD: (1, 2, 2, 3)}
 
 
 def roles_of(formula: Formula) -> dict[sp.Symbol, Role]:
@@ -38,6 +44,10 @@ def roles_of(formula: Formula) -> dict[sp.Symbol, Role]:
         exprs = {Role.MUTATION: chain.mu, Role.INTENSITY: chain.intensity, Role.SIZE: chain.N}
         for role, expr in exprs.items():
             roles |= {symbol: role for symbol in roles if expr is not None and expr.has(symbol)}
+        if chain.game and chain.game.is_for_groups and chain.game.free_size is not None:
+            counts = {x.what: Role.THRESHOLD for x in threshold_conditions(chain.game)}
+            counts[chain.game.free_size] = Role.PLAYERS
+            roles |= {s: role for s, role in counts.items() if roles.get(s) is Role.PAYOFF}
     return roles
 
 
@@ -146,6 +156,8 @@ class Sampler:
         if role is Role.SIZE:
             room_for_a_group = max(chain.smallest_size - 2, 0) if max(regime.sizes) <= 300 else 0
             return Fraction(choice(regime.sizes) + room_for_a_group)
+        if role in _COUNTS:
+            return Fraction(choice(_COUNTS[role]))
         if role is Role.MUTATION:
             return Fraction(choice(regime.mutations))
         if role is Role.INTENSITY:

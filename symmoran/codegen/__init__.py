@@ -1,7 +1,9 @@
 """A Formula in; a plan, then source text, then a callable out."""
 
 from collections.abc import Callable
+from typing import Any
 
+from symmoran.codegen.by_group_size import ByGroupSize, no_source
 from symmoran.codegen.evaluator import Evaluator, Origin, Program
 from symmoran.codegen.plans.plan import Plan
 from symmoran.codegen.plans.pointwise import Output
@@ -14,6 +16,7 @@ from symmoran.errors.isolation import isolated
 from symmoran.formulas.formula import Formula
 from symmoran.model.values import read_integer
 from symmoran.text.recipe import Recipe
+from symmoran.wrappers.in_groups import size_in_code
 
 __all__ = ["Evaluator", "export", "lambdify"]
 
@@ -42,6 +45,10 @@ def lambdify(
     log: compute the natural logarithm, which holds what a double cannot.
     threads: for "c"; by default SYMMORAN_THREADS, or else one for each core.
     """
+    if isinstance(formula, Formula) and (size := size_in_code(formula)) is not None:
+        options: dict[str, Any] = {"log": log, "threads": threads}
+        recipe = Recipe("lambdify", (formula, target), options)
+        return ByGroupSize(formula, size, lambda own: lambdify(own, target, **options), recipe)
     plan, target = _plan(formula, log), choose("target", target, target_names())
     if find_target(target).load is None:
         raise SymmoranError(f"Python cannot call {target} code. Use export to get its source.")
@@ -84,6 +91,8 @@ def _plan(formula: Formula, log: bool) -> Plan | StrategyPlan:
     expect(formula, Formula, "pass a quantity, such as stationary_ratio(chain)")
     if log not in (True, False):
         raise ArgumentError("log must be True or False.")
+    if (size := size_in_code(formula)) is not None:
+        raise no_source(size)
     if (method := formula.method) is not None:
         return _METHOD_PLANS[method.name](method, formula, log)
     return Plan(formula, Output.LOG if log else Output.VALUE)

@@ -65,7 +65,11 @@ class Evaluator(Storable):
         self._run: Callable[..., Any] = load(program, threads)
         if origin and origin.watch:
             self._run = partial(_watched, self._run, origin.watch)
-        self._count = len(program.arguments)
+        self._take_arguments(program)
+
+    def _take_arguments(self, program: Program) -> None:
+        """Give the evaluator this program's name and signature."""
+        self.program, self._count = program, len(program.arguments)
         self._positions = {
             name: position
             for names in (program.arguments, program.originals)

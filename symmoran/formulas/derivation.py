@@ -122,14 +122,15 @@ class Derivation:
             chain = context.chain
             title = case_name(chain.mirrored() if self.counts_b else chain)
             title += f", {form.tag}" if form.tag else ""
-            if any(title == case.title for case in cases):
-                title = f"special case {1 + sum('special' in case.name for case in cases)}"
+            name = title.replace("$", "")
+            if any(title == case.title for case in cases):  # then it is printed by its equations
+                name, title = f"special case {1 + sum(not case.title for case in cases)}", ""
             nonzero = [sp.Ne(*sides(factor.xreplace(self.size))) for factor in branch.nonzero]
             exceptions = []
             with suppress(NoProduct):
                 exceptions = self.exceptions(quantity, context)
             case = DerivedCase(
-                name=title.replace("$", ""),
+                name=name,
                 condition=sp.And(self._equations(branch), *nonzero, ~self._too_small(branch)),
                 title=title,
                 form=presented(form, context, self.size, exceptions),

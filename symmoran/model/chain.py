@@ -10,7 +10,7 @@ import sympy as sp
 from symmoran.algebra.symbols import Label, Named, at, by_name, i, inline, named
 from symmoran.errors import limits
 from symmoran.model.game import Game
-from symmoran.model.groups import GroupMean, with_means_multiplied_out, with_payoffs
+from symmoran.model.groups import EARNERS, GroupMean, with_means_multiplied_out, with_payoffs
 from symmoran.model.type_names import USUAL_NAMES, TypeNames
 from symmoran.text.display import Displayable
 from symmoran.text.recipe import Recipe, Storable
@@ -20,6 +20,7 @@ INTENSITY = Label("intensity")
 MUTATION = Label("mutation_rate")
 A_TO_B, B_TO_A = Label("mutation_a_to_b"), Label("mutation_b_to_a")  # in its place, if they differ
 BACKGROUND = Label("background")
+_AS_SUMS = ("means", "as sums")  # among the options of a chain that is made to be printed
 
 
 class Constraint(NamedTuple):
@@ -305,14 +306,40 @@ class Chain(Displayable, Storable):
 
     def multiplied_out(self) -> "Chain":
         """With polynomials in i for the sums over a group, if it is small enough for a series."""
-        is_free = self.free_group_size is not None
-        if (
-            is_free
-            or not self._keeps_sums
-            or (self.game and self.game.players > limits.SERIES_PLAYERS)
-        ):
+        if not self._keeps_sums or self.has_whole_thresholds:
+            return self
+        if self.game and self.game.players > limits.SERIES_PLAYERS:
             return self
         return self._derived("multiplied_out", scheme=self.scheme.mapped(with_means_multiplied_out))
+
+    @property
+    def has_whole_thresholds(self) -> bool:
+        """Whether its sums over a group may be closed, by taking thresholds to be whole numbers."""
+        is_free = self.free_group_size is not None
+        return self._keeps_sums and (is_free or _AS_SUMS in self.options)
+
+    def with_group_sums(self) -> "Chain":
+        """With one sum over the group for each mean payoff, unless the payoffs are linear in m."""
+        game, own = self.game, int(not self._draws_with_replacement)
+        if not (game and game.is_for_groups) or game.is_linear or self.has_whole_thresholds:
+            return self
+        pools = {
+            "payoff_a": ("a", i - own, SIZE - i),
+            "payoff_b": ("b", i, SIZE - i - own),
+            "payoff_b_as_a": ("a", i, SIZE - i - 1),
+            "payoff_a_as_b": ("b", i - 1, SIZE - i),
+        }
+        means = {
+            named(name): GroupMean(EARNERS[x], game.formulas[x], game.players - 1, *types, own)
+            for name, (x, *types) in pools.items()
+        }
+        payoffs = {x: value for x, value in self.constants.items() if "_meets_" in x.name}
+        scheme = replace(
+            self.scheme.mapped(lambda expr: expr.xreplace(payoffs)),
+            functions=tuple((name, means.get(name, body)) for name, body in self.scheme.functions),
+            constants=tuple(pair for pair in self.scheme.constants if pair[0] not in payoffs),
+        )
+        return self._derived("with_group_sums", scheme=scheme, options=(*self.options, _AS_SUMS))
 
     def clipped(self, direction: int) -> "Chain":
         """The user's own rates, with 0 wherever T+ (direction +1) or T- (-1) is negative."""

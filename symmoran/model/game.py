@@ -124,17 +124,28 @@ class Game(Storable):
         return self.A[::-1] + self.B[::-1] if self.players == 2 else self.A + self.B
 
     @cached_property
+    def is_linear(self) -> bool:
+        """Whether each A co-player adds the same, so that only the mean group counts."""
+        if self.free_size is not None:
+            return all(polynomial_degree(x) in (0, 1) for x in self.formulas.values())
+        return is_affine(self.A) and is_affine(self.B)
+
+    @cached_property
     def keeps_sums(self) -> bool:
         """Whether the mean payoffs are too long to multiply out, and stay sums over the group."""
         if self.free_size is not None:
             return any(polynomial_degree(x) is None for x in self.formulas.values())
-        return self.players > _MOST_MULTIPLIED_OUT and not (is_affine(self.A) and is_affine(self.B))
+        return self.players > _MOST_MULTIPLIED_OUT and not self.is_linear
 
     @cached_property
     def formulas(self) -> dict[str, sp.Expr]:
         """The payoffs of "a" and of "b", as a GroupMean takes them."""
         formulas = [x if isinstance(x, sp.Expr) else formula_from(x) for x in self._written]
         return dict(zip("ab", map(Branches.inside, formulas)))
+
+    def is_listed(self, letter: str) -> bool:
+        """Whether the payoffs of "a" or of "b" were given one by one."""
+        return not isinstance(self._written[letter == "b"], sp.Expr)
 
     def recipe(self) -> Recipe:
         names = {} if self.names == USUAL_NAMES else {"names": list(self.names)}

@@ -54,7 +54,7 @@ def read_matrix(payoffs: Any) -> PayoffMatrix:
         return game
     if game.is_by_state:
         raise SymmoranError("A payoff matrix is needed here, and not payoffs by the state i.")
-    if game.players > 2:
+    if game.is_for_groups:
         raise SymmoranError(
             f"A payoff matrix is for two players, and this game has {game.players}."
         )
@@ -153,7 +153,7 @@ def _from_mapping(given: Mapping[Any, Any], *, is_json: bool = False) -> Game | 
 
 
 def _is_group_game(given: Mapping[Any, Any]) -> bool:
-    return set(given) - {"players"} == {"A", "B"} and not isinstance(given["A"], Mapping)
+    return set(given) - {"players", "names"} == {"A", "B"} and not isinstance(given["A"], Mapping)
 
 
 def _table_rows(given: Any) -> Grid:

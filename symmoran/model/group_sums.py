@@ -9,10 +9,12 @@ from sympy.functions.combinatorial.numbers import stirling
 
 from symmoran.algebra.field import tidy
 from symmoran.algebra.nodes import Branches, FiniteSum, Row, Terms
+from symmoran.algebra.symbols import named
 from symmoran.model.groups import Draw, GroupMean
-from symmoran.model.payoff_formulas import MEETS, polynomial_degree
+from symmoran.model.payoff_formulas import MEETS, payoff_at, polynomial_degree
 from symmoran.model.payoff_steps import NoSteps, Steps
 
+PAYOFF_GAP = named("@payoff_gap")  # A's mean payoff less B's
 _MOST_SINGLE_TERMS = 2  # that stand in the place of a sum
 
 
@@ -26,31 +28,33 @@ def polynomial_mean(payoff: sp.Expr, draw: Draw) -> sp.Expr:
     return sp.Add(*[weight * draw.moment(order) for order, weight in enumerate(weights)])
 
 
-def ways_to_write(mean: GroupMean, index: sp.Symbol) -> list[sp.Expr]:
+def ways_to_write(mean: GroupMean, index: sp.Symbol, kind: type[Draw] = Draw) -> list[sp.Expr]:
     """Equal expressions for a mean payoff, for whole thresholds. A sum runs over the `index`."""
-    draw = Draw.of(mean)
+    draw = kind.of(mean)
     with suppress(NoSteps):
         steps = Steps.of(mean.payoff).up_to(draw.draws)
         if steps.is_finite_up_to(draw.draws):
-            return _means(steps, draw, index)
+            return _means(steps, draw, index, most_singles=1)
     payoff = mean.payoff.replace(Branches, lambda *pairs: sp.Piecewise(*map(tuple, pairs)))
     return [_as_sum(payoff, draw, index)]
 
 
-def ways_to_subtract(of_a: GroupMean, of_b: GroupMean, index: sp.Symbol) -> list[sp.Expr]:
+def ways_to_subtract(
+    of_a: GroupMean, of_b: GroupMean, index: sp.Symbol, kind: type[Draw] = Draw
+) -> list[sp.Expr]:
     """Equal expressions for A's mean payoff less B's; none if each is best left to itself.
 
     Without replacement, B's pool has an A where A's has a B. The difference is then what an A gets
     less than a B in the same group, a(m) - b(m + 1), plus what one more A brings, b(m + 1) - b(m),
     over the groups that lack the player in whom the pools differ.
     """
-    draw, other = Draw.of(of_a), Draw.of(of_b)
+    draw, other = kind.of(of_a), kind.of(of_b)
     try:
         a, b = (Steps.of(mean.payoff) for mean in (of_a, of_b))
     except NoSteps:
         return []
     if sp.expand(other.type_a - draw.type_a) == -1:  # the state counts B players
-        return [_negated(x) for x in ways_to_subtract(of_b, of_a, index)]
+        return [_negated(x) for x in ways_to_subtract(of_b, of_a, index, kind)]
     if sp.expand(other.type_a - draw.type_a) == 0:
         parts = [(a - b, draw)]
     elif sp.expand(other.type_a - draw.type_a) == 1:
@@ -78,11 +82,14 @@ def _added(*parts: sp.Expr) -> sp.Expr:
     return Terms.of(*singles, *sp.Add.make_args(plain), *[x for x in terms if x.has(sp.Sum)])
 
 
-def _means(steps: Steps, draw: Draw, index: sp.Symbol) -> list[sp.Expr]:
+def _means(
+    steps: Steps, draw: Draw, index: sp.Symbol, most_singles: int = _MOST_SINGLE_TERMS
+) -> list[sp.Expr]:
     """The closed forms if there are any, and otherwise the sums."""
     closed = [
         _added(polynomial_mean(bulk, draw), *[_weighted(x, draw, m) for m, x in singles.items()])
         for bulk, singles in _as_single_terms(steps, draw.draws)
+        if len(singles) <= most_singles
     ]
     if closed:
         return closed
@@ -95,9 +102,7 @@ def _means(steps: Steps, draw: Draw, index: sp.Symbol) -> list[sp.Expr]:
 
 
 def _weighted(payoff: sp.Expr, draw: Draw, count: sp.Expr) -> sp.Expr:
-    return (
-        Row.of(tidy(payoff), draw.chance(count)) if payoff.is_Add else payoff * draw.chance(count)
-    )
+    return Row.of(payoff, draw.chance(count)) if draw.is_removed else payoff * draw.chance(count)
 
 
 def _as_sum(payoff: sp.Expr, draw: Draw, index: sp.Symbol) -> sp.Expr:
@@ -137,14 +142,33 @@ def _stretches(steps: Steps, borders: list[sp.Expr]) -> list[tuple[sp.Expr, sp.E
     return found
 
 
+def payoff_at_an_end(mean: GroupMean, *, with_all: bool) -> sp.Expr:
+    """With no A co-player, and so below each threshold; or with all, and so past each."""
+    count = sp.S(mean.draws if with_all else 0)
+    try:
+        steps = Steps.of(mean.payoff).up_to(sp.S(mean.draws))
+    except NoSteps:
+        return payoff_at(mean.payoff, count)
+    return payoff_at(sp.Add(*steps.rises.values()) if with_all else steps.base, count)
+
+
 def weighted_total(payoff: sp.Expr, weight: sp.Expr, draws: sp.Expr, index: sp.Symbol) -> sp.Expr:
     """The sum of a polynomial weight times the payoff, over m from 0 to `draws`.
 
-    It closes for polynomials in steps, whose thresholds must lie from 0 to draws + 1.
+    It closes for polynomials in steps. Thresholds must be whole, and lie from 0 to draws + 1.
     """
-    with suppress(NoSteps):
+    try:
         rises = Steps.of(payoff).up_to(draws).rises
-        if all(polynomial_degree(rise) is not None for rise in rises.values()):
-            terms = [(sp.expand(weight * x).xreplace({MEETS: index}), m) for m, x in rises.items()]
-            return sp.Add(*[sp.summation(term, (index, first, draws)) for term, first in terms])
-    return FiniteSum((weight * payoff).xreplace({MEETS: index}), (index, 0, draws))
+    except NoSteps:
+        rises = {sp.S.Zero: payoff}
+    totals = []
+    for first, rise in rises.items():
+        terms = sp.Add.make_args(rise)
+        plain = sp.Add(*[x for x in terms if polynomial_degree(x) is not None])
+        limits, own = (index, first, draws), {MEETS: index}
+        totals.append(sp.summation(sp.expand(weight * plain).xreplace(own), limits))
+        factor, rest = sp.factor_terms(tidy(weight) * (rise - plain)).as_independent(
+            MEETS, as_Add=False
+        )
+        totals += [factor * FiniteSum(rest.xreplace(own), limits)] if rise != plain else []
+    return sp.Add(*totals)

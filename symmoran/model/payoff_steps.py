@@ -84,11 +84,6 @@ class Steps:
     def base(self) -> sp.Expr:
         return self.rises.get(sp.S.Zero, sp.S.Zero)
 
-    @property
-    def thresholds(self) -> list[sp.Expr]:
-        """Those with symbols, which must be whole numbers."""
-        return [x for x in sp.ordered(self.rises) if not x.is_number]
-
     def is_finite_up_to(self, last: sp.Expr) -> bool:
         """Whether each rise has a value where its step is 0 too, as c/m has not."""
         counts = range(int(last) + 1) if last.is_Integer else [0, 1, 2, last - 1, last]

@@ -8,7 +8,7 @@ import sympy as sp
 from symmoran.algebra.field import tidy
 from symmoran.algebra.nodes import Row
 from symmoran.algebra.sums import hypergeometric_tail
-from symmoran.algebra.symbols import k, named
+from symmoran.algebra.symbols import inline, k, named
 from symmoran.errors import checks_keywords, choose
 from symmoran.formulas.context import Context
 from symmoran.formulas.equations import FIXATION_STEP, found_stepwise
@@ -34,7 +34,9 @@ def fixation_probability(
     mutant: with "B", B takes over, and `start` counts B players.
     """
     form = choose("form", form, ["gamma", "hypergeometric"])
-    return make_formula(chain, Fixation(read_start(chain, start), form, mutant=read_mutant(mutant)))
+    return make_formula(
+        chain, Fixation(read_start(chain, start), form, mutant=read_mutant(chain, mutant))
+    )
 
 
 @dataclass(frozen=True)
@@ -120,7 +122,7 @@ def _hypergeometric(sums: OddsSums, start: sp.Expr, as_sum: sp.Expr) -> tuple[sp
     """A finite sum is the whole series less its tail."""
     tail = hypergeometric_tail(sums.product, k + 1)
     if tail is None or not sums.is_one_product:
-        return as_sum, [Step("This sum is no convergent hypergeometric series, so it stays a sum.")]
+        return as_sum, [Step("This sum is no convergent hypergeometric series.")]
     context = sums.context
     function = named(context.names.new("F G"), k)
     sums.definitions[function] = tail
@@ -133,16 +135,28 @@ def _hypergeometric(sums: OddsSums, start: sp.Expr, as_sum: sp.Expr) -> tuple[sp
 
     lower = sp.Tuple(*[parameter.xreplace({k: sums.barrier}) for parameter in tail.bq])
     text = "This needs that {} is not zero or a negative whole number."
-    remarks = [Step(text, (parameter,)) for parameter in lower]
+    remarks = [
+        Step(text, (x,))
+        for x in lower
+        if context.interior.sign(inline(x, context.root_definitions)) <= 0
+    ]
     if len(tail.ap) > len(tail.bq):
-        text = (
-            "The series converges for {}. Beyond that, take its analytic continuation, for both"
-            " terms on the same side of the cut from 1 to infinity."
-        )
-        remarks.append(
-            Step(text, (sp.Lt(sp.Abs(tail.argument, evaluate=False), 1, evaluate=False),))
-        )
+        remarks += _about_convergence(tail.argument)
     return below(start) / below(context.size), remarks
+
+
+def _about_convergence(argument: sp.Expr) -> list[Step]:
+    continued = (
+        "its analytic continuation, with both terms on one side of the cut from $1$ to infinity."
+    )
+    if not argument.is_number:
+        inside = sp.Lt(sp.Abs(argument, evaluate=False), 1, evaluate=False)
+        return [
+            Step(
+                f"The series converges for {{}}. Beyond that, it stands for {continued}", (inside,)
+            )
+        ]
+    return [] if abs(argument) < 1 else [Step(f"The series stands for {continued}")]
 
 
 QUANTITY = Fixation

@@ -31,7 +31,7 @@ from symmoran.formulas.states import Margins, State
 from symmoran.model.chain import Chain
 from symmoran.quantities.shared.balance import WEIGHT, WEIGHTS
 from symmoran.quantities.shared.moment_series import interior_weights
-from symmoran.quantities.shared.runs import has_special_cases, open_products
+from symmoran.quantities.shared.runs import has_special_cases
 from symmoran.quantities.shared.weights import Weights, product_steps
 
 _J, _K, _LOW, _HIGH = map(Label, ("j", "k", "low", "high"))
@@ -133,7 +133,7 @@ class Ratio(Expandable):
     def _by_one_product(self, context: Context, run: Run) -> Form:
         product = stationary_product(run.rates, run.states)
         shown, gammas = product.between(j, k), Gammas.FRACTIONAL
-        remarks = open_products([product])
+        remarks: list[Step] = []
         if self.form == "pochhammer":
             shown = with_rising_factorials(shown)
         if self.form == "paper" and (powers := run.rates.table.powers):

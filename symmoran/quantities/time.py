@@ -32,7 +32,7 @@ def fixation_time(
     mutant: with "B", B takes over, and `start` counts B players.
     """
     start, conditional = read_start(chain, start), read_conditional(conditional)
-    return make_formula(chain, Time(start, conditional, mutant=read_mutant(mutant)))
+    return make_formula(chain, Time(start, conditional, mutant=read_mutant(chain, mutant)))
 
 
 @dataclass(frozen=True)

@@ -44,7 +44,7 @@ def fixation_time_variance(
     It counts idle steps, so your own rates must be probabilities, or else `continuous=True`.
     """
     start, conditional = read_start(chain, start), read_conditional(conditional)
-    quantity = TimeVariance(start, conditional, chain.continuous, mutant=read_mutant(mutant))
+    quantity = TimeVariance(start, conditional, chain.continuous, mutant=read_mutant(chain, mutant))
     chain = chain.as_probabilities()
     check_chain(chain)
     return make_formula(chain, quantity)

@@ -11,6 +11,8 @@ from symmoran.formulas.stating.statement import Between, Table
 
 class Heading(NamedTuple):
     template: str
+    values: tuple[sp.Basic, ...] = ()  # for each {} in the template
+    is_minor: bool = False  # within the section of another
 
 
 class Definitions(NamedTuple):

@@ -13,6 +13,7 @@ from symmoran.formulas.stating.statement import Passage, Statement, Style
 from symmoran.formulas.stepwise import Stepwise
 from symmoran.typeset.glossary import glosses
 from symmoran.typeset.polish import polished, polished_steps
+from symmoran.typeset.polish.group_means import around_group_means
 from symmoran.typeset.polish.population import with_size
 from symmoran.typeset.polish.rewriting import shown
 
@@ -39,8 +40,11 @@ def rewritten(statement: Statement) -> Statement:
     setting = statement.setting
     statement = with_size(statement, setting.numbers)
     if statement.style is Style.CLOSED_FORM:
-        return _without_idle_remarks(polished(statement, setting))
-    return polished_steps(statement, setting.roots if setting.keeps_roots else ())
+        return _without_idle_remarks(
+            around_group_means(statement, lambda x: polished(x, x.setting))
+        )
+    kept = setting.roots if setting.keeps_roots else ()
+    return around_group_means(statement, lambda x: polished_steps(x, kept))
 
 
 def _without_idle_remarks(statement: Statement) -> Statement:

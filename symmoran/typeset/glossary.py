@@ -7,6 +7,7 @@ import sympy as sp
 from symmoran.algebra.nodes import RootProduct
 from symmoran.algebra.symbols import Label, j, k
 from symmoran.formulas.records import Step
+from symmoran.model.payoff_steps import UnitStep
 from symmoran.text.spelling import listed
 
 _X, _Y, _COUNT = Label("x"), Label("y"), Label("n")
@@ -30,6 +31,8 @@ def _symbols(every: sp.Tuple) -> list[Step]:
         meanings[sp.harmonic(_COUNT)] = "the $n$th harmonic number"
     if orders - {()}:
         meanings[sp.harmonic(_COUNT, _X)] = "the $n$th harmonic number of order $x$"
+    if every.has(UnitStep):
+        meanings[UnitStep(_X)] = "the step from 0 to 1, which is 1 at $x = 0$"
     if every.has(sp.erfi):
         meanings[sp.erfi(_X)] = "the imaginary error function"
     if every.has(sp.EulerGamma):

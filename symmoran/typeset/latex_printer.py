@@ -10,14 +10,16 @@ from sympy.core.function import AppliedUndef
 from sympy.printing.latex import LatexPrinter
 
 from symmoran.algebra.functions import Rising
-from symmoran.algebra.nodes import GammaQuotient, RootProduct, Row, Terms
+from symmoran.algebra.nodes import Branches, GammaQuotient, RootProduct, Row, Terms
 from symmoran.algebra.symbols import Label, Named, Spread
-from symmoran.formulas.stating.nodes import Avoids, Entry
+from symmoran.formulas.stating.nodes import Among, Avoids, Entry
 from symmoran.model.groups import GroupMean
 from symmoran.model.payoff_formulas import Listed
+from symmoran.model.payoff_steps import UnitStep
+from symmoran.model.type_names import USUAL_NAMES, TypeNames
 from symmoran.text.digits import digits
 from symmoran.text.spelling import ascii_name
-from symmoran.typeset.notation import LATEX_NOTATION, latex_name
+from symmoran.typeset.notation import LATEX_NOTATION, latex_name, latex_with_types
 from symmoran.typeset.ordering import (
     ROOT_OF_MINUS_ONE,
     as_fraction,
@@ -73,9 +75,11 @@ class PaperPrinter(LatexPrinter):
 
     printmethod = None  # the nodes' own methods are for SymPy's printer
 
-    def __init__(self, renames: Mapping[sp.Symbol, sp.Symbol] | None = None) -> None:
+    def __init__(
+        self, renames: Mapping[sp.Symbol, sp.Symbol] | None = None, types: TypeNames = USUAL_NAMES
+    ) -> None:
         super().__init__()
-        self.renames = renames or {}
+        self.renames, self.types = renames or {}, types
         self._is_flat = False
         self._printed: dict[tuple[sp.Basic, bool], str] = {}
 
@@ -104,7 +108,7 @@ class PaperPrinter(LatexPrinter):
 
     def _print_Symbol(self, symbol: sp.Symbol, style: str = "plain") -> str:
         if isinstance(symbol, Label) and symbol.name in LATEX_NOTATION:
-            return LATEX_NOTATION[symbol.name]
+            return latex_with_types(LATEX_NOTATION[symbol.name], self.types)
         return latex_name(self.renames.get(symbol, symbol).name)
 
     def _print_Dummy(self, symbol: sp.Dummy) -> str:
@@ -112,7 +116,9 @@ class PaperPrinter(LatexPrinter):
 
     def _print_Named(self, node: Named, exp: Any = None) -> str:
         name = node.label.name
-        return LATEX_NOTATION.get(name, latex_name(name) + "(%s)") % self.flat(node.state)
+        if name in LATEX_NOTATION:
+            return latex_with_types(LATEX_NOTATION[name], self.types) % self.flat(node.state)
+        return f"{latex_name(name)}({self.flat(node.state)})"
 
     def _print_Rational(self, number: sp.Rational) -> str:
         return digits(number.p) if number.q == 1 else self._print_Mul(number)
@@ -235,7 +241,7 @@ class PaperPrinter(LatexPrinter):
         name = type(expr).__name__
         if isinstance(expr, AppliedUndef):
             return self._call(latex_name(name), *expr.args)
-        head = rf"\{name}" if name in _OPERATORS else rf"\operatorname{{{ascii_name(name)}}}"
+        head = rf"\{name}" if name in _OPERATORS else rf"\mathrm{{{ascii_name(name)}}}"
         return self._call(head, *expr.args)
 
     def _print_gamma(self, expr: sp.gamma, exp: Any = None) -> str:
@@ -308,6 +314,16 @@ class PaperPrinter(LatexPrinter):
     def _print_Avoids(self, node: Avoids) -> str:
         members = rf"{node.first}, {node.first + node.step}, \dots"
         return rf"{', '.join(map(self.flat, node.what))} \notin \{{{members}\}}"
+
+    def _print_Among(self, node: Among) -> str:
+        what, first, last = map(self.flat, node.args)
+        return rf"{what} \in \{{{first}, \dots, {last}\}}"
+
+    def _print_UnitStep(self, node: UnitStep, exp: Any = None) -> str:
+        return self._call(r"\theta", *node.args)
+
+    def _print_Branches(self, node: Branches) -> str:
+        return self._print_Piecewise(node)
 
     def _print_GroupMean(self, node: GroupMean, exp: Any = None) -> str:
         return self._print(node.as_sum())

@@ -13,7 +13,7 @@ from symmoran.algebra.roots import Names
 from symmoran.algebra.symbols import Named
 from symmoran.formulas.records import Equation, Step
 from symmoran.formulas.stating.statement import Between, Table
-from symmoran.text.spelling import listed
+from symmoran.text.spelling import ascii_name, listed
 from symmoran.typeset.blocks import (
     Block,
     Conditions,
@@ -47,6 +47,12 @@ class Display(NamedTuple):
 
     lines: tuple[str, ...]
     is_aligned: bool = False
+    label: str = ""  # of an equation with a number
+
+    @property
+    def environment(self) -> str:
+        name = "align" if self.is_aligned else "gather" if self.lines[1:] else "equation"
+        return name if self.label else f"{name}*"
 
     def ending_in(self, stop: str) -> "Display":
         return self._replace(lines=(*self.lines[:-1], _ending_in(self.lines[-1], stop)))
@@ -58,6 +64,7 @@ class Paragraph:
 
     heading: str = ""
     parts: list[str | Display] = field(default_factory=list)
+    is_minor: bool = False
 
     @property
     def has_display(self) -> bool:
@@ -74,13 +81,22 @@ class Paragraph:
         return total
 
 
-def paragraphs(blocks: Sequence[Block], printer: PaperPrinter, page: Page) -> list[Paragraph]:
-    """A heading begins a paragraph, and so does each new sentence that leads to a display."""
-    layout = _Layout(LineBreaker(printer, Names(symbols_in(blocks)), variables_in(blocks)), page)
+def paragraphs(
+    blocks: Sequence[Block], printer: PaperPrinter, page: Page, names: Names | None = None
+) -> list[Paragraph]:
+    """A heading begins a paragraph, and so does each new sentence that leads to a display.
+
+    names: the letters that are free, if the blocks are part of a longer text.
+    """
+    names = names or Names(symbols_in(blocks))
+    layout = _Layout(LineBreaker(printer, names, variables_in(blocks)), page)
     found = [Paragraph()]
     for block, following in zip(blocks, [*blocks[1:], None]):
         if isinstance(block, Heading):
-            found.append(Paragraph(block.template))
+            values = [f"${printer.flat(value)}$" for value in block.values]
+            found.append(
+                Paragraph(_escaped(block.template).format(*values), is_minor=block.is_minor)
+            )
             continue
         if isinstance(block, Table):  # each piece may go on a page of its own
             first, *more = layout.arrays(block)
@@ -98,7 +114,10 @@ def paragraphs(blocks: Sequence[Block], printer: PaperPrinter, page: Page) -> li
 
 def _escaped(template: str) -> str:
     """Its words as LaTeX text, with the math between dollars left as it is."""
-    return re.sub(r"(\$.*?\$)|([_&%#])", lambda found: found[1] or f"\\{found[2]}", template)
+    text = re.sub(r"(\$.*?\$)|([_&%#])", lambda found: found[1] or f"\\{found[2]}", template)
+    return re.sub(
+        r"[^\x00-\u017f]+", lambda found: ascii_name(found[0]), text
+    )  # pdfTeX has no more
 
 
 def _goes_on(block: Block | None) -> bool:
@@ -146,7 +165,9 @@ class _Layout:
 
     def _step(self, step: Step) -> list[str | Display]:
         room = min(_WIDEST_IN_TEXT, self.page.width / 2)
-        values = [f"${self.printer.flat(self.breaker.shortened(v, room))}$" for v in step.values]
+        # TeX can end a line at a relation.
+        fitted = [self.breaker.shortened(x, room * (1 + x.is_Relational / 2)) for x in step.values]
+        values = [f"${self.printer.flat(value)}$" for value in fitted]
         text = [_escaped(step.template).format(*values)] if step.template else []
         return [*text, self._display(step.equations)] if step.equations else [*text]
 

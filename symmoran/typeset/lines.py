@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Iterable
+from functools import cached_property
 
 import sympy as sp
 
@@ -37,9 +38,13 @@ class LineBreaker:
         """A name for what holds a state, or one of the other `variables`, is a function of it."""
         self.printer = printer
         self._variables = {i, j, k, *variables}
-        self._stem = names.stem("C D E")
+        self._free_names = names
         self._names: dict[sp.Expr, sp.Expr] = {}
         self._undefined: list[Equation] = []
+
+    @cached_property
+    def _stem(self) -> str:
+        return self._free_names.stem("C D E F G H")
 
     def lines(self, expr: sp.Expr, room: float, ending: str = "") -> list[str]:
         """The `ending` may get a line of its own."""

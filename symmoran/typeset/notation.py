@@ -4,12 +4,14 @@ import re
 
 import sympy as sp
 
+from symmoran.model.type_names import USUAL_NAMES, TypeNames
 from symmoran.text.spelling import GREEK, ascii_name
 
 # A function's state goes in place of %s.
 LATEX_NOTATION = {
     "payoff_a": r"\pi_A(%s)",
     "payoff_b": r"\pi_B(%s)",
+    "@payoff_gap": r"\Delta\pi(%s)",
     "payoff_inner_a": r"\pi_A^{\mathrm{in}}(%s)",
     "payoff_inner_b": r"\pi_B^{\mathrm{in}}(%s)",
     "payoff_b_as_a": r"\pi_{B \to A}(%s)",
@@ -52,6 +54,25 @@ LATEX_NOTATION = {
 PLAIN_NOTATION = {"@T_plus": "T+", "@T_minus": "T-", "@t_plus": "t+", "@t_minus": "t-"}
 PLAIN_NOTATION |= {f"@Phi_{order}": "Phi" + "'" * order for order in range(1, 5)}
 _MARKS = {"prime": "'", "star": "^{*}"}
+
+
+def latex_with_types(notation: str, types: TypeNames) -> str:
+    """One of our notations, with the user's names in the place of A and B."""
+    if types == USUAL_NAMES:
+        return notation
+    words = {x: _word(ascii_name(name).replace("_", ""), "mathrm") for x, name in zip("AB", types)}
+    braced = re.sub(r"_([AB])", r"_{\1}", notation)
+    return re.sub(r"\b[AB]\b", lambda found: words[found[0]], braced)
+
+
+def plain_with_types(name: str, types: TypeNames) -> str:
+    """payoff_C for payoff_a, and tau_C for tau_A."""
+    if types == USUAL_NAMES:
+        return name
+    words = {
+        x: re.sub(r"\W", "_", own) for x, own in zip("aAbB", sorted(types * 2, key=types.index))
+    }
+    return "_".join(words.get(part, part) for part in name.split("_"))
 
 
 def latex_name(name: str) -> str:

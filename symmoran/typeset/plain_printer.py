@@ -7,13 +7,20 @@ import sympy as sp
 from sympy.printing.str import StrPrinter
 
 from symmoran.algebra.functions import Rising
-from symmoran.algebra.nodes import GammaQuotient, RootProduct, Row
+from symmoran.algebra.nodes import Branches, GammaQuotient, RootProduct, Row
 from symmoran.algebra.symbols import Label, Named, Spread
-from symmoran.formulas.stating.nodes import Avoids, Entry
+from symmoran.formulas.stating.nodes import Among, Avoids, Entry
 from symmoran.model.groups import GroupMean
 from symmoran.model.payoff_formulas import Listed
+from symmoran.model.payoff_steps import UnitStep
+from symmoran.model.type_names import USUAL_NAMES, TypeNames
 from symmoran.text.digits import fraction_text
-from symmoran.typeset.notation import PLAIN_NOTATION, readable_name
+from symmoran.typeset.notation import (
+    LATEX_NOTATION,
+    PLAIN_NOTATION,
+    plain_with_types,
+    readable_name,
+)
 from symmoran.typeset.ordering import (
     ROOT_OF_MINUS_ONE,
     as_fraction,
@@ -35,13 +42,15 @@ class PlainPrinter(StrPrinter):
         self,
         renames: Mapping[sp.Symbol, sp.Symbol] | None = None,
         spell: Callable[[sp.Symbol], str] = readable_name,
+        types: TypeNames = USUAL_NAMES,
     ) -> None:
         super().__init__()
-        self.renames, self._spell = renames or {}, spell
+        self.renames, self._spell, self.types = renames or {}, spell, types
 
     def _print_Symbol(self, symbol: sp.Symbol) -> str:
         if isinstance(symbol, Label):
-            return PLAIN_NOTATION.get(symbol.name, symbol.name.removeprefix("@"))
+            name = PLAIN_NOTATION.get(symbol.name, symbol.name.removeprefix("@"))
+            return plain_with_types(name, self.types) if symbol.name in LATEX_NOTATION else name
         return self._spell(self.renames.get(symbol, symbol))
 
     _print_Dummy = _print_Symbol
@@ -152,6 +161,16 @@ class PlainPrinter(StrPrinter):
         letter, (_, first, last) = node.args[0], node.args[2].limits[0]
         quotient = self._print(Rising(first - letter, last + 1 - first) ** (-1 if inverted else 1))
         return f"product({quotient}, over the {node.args[1]} roots {letter})"
+
+    def _print_Among(self, node: Among) -> str:
+        what, first, last = map(self._print, node.args)
+        return f"{what} in {{{first}, ..., {last}}}"
+
+    def _print_UnitStep(self, node: UnitStep) -> str:
+        return self._call("theta", *node.args)
+
+    def _print_Branches(self, node: Branches) -> str:
+        return self._print_Piecewise(node)
 
     def _print_GroupMean(self, node: GroupMean) -> str:
         return self._print(node.as_sum())

@@ -2,26 +2,34 @@
 
 import re
 import textwrap
+from collections import Counter
 from collections.abc import Sequence
+from typing import Any
 
+from symmoran.algebra.roots import Names
 from symmoran.errors import ArgumentError, checks_keywords
+from symmoran.formulas.formula import Formula
+from symmoran.model.chain import Chain
+from symmoran.text.spelling import ascii_name
 from symmoran.text.templates import render
-from symmoran.typeset.blocks import Block
+from symmoran.typeset.appendix import Section, appendix
+from symmoran.typeset.blocks import Block, symbols_in
 from symmoran.typeset.latex_printer import PaperPrinter
 from symmoran.typeset.layout import Display, Paragraph, paragraphs
-from symmoran.typeset.outline import Subject, is_subject, outline, renames, title
+from symmoran.typeset.outline import Subject, is_subject, outline, renames, title, type_names
 from symmoran.typeset.pages import PAGES, Page, read_page
 from symmoran.typeset.plain_printer import PlainPrinter
 from symmoran.typeset.terminal import plain_lines
 
 _SCREEN = Page("screen", 440, 0)
 _SCREEN_COLUMNS = 100
+_EQUATION_NUMBER = 16  # points; widths err on the wide side, and leave the rest
 _SPECIAL_IN_TEXT = re.compile(r"[\\{}$&#^_%~]")
 
 
 @checks_keywords
 def latex(
-    formula: Subject,
+    formula: Subject | Sequence[Subject],
     *,
     steps: bool = False,
     document: bool = False,
@@ -30,27 +38,67 @@ def latex(
 ) -> str:
     """LaTeX to paste into the body of a document that loads amsmath.
 
-    By default the formula, the definitions of its names, and its conditions.
+    By default the formula, the definitions of its names, and its conditions. A list of formulas
+    gives one appendix: the model once, each definition once, and numbered equations with labels
+    such as eq:fixation_probability.
     steps: begin with the derivation. document: a whole file.
     cases: go on with the special cases; by default only with `steps` or `document`.
     width: what no line may pass: "article", "twocolumn" for a column of RevTeX, "beamer" for a
         slide, or a number of points at 10 pt type. A whole file is of the matching class.
     """
-    if not is_subject(formula):
-        raise ArgumentError(
-            f"latex takes a formula or a chain, not a {type(formula).__name__}. For a SymPy"
-            " expression use sympy.latex."
-        )
-    page = read_page(width)
-    blocks = outline(formula, steps=steps, cases=steps or document if cases is None else cases)
-    return as_latex(blocks, formula, document, page)
+    is_list = isinstance(formula, list | tuple)
+    subjects: Any = formula if is_list else [formula]
+    for subject in subjects:
+        if not is_subject(subject):
+            raise ArgumentError(
+                "latex takes a formula, a chain or a list of them, not a"
+                f" {type(subject).__name__}. For a SymPy expression use sympy.latex."
+            )
+    if not subjects:
+        raise ArgumentError("latex needs at least one formula in its list.")
+    page, cases = read_page(width), steps or (document and not is_list) if cases is None else cases
+    if not is_list:
+        return as_latex(outline(subjects[0], steps=steps, cases=cases), subjects[0], document, page)
+    body = _body(_numbered(appendix(subjects, steps=steps, cases=cases), page), page, flows=True)
+    return as_document([("Appendix", body)], page) if document else body
+
+
+def _numbered(sections: list[Section], page: Page) -> list[Paragraph]:
+    """The first display of each section has the name of its function as its label."""
+    narrower = page._replace(width=page.width - _EQUATION_NUMBER)
+    names = Names(symbols_in(block for _, blocks in sections for block in blocks))
+    found, counts = [], Counter[str]()
+    for subject, blocks in sections:
+        printer = PaperPrinter(renames(subject), type_names(subject))
+        stem = subject.function_name if isinstance(subject, Formula) else _word_for(subject)
+        for paragraph in paragraphs(blocks, printer, narrower, names):
+            for place, part in enumerate(paragraph.parts):
+                if isinstance(part, Display):
+                    counts[stem] += 1
+                    ending = f"_{counts[stem]}" if counts[stem] > 1 else ""
+                    paragraph.parts[place] = part._replace(label=f"eq:{stem}{ending}")
+            found.append(paragraph)
+    return found
+
+
+def _word_for(subject: Subject) -> str:
+    return (
+        "model"
+        if isinstance(subject, Chain)
+        else ascii_name(title(subject).partition(":")[0]).lower()
+    )
+
+
+def _body(set_for_page: list[Paragraph], page: Page, *, flows: bool = False) -> str:
+    """flows: whether a paragraph may be parted between two pages, as in a long text."""
+    text = render(__package__, "body.tex.jinja", paragraphs=set_for_page, page=page, flows=flows)
+    return text.strip() + "\n"
 
 
 def as_latex(
     blocks: Sequence[Block], subject: Subject, document: bool = False, page: Page = PAGES["article"]
 ) -> str:
-    set_for_page = _paragraphs(blocks, subject, page)
-    body = render(__package__, "body.tex.jinja", paragraphs=set_for_page, page=page).strip() + "\n"
+    body = _body(_paragraphs(blocks, subject, page), page)
     return as_document([(title(subject), body)], page) if document else body
 
 
@@ -61,7 +109,7 @@ def as_document(sections: Sequence[tuple[str, str]], page: Page) -> str:
 
 
 def _paragraphs(blocks: Sequence[Block], subject: Subject, page: Page) -> list[Paragraph]:
-    return paragraphs(blocks, PaperPrinter(renames(subject)), page)
+    return paragraphs(blocks, PaperPrinter(renames(subject), type_names(subject)), page)
 
 
 def _as_one_formula(display: Display) -> str:
@@ -116,4 +164,9 @@ def plain(subject: Subject) -> str:
 
 
 def as_plain(blocks: Sequence[Block], subject: Subject) -> str:
-    return "\n".join([title(subject), *plain_lines(blocks, PlainPrinter(renames(subject)))])
+    return "\n".join(
+        [
+            title(subject),
+            *plain_lines(blocks, PlainPrinter(renames(subject), types=type_names(subject))),
+        ]
+    )

@@ -29,7 +29,8 @@ def plain_lines(
     lines = []
     for block in blocks:
         if isinstance(block, Heading):
-            lines += ["", block.template.replace("$", "")]
+            texts = list(map(printer.doprint, block.values))
+            lines += ["", block.template.replace("$", "").format(*texts)]
         elif isinstance(block, Table):
             lines += _sentence(block.template, columns)
             rows = plain_table(block, printer, columns - len(_EQUATION))

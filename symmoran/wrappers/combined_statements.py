@@ -1,6 +1,7 @@
 """What is said about a combination: its own closed form if that is short, and else its parts."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 
 import sympy as sp
 
@@ -10,13 +11,14 @@ from symmoran.formulas.derived import Derived
 from symmoran.formulas.formula import Formula
 from symmoran.formulas.records import Equation, Step
 from symmoran.formulas.stating.statement import Between, Passage, Setting, Statement, Style
+from symmoran.wrappers.fixation_ratio import as_ratio, logarithm
 
 _WORTH_SIMPLIFYING, _SHORT = 150, 25  # operations
 
 
 def combined_passages(formula: Formula, *, steps: bool, cases: bool) -> list[Passage]:
     """A short closed form stands alone, unless more is asked for."""
-    merged = _merged(formula)
+    merged = _in_one_product(formula) or _merged(formula)
     name = Label(fresh("F G C", [*formula.arguments, *formula.parts]).name)
     passages = [Passage("", merged or _naming({name: formula.symbol}))]
     for label, part in formula.parts.items() if steps or cases or not merged else ():
@@ -31,8 +33,27 @@ def _naming(names: Mapping[Label, sp.Expr]) -> Statement:
     return Statement("", steps, style=Style.AS_WRITTEN)
 
 
+def _in_one_product(formula: Formula) -> Statement | None:
+    """If all that counts is the ratio of the two types' fixation probabilities."""
+    found = as_ratio(formula, ratio := Label(fresh("R Q G", formula.arguments).name))
+    if found is None:
+        return None
+    expr, product = found
+    statement = product.stated.of(product.cases[0])
+    if not (statement.steps and statement.steps[0].equations):  # a step is blocked
+        return None
+    (_, value), definitions = statement.steps[0].equations[0], dict(statement.definitions)
+    if (exponent := logarithm(value)) is not None:
+        expr = expr.xreplace({sp.log(ratio): exponent})
+    definitions[ratio] = value
+    result = Step("", (), (Equation(formula.symbol, value if expr == ratio else expr),))
+    return replace(statement, steps=[result, *statement.steps[1:]], definitions=definitions)
+
+
 def _merged(formula: Formula) -> Statement | None:
     """The closed form of the whole, if the parts merge into a short one."""
+    if any(part.method for part in formula.parts.values()):  # it may be far too long to write out
+        return None
     case = formula.cases[0]
     is_elementary = not case.expr.atoms(sp.Sum, sp.Product, sp.Function) - case.expr.atoms(sp.exp)
     if not is_elementary or case.expr.count_ops() > _WORTH_SIMPLIFYING:

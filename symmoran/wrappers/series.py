@@ -10,6 +10,7 @@ from symmoran.formulas.derived import Derived
 from symmoran.formulas.exact_formula import ExactFormula, make_formula
 from symmoran.formulas.expandable import Expandable
 from symmoran.formulas.formula import Values
+from symmoran.formulas.stating.groups import series_thresholds
 from symmoran.model.chain import INTENSITY
 from symmoran.model.domain import check_chain
 from symmoran.wrappers.power_series import PowerSeries, series_of, with_intensity
@@ -28,7 +29,18 @@ class Series(PowerSeries, Derived):
 
     @property
     def domain(self) -> sp.Basic:
-        return self.inner.domain_at_any_rates
+        return sp.And(
+            self.inner.domain_at_any_rates, *[x.as_sympy for x in series_thresholds(self.chain)]
+        )
+
+    def exact_value(self, given: Values) -> sp.Expr:
+        """A threshold that no group meets, or that is not whole, has a series of its own."""
+        conditions = [x.as_sympy.xreplace(given) for x in series_thresholds(self.chain)]
+        if sp.false not in conditions:
+            return super().exact_value(given)
+        self.check_values(given)
+        own = self.substitute(self._but_intensity(given))
+        return own.exact_value({s: x for s, x in given.items() if s in own.arguments})
 
     def check_values(self, given: Values) -> None:
         bound = self.inner.substitute(self._but_intensity(given))

@@ -14,6 +14,7 @@ from symmoran.formulas.past_walls import has_moving_wall, may_have_walls
 from symmoran.formulas.quantity import Quantity
 from symmoran.formulas.records import Equation, Exceptions, Form, Step
 from symmoran.model.chain import Chain
+from symmoran.wrappers.group_series import series_in_groups
 from symmoran.wrappers.power_series import in_powers
 from symmoran.wrappers.stepwise_series import stepwise_series
 
@@ -61,6 +62,8 @@ class SeriesDerivation(Derivation):
         return [*known, (sp.nan, is_walled)] if is_walled not in (sp.false, sp.true) else known
 
     def form(self, quantity: Quantity, context: Context) -> Form:
+        if context.chain.has_whole_thresholds:
+            return series_in_groups(quantity, context, self.order)
         try:
             if not isinstance(quantity, Expandable):
                 raise NeedsNumberForN(f"The series of the {quantity.title} needs a number for N.")

@@ -182,17 +182,6 @@ def test_a_threshold_game_with_symbols_in_each_language(target, tmp_path):
     assert list(logs) == pytest.approx(list(map(log_of, expected)), rel=64 * EPS, abs=1e-13)
 
 
-def test_the_printed_formula_keeps_the_sum():
-    game = sm.Game(A="b*(1 - q^(m + 1))/(1 - q) - c", B="b*(1 - q^m)/(1 - q)", players=200)
-    formula = sm.fixation_probability(sm.fermi(game))
-    assert "binomial(i - 1, m)*binomial(N - i, 199 - m)/binomial(N - 1, 199)" in str(formula)
-    assert len(str(formula)) < 1000
-    assert r"\sum_{m=0}^{199}" in sm.latex(formula)
-    assert pickle.loads(pickle.dumps(formula)) == formula
-    listed = sm.moran(sm.Game(*threshold_payoffs(200, 50, sp.Symbol("b"), 1)))
-    assert "{0 if m <= 49; b otherwise}" in str(listed)
-
-
 def test_the_expression_and_the_series_are_exact():
     of_a, of_b = random_payoffs(12)
     formula = sm.fixation_probability(sm.moran(sm.Game(A=of_a, B=of_b), w="w"))

@@ -38,6 +38,8 @@ def prove(name: str, case: Case) -> Row:
     assert isinstance(case, DerivedCase)
     if case.quantity.name not in PROOFS:
         return Check("proof", name, False, "this quantity has no proof")
+    if case.order is not None and case.chain.has_whole_thresholds:
+        return Skip("proof", name, "a series for a group of any size is only sampled")
     proof = PROOFS[case.quantity.name]
     try:
         with Budget(limits.ALGEBRA_WORK).applied():

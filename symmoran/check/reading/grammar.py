@@ -98,6 +98,11 @@ class Grammar:
             first, second, _ = self.listed(lambda: self.accept("...") or self.sum(), ",")
             self.require("}")
             return node("not in", left, first, second)
+        if self.accept("in"):
+            self.require("{")
+            first, _, last = self.listed(lambda: self.accept("...") or self.sum(), ",")
+            self.require("}")
+            return node("in", left, first, last)
         while sign := self.accept(*RELATIONS):
             links.append(node(sign, left, left := self.sum()))
         return _joined("and", links) if links else left
@@ -128,7 +133,7 @@ class Grammar:
         found: list[Node] = []
         sharing: list[Node] = []
         for item in self.listed(self.alternatives, ",", "and"):
-            if item.operation not in (*RELATIONS, "not in", "and", "or"):
+            if item.operation not in (*RELATIONS, "in", "not in", "and", "or"):
                 sharing.append(item)
                 continue
             if item.operation in ("<", "<=") and found and _begins_a_range(found[-1]):

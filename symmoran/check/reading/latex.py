@@ -11,7 +11,7 @@ _GROUP = r"\{[^{}]*\}"
 for _ in range(4):  # the depth to which braces may nest in a subscript
     _GROUP = rf"\{{(?:[^{{}}]|{_GROUP})*\}}"
 _SIZE = r"\\(?:left|right|[Bb]igg?[lr])(?![a-z])"
-_MARK = r"(?:\^\{(?:[-+*]|\\mathrm\{\w\w+\})\}|')"
+_MARK = r"(?:\^\{(?:[-+*]|\\mathrm\{\w\w+\})\}|'+)"
 _LETTER = (
     r"\\Delta\\pi|\\langle .*? \\rangle|\\(?:bar|mathit|mathrm|operatorname)\{\w+\}|\\[A-Za-z]+"
     r"|[A-Za-z]"
@@ -19,7 +19,7 @@ _LETTER = (
 _TOKEN = re.compile(
     rf"(?P<space>\s|&|\\\\(?:\[\w*\.?\w*\])?|\\[, ;!]|\\q?quad|\\displaystyle|\\notag|{_SIZE}(?!\|)"
     rf"|\\label{_GROUP})"
-    r"|(?P<sign>\\(?:frac|binom|sqrt|sum|prod|int|cdot|times|[lgn]eq|notin|l?dots|approx)(?![a-z])"
+    r"|(?P<sign>\\(?:frac|binom|sqrt|sum|prod|int|cdot|times|[lgn]eq|notin|in|l?dots|approx)(?![a-z])"
     r"|\\(?:text|begin|end)\{.*?\}|\\(?:left|right)\||\\[{}]|\\mathrm\{d\}|\{\}_\{\d+\}F_\{\d+\})"
     rf"|(?P<name>(?:{_LETTER})(?:\^{_GROUP}(?=_))?(?:_{_GROUP}|_\w)?{_MARK}?)"
     rf"(?P<touches>(?=(?:{_SIZE})?(?:[(\[]|\\\{{)))?"
@@ -30,6 +30,7 @@ _AS_IN_TEXT = {
     r"\geq": ">=",
     r"\neq": "!=",
     r"\approx": "=",
+    r"\in": "in",
     r"\notin": "not in",
     r"\dots": "...",
     r"\cdot": "*",

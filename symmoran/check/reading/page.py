@@ -223,6 +223,7 @@ _OPERATIONS: dict[str, Callable[..., Number]] = {
     "negative": operator.neg,
     "inverse": lambda x: 1 / x,
     "^": functions.power,
+    "in": lambda x, first, last: functions.is_pole(first - x) and functions.is_pole(x - last),
     "not in": lambda x, first, second: not functions.is_pole((x - first) * (first - second)),
     "list": lambda *entries: list(entries),
     "hypergeometric": functions.hypergeometric,

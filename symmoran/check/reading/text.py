@@ -7,8 +7,8 @@ from symmoran.check.reading.page import Page
 
 _NAME = r"[^\W\d]\w*"
 _TOKEN = re.compile(
-    r"(?P<sign>(?:not in|and|or|if|otherwise|over the|roots)(?= |\})|\.\.\.?|[<>!]=)"
-    rf"|(?P<function>(?:\d+F\d+|[Tt][+-]|{_NAME})(?=\())|(?P<name>{_NAME})"
+    r"(?P<sign>(?:not in|in|and|or|if|otherwise|over the|roots)(?= |\})|\.\.\.?|[<>!]=)"
+    rf"|(?P<function>(?:\d+F\d+|[Tt][+-]|{_NAME}'*)(?=\())|(?P<name>{_NAME})"
     r"|(?P<number>\d+(?:\.\d+)?(?:e[+-]?\d+)?)|(?P<other>\S)"
 )
 _CONSTANTS = {"pi": "pi", "EulerGamma": "euler", "oo": "inf"}

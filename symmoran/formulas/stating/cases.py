@@ -10,6 +10,7 @@ from symmoran.formulas.derivation import Derivation
 from symmoran.formulas.derived_case import DerivedCase
 from symmoran.formulas.records import Equation, Step
 from symmoran.formulas.stating.assumptions import Assumptions, assumptions
+from symmoran.formulas.stating.groups import series_thresholds
 from symmoran.formulas.stating.model import model_definitions, model_steps
 from symmoran.formulas.stating.nodes import REMAINDER
 from symmoran.formulas.stating.poles import pole_conditions
@@ -42,7 +43,7 @@ class CaseStatements:
         else:
             passages = [Passage(heading if cases and special else "", result)]
         shown = special if cases else []
-        return passages + [Passage(f"Case: {x.title}", self.of(x), result) for x in shown]
+        return passages + [Passage(f"Case: {x.title or '{}'}", self.of(x), result) for x in shown]
 
     @cached_property
     def _way(self) -> Statement:
@@ -50,7 +51,10 @@ class CaseStatements:
         case = self._main
         definitions = model_definitions(case.chain) | case.form.definitions
         setting = Setting(
-            roots=case.form.roots, keeps_roots=case.quantity.has_poles, numbers=case.size
+            roots=case.form.roots,
+            keeps_roots=case.quantity.has_poles,
+            game=case.chain.game,
+            numbers=case.size,
         )
         steps = derivation_steps(case)
         return Statement("", steps, definitions, style=Style.DERIVATION, setting=setting)
@@ -109,7 +113,9 @@ class CaseStatements:
         case, quantity = self._main, self._derivation.quantity
         size = case.chain.N
         items: list[sp.Basic | Between] = []
-        if not size.is_number and not case.size:
+        items += [test.xreplace(case.size) for test in case.chain.group_conditions]
+        is_implied = len(items) > 1 and _smallest_size(case) == 2  # by the size of a group
+        if not size.is_number and not case.size and not is_implied:
             items.append(sp.Ge(size, _smallest_size(case), evaluate=False))
         has_ends = self._has_ends and (self._derivation.is_exact or case.context.has_regular_ends)
         ranges: dict[tuple[sp.Expr, sp.Expr], list[sp.Expr]] = {}
@@ -120,7 +126,9 @@ class CaseStatements:
             Between(first, tuple(states), last) for (first, last), states in ranges.items()
         ]
         mutation = case.chain.mutation_rates if self._uses_mutation else ()
-        return items + [sp.Gt(rate, 0, evaluate=False) for rate in mutation if not rate.is_number]
+        items += [sp.Gt(rate, 0, evaluate=False) for rate in mutation if not rate.is_number]
+        whole = [] if self._derivation.is_exact else series_thresholds(case.chain)
+        return items + [x if x.last != sp.oo else sp.Ge(x.what, x.first) for x in whole]
 
 
 def derivation_steps(case: DerivedCase) -> tuple[Step, ...]:

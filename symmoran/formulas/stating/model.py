@@ -5,7 +5,7 @@ import sympy as sp
 from symmoran.algebra.symbols import Spread
 from symmoran.formulas.context import T_MINUS, T_PLUS, model_functions
 from symmoran.formulas.records import Equation, Step
-from symmoran.formulas.stating.statement import Statement, Style
+from symmoran.formulas.stating.statement import Setting, Statement
 from symmoran.model.chain import Chain
 from symmoran.text.spelling import capitalised
 
@@ -13,7 +13,8 @@ from symmoran.text.spelling import capitalised
 def chain_statement(chain: Chain) -> Statement:
     """What is printed for a chain."""
     title, steps = capitalised(chain.title), model_steps(chain)
-    return Statement(title, steps, model_definitions(chain), style=Style.DERIVATION)
+    definitions, setting = model_definitions(chain), Setting(game=chain.game)
+    return Statement(title, steps, definitions, setting=setting)
 
 
 def model_definitions(chain: Chain) -> dict[sp.Expr, sp.Expr]:
@@ -31,7 +32,7 @@ def model_steps(chain: Chain) -> list[Step]:
     for equation in equations[: -len(rates)]:
         if equation.lhs in chain.captions:
             steps.append(Step(chain.captions[equation.lhs], (), ()))
-        steps[-1] = Step(steps[-1].text, (), (*steps[-1].equations, equation))
+        steps[-1] = Step(steps[-1].template, (), (*steps[-1].equations, equation))
     kind = "One step raises or lowers $i$ with the probabilities"
     if chain.game is None:
         kind = "The state $i$ rises and falls at the rates"

@@ -23,6 +23,20 @@ class Avoids(sp.Basic):
         return self.args[2]
 
 
+class Among(sp.Basic):
+    """The condition that `what` is one of the whole numbers from `first` to `last`."""
+
+    what = property(lambda self: self.args[0])
+    first = property(lambda self: self.args[1])
+    last = property(lambda self: self.args[2])
+
+    @property
+    def as_sympy(self) -> sp.Basic:
+        """The same condition in SymPy's own terms."""
+        is_whole = sp.Contains(self.what, sp.S.Integers)
+        return sp.And(is_whole, self.what >= self.first, self.what <= self.last)
+
+
 class Entry(sp.Expr):
     """a_m: the entry with this `index` in a list that goes by one `letter`."""
 

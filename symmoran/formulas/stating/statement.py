@@ -95,7 +95,13 @@ def with_derivation(statement: Statement, steps: bool, heading: str = "") -> lis
     """The statement; and before it, if `steps` are asked for, its own `derivation`."""
     if not (steps and statement.derivation):
         return [Passage(heading, statement)]
-    derivation = Statement("", statement.derivation, statement.definitions, style=Style.DERIVATION)
+    derivation = Statement(
+        "",
+        statement.derivation,
+        statement.definitions,
+        style=Style.DERIVATION,
+        setting=statement.setting,
+    )
     return [
         Passage(heading or "Derivation", derivation),
         Passage("" if heading else "Result", statement, derivation),

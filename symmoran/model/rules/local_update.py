@@ -10,7 +10,7 @@ from symmoran.errors import SymmoranError, TooLargeError, checks_keywords, limit
 from symmoran.model.builder import PAYOFF_A, PAYOFF_B, Builder
 from symmoran.model.chain import INTENSITY, Chain, Constraint
 from symmoran.model.game import Game
-from symmoran.model.payoff_formulas import is_affine, polynomial_degree
+from symmoran.model.payoff_formulas import is_affine
 
 
 @checks_keywords
@@ -58,9 +58,7 @@ def _candidates(game: Game) -> Sequence[sp.Expr]:
         raise SymmoranError(
             "With payoffs by the state, give max_difference: a bound on the gap between the two."
         )
-    if game.free_size is not None and any(
-        polynomial_degree(x) not in (0, 1) for x in game.A + game.B
-    ):
+    if game.free_size is not None and not game.is_linear:
         raise SymmoranError(
             "The largest payoff is not known for a group of any size. Give max_difference."
         )

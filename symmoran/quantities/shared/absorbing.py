@@ -13,6 +13,7 @@ from symmoran.formulas.quantity import Quantity
 from symmoran.formulas.states import Margins, State
 from symmoran.model.chain import SIZE, Chain
 from symmoran.model.own_rates import check_ends_absorb
+from symmoran.model.type_names import USUAL_NAMES
 from symmoran.model.values import read_count
 from symmoran.quantities.shared.passage import DOWNWARD, UPWARD, Race
 
@@ -122,8 +123,10 @@ def read_start(chain: Chain, start: Any) -> sp.Expr:
     return read_state(chain, start, "start")
 
 
-def read_mutant(mutant: Any) -> str:
-    """The argument of that name."""
+def read_mutant(chain: Chain, mutant: Any) -> str:
+    """The letter A or B, from that letter or from the name that the game has for the type."""
+    if isinstance(mutant, str) and mutant in chain.type_names:
+        return USUAL_NAMES[chain.type_names.index(mutant)]
     return choose("mutant", mutant, ["a", "b"]).upper()
 
 

@@ -11,7 +11,7 @@ from symmoran.formulas.context import T_MINUS, T_PLUS, Context
 from symmoran.formulas.definition import QuantityDefinition
 from symmoran.formulas.equations import FIXATION_STEP
 from symmoran.formulas.records import Equation, Form, Step
-from symmoran.quantities.shared.runs import Piece, by_cases, has_special_cases, open_products
+from symmoran.quantities.shared.runs import Piece, by_cases, has_special_cases
 
 
 def barrier(context: Context) -> sp.Expr:
@@ -122,10 +122,15 @@ class OddsSums:
         """The sum of the products over the states below `end`, left open."""
         return sp.S.One if end == self.first else FiniteSum(self.term, (k, self.barrier, end - 1))
 
+    @property
+    def leading_coefficients(self) -> list[sp.Expr]:
+        """What the closed products take to be nonzero."""
+        return [lead for product in self._products for lead in product.leading_coefficients()]
+
     def form(self, shown: sp.Expr, steps: list[Step], remarks: list[Step]) -> Form:
         """The Form of an expression in these terms and sums."""
         context, products, closed = self.context, self._products, self.closed
-        assumed = [lead for product in products for lead in product.leading_coefficients()]
+        assumed = self.leading_coefficients
         assumed += [expr for summand in self._summands.values() for expr in summand.special]
         is_plain = self.is_one_product and not self.barrier  # then it holds at N = 1 too
         return context.form(
@@ -138,7 +143,6 @@ class OddsSums:
             smallest_size=1 if is_plain else max(product.smallest_size for product in products),
             steps=[*steps, *([Step(f"The sum closes by {closed.method}.")] if closed else [])],
             remarks=[
-                *open_products(products),
                 *remarks,
                 *above_barrier(self.barrier, context.quantity),
             ],

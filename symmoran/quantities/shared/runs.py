@@ -8,11 +8,6 @@ from symmoran.algebra.products import ClosedProduct
 from symmoran.algebra.sums import Summand
 from symmoran.algebra.symbols import k
 from symmoran.formulas.context import Context
-from symmoran.formulas.records import Step
-
-_NO_CLOSED_FORM = Step(
-    "The product has no closed form that is known, so it stays a finite product."
-)
 
 
 class Piece(NamedTuple):
@@ -46,8 +41,3 @@ def has_special_cases(context: Context, products: list[ClosedProduct]) -> bool:
     """Below roots of high degree there are too many cases, and none is simple."""
     degree = max(product.degree for product in products)
     return degree <= 1 or (degree == 2 and not context.is_special)
-
-
-def open_products(products: list[ClosedProduct]) -> list[Step]:
-    """A remark, if any of them does not close."""
-    return [_NO_CLOSED_FORM] if any(product.other != 1 for product in products) else []

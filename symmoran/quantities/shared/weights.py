@@ -19,7 +19,7 @@ from symmoran.algebra.symbols import at, i, j, k, named
 from symmoran.formulas.context import Context, Run
 from symmoran.formulas.equations import PROBABILITY, STEP_RATIO
 from symmoran.formulas.records import Equation, Form, Step
-from symmoran.quantities.shared.runs import Piece, by_cases, has_special_cases, open_products
+from symmoran.quantities.shared.runs import Piece, by_cases, has_special_cases
 
 _MOST_MULTIPLIED_OUT = 6  # steps
 
@@ -168,7 +168,6 @@ class Weights:
             is_total=all(product.degree <= 1 for product in self._products),
             smallest_size=max(product.smallest_size for product in self._products),
             steps=steps,
-            remarks=open_products(self._products),
         )
 
 

@@ -10,6 +10,7 @@ from symmoran.typeset.polish import conditions, inlining, naming
 from symmoran.typeset.polish.groups import with_sums_over_groups
 from symmoran.typeset.polish.habits import as_usually_written
 from symmoran.typeset.polish.merging import with_parts_merged, with_rows_merged
+from symmoran.typeset.polish.nesting import with_terms_nested
 from symmoran.typeset.polish.rewriting import (
     changed,
     changed_throughout,
@@ -35,6 +36,8 @@ def polished(statement: Statement, setting: Setting) -> Statement:
     statement = naming.with_base_named(statement, size)
     if not setting.keeps_roots:
         statement = with_parts_merged(statement, size)
+    if setting.is_exact:
+        statement = changed(statement, with_terms_nested)
     statement = inlining.with_single_uses_joined(statement, {*model, *roots})
     merged = conditions.with_bounds_merged(statement.conditions, size)
     statement = conditions.in_named_values(

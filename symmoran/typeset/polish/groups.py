@@ -28,12 +28,12 @@ _HIGHEST_DEGREE = 4  # of a weight, as a polynomial in the number of co-players
 
 def with_sums_over_groups(statement: Statement, game: Game | None) -> Statement:
     """For a game whose payoffs to A, or to B, are each a symbol of their own."""
-    if game is None or game.players <= 2:
+    if game is None or not game.is_for_groups or game.free_size is not None:
         return statement
     names = free_names(statement)
     index = sp.Symbol(names.new("m l n"))
     entries = {
-        owner: Entry(Label(_letter(payoffs) or names.new(letters)), index, sp.Tuple(*payoffs))
+        owner: Entry(Label(stem_of(payoffs) or names.new(letters)), index, sp.Tuple(*payoffs))
         for owner, payoffs, letters in (("A", game.A, "a x p"), ("B", game.B, "b y q"))
         if all(x.is_Symbol and sp.Tuple(*game.payoffs).count(x) == 1 for x in payoffs)
     }
@@ -47,8 +47,10 @@ def with_sums_over_groups(statement: Statement, game: Game | None) -> Statement:
     return replace(new, remarks=[sentence, *new.remarks], definitions=statement.definitions)
 
 
-def _letter(payoffs: Sequence[sp.Symbol]) -> str:
+def stem_of(payoffs: Sequence[sp.Expr]) -> str:
     """The a of a0, a1, a2, ..., if that is how they are called."""
+    if not all(payoff.is_Symbol for payoff in payoffs):
+        return ""
     stem = payoffs[0].name.removesuffix("0")
     is_numbered = all(payoff.name == f"{stem}{m}" for m, payoff in enumerate(payoffs))
     return stem.removesuffix("_") if is_numbered and stem.removesuffix("_").isalpha() else ""

@@ -9,7 +9,7 @@ from symmoran.algebra.field import tidy
 from symmoran.algebra.nodes import Row, Terms
 from symmoran.algebra.symbols import by_name, i, j, k
 from symmoran.formulas.stating.length import length
-from symmoran.typeset.ordering import as_fraction, by_rank, split_sign
+from symmoran.typeset.ordering import as_fraction, by_rank, product_of, split_sign
 from symmoran.typeset.polish.rewriting import from_the_leaves, multiplied, rebuilt
 
 _LONGEST_MIXTURE = 60
@@ -51,15 +51,22 @@ def _as_mixture(total: sp.Expr) -> tuple[sp.Expr, sp.Expr] | None:
 
 
 def _node_as_usually_written(node: sp.Basic) -> sp.Basic:
+    if node.is_Pow and node.exp == sp.S.Half and node.base.has(sp.exp):
+        growths = [x for x in sp.Mul.make_args(node.base) if isinstance(x, sp.exp)]
+        rest = multiplied(x for x in sp.Mul.make_args(node.base) if x not in growths)
+        root = [sp.Pow(rest, sp.S.Half, evaluate=False)] if rest != 1 else []
+        return multiplied([*[sp.exp(x.exp / 2) for x in growths], *root]) if growths else node
     if node.is_Add:
         return _collected(_with_background(node))
     if node.is_Mul:
         product = _without_leading_minus(turned(node, _is_plainly_negative))
         return _under_one_root(_with_one_exponential(product))
     if isinstance(node, Row):
-        return _with_powers_joined(node)
+        return _with_exponentials_joined(_with_powers_joined(node))
     if isinstance(node, Terms):  # each term has a sign of its own in front, so use it
-        return Terms.of(*[turned(term, _leads_with_minus) for term in node.args])
+        first, *rest = [turned(term, _leads_with_minus) for term in node.args]
+        is_negative = split_sign(first).negative
+        return Terms.of(turned(first, _is_mostly_negative) if is_negative else first, *rest)
     if isinstance(node, sp.exp) and node.exp.is_Mul:  # r^N for exp(N log(r))
         logarithms = [factor for factor in node.exp.args if isinstance(factor, sp.log)]
         return (
@@ -104,6 +111,17 @@ def _with_one_exponential(product: sp.Expr) -> sp.Expr:
     return multiplied([*[f for f in product.args if f not in growths], sp.exp(exponent)])
 
 
+def _with_exponentials_joined(row: sp.Expr) -> sp.Expr:
+    """One exponential for those in the parts of a row, in the place of the first."""
+    parts = [sp.Mul.make_args(part) for part in row.args] if isinstance(row, Row) else []
+    growths = [x for part in parts for x in part if isinstance(x, sp.exp)]
+    joined = sp.exp(sp.Add(*[x.exp for x in growths]))
+    if len(growths) < 2 or joined.has(sp.Sum) or len(set(growths)) < len(growths):
+        return row
+    new = dict.fromkeys(growths, sp.S.One) | {growths[0]: joined}
+    return Row.of(*[product_of([new.get(x, x) for x in part]) for part in parts])
+
+
 def _under_one_root(product: sp.Expr) -> sp.Expr:
     """sqrt(x/(2 pi N)), for sqrt(2) sqrt(x)/(2 sqrt(pi) sqrt(N)). Only positive factors move."""
     roots = [f for f in sp.Mul.make_args(product) if f.is_Pow and abs(f.exp) == sp.S.Half]
@@ -135,6 +153,14 @@ def _is_plainly_negative(bracket: sp.Add) -> bool:
     unselected = bracket.xreplace({symbol: sp.S.Zero for symbol in others if symbol.name == "w"})
     is_negative |= unselected.is_Rational and unselected < 0 and len(others) > 1
     return bool(is_negative) or _with_background(opposite) != opposite
+
+
+def _is_mostly_negative(bracket: sp.Add) -> bool:
+    """M - d - 1, but not N - i - 1."""
+    is_count = any(symbol.name == "N" for symbol in bracket.free_symbols)
+    return not is_count and 2 * sum(split_sign(x).negative for x in bracket.args) > len(
+        bracket.args
+    )
 
 
 def _leads_with_minus(bracket: sp.Add) -> bool:

@@ -36,7 +36,12 @@ _SIZES_TRIED = (0, 1, 2, 3, 5, 8, 13, 40, 10**6)  # beyond the smallest populati
 def with_parts_merged(statement: Statement, size: sp.Expr) -> Statement:
     """Functions are written out where that pays: at single states such as N - 1, or everywhere."""
     lowest = max(
-        (c.rhs for c in statement.conditions if isinstance(c, sp.Ge) and c.lhs == size), default=1
+        (
+            c.rhs
+            for c in statement.conditions
+            if isinstance(c, sp.Ge) and c.lhs == size and c.rhs.is_Integer
+        ),
+        default=1,
     )
     sizes = [{size: sp.Integer(lowest + n)} for n in _SIZES_TRIED] if size.is_Symbol else [{}]
 

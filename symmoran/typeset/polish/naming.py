@@ -16,7 +16,6 @@ from symmoran.formulas.stating.definitions import Meanings
 from symmoran.formulas.stating.length import length
 from symmoran.formulas.stating.nodes import Avoids
 from symmoran.formulas.stating.statement import Statement
-from symmoran.model.groups import GroupMean
 from symmoran.model.payoff_formulas import MEETS
 from symmoran.typeset.ordering import split_sign
 from symmoran.typeset.polish.coordinates import Coordinates
@@ -40,7 +39,7 @@ _SHORTEST_NAMED, _LEAST_SAVING, _MOST_NAMES = 7, 8, 3
 def with_payoffs_named(statement: Statement, model: Meanings, size: sp.Expr) -> Statement:
     """The shortest of: as it is; with the payoffs written out; in u and v; in p and q as well."""
     payoffs = {name: body for name, body in model.items() if _is_payoff(name)}
-    if not {PAYOFF_A, PAYOFF_B} <= set(payoffs) or payoffs[PAYOFF_A].has(GroupMean):
+    if not {PAYOFF_A, PAYOFF_B} <= set(payoffs):
         return statement
     symbols = sp.Tuple(*payoffs.values()).free_symbols - size.free_symbols - {i}
     options: list[tuple[float, Statement]] = [(total_length(statement), statement)]
