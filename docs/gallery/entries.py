@@ -43,6 +43,21 @@ CHAPTERS = {
         "Three strategies": "weak_selection(abundance(rare_mutation("
         '[[0, "-s", 1], [1, 0, "-s"], ["-s", 1, "h"]], "fermi"), 0))',
     },
+    "Large-N forms": {
+        "The one-third law for large N": "large_population("
+        'weak_selection(fixation_probability(moran(w="w"))))',
+        "A peak with no formula for its place": "large_population(stationary_variance("
+        'fermi("snowdrift", beta=1, mu="1/10", mutation="everywhere")))',
+        "The time to switch between two conventions": "large_population(hitting_time("
+        'fermi("3,0,0,2", beta=2, mu="1/50", mutation="everywhere"), "N/10", "9*N/10"))',
+        "The extinction of an epidemic": "large_population(hitting_time("
+        'birth_death("R*i*(N - i)/N", "i", continuous=True), "N/2", 0))',
+        "The mean length of a long queue": "large_population("
+        'stationary_mean(birth_death("lambda", "nu")))',
+        "Ruin against a rich opponent": "large_population("
+        'hitting_probability(birth_death("p", "q"), "m", "N"))',
+        "Sojourn times on the way to fixation": 'large_population(sojourn_time(moran("r,r,1,1")))',
+    },
     "Urns, queues and epidemics": {
         "The Ehrenfest urn": 'stationary_distribution(birth_death("(N - i)/N", "i/N"))',
         "Bernoulli-Laplace urn": 'stationary_distribution(birth_death("(N-i)^2/N^2", "i^2/N^2"))',
