@@ -227,6 +227,7 @@ def _is_rounding(rough: sp.Expr, fine: sp.Expr) -> bool:
 
 def is_always_zero(expr: sp.Expr) -> bool:
     """Tested at two points in general position, since factoring a long one would take minutes."""
+    expr = expr.xreplace({root: sp.Dummy(f"root_{root.args[1]}") for root in expr.atoms(InnerRoot)})
     symbols = by_name(expr.free_symbols)
     for first in (10, 30):
         point = {x: sp.Rational(sp.prime(first + n), 97 + n * n) for n, x in enumerate(symbols)}

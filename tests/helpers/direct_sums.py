@@ -19,7 +19,9 @@ class DirectSums:
         for rate in (chain.t_plus, chain.t_minus):
             function = sp.lambdify(chain.state, sp.expand_func(rate.xreplace(values)), "numpy")
             rates.append(function(inside) + 0 * inside)
-        self.up, self.down = (np.log(np.where(rate == 0, self.ends[0], rate)) for rate in rates)
+        self.up, self.down = (
+            np.log(np.where(abs(rate) < 1e-18, self.ends[0], rate)) for rate in rates
+        )
         self.resistance = np.concatenate([[0], np.cumsum(self.down - self.up)])
 
     def log_distribution(self):

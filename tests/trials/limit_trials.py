@@ -11,18 +11,23 @@ import warnings
 from collections import Counter
 
 import numpy as np
+import sympy as sp
 
 import symmoran as sm
-from tests.helpers.direct_sums import DirectSums, logarithm
+from symmoran.asymptotics.zeros import HasInnerRoots
+from tests.helpers.direct_sums import MOMENTS, DirectSums, logarithm
 from tests.trials.time_limit import OutOfTime, time_limit
 
 SIZES = (6000, 96_000)
 STATES = ["0", "0", "1", "2", "5", "N/5", "N/3", "N/2", "N/2 + 2", "3*N/4", "N - 3", "N - 1", "N"]
 SHARES = np.array([0.05, 0.3, 0.45, 0.7, 0.95])
 SECONDS = 30
+INTERNAL = re.compile(r"\b(nan|NaN|zoo)\b|Root|SignOf|Branches|Lambda|@")
 
 
-def random_chain(draw):
+def random_chain(draw, name=lambda value: value):
+    """`name` may put a symbol in place of a payoff or of a factor of the rates."""
+
     def number():
         return draw.choice(["1/2", "1", "3/2", "2", "3"])
 
@@ -35,10 +40,11 @@ def random_chain(draw):
     kind = draw.random()
     if kind < 0.4:
         up, down = own_rate("i"), own_rate("i").replace("(N - i)/N", "1")
-        return sm.birth_death(up, down, continuous=True)
+        return sm.birth_death(f"{name(1)}*{up}", down, continuous=True)
     game = [[draw.randint(1, 5) for _ in range(2)] for _ in range(2)]
+    game[1][0] = name(game[1][0])
     if kind < 0.55:
-        game = sm.Game(A=[draw.randint(1, 5) for _ in range(3)], B=[2, 3, 3])
+        game = sm.Game(A=[draw.randint(1, 5) for _ in range(3)], B=[2, name(3), 3])
     mutation = draw.choice([{"mu": "1/2"}] * 3 + [{"mu": "1/20", "mutation": "everywhere"}])
     if draw.random() < 0.2:
         mutation = draw.choice([mutation, {"mu": "1/(2*N)", "mutation": "everywhere"}])
@@ -92,8 +98,44 @@ def trial(seed):
     at = {"k": 90} if formula.axis else {}
     exact = logarithm(sm.evaluate(limit, N=300, **at).doit())
     assert abs(function(N=300, **at) - exact) < 1e-8, (exact, about)
-    assert not re.search(r"\b(nan|NaN|zoo)\b", str(limit) + sm.latex(limit, steps=True)), about
+    assert not INTERNAL.search(str(limit) + sm.latex(limit, steps=True)), about
     return "agrees"
+
+
+def trial_with_a_symbol(seed):
+    """The case that a value picks must give what the limit for that very value gives."""
+    given = {}
+
+    def name(value):
+        given["z"] = sp.S(value)
+        return "z"
+
+    def limit(*naming):
+        draw = random.Random(seed)
+        chain = random_chain(draw, *naming)
+        other = draw.choice([None, None, sm.fixation_probability, *MOMENTS[:3]])
+        return sm.large_population(other(chain) if other else random_question(draw, chain)[0])
+
+    try:
+        special, general = limit(), limit(name)
+    except sm.SymmoranError as refusal:
+        return f"refused with a symbol: {str(refusal)[:60]}"
+    about = (general.chain.t_plus, general.chain.t_minus, general.title, general.states, given)
+    at = {"N": 300} | ({"k": 90} if general.axis else {})
+    values = {sp.Symbol(symbol): sp.S(value) for symbol, value in (at | given).items()}
+    assert not INTERNAL.search(str(general) + sm.latex(general, steps=True, cases=True)), about
+    cases = [case for case in general.cases if case.condition.subs(values) == sp.true]
+    if not cases:
+        return "no case covers the value"
+    expected = sm.lambdify(special)(**at)
+    found = [complex(case.expr.subs(values).doit().evalf(20)) for case in cases]
+    if not general.expr.has(HasInnerRoots):
+        own = {x: float(given["z"]) for x in given if sp.Symbol(x) in general.arguments}
+        found.append(sm.lambdify(general)(**at, **own))
+    # A general form may keep fewer terms than the one for a number does.
+    allowed = 1e-8 if cases[0].error == special.cases[0].error else 0.7
+    assert np.allclose(found, expected, rtol=allowed, atol=1e-300), (found, expected, about)
+    return "agrees with a symbol"
 
 
 def main(first, last):
@@ -103,6 +145,7 @@ def main(first, last):
             with warnings.catch_warnings(), time_limit(SECONDS):
                 warnings.simplefilter("ignore", sm.SymmoranWarning)
                 outcomes[trial(seed)] += 1
+                outcomes[trial_with_a_symbol(seed)] += 1
         except (Exception, OutOfTime) as error:
             outcomes["FAILED"] += 1
             print(seed, type(error).__name__, str(error)[:600], flush=True)
