@@ -78,11 +78,30 @@ class binomial(Lambdifiable, sp.binomial):
     """SymPy's own, by name too. `sympy.lambdify` would print it with Gamma functions at poles."""
 
 
+class harmonic(Lambdifiable, sp.harmonic):
+    """SymPy's own, by name too, and equal to it.
+
+    `sympy.lambdify` would print that for SciPy as a bare sum, so that n*harmonic(n - 1) is wrong.
+    """
+
+    def __eq__(self, other: Any) -> bool:
+        return type(other) in (harmonic, sp.harmonic) and self.args == other.args
+
+    def __hash__(self) -> int:
+        """Not that of SymPy's own, or its cache would hand that back in place of this one."""
+        return hash((__name__, self.args))
+
+
+def with_harmonic_numbers_as(kind: type, expr: sp.Basic) -> sp.Basic:
+    """Ours are for users. Our algebra takes SymPy's, as it tells the two apart by their hashes."""
+    return expr.xreplace({x: kind(*x.args) for x in expr.atoms(sp.harmonic) if len(x.args) == 1})
+
+
 def lambdifiable(expr: sp.Basic) -> sp.Basic:
     """With our nodes for the functions that `sympy.lambdify` gets wrong."""
     higher = {x: Harmonic(*x.args) for x in expr.atoms(sp.harmonic) if len(x.args) > 1}
     choices = {x: binomial(*x.args) for x in expr.atoms(sp.binomial) if type(x) is sp.binomial}
-    return expr.xreplace(higher | choices)
+    return with_harmonic_numbers_as(harmonic, expr.xreplace(higher | choices))
 
 
 def with_plain_functions(expr: sp.Basic) -> sp.Basic:

@@ -18,7 +18,6 @@ from typing import Any
 
 import mpmath
 import sympy as sp
-from sympy.printing.numpy import SciPyPrinter
 
 from symmoran.algebra.precision import mp, to_mp
 from symmoran.errors.isolation import SYMBOLIC_WORK
@@ -211,13 +210,3 @@ def _from_sympy(value: sp.Basic) -> Number:
     if value.is_Rational:
         return Fraction(value.p, value.q)
     return mp.nan if value is sp.zoo else to_mp(value)
-
-
-def _bracket_harmonic_numbers() -> None:
-    """SymPy 1.14 prints one for SciPy as a bare sum, so that n*harmonic(n - 1) comes out wrong."""
-    bare = getattr(SciPyPrinter, "_print_harmonic", None)
-    if bare is not None:
-        SciPyPrinter._print_harmonic = lambda printer, expr: f"({bare(printer, expr)})"
-
-
-_bracket_harmonic_numbers()

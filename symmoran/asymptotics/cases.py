@@ -9,6 +9,7 @@ import sympy as sp
 from sympy.core.relational import Relational
 
 from symmoran.algebra.antiderivatives import log, with_own_logarithms
+from symmoran.algebra.functions import harmonic, with_harmonic_numbers_as
 from symmoran.algebra.integrals import Area
 from symmoran.algebra.nodes import Branches, Gamma, Held, Piecewise
 from symmoran.algebra.numerical import Apart
@@ -62,7 +63,8 @@ class LimitCase(Case):
             value = sp.Piecewise(*pieces)
         if value is sp.nan:
             raise SymmoranError("This limit holds only at the states between 0 and N.")
-        return with_counts(self.sheet.exact(value), values).replace(sp.Piecewise, Piecewise)
+        value = with_counts(self.sheet.exact(value), values).replace(sp.Piecewise, Piecewise)
+        return with_harmonic_numbers_as(harmonic, value)
 
     def _states(self, where: sp.Basic, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Basic:
         """A condition on the states, in the user's symbols and with these values."""
@@ -113,7 +115,7 @@ def with_counts(expr: sp.Expr, values: Mapping[sp.Expr, sp.Expr]) -> sp.Expr:
     if any(value > _LARGEST_HELD for value in large.values()):
         expr = _without_powers_of(expr, large)
     held = {x: Held(value) for x, value in large.items()}
-    nodes = [n for n in expr.atoms(sp.Pow, sp.exp, sp.gamma) if n.args[-1].has(*large)]
+    nodes = [n for n in expr.atoms(sp.Pow, sp.exp, sp.gamma, sp.harmonic) if n.args[-1].has(*large)]
     return expr.xreplace({**values, **{node: node.xreplace({**values, **held}) for node in nodes}})
 
 

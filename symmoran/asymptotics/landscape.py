@@ -115,13 +115,13 @@ class Landscape:
 
     def place(self, point: Point) -> sp.Expr:
         """The share of a point, or its name."""
-        if point.place.is_Rational or point not in self.points:
-            return point.place
         places = [other.place for other in self.points]
+        if point.place.is_Rational or point.place not in places:
+            return point.place
         number = "star" if len(places) == 3 else places.index(point.place)
         name = self.sheet.name(f"{self.x}_{number} p_{number}", point.place)
         if not point.has_formula:
-            self.sheet.roots[name] = stability(point)
+            self.sheet.roots[name] = stability(self.points[places.index(point.place)])
         return name
 
     def around(self, share: sp.Expr) -> tuple[list[Point], Point, list[Point]]:
@@ -180,7 +180,7 @@ class Landscape:
 
     def show_as_derivative(self, name: sp.Expr, order: int, point: Point, sign: int = 1) -> None:
         """At a root with no formula, a derivative of the potential is shown as just that."""
-        if not point.has_formula and self._potential.name == "Phi":
+        if not point.has_formula and isinstance(name, Label) and self._potential.name == "Phi":
             self.sheet.shown_as[name] = sign * Named(Label(f"@Phi_{order}"), self.place(point))
 
     def width(self, point: Point) -> sp.Expr:
@@ -196,7 +196,7 @@ class Landscape:
     def rate(self, point: Point) -> sp.Expr:
         """The common value of the two rates where they balance."""
         name = self.sheet.name("t_star t_1 t_2", self.at(self.rates.up, point))
-        if not point.has_formula:
+        if not point.has_formula and isinstance(name, Label):
             self.sheet.shown_as[name] = Named(UP, self.place(point))
         return name
 

@@ -199,6 +199,8 @@ def _by_count(
     function = bound_function(balance, x)
     # The usual kinds: of three zeros, only a barrier between two stable points.
     counts = (0, 2) if first == last else (1, 3) if first > 0 else (1,)
+    if choices.known_sign(balance.diff(x).xreplace({x: sp.exp(x)})):  # monotone for all x > 0
+        counts = counts[:1]
     count = counts[choices.one_of([HasInnerRoots(function, count) for count in counts])]
     zeros = [InnerZero(InnerRoot(function, n), 1) for n in range(1, count + 1)]
     return _portrait(first, orders, zeros)

@@ -7,7 +7,7 @@ from functools import cached_property
 import sympy as sp
 
 from symmoran.algebra.cases import Values
-from symmoran.algebra.functions import with_plain_functions
+from symmoran.algebra.functions import harmonic, with_harmonic_numbers_as, with_plain_functions
 from symmoran.algebra.nodes import Held, multiplied_out, with_plain_gammas
 from symmoran.algebra.symbols import Label, i, inline
 from symmoran.algebra.unexpanded import Radicand
@@ -50,7 +50,7 @@ class DerivedCase(Case):
         expr = with_plain_functions(self._resolved(self.form.shown))
         if self.form.gammas is Gammas.ALL or not self.form.pole_free:
             expr = with_plain_gammas(expr)
-        return expr.xreplace(self.renames)
+        return with_harmonic_numbers_as(harmonic, expr.xreplace(self.renames))
 
     @cached_property
     def holds(self) -> sp.Basic:

@@ -8,7 +8,7 @@ from itertools import product
 import sympy as sp
 
 from symmoran.algebra.composed_series import NoSeries, expand_in, known_coefficients, series_with
-from symmoran.algebra.functions import lambdifiable
+from symmoran.algebra.functions import harmonic, lambdifiable, with_harmonic_numbers_as
 from symmoran.algebra.nodes import Piecewise, multiplied_out
 from symmoran.algebra.series import TooFewTerms, taylor_coefficients
 from symmoran.algebra.symbols import Label
@@ -51,7 +51,11 @@ class CombinedSeries(PowerSeries):
     @cached_property
     def cases(self) -> tuple[Case, ...]:
         name = case_name(self.chain).replace("$", "")
-        return (WrittenCase(name, sp.true, multiplied_out(self._shown)),)
+        return (
+            WrittenCase(
+                name, sp.true, with_harmonic_numbers_as(harmonic, multiplied_out(self._shown))
+            ),
+        )
 
     @cached_property
     def _shown(self) -> sp.Expr:
@@ -114,7 +118,9 @@ class CombinedSeries(PowerSeries):
         count = self.order + _SPARE_ORDERS + 1
         known = {}
         for label, part in parts.items():
-            terms = taylor_coefficients(values[label], self.intensity, part.order)
+            terms = taylor_coefficients(
+                with_harmonic_numbers_as(sp.harmonic, values[label]), self.intensity, part.order
+            )
             if _is_polynomial(self.inner.parts[label]):
                 terms += [sp.S.Zero] * (count - len(terms))
             known[label] = series_with(terms)

@@ -14,6 +14,7 @@ import mpmath
 import pytest
 import sympy as sp
 from sympy.core.random import randint, rng
+from sympy.printing.numpy import SciPyPrinter
 
 import symmoran as sm
 from symmoran.errors.isolation import SYMBOLIC_WORK
@@ -86,6 +87,15 @@ def test_the_hosts_decimal_context_is_neither_used_nor_marked():
         assert sm.evaluate(sm.fixation_probability(chain)).is_Rational
         sm.simulate(chain, steps=200, seed=1)
         assert not any(context.flags.values())
+
+
+def test_sympys_printers_stay_as_they_are_and_harmonic_numbers_come_out_right():
+    assert all("symmoran" not in getattr(x, "__module__", "") for x in vars(SciPyPrinter).values())
+    time = sm.fixation_time(sm.moran(w=0), conditional=False)
+    series = sm.weak_selection(sm.fixation_time(sm.moran("neutral", w="w"), conditional=False))
+    assert time.cases[0].expr == N * sp.harmonic(N - 1)
+    for expr in (time.expr, time.cases[0].expr, 2 * series.expr / 2):
+        assert sp.lambdify(N, expr, "scipy")(4) == pytest.approx(4 * (1 + 1 / 2 + 1 / 3))
 
 
 def _derive():

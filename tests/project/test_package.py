@@ -14,7 +14,6 @@ LAYERS = """errors text algebra model formulas quantities wrappers asymptotics s
 OTHERS_PRIVATE = {"_replace", "_make", "_asdict", "_exit", "_fields"}  # documented despite the _
 SYMPY_PRIVATE = {
     "_print",
-    "_print_harmonic",
     "_module_format",
     "_to_mpmath",
     "_prec",

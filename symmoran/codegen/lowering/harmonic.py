@@ -2,6 +2,7 @@
 
 import sympy as sp
 
+from symmoran.algebra.functions import with_harmonic_numbers_as
 from symmoran.codegen.lowering.nodes import Group, HarmonicGap
 
 Weights = dict[sp.Expr, sp.Expr]  # of H(n), by n
@@ -12,6 +13,7 @@ def with_harmonic_gaps(expr: sp.Basic, size: sp.Expr, states: tuple[sp.Expr, ...
 
     states: if there are two, the value may be small because they are near one another.
     """
+    expr = with_harmonic_numbers_as(sp.harmonic, expr)
     if not expr.has(sp.harmonic) or isinstance(expr, sp.harmonic):
         return expr
     numbers = [x for x in sp.ordered(expr.atoms(sp.harmonic)) if len(x.args) == 1]

@@ -10,7 +10,8 @@ from typing import ClassVar
 import sympy as sp
 
 from symmoran.algebra import antiderivatives
-from symmoran.algebra.integrals import Area, Zero
+from symmoran.algebra.functions import harmonic
+from symmoran.algebra.integrals import Area, BracketedRoot
 from symmoran.algebra.nodes import Branches, GammaQuotient, Held, RootProduct
 from symmoran.algebra.symbols import Spread, at
 from symmoran.algebra.unexpanded import Radicand
@@ -43,6 +44,7 @@ _NAMES = {
     sp.factorial: "Factorial",
     sp.binomial: "Binomial",
     sp.harmonic: "HarmonicNumber",
+    harmonic: "HarmonicNumber",
     sp.rf: "rising",
     sp.erf: "Erf",
     sp.erfi: "erfi",
@@ -231,7 +233,7 @@ class WolframPrinter(Printer):
             return self._over_range(expr)
         if isinstance(expr, Area):
             return f"({' + '.join(map(self._over_range, expr.smooth_parts()))})"
-        if isinstance(expr, Zero | sp.CRootOf):
+        if isinstance(expr, BracketedRoot | sp.CRootOf):
             return f"{expr.evalf(_ROOT_DIGITS)}"
         if isinstance(expr, sp.hyper):
             upper, lower, argument = expr.args
