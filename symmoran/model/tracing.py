@@ -139,7 +139,8 @@ class _StandIn:
     __truediv__ = _operation(operator.truediv)
     __rtruediv__ = _operation(operator.truediv, reflected=True)
     __pow__, __rpow__ = _operation(checked_power), _operation(checked_power, reflected=True)
-    __neg__, __pos__, __abs__ = map(_operation, (operator.neg, operator.pos, sp.Abs))
+    __neg__, __pos__ = _operation(operator.neg), _operation(operator.pos)
+    __abs__ = _operation(sp.Abs)
     __lt__, __le__, __gt__, __ge__ = map(_operation, (sp.Lt, sp.Le, sp.Gt, sp.Ge))
     __eq__, __ne__ = _operation(sp.Eq), _operation(sp.Ne)
     # NumPy's functions call the methods of their names.
