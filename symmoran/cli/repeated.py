@@ -45,7 +45,7 @@ class PartOfGame(NamedTuple):
 
     def statement(self) -> Statement:
         """For printing."""
-        return repeated_statement(self.game, (self.name,))
+        return repeated_statement(self.game, {self.name: getattr(self.game, self.name)})
 
     def table(self, sweeps: Sequence[Sweep], spacing: Spacing, digits: int | None) -> Table:
         """One row for each case and each pair of strategies; exact if there are no `digits`."""

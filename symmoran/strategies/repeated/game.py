@@ -12,10 +12,10 @@ from symmoran.errors import SymmoranError, checks_keywords, quoted
 from symmoran.formulas.stating.statement import Statement
 from symmoran.model.game_input import read_matrix
 from symmoran.model.tables.matrices import PayoffMatrix
-from symmoran.strategies.repeated.memory_one import MemoryOne, read_chance, read_strategies
+from symmoran.strategies.repeated.memory_one import read_chance, read_strategies
 from symmoran.strategies.repeated.outcomes import Match
+from symmoran.strategies.repeated.repetition import Repetition
 from symmoran.strategies.repeated.stating import repeated_statement
-from symmoran.text.display import Displayable
 from symmoran.text.recipe import Recipe, Storable
 
 _VANISHING = "vanishing"
@@ -59,18 +59,8 @@ def _read_stage(stage: Any) -> tuple[sp.Expr, ...]:
 
 
 @dataclass(frozen=True, repr=False)
-class RepeatedGame(Displayable, Storable):
+class RepeatedGame(Repetition, Storable):
     """What `repeated_game` returns: `names`, and the matrices `payoffs` and `cooperation`."""
-
-    strategies: tuple[tuple[str, MemoryOne], ...]
-    stage: tuple[sp.Expr, ...]  # the payoffs at CC, CD, DC and DD
-    error: sp.Expr | None  # None if it vanishes
-    continuation: sp.Expr
-
-    @property
-    def names(self) -> tuple[str, ...]:
-        """Of the strategies, in the order of the rows and the columns."""
-        return tuple(name for name, _ in self.strategies)
 
     @cached_property
     def payoffs(self) -> sp.ImmutableMatrix:
@@ -106,19 +96,13 @@ class RepeatedGame(Displayable, Storable):
             raise SymmoranError("A population needs two strategies or more, and this game has one.")
         return PayoffMatrix(tuple(map(tuple, self.payoffs.tolist())), self.names)
 
-    @property
-    def chances(self) -> list[sp.Expr]:
-        """The error, the continuation and the strategies' own chances."""
-        errors = [] if self.error is None else [self.error]
-        return [*errors, self.continuation, *[x for _, own in self.strategies for x in own]]
-
     def substitute(self, values: Mapping[sp.Expr, sp.Expr]) -> "RepeatedGame":
         """The game derived anew with these values, and so right at chances of 0 and 1 too."""
         return repeated_game(**self._arguments(values))
 
     def statement(self) -> Statement:
         """For printing."""
-        return repeated_statement(self)
+        return repeated_statement(self, {"payoffs": self.payoffs, "cooperation": self.cooperation})
 
     def recipe(self) -> Recipe:
         return Recipe("repeated_game", keywords=self._arguments({}))

@@ -1,6 +1,6 @@
 """What is printed of a repeated game: its payoffs and its rates of cooperation, as tables."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Mapping
 
 import sympy as sp
 
@@ -9,11 +9,8 @@ from symmoran.algebra.symbols import Label, by_name
 from symmoran.formulas.records import Step
 from symmoran.formulas.stating.statement import Between, Statement, Style, Table
 from symmoran.strategies.repeated.memory_one import OUTCOMES, is_usual_name
+from symmoran.strategies.repeated.repetition import Repetition
 
-if TYPE_CHECKING:
-    from symmoran.strategies.repeated.game import RepeatedGame
-
-PARTS = ("payoffs", "cooperation")
 _LONGEST_CELL = 9  # operations; a longer entry gets a name
 _CAPTIONS = {
     "payoffs": "Against each column, a row earns per round",
@@ -28,13 +25,13 @@ _METHOD = (
 _LETTERS = {"payoffs": "pi u y", "cooperation": "gamma x z"}
 
 
-def repeated_statement(game: "RepeatedGame", parts: tuple[str, ...] = PARTS) -> Statement:
-    """With a table for each of the `parts`."""
+def repeated_statement(game: Repetition, parts: Mapping[str, sp.ImmutableMatrix]) -> Statement:
+    """With a table for each of the `parts`: "payoffs", "cooperation" or both."""
     names = Names(sp.Tuple(*game.chances, *game.stage).free_symbols)
     definitions: dict[sp.Expr, sp.Expr] = {}
     tables = []
-    for part in parts:
-        cells, own = _with_long_entries_named(getattr(game, part), names.stem(_LETTERS[part]))
+    for part, matrix in parts.items():
+        cells, own = _with_long_entries_named(matrix, names.stem(_LETTERS[part]))
         tables.append(Table(f"{_CAPTIONS[part]}:", game.names, game.names, cells))
         definitions |= own
     return Statement(
@@ -58,7 +55,7 @@ def _with_long_entries_named(
     return cells, {label: entry for entry, label in labels.items()}
 
 
-def _rules(game: "RepeatedGame") -> Step:
+def _rules(game: Repetition) -> Step:
     sentences = ["A round pays {}, {}, {} or {} for CC, CD, DC or DD, own move first."]
     values = list(game.stage)
     if game.error is None:
@@ -74,7 +71,7 @@ def _rules(game: "RepeatedGame") -> Step:
     return Step(" ".join(sentences), tuple(values))
 
 
-def _conditions(game: "RepeatedGame") -> list[Between]:
+def _conditions(game: Repetition) -> list[Between]:
     """At a chance of 0 or 1 play may settle otherwise, and a formula then gives its limit."""
     free = list(dict.fromkeys(chance for chance in game.chances if not chance.is_number))
     if not free:
@@ -86,7 +83,7 @@ def _conditions(game: "RepeatedGame") -> list[Between]:
     return [Between(sp.S.Zero, tuple(free), sp.S.One, is_open, is_open)]
 
 
-def _strategies(game: "RepeatedGame") -> list[Table]:
+def _strategies(game: Repetition) -> list[Table]:
     """Their chances, unless their names say all."""
     if all(is_usual_name(name, own) for name, own in game.strategies):
         return []
