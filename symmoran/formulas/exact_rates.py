@@ -23,7 +23,7 @@ class Rates(NamedTuple):
     size: sp.Expr
     leave_zero: sp.Expr
     leave_full: sp.Expr
-    unblocked: sp.Expr  # the rate that a blocked step is given, or 0
+    unblocked: sp.Expr  # 0 unless a blocked step has the rate out of the end behind it
     coefficients: sp.Tuple = sp.Tuple()  # of the quantity's forcings, written out
 
     @property
@@ -44,20 +44,20 @@ class ExactRates:
         if any(not isinstance(part(state), Fraction) for part in parts for state in inside[:1]):
             _refuse_beyond(last - first, limits.SYMBOLIC_STATES, "An exact expression")
         table = {state: _rates_at(parts, state) for state in inside}
-        extras = [_plain(x) for x in (rates.leave_zero, rates.leave_full, rates.unblocked)]
+        extras = [_plain(x) for x in (rates.leave_zero, rates.leave_full)]
         self._coefficients = _coefficient_table(rates, first, last)
         extras += [x for x in self._coefficients.values() if x is not sp.nan]
         values = [*extras, *[value for row in table.values() for value in row]]
         symbolic = [value for value in values if not isinstance(value, Fraction)]
         self._field = Field(*symbolic) if symbolic else None
         self.are_fractions = not symbolic
-        leave_zero, leave_full, unblocked = map(self.number, extras[:3])
+        leave_zero, leave_full = map(self.number, extras[:2])
         zero = self.number(Fraction(0))
         self.up, self.down = {last: zero, 0: leave_zero}, {last: leave_full, 0: zero}
         for state, (up, down, common) in table.items():
-            for by_state, own in ((self.up, up), (self.down, down)):
+            for by_state, own, end in ((self.up, up, leave_zero), (self.down, down, leave_full)):
                 rate = zero if _is_past_a_wall(own, common) else self.number(own)
-                by_state[state] = rate * self.number(common) or unblocked
+                by_state[state] = rate * self.number(common) or (end if rates.unblocked else zero)
 
     def coefficient(self, place: int, state: int) -> Number:
         """One of the `coefficients` of the rates, at a state."""

@@ -10,6 +10,8 @@ import sympy as sp
 from symmoran.algebra.symbols import Label, at, by_name, i, inline, named
 from symmoran.errors import SymmoranError, choose, quoted, suggestion, warn
 from symmoran.model.chain import (
+    A_TO_B,
+    B_TO_A,
     BACKGROUND,
     INTENSITY,
     MUTATION,
@@ -24,6 +26,7 @@ from symmoran.model.game import Game
 from symmoran.model.game_input import read_game
 from symmoran.model.group_sums import polynomial_mean
 from symmoran.model.groups import EARNERS, Draw, GroupMean, average_payoff
+from symmoran.model.mutation import read_mutation_rates
 from symmoran.model.payoff_formulas import is_affine
 from symmoran.model.values import read_count, read_switch, read_value
 from symmoran.text.recipe import Recipe
@@ -66,7 +69,14 @@ class Parts:
         """Read one mutation rate or two, and whether they act at the "boundary" or "everywhere"."""
         self.mutation = choose("mutation", where, ["boundary", "everywhere"])
         self.arguments["mutation"] = self.mutation
-        self.add_constant(MUTATION, mu, "mu")
+        rates = [None] if mu is None else read_mutation_rates(mu)
+        if len(rates) == 1:
+            self.add_constant(MUTATION, rates[0], "mu")
+            return
+        for label, rate in zip((A_TO_B, B_TO_A), rates):
+            self.add_constant(label, rate, "mu")
+        self.arguments["mu"] = tuple(rates)
+        self.ends = self.to_a, self.to_b = B_TO_A, A_TO_B
 
     def add_option(self, name: str, value: Any, choices: list[str]) -> str:
         """Read an argument that is one of a few words."""

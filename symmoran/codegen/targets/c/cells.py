@@ -71,7 +71,7 @@ def make_fill(plan: Plan, name: str, read: Iterable[sp.Symbol], odds: Label) -> 
     }
     block = Block.of(earlier | lines, [x for x in lines if x != _RECIPROCAL])
     # The user's own rates stay as they are written, since their zeros must come out exactly.
-    block = block if plan.chain.game is None else hoisted(block, plan.code, _IS_FINE)
+    block = block if plan.chain.has_own_formulas else hoisted(block, plan.code, _IS_FINE)
     return Fill(name, unfused(block), stored, " | ".join(spreads))
 
 
