@@ -9,7 +9,7 @@ import symmoran as sm
 
 ROOT = Path(__file__).parents[2]
 PACKAGE = ROOT / "symmoran"
-LAYERS = """errors text algebra model formulas quantities wrappers asymptotics strategies
+LAYERS = """errors text algebra model formulas quantities wrappers dynamics asymptotics strategies
     typeset codegen check simulation solving plotting storage paper cli""".split()
 OTHERS_PRIVATE = {"_replace", "_make", "_asdict", "_exit", "_fields"}  # documented despite the _
 SYMPY_PRIVATE = {
