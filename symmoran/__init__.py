@@ -30,14 +30,17 @@ _HOMES = {
     "combine": "wrappers.combine",
     "cycle": "model.rules.cycle",
     "diffusion_limit": "asymptotics.approximations",
+    "eigenvalues": "dynamics.decay",
     "evaluate": "formulas.evaluation",
     "export": "codegen",
     "fermi": "model.rules.fermi",
     "fixation_probability": "quantities.fixation",
     "fixation_time": "quantities.time",
+    "fixation_time_distribution": "dynamics.times",
     "fixation_time_variance": "quantities.time_variance",
     "hitting_probability": "quantities.hitting_probability",
     "hitting_time": "quantities.hitting_time",
+    "hitting_time_distribution": "dynamics.times",
     "invasion_matrix": "strategies.quantities",
     "lambdify": "codegen",
     "large_population": "asymptotics.approximations",
@@ -47,7 +50,9 @@ _HOMES = {
     "moran": "model.rules.moran",
     "pairwise": "model.rules.pairwise",
     "plot": "plotting",
+    "quasi_stationary_distribution": "dynamics.quasi_stationary",
     "rare_mutation": "strategies.model",
+    "relaxation_time": "dynamics.decay",
     "repeated_game": "strategies.repeated.game",
     "selection_gradient": "quantities.gradient",
     "simulate": "simulation",
@@ -59,6 +64,8 @@ _HOMES = {
     "stationary_ratio": "quantities.ratio",
     "stationary_skewness": "quantities.skewness",
     "stationary_variance": "quantities.variance",
+    "transient_distribution": "dynamics.transient",
+    "transition_matrix": "dynamics.matrix",
     "verify": "check",
     "weak_selection": "wrappers.weak",
 }
@@ -72,6 +79,15 @@ if TYPE_CHECKING:
     from symmoran.check import verify as verify
     from symmoran.codegen import export as export
     from symmoran.codegen import lambdify as lambdify
+    from symmoran.dynamics.decay import eigenvalues as eigenvalues
+    from symmoran.dynamics.decay import relaxation_time as relaxation_time
+    from symmoran.dynamics.matrix import transition_matrix as transition_matrix
+    from symmoran.dynamics.quasi_stationary import (
+        quasi_stationary_distribution as quasi_stationary_distribution,
+    )
+    from symmoran.dynamics.times import fixation_time_distribution as fixation_time_distribution
+    from symmoran.dynamics.times import hitting_time_distribution as hitting_time_distribution
+    from symmoran.dynamics.transient import transient_distribution as transient_distribution
     from symmoran.errors import SymmoranError as SymmoranError
     from symmoran.errors import SymmoranWarning as SymmoranWarning
     from symmoran.formulas.evaluation import evaluate as evaluate

@@ -24,6 +24,15 @@ ALGEBRA_WORK = 12_000_000  # products of two monomials in one piece of algebra
 CLOSING_WORK = 3_000_000  # the same for one closed form, and again for all its special cases
 WRITTEN_OUT_WORK = 100_000  # past it, an exact value with exponentials or roots keeps its sums
 
+SYMBOLIC_STEPS = 12  # in an exact law at a time, if the rates are no plain fractions
+EXACT_COURSE_WORK = 2 * 10**9  # products of machine words in such a law of fractions
+RATIONAL_EIGENVALUE_STATES = 100  # up to here, exact eigenvalues are searched for fractions
+TIMED_STATES = 10**7  # in any result in time
+SQUARED_STATES = 2_000  # up to here, a law can be asked for at any time
+SINGLE_STEPS = 100_000  # and past it, up to this time
+EIGENVALUE_STATES = 5_000  # for all eigenvalues at once
+MATRIX_STATES = 10_000
+
 LARGEST_POPULATION = 2**53  # above it a double cannot tell neighbouring states apart
 ARRAY_STATES = 10**8  # whole distributions, and evaluators that must visit every state
 ARRAY_ROWS = 200_000  # of 25 nodes each, which R and MATLAB code holds at once
