@@ -5,6 +5,7 @@ from typing import Any
 
 from symmoran.codegen.by_group_size import ByGroupSize, no_source
 from symmoran.codegen.evaluator import Evaluator, Origin, Program
+from symmoran.codegen.plans.dynamics import DynamicsPlan
 from symmoran.codegen.plans.plan import Plan
 from symmoran.codegen.plans.pointwise import Output
 from symmoran.codegen.plans.strategies import StrategyPlan
@@ -21,7 +22,10 @@ from symmoran.wrappers.in_groups import size_in_code
 __all__ = ["Evaluator", "export", "lambdify"]
 
 # By the name of the method, which is that of its template in each target.
-_METHOD_PLANS: dict[str, Callable[..., StrategyPlan]] = {"strategies": StrategyPlan}
+_METHOD_PLANS: dict[str, Callable[..., Plan | StrategyPlan]] = {
+    "dynamics": DynamicsPlan,
+    "strategies": StrategyPlan,
+}
 
 
 @checks_keywords
@@ -56,7 +60,7 @@ def lambdify(
         threads = read_integer(threads, "threads", 1)
     recipe = Recipe("lambdify", (formula, target), {"log": plan.log, "threads": threads})
     program, watch = _program(plan, target, describe=False), None
-    if target != "mpmath" and isinstance(plan, Plan) and may_cross_a_peak(plan):
+    if target != "mpmath" and type(plan) is Plan and may_cross_a_peak(plan):
         watch = PeakWatch(plan, program, lambda: _unwatched_log(formula, target, threads))
     origin = Origin(recipe, lambda: _program(plan, target, describe=True), watch)
     return Evaluator(program, threads, origin)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import sympy as sp
 
 from symmoran import __version__
+from symmoran.codegen.plans.dynamics import DynamicsPlan
 from symmoran.codegen.plans.plan import Plan
 from symmoran.codegen.plans.strategies import StrategyPlan
 from symmoran.codegen.writing.target import Target
@@ -77,6 +78,13 @@ def _render(
         kernel = _kernel(plan, target, function)
         template = f"{plan.method.name}.jinja"
         text = render(target.package, template, plan=plan, kernel=kernel, **context)
+    elif isinstance(plan, DynamicsPlan):
+        if target.load is None:
+            raise SymmoranError(
+                f"The {plan.formula.title} is exported to numpy, mpmath and c. For R and MATLAB,"
+                " ask for the short export (short=True, or --short)."
+            )
+        text = render(target.package, f"{plan.method.name}.jinja", plan=plan, **context)
     else:
         text = render(
             target.package,

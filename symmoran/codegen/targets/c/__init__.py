@@ -1,5 +1,10 @@
 """C99 that also compiles as C++, and whose array loops a compiler can vectorise."""
 
+from collections.abc import Callable
+from typing import Any
+
+from symmoran.codegen.evaluator import Program
+from symmoran.codegen.targets.c.dynamics import DynamicsRunner, is_in_time
 from symmoran.codegen.targets.c.layout import Layout
 from symmoran.codegen.targets.c.library import LIBRARY, with_name
 from symmoran.codegen.targets.c.names import RESERVED, is_library_name, spell
@@ -8,6 +13,13 @@ from symmoran.codegen.targets.c.runner import Runner
 from symmoran.codegen.targets.c.strategies import StrategyRunner
 from symmoran.codegen.writing import python
 from symmoran.codegen.writing.target import Target
+
+
+def _load(program: Program, threads: int | None) -> Callable[..., Any]:
+    if is_in_time(program):
+        return DynamicsRunner(program)
+    return Runner(program, threads) if program.shape is None else StrategyRunner(program)
+
 
 TARGET = Target(
     package=__name__,
@@ -19,9 +31,7 @@ TARGET = Target(
     reserved=RESERVED | python.RESERVED,
     not_for_parameters=LIBRARY.macros(),
     not_code=LIBRARY.not_code.pattern,
-    load=lambda program, threads: (
-        Runner(program, threads) if program.shape is None else StrategyRunner(program)
-    ),
+    load=_load,
     with_name=with_name,
     spell=spell,
     is_library_name=is_library_name,
