@@ -3,8 +3,17 @@
 A module registers the checks of its kind of quantity when it is imported below.
 """
 
-from symmoran.check import chains, limits, series_limits, strategies
+from symmoran.check import chains, dynamics, limits, series_limits, strategies
 from symmoran.check.report import Check, Report
 from symmoran.check.verification import verify
 
-__all__ = ["Check", "Report", "chains", "limits", "series_limits", "strategies", "verify"]
+__all__ = [
+    "Check",
+    "Report",
+    "chains",
+    "dynamics",
+    "limits",
+    "series_limits",
+    "strategies",
+    "verify",
+]
