@@ -10,6 +10,7 @@ from symmoran.algebra.nodes import FiniteSum
 from symmoran.algebra.symbols import at, by_name, i, j, k
 from symmoran.errors import expect
 from symmoran.formulas import exact_values
+from symmoran.formulas.closed_form import ClosedForm, closed_form_of
 from symmoran.formulas.context import in_users_symbols
 from symmoran.formulas.derivation import Derivation
 from symmoran.formulas.derived import Derived
@@ -154,6 +155,10 @@ class ExactFormula(Derived):
     @cached_property
     def numerics(self) -> Numerics:
         return self.quantity.recurrences_for(self.chain)
+
+    @cached_property
+    def closed_form(self) -> ClosedForm | None:
+        return closed_form_of(self.chain, self.quantity)
 
     def exact_value(self, given: Values) -> sp.Expr:
         bound = self.bind(given).in_usual_form()

@@ -11,6 +11,7 @@ import sympy as sp
 from symmoran.algebra.symbols import Label, by_name
 from symmoran.errors import ArgumentError, SymmoranError
 from symmoran.formulas.case import Case, Roots
+from symmoran.formulas.closed_form import ClosedForm
 from symmoran.formulas.records import Step
 from symmoran.formulas.recurrences import Numerics
 from symmoran.formulas.states import Margins, State
@@ -243,6 +244,11 @@ class Formula(Displayable, Storable, ABC):
     def numerics(self) -> Numerics:
         """What evaluators compute: a closed expression, or recurrences."""
         raise SymmoranError(f"An evaluator cannot hold the {self.title} as a part of a formula.")
+
+    @property
+    def closed_form(self) -> ClosedForm | None:
+        """What evaluators try before its recurrences, if no sum or product stays open."""
+        return None
 
     @property
     def operands(self) -> dict[Label, "Formula"]:
