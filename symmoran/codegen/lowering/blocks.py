@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import sympy as sp
 
@@ -25,6 +25,17 @@ class Exit(NamedTuple):
     condition: sp.Basic
     values: tuple[sp.Expr, ...]
     is_rare: bool = False
+
+
+class LineWriter(Protocol):
+    """The part of a `Lowering` that its helpers use."""
+
+    size: sp.Expr
+    functions: dict[sp.Expr, sp.Expr]
+
+    def value(self, expr: sp.Basic, hint: str = ...) -> sp.Basic: ...
+
+    def name(self, name: str, value: sp.Basic, comment: str = ...) -> sp.Basic: ...
 
 
 @dataclass(frozen=True)
@@ -77,6 +88,19 @@ class Block:
         exits = [x._replace(values=x.values[:place] + x.values[place + 1 :]) for x in self.exits]
         results = self.results[:place] + self.results[place + 1 :]
         return Block.of({line.name: line for line in self.lines}, results, exits)
+
+    def renamed(self, names: Mapping[Label, sp.Symbol]) -> "Block":
+        """The block with other symbols for some of its inputs."""
+        steps = [
+            step._replace(value=step.value.xreplace(names))
+            if isinstance(step, Line)
+            else step._replace(
+                condition=step.condition.xreplace(names),
+                values=tuple(value.xreplace(names) for value in step.values),
+            )
+            for step in self.steps
+        ]
+        return Block(tuple(steps), self.results)
 
     def _expressions(self) -> Iterator[sp.Basic]:
         for step in self.steps:

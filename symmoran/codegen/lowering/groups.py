@@ -1,17 +1,15 @@
 """Mean payoffs in large groups as lines of code. Each target supplies the kernel `group_mean`."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import sympy as sp
 
 from symmoran.algebra.symbols import i
+from symmoran.codegen.lowering.blocks import LineWriter
 from symmoran.codegen.lowering.nodes import Exp, Operation
 from symmoran.model.chain import SIZE
 from symmoran.model.groups import GroupMean
-
-if TYPE_CHECKING:
-    from symmoran.codegen.lowering.chain import Lowering
 
 _LONGEST_INLINED = 6  # operations in a payoff that is worked out anew at each state
 
@@ -27,12 +25,12 @@ class MeanOfPayoffs(Operation):
     name = "group_mean"
 
 
-def lowered_mean(code: "Lowering", mean: GroupMean) -> sp.Expr:
+def lowered_mean(code: LineWriter, mean: GroupMean) -> sp.Expr:
     """The call of the kernel."""
     return _call(code, mean.payoffs, mean.type_a, mean.type_b, mean.removed)
 
 
-def lowered_gap(code: "Lowering", total: sp.Add) -> sp.Expr | None:
+def lowered_gap(code: LineWriter, total: sp.Add) -> sp.Expr | None:
     """The difference of A's and B's mean payoffs, if the sum is one. What they share drops out.
 
     A and B draw from the same pool, or from pools that differ in one player. That player is in the
@@ -57,7 +55,7 @@ def lowered_gap(code: "Lowering", total: sp.Add) -> sp.Expr | None:
 
 
 def _call(
-    code: "Lowering", payoffs: Sequence[sp.Expr], type_a: sp.Expr, type_b: sp.Expr, removed: int
+    code: LineWriter, payoffs: Sequence[sp.Expr], type_a: sp.Expr, type_b: sp.Expr, removed: int
 ) -> sp.Expr:
     values = []
     for count, payoff in enumerate(payoffs):
@@ -70,7 +68,7 @@ def _call(
     return code.name("mean_payoff", MeanOfPayoffs(*pools, removed, len(values) - 1, *values))
 
 
-def resolution(code: "Lowering", mean: GroupMean) -> sp.Expr:
+def resolution(code: LineWriter, mean: GroupMean) -> sp.Expr:
     """A positive function that changes by a third across the spread of the share of A in a group.
 
     A mean over the group is smooth on that scale, however its payoffs jump.

@@ -76,6 +76,12 @@ class HarmonicGap(Operation):
     name = "harmonic_gap"
 
 
+class HarmonicSquares(Operation):
+    """The sum of 1/k^2 over 0 < k <= n."""
+
+    name = "harmonic_squares"
+
+
 class Tabulated(Operation):
     """From (state, the number at state 0, that at state 1, ...). It stands on a line of its own."""
 

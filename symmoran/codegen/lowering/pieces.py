@@ -1,15 +1,12 @@
 """Values in pieces as lines of code: a table if they are a list of numbers, and else choices."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import sympy as sp
 
 from symmoran.algebra.symbols import i, last_state
+from symmoran.codegen.lowering.blocks import LineWriter
 from symmoran.codegen.lowering.nodes import Group, Tabulated, Where
-
-if TYPE_CHECKING:
-    from symmoran.codegen.lowering.chain import Lowering
 
 _MOST_IN_A_ROW = 4  # pieces, each of which is the alternative of the one before
 _LARGEST_TABULATED = 255  # N. No target samples the rates between the states of so few.
@@ -21,14 +18,14 @@ def kept_whole(product: sp.Expr) -> sp.Expr:
     return sp.Mul(*[Group(x) if isinstance(x, sp.Piecewise) else x for x in factors])
 
 
-def lowered_pieces(code: "Lowering", pieces: sp.Piecewise) -> sp.Expr:
+def lowered_pieces(code: LineWriter, pieces: sp.Piecewise) -> sp.Expr:
     """The value of the first piece whose condition holds, and else that of the last."""
     if len(pieces.args) > _MOST_IN_A_ROW and (numbers := _by_state(pieces, code.size)):
         return code.name("listed", Tabulated(code.value(i), *numbers))
     return _choice(code, pieces.args)
 
 
-def _choice(code: "Lowering", pieces: Sequence[sp.Tuple]) -> sp.Expr:
+def _choice(code: LineWriter, pieces: Sequence[sp.Tuple]) -> sp.Expr:
     """Many pieces are halved again and again: R and MATLAB limit how deep brackets may go."""
     if len(pieces) == 1:
         return code.value(pieces[0].expr)
