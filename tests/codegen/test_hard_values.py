@@ -10,7 +10,7 @@ import sympy as sp
 import symmoran as sm
 from tests.helpers.numpy_ways import forced
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = [pytest.mark.filterwarnings("error"), pytest.mark.usefixtures("recurrences_only")]
 MEETING = "i*(N - i)/N^2"
 
 

@@ -16,9 +16,9 @@ from symmoran.errors import limits
 from symmoran.quantities import quantity_names
 from tests.helpers.languages import bare_source
 
+pytestmark = pytest.mark.usefixtures("recurrences_only")
 CODEGEN = Path(sm.__file__).parent / "codegen"
 PYTHON = '''"""A docstring."""
-
 from somewhere import (
     NEEDS_MORE,
 )

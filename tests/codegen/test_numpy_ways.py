@@ -19,7 +19,7 @@ from symmoran.quantities import find_quantity, quantity_names
 from tests.helpers.numpy_ways import forced
 from tests.trials.evaluator_trials import against_every_state, against_references
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = [pytest.mark.filterwarnings("error"), pytest.mark.usefixtures("recurrences_only")]
 every_quantity = pytest.mark.parametrize("name", quantity_names())
 CHAIN = sm.moran([[1, 3], ["c", 1]], w="w")
 

@@ -11,7 +11,7 @@ import symmoran as sm
 from tests.helpers import reference
 from tests.helpers.languages import values_in
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = [pytest.mark.filterwarnings("error"), pytest.mark.usefixtures("recurrences_only")]
 TARGETS = ["numpy", "mpmath", "c", "r", "matlab"]
 
 

@@ -5,6 +5,7 @@ from functools import cache
 import numpy as np
 
 import symmoran as sm
+from tests.helpers.closed_forms import by_recurrences
 
 
 def _no_quick(names):
@@ -45,7 +46,8 @@ WAYS = {
 
 @cache
 def _compiled(formula, log):
-    program = sm.lambdify(formula, log=log).program
+    with by_recurrences():
+        program = sm.lambdify(formula, log=log).program
     return compile(program.source, "<generated>", "exec"), program.function
 
 

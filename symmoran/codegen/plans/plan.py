@@ -6,6 +6,7 @@ from functools import cached_property
 import sympy as sp
 
 from symmoran.algebra.symbols import Label, i
+from symmoran.codegen.closed.block import ClosedBlock, closed_block
 from symmoran.codegen.lowering.blocks import Block, Exit, Line
 from symmoran.codegen.lowering.chain import POPULATION, Lowering
 from symmoran.codegen.lowering.nodes import INFINITY, NAN, AllOf, Floor, Magnitude, compare
@@ -27,6 +28,8 @@ _SMALLEST_PLAIN_RATE = sp.Rational(1, 10**290)
 
 class Plan:
     """A pointwise plan is one block, `value`. Any other runs its `recurrences` over the states.
+
+    Where it has a `closed` form, only the points that this leaves need them.
 
     A target has two ways to do that. The quick one takes `plain_rates` in doubles. It holds if the
     game and every interior state are `is_open`, and no number leaves the range of a double. The
@@ -102,9 +105,18 @@ class Plan:
         """Whether `value` is a product over many states, done by the kernels of closed.py."""
         return is_weight_ratio(self.formula) and has_closed_ratio(self.rates)
 
+    @cached_property
+    def closed(self) -> ClosedBlock | None:
+        """The derived closed form, where it spares a sweep. A plan of its own holds its lines."""
+        if not self.formula.numerics.sweeps or self.is_closed_ratio or not self.recurrences.sweeps:
+            return None
+        return closed_block(Plan(self.formula, self.output, self.name))
+
     @property
     def is_pointwise(self) -> bool:
         """Whether `value` is all."""
+        if self.closed:
+            return self.closed.is_complete
         return not self.formula.numerics.sweeps or self.is_closed_ratio
 
     @property
@@ -186,6 +198,8 @@ class Plan:
     @cached_property
     def value(self) -> Block:
         """From the game, the states and the parts to the results that `output` names."""
+        if self.closed:
+            return self.closed.block
         code, states = self.code, [Label(name) for name in self.state_names]
         given = [*states, *map(Label, self.part_names)]
         code.varying |= {label: Line(label, label) for label in given}

@@ -48,9 +48,10 @@ class Pointwise:
 
     def __init__(self, plan: Plan) -> None:
         self.plan, self.prefix = plan, f"{plan.name}_" if plan.name else ""
-        has_lanes = plan.is_closed_ratio and not plan.name
         self.value = unfused(plan.value)
-        self.lane_block = plan.value.without_rare_exits() if has_lanes else None
+        self.lane_block = None
+        if not plan.name and (plan.closed or plan.is_closed_ratio):
+            self.lane_block = self.value if plan.closed else plan.value.without_rare_exits()
         self.game = plan.game(plan.value)
         parts = [label for part in plan.parts for label in part_labels(part)]
         self.inputs = [*map(Label, plan.state_names), *parts]

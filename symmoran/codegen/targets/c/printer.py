@@ -98,6 +98,11 @@ class CPrinter(Printer):
         return "\n".join(broken(text, "    "))
 
     @staticmethod
+    def with_exact_zeros(block: Block) -> Block:
+        """The block with no fused multiply-add on the way to a test for zero."""
+        return unfused(block)
+
+    @staticmethod
     def all_unfused(block: Block) -> Block:
         """The block with no fused multiply-add at all."""
         return unfused(block, {line.name for line in block.lines})

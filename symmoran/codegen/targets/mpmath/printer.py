@@ -17,7 +17,7 @@ from symmoran.text.digits import digits
 
 _PLAIN = ("exp", "expm1", "tanh", "floor")
 _KERNELS = """log sqrt power log_quotient log_rising log_factorial harmonic harmonic_gap
-    group_mean inverse""".split()
+    harmonic_squares group_mean inverse""".split()
 
 
 class MpmathPrinter(python.ScalarPrinter):

@@ -10,7 +10,7 @@ from symmoran.algebra.symbols import Label
 from symmoran.codegen.evaluator import Program
 from symmoran.codegen.inputs import SCALARS, real_arrays
 from symmoran.codegen.lowering.blocks import Block, Exit
-from symmoran.codegen.lowering.nodes import Group, Operation
+from symmoran.codegen.lowering.nodes import AllOf, Group, Operation
 from symmoran.codegen.plans.recurrences import LoweredRecurrence, LoweredSweep
 from symmoran.codegen.targets.numpy.needs import NumpyNeeds
 from symmoran.codegen.targets.numpy.separation import AddedUp
@@ -23,7 +23,7 @@ _UFUNCS = {name: f"np.{name}" for name in "log exp expm1 sqrt tanh power floor w
 _KERNELS = {
     name: f"_{name}"
     for name in """log_quotient log_rising log_factorial harmonic harmonic_gap group_mean
-    tabulated""".split()
+    harmonic_squares tabulated""".split()
 }
 # Of the game's class, whose fields the parameters may become.
 _METHODS = frozenset(
@@ -32,8 +32,8 @@ _METHODS = frozenset(
     sums_rates is_log result_type""".split()
 )
 # In methods/, in the order of an export.
-_FILES = """pointwise layout way runs quick rescaled visits careful blocks panels on_panels classes
-    wide axis interpolation quadrature kernels shares"""
+_FILES = """closed pointwise layout way runs quick rescaled visits careful blocks panels on_panels
+    classes wide axis interpolation quadrature kernels shares"""
 
 
 class Double(Operation):
@@ -45,10 +45,13 @@ class ArrayPrinter(python.PythonPrinter):
 
     functions: ClassVar = _UFUNCS | _KERNELS | {"min": "np.minimum", "max": "np.maximum"}
     infinity, nan, pi = "np.inf", "np.nan", "np.pi"
+    meets_long_arrays = True
 
     def text(self, expr: sp.Basic) -> str:
         if isinstance(expr, sp.Not):  # ~True is -2
             return self.call("np.logical_not", *expr.args)
+        if isinstance(expr, AllOf) and self.meets_long_arrays:
+            return self.call("_all_of", *expr.args)
         return f'add_up("{expr.args[0]}")' if isinstance(expr, AddedUp) else super().text(expr)
 
     def entry(self, name: Label, values: Iterable[sp.Expr]) -> str:
@@ -71,7 +74,10 @@ class ArrayPrinter(python.PythonPrinter):
         indented = copy.copy(self)
         indented.width -= 4
         lines = indented.overwrite(leaving._replace(is_rare=False), block)
-        head = self.opening_if(f"np.any({self.text(leaving.condition)})")
+        test = f"np.any({self.text(leaving.condition)})"
+        if isinstance(leaving.condition, sp.Not):
+            test = f"not np.all({self.text(leaving.condition.args[0])})"
+        head = self.opening_if(test)
         return [*head, *[f"    {line}" for line in lines]]
 
     def function_body(self, block: Block) -> str:
@@ -89,6 +95,7 @@ class GamePrinter(ArrayPrinter):
     """For a game that is often made of Python's floats, on which a ufunc is slow."""
 
     functions: ClassVar = ArrayPrinter.functions | {"floor": "_floor"}
+    meets_long_arrays = False
 
 
 class LogOddsPrinter(GamePrinter):
@@ -101,6 +108,7 @@ class SweepPrinter(ArrayPrinter):
     """For landmarks, recurrences and outcomes, which meet arrays and wide numbers alike."""
 
     functions: ClassVar = ArrayPrinter.functions | {"where": "_where"}
+    meets_long_arrays = False
 
     def call(self, name: str, *arguments: Any) -> str:
         if name in ("sqrt", "power"):

@@ -75,27 +75,59 @@ static double log_factorial(double x)
     return (x + 0.5) * log(x) - x + 0.9189385332046728 + rest / x;
 }
 
-/* What log(n) and Euler's constant leave of 1 + 1/2 + ... + 1/n, from n = 30 on. */
-static double harmonic_rest(double n)
+/* What log(n) and Euler's constant leave of 1 + 1/2 + ... + 1/n, from n = 32 on. */
+INLINE double harmonic_rest(double n)
 {
-    const double z = 1.0 / (n * n);
-    return 0.5 / n - z * (1.0 / 12 - z * (1.0 / 120 - z * (1.0 / 252 - z * (1.0 / 240 - z / 132))));
+    const double x = 1.0 / n, z = x * x;
+    return 0.5 * x - z * (1.0 / 12 - z * (1.0 / 120 - z * (1.0 / 252 - z * (1.0 / 240))));
+}
+
+/* The sum of 1/k over n < k <= 32, for n up to 32. */
+INLINE double harmonic_up_to_32(double n)
+{
+    static const double tails[64] = {
+        4.05849519543652, 3.05849519543652, 2.55849519543652, 2.2251618621031866,
+        1.9751618621031868, 1.7751618621031868, 1.60849519543652, 1.4656380525793773,
+        1.3406380525793773, 1.2295269414682661, 1.129526941468266, 1.0386178505591752,
+        0.9552845172258418, 0.878361440302765, 0.8069328688741936, 0.7402662022075269,
+        0.6777662022075269, 0.6189426727957622, 0.5633871172402066, 0.5107555382928382,
+        0.4607555382928382, 0.41313649067379055, 0.36768194521924513, 0.3242036843496799,
+        0.28253701768301326, 0.24253701768301322, 0.20407547922147476, 0.16703844218443772,
+        0.13132415647015203, 0.09684139784946237, 0.06350806451612903, 0.03125, 0.0
+    };
+    return tails[to_bits(n + ROUNDER) & 63];
 }
 
 /* The sum of 1/k over m < k <= n, or its negative if n < m. */
-static double harmonic_gap(double m, double n)
+INLINE double harmonic_gap(double m, double n)
 {
-    double sum = 0.0;
-    if (!(m >= 0.0 && n >= 0.0))
-        return NAN;
-    if (n < m)
-        return -harmonic_gap(n, m);
-    for (; m < 30.0 && m < n; m++)
-        sum += 1.0 / (m + 1.0);
-    return m < n ? sum + log1p((n - m) / m) + (harmonic_rest(n) - harmonic_rest(m)) : sum;
+    /* Through lane_max, a constant argument would keep gcc from vectorising. */
+    const double m_past = 0.5 * (m - 32.0) + 0.5 * fabs(m - 32.0), from = m_past + 32.0;
+    const double n_past = 0.5 * (n - 32.0) + 0.5 * fabs(n - 32.0), to = n_past + 32.0;
+    const double sum = (harmonic_up_to_32(m - m_past) - harmonic_up_to_32(n - n_past))
+        + lane_log_quotient(to, from, to - from) + (harmonic_rest(to) - harmonic_rest(from));
+    return (m >= 0.0) & (n >= 0.0) ? sum : NAN;
 }
 
 INLINE double harmonic(double n) { return harmonic_gap(0.0, n); }
+
+/* The sum of 1/k^2 over k > 1/x, for x up to 1/32. */
+static double squares_beyond(double x)
+{
+    const double z = x * x;
+    return x * (1.0 - x / 2 + z * (1.0 / 6 - z * (1.0 / 30 - z * (1.0 / 42 - z / 30))));
+}
+
+/* 1 + 1/4 + ... + 1/n^2. */
+static double harmonic_squares(double n)
+{
+    double sum = 0.0;
+    if (n > 32.0)
+        return 1.6449340668482264 - squares_beyond(1.0 / n);
+    for (; n >= 1.0; n--)
+        sum += 1.0 / (n * n);
+    return sum;
+}
 
 /* The tanh-sinh rule of Takahasi and Mori, with the step halved until the sum settles.
  * With is_log, both the integrand and the result are logarithms. */

@@ -2,7 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import mpmath as mp
+
+
+def _closed_or_swept(closed: Callable, arguments: list, swept: Callable) -> mp.mpf:
+    """The closed form, or the recurrences where that is NaN. A part's result is a pair."""
+    try:
+        result = closed(*arguments)
+    except ZeroDivisionError:
+        return swept()
+    return swept() if mp.isnan(result[0] if isinstance(result, tuple) else result) else result
 
 
 def _log(x: mp.mpf) -> mp.mpf:
@@ -49,6 +60,10 @@ def _harmonic(n: mp.mpf) -> mp.mpf:
 def _harmonic_gap(m: mp.mpf, n: mp.mpf) -> mp.mpf:
     """The guard digits outlast this difference."""
     return _harmonic(n) - _harmonic(m)
+
+
+def _harmonic_squares(n: mp.mpf) -> mp.mpf:
+    return mp.pi**2 / 6 - mp.psi(1, n + 1) if n > -1 else mp.nan
 
 
 def _tabulated(i: mp.mpf, fractions: list) -> mp.mpf:

@@ -94,17 +94,37 @@ def _harmonic(n: Numbers) -> Numbers:
 
 
 def _harmonic_gap(m: Numbers, n: Numbers) -> Numbers:
-    """The sum of 1/k over m < k <= n: term by term up to 32, and then by the asymptotic series."""
-    low, high = np.minimum(m, n), np.maximum(m, n)
-    first = sum(((low < k) & (k <= high)) / k for k in range(32, 0, -1))
-    low, high = np.maximum(low, 32.0), np.maximum(high, 32.0)
-    # Each difference of powers has the factor 1/low - 1/high, which is taken out.
-    x, y, gap = 1 / low**2, 1 / high**2, (high - low) / (low * high)
-    powers = (
-        1 / 12 - (x + y) / 120 + (x * x + x * y + y * y) / 252 - (x + y) * (x * x + y * y) / 240
-    )
-    rest = np.log1p((high - low) / low) - gap * (0.5 - (1 / low + 1 / high) * powers)
-    return np.sign(n - m) * (first + rest)
+    """The sum of 1/k over m < k <= n: from a table up to 32, and then by the asymptotic series."""
+    first = _harmonic_up_to_32(m) - _harmonic_up_to_32(n)
+    m, n = np.maximum(m, 32.0), np.maximum(n, 32.0)
+    return first + _log_quotient(n, m, n - m) + (_harmonic_rest(n) - _harmonic_rest(m))
+
+
+def _harmonic_up_to_32(n: Numbers) -> Numbers:
+    """The sum of 1/k over n < k <= 32."""
+    return _HARMONIC_TAILS.take(np.asarray(n).astype(np.int64), mode="clip")
+
+
+_HARMONIC_TAILS = np.append(np.cumsum(1 / np.arange(32.0, 0, -1))[::-1], 0)
+
+
+def _harmonic_rest(n: Numbers) -> Numbers:
+    """What log(n) and Euler's constant leave of 1 + 1/2 + ... + 1/n, from n = 32 on."""
+    x = 1 / n
+    return x * (0.5 + x * _polynomial(x * x, (1 / 240, -1 / 252, 1 / 120, -1 / 12)))
+
+
+def _harmonic_squares(n: Numbers) -> Numbers:
+    """1 + 1/4 + ... + 1/n^2: term by term up to 32, and then by the asymptotic series."""
+    first = sum((k <= n) / k**2 for k in range(32, 0, -1))
+    x = 1 / np.maximum(n, 32.0)
+    return first + (_squares_beyond(1 / 32) - _squares_beyond(x))
+
+
+def _squares_beyond(x: Numbers) -> Numbers:
+    """The sum of 1/k^2 over k > 1/x."""
+    z = x * x
+    return x * (1 - x / 2 + z * (1 / 6 - z * (1 / 30 - z * (1 / 42 - z / 30))))
 
 
 def _log_factorial(n: Numbers) -> Numbers:
@@ -136,6 +156,17 @@ def _group_mean(
         size = size * odds + abs(payoff) * is_possible
         weight = weight * odds + is_possible
     return np.where(abs(total) < 4e-15 * size, 0.0, total / weight)  # a tie, but for rounding
+
+
+def _all_of(*tests: Numbers) -> Numbers:
+    """Their conjunction. NumPy is slow to join a single truth value with an array."""
+    result = True
+    for test in tests:
+        if isinstance(test, np.ndarray):
+            result = test if result is True else result & test
+        elif not test:
+            return False
+    return result
 
 
 def _tabulated(i: Numbers, numbers: list) -> Numbers:

@@ -48,6 +48,19 @@ harmonic_gap <- function(m, n) {
   sign(n - m) * (first + log1p((high - low) / low) - rest)
 }
 
+# 1 + 1/4 + ... + 1/n^2: term by term up to 32, and then by the asymptotic series.
+harmonic_squares <- function(n) {
+  first <- 0
+  for (k in seq(32, 1, -1)) first <- first + (k <= n) / k^2
+  first + (squares_beyond(1 / 32) - squares_beyond(1 / pmax(n, 32)))
+}
+
+# The sum of 1/k^2 over k > 1/x.
+squares_beyond <- function(x) {
+  z <- x^2
+  x * (1 - x / 2 + z * (1 / 6 - z * (1 / 30 - z * (1 / 42 - z / 30))))
+}
+
 # The mean payoff with co-players drawn from two pools, by Horner's rule on their chances. The
 # payoffs are those with 0, 1, ..., draws co-players of type A.
 group_mean <- function(type_a, type_b, removed, draws, payoffs) {
