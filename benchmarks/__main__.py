@@ -20,6 +20,7 @@ SECTIONS = {
         "matrix.by_quantity",
         "matrix.by_rule",
         "matrix.by_shape",
+        "matrix.closed_forms",
         "speed.ratios",
         "speed.limits",
         "flat_cost.flat_cost",

@@ -1,11 +1,12 @@
 """Everyday work: quantities, rules and sizes, each against a few lines of NumPy.
 
 `python -m benchmarks.matrix mean Fermi` prints the cells of the rows that hold all those words.
+The word "closed" chooses the closed forms.
 """
 
 import inspect
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cache, partial
 from statistics import median
 from typing import NamedTuple
@@ -13,12 +14,14 @@ from typing import NamedTuple
 import numpy as np
 
 import symmoran as sm
+from benchmarks.closed_forms import CLOSED, POINTS, SIZES
 from benchmarks.measuring import best_times, duration, rounded, table
 from benchmarks.questions import QUESTIONS, states
 from benchmarks.rules import RULES, Values
 
 MUTATION = 0.01
 WAYS = {"numpy": ("numpy", 1), "c": ("c", 1), "c, default threads": ("c", None)}
+CLOSED_FORM = "closed form"
 FOR_EVERY_RULE = ("fixation probability", "conditional time", "distribution", "mean")
 
 
@@ -51,8 +54,8 @@ BETWEEN = (
 
 class Cell(NamedTuple):
     question: str
-    rule: str
-    shape: Shape
+    rule: str  # or CLOSED_FORM
+    shape: Shape | str
     baseline: float  # seconds
     times: dict[str, float]  # by way
 
@@ -100,10 +103,32 @@ def measure(question: str, rule: str, shapes: Iterable[Shape], ways=WAYS) -> Ite
         yield Cell(question, rule, shape, slow, dict(zip(ways, times)))
 
 
+def measure_closed(name: str, ways=WAYS) -> Iterator[Cell]:
+    """The cells of one closed form, whose baseline is the bare formula."""
+    formula, sweep, bare = CLOSED[name]
+    evaluators = [sm.lambdify(formula(), target, threads=n) for target, n in ways.values()]
+    for size in SIZES:
+        baseline, *calls = (call_of(function, sweep(size)) for function in (bare, *evaluators))
+        slow, *times = best_times(baseline, *calls, rounds=10, budget=0.1)
+        for call in calls:  # the bare formula cancels near its special cases
+            assert np.median(abs(call() / baseline() - 1)) < 1e-3, name
+        yield Cell(name, CLOSED_FORM, _sweep_name(size), slow, dict(zip(ways, times)))
+
+
+def _sweep_name(size: int) -> str:
+    return f"{POINTS:,} values, N = {size:,}"
+
+
+@cache
+def closed_cells() -> list[Cell]:
+    """Those of all closed forms."""
+    return [cell for name in CLOSED for cell in measure_closed(name)]
+
+
 @cache
 def cells() -> list[Cell]:
     """The whole matrix."""
-    found = []
+    found = list(closed_cells())
     for question, rule in rows():
         print(f"{question}, {rule}", file=sys.stderr)
         found += measure(question, rule, USUAL + BETWEEN if rule == "Moran" else USUAL)
@@ -130,13 +155,13 @@ def summary() -> str:
     return table([f"Of {len(cells())} cases", "Least", "Median", "Best", "The least is"], lines)
 
 
-def _by(field: str, names: Iterable[str], among: list[Cell]) -> str:
+def _by(field: str, names: Iterable[str], among: list[Cell], shapes: Sequence = USUAL) -> str:
     lines = []
     for name in names:
         own = [cell for cell in among if getattr(cell, field) == name]
-        groups = [[cell for cell in own if cell.shape == shape] for shape in USUAL]
+        groups = [[cell for cell in own if cell.shape == shape] for shape in shapes]
         lines.append([name, *[f"{_range(x, 'numpy')}, **{_range(x, 'c')}**" for x in groups]])
-    return table(["numpy, **c**", *map(str, USUAL)], lines)
+    return table(["numpy, **c**", *map(str, shapes)], lines)
 
 
 def by_quantity() -> str:
@@ -145,6 +170,10 @@ def by_quantity() -> str:
 
 def by_rule() -> str:
     return _by("rule", RULES, [cell for cell in cells() if cell.question in FOR_EVERY_RULE])
+
+
+def closed_forms() -> str:
+    return _by("question", CLOSED, closed_cells(), list(map(_sweep_name, SIZES)))
 
 
 def by_shape() -> str:
@@ -161,10 +190,16 @@ def main(words: list[str]) -> None:
     ways = {way: WAYS[way] for way in WAYS if way in words} or WAYS
     shapes = USUAL + BETWEEN * ("between" in words)
     wanted = set(words) - {"between", *WAYS}
-    for question, rule in rows():
+    for question, rule in rows() + [(name, CLOSED_FORM) for name in CLOSED]:
         if all(word in f"{question}, {rule}." for word in wanted):
             print(f"{question}, {rule}")
-            for cell in measure(question, rule, shapes, ways):
+            is_closed = rule == CLOSED_FORM
+            row = (
+                measure_closed(question, ways)
+                if is_closed
+                else measure(question, rule, shapes, ways)
+            )
+            for cell in row:
                 found = [f"{_times(cell.ratio(x)):>7} {duration(cell.times[x]):>7}" for x in ways]
                 print(f"  {cell.shape!s:28}", *found, sep="  ", flush=True)
 

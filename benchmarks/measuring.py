@@ -1,6 +1,7 @@
 """Timing, memory, and tables."""
 
 import math
+import os
 import time
 import tracemalloc
 from collections.abc import Callable, Iterable, Sequence
@@ -8,6 +9,8 @@ from collections.abc import Callable, Iterable, Sequence
 import symmoran as sm
 
 TARGETS = ("numpy", "c")
+# On a busy machine, SYMMORAN_BENCHMARK_CLOCK=process_time keeps the other programs out of a ratio.
+CLOCK = getattr(time, os.environ.get("SYMMORAN_BENCHMARK_CLOCK", "perf_counter"))
 Work = Callable[[], object]
 
 
@@ -22,10 +25,10 @@ def best_times(*works: Work, rounds: int = 20, budget: float = 8.0) -> list[floa
         for index, work in enumerate(works):
             if turn < 2 or spent[index] < budget:
                 repeats = max(1, int(0.004 / best[index]))
-                begun = time.perf_counter()
+                begun = CLOCK()
                 for _ in range(repeats):
                     work()
-                elapsed = time.perf_counter() - begun
+                elapsed = CLOCK() - begun
                 best[index] = min(best[index], elapsed / repeats)
                 spent[index] += elapsed
     return best
