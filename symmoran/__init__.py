@@ -6,12 +6,14 @@ from typing import TYPE_CHECKING, Any
 from symmoran.errors import suggestion
 from symmoran.storage.format_1 import install_stand_ins
 from symmoran.text.display import Displayable
+from symmoran.text.operand import Operand
 from symmoran.text.recipe import Storable
 
 __version__ = "0.1.0"
 
 install_stand_ins()
 Displayable.typesetter = lambda: import_module("symmoran.typeset")
+Operand.calculator = lambda: import_module("symmoran.wrappers.operations")
 Storable.keeper = lambda: import_module("symmoran.storage.recipes")
 
 # Each public name, by its module. That is loaded on first use, so that `symmoran --help` and
@@ -25,10 +27,12 @@ _HOMES = {
     "SymmoranWarning": "errors",
     "abundance": "strategies.quantities",
     "aspiration": "model.rules.aspiration",
+    "average": "wrappers.average",
     "best_response": "model.rules.best_response",
     "birth_death": "model.own_rates",
     "combine": "wrappers.combine",
     "cycle": "model.rules.cycle",
+    "derivative": "wrappers.derivative",
     "diffusion_limit": "asymptotics.approximations",
     "eigenvalues": "dynamics.decay",
     "evaluate": "formulas.evaluation",

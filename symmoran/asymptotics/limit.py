@@ -112,10 +112,14 @@ class Approximation(Wrapper):
     def domain(self) -> sp.Basic:
         return self.inner.domain & sp.Or(*[case.condition for case in self.cases])
 
+    @property
+    def kept_symbols(self) -> set[sp.Symbol]:
+        return sp.Tuple(self.chain.N, *self.states, *self._scaling).free_symbols
+
     def exact_value(self, given: Values) -> sp.Expr:
         """Numbers for the model go in first, and pick their own case. N and the states follow."""
         self.check_values(given)
-        late = sp.Tuple(self.chain.N, *self.states, *self._scaling).free_symbols
+        late = self.kept_symbols
         early = {s: value for s, value in given.items() if value.is_number and s not in late}
         later = {s: value for s, value in given.items() if s not in early}
         limit = self.substitute(early) if early.keys() & set(self.arguments) else self

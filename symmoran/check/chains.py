@@ -7,7 +7,7 @@ from functools import cached_property
 from symmoran.check.evaluators import evaluator_checks
 from symmoran.check.exact import GENERIC, by_evaluation, compare, exact_checks
 from symmoran.check.free_size import with_free_size
-from symmoran.check.kinds import checks_for, checks_of
+from symmoran.check.kinds import Checks, checks_for, checks_of
 from symmoran.check.points import Point
 from symmoran.check.proofs import proofs
 from symmoran.check.regimes import LARGEST_SUMMED, regimes
@@ -18,6 +18,7 @@ from symmoran.formulas.derived import Derived
 from symmoran.formulas.formula import Formula
 from symmoran.wrappers.combination import Combination
 from symmoran.wrappers.combined_series import CombinedSeries
+from symmoran.wrappers.pinned import Pinned
 
 _WITH_N_FREE = ", with N free"
 _POINTS = 8  # in each regime
@@ -131,6 +132,12 @@ class CombinationChecks(ChainChecks):
     def _of_approximation(self) -> dict[str, list[Point]]:
         regime = Regime("random values", sizes=(30, 100), accepts=lambda x: x.value.is_finite())
         return {regime.name: Sampler(self.formula, self.seed).points(regime, _POINTS // 2)}
+
+
+@checks_for(Pinned)
+def checks_of_pinned(formula: Pinned, seed: int) -> Checks:
+    """It is printed and computed as the formula within, which is checked at all values."""
+    return checks_of(formula.inner, seed)
 
 
 @checks_for(CombinedSeries)

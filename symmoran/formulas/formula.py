@@ -8,8 +8,8 @@ from typing import Any, ClassVar
 
 import sympy as sp
 
-from symmoran.algebra.symbols import Label, by_name
-from symmoran.errors import ArgumentError, SymmoranError
+from symmoran.algebra.symbols import Label, by_name, j, k
+from symmoran.errors import SymmoranError
 from symmoran.formulas.case import Case, Roots
 from symmoran.formulas.closed_form import ClosedForm
 from symmoran.formulas.records import Step
@@ -18,6 +18,7 @@ from symmoran.formulas.states import Margins, State
 from symmoran.formulas.stating.statement import Passage
 from symmoran.model.chain import Chain
 from symmoran.text.display import Displayable
+from symmoran.text.operand import Operand
 from symmoran.text.recipe import Recipe, Storable
 from symmoran.text.spelling import capitalised
 
@@ -37,11 +38,16 @@ class NamedMethod:
         """One method for an expression in several results, if this one can compute them all."""
         return None
 
+    def substitute(self, values: Values) -> "NamedMethod":
+        """The method with values for the `kept_symbols` of its formula, if it holds any."""
+        return self
 
-class Formula(Displayable, Storable, ABC):
+
+class Formula(Displayable, Storable, Operand, ABC):
     """A result in closed form, which is derived when it is first looked at.
 
-    `stationary_ratio`, `weak_selection`, `combine` and their kin return these.
+    `stationary_ratio`, `weak_selection`, `combine` and their kin return these. Arithmetic with
+    numbers, text and other formulas gives their combination.
     """
 
     @cached_property
@@ -79,6 +85,10 @@ class Formula(Displayable, Storable, ABC):
         """The free symbols, in the order of an evaluator's signature."""
         own = [symbol for state in self.states for symbol in by_name(state.free_symbols)]
         return tuple(dict.fromkeys([*self.parameters, *own]))
+
+    def subs(self, /, *pairs: Any, **values: Any) -> "Formula":
+        """The formula with values for some of its symbols, as in `formula.subs(w=0.1, N=100)`."""
+        return Operand.calculator().substituted(self, pairs, values)
 
     # The rest is for symmoran's own stages. First, what the formula is called and what it says.
 
@@ -295,6 +305,11 @@ class Formula(Displayable, Storable, ABC):
         """The formula at a selection intensity of 0, if it has such a form."""
         return None
 
+    @property
+    def kept_symbols(self) -> set[sp.Symbol]:
+        """Those that it is derived in, so that `subs` can put their values in only afterwards."""
+        return {j, k} - set(self.chosen_symbols)
+
     @abstractmethod
     def substitute(self, values: Values) -> "Formula":
         """The formula of the model with these values, unchecked. j and k stay arguments."""
@@ -314,15 +329,3 @@ class Formula(Displayable, Storable, ABC):
 
     def _sympy_(self) -> sp.Expr:
         return self.expr
-
-    def _refuse_arithmetic(self, other: object) -> Any:
-        """With a SymPy expression the result is one too, which SymPy sees to."""
-        if isinstance(other, sp.Basic):
-            return NotImplemented
-        raise ArgumentError(
-            "Formulas take no arithmetic. Make a new formula with combine, as in"
-            ' combine("x/y", x=first, y=second), or use .expr for a SymPy expression.'
-        )
-
-    __add__ = __sub__ = __mul__ = __truediv__ = __pow__ = _refuse_arithmetic
-    __radd__ = __rsub__ = __rmul__ = __rtruediv__ = __rpow__ = _refuse_arithmetic

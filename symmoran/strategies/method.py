@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import sympy as sp
 
 from symmoran.algebra.symbols import Label
-from symmoran.formulas.formula import WHOLE, NamedMethod
+from symmoran.formulas.formula import WHOLE, NamedMethod, Values
 from symmoran.strategies.model import RareMutation
 
 
@@ -39,3 +39,6 @@ class AllPairs(NamedMethod):
         if len(strategies) < len(methods):
             return None
         return replace(self, strategies=strategies, expression=expression)
+
+    def substitute(self, values: Values) -> NamedMethod:
+        return replace(self, entries=tuple(entry.xreplace(values) for entry in self.entries))

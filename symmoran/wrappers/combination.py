@@ -7,7 +7,7 @@ from typing import Self
 
 import sympy as sp
 
-from symmoran.algebra.symbols import Label, fresh, j, k
+from symmoran.algebra.symbols import Label, by_name, fresh, j, k
 from symmoran.errors import SymmoranError
 from symmoran.formulas.case import Case, WrittenCase
 from symmoran.formulas.formula import Formula, NamedMethod, Values
@@ -104,6 +104,7 @@ class Combination(Formula):
         symbols = [s for part in self._formulas for s in part.parameters]
         symbols += [s for part in self._formulas for s in part.arguments if s not in own]
         symbols += [s for c in chains for s in c.parameters() if self.expression.has(s)]
+        symbols += [s for s in self._own_symbols if s not in own]
 
         last = [c.N for c in chains] + [c.intensity for c in chains]
         last += [rate for c in chains for rate in c.mutation_rates]
@@ -112,7 +113,14 @@ class Combination(Formula):
 
     @property
     def symbols(self) -> tuple[sp.Symbol, ...]:
-        return tuple(dict.fromkeys(symbol for part in self._formulas for symbol in part.symbols))
+        of_parts = [symbol for part in self._formulas for symbol in part.symbols]
+        return tuple(dict.fromkeys([*of_parts, *self._own_symbols]))
+
+    @property
+    def _own_symbols(self) -> list[sp.Symbol]:
+        """Those that only the expression holds, such as the values that an average gives."""
+        of_parts = {s for part in self._formulas for s in (*part.symbols, *part.arguments)}
+        return by_name(self.expression.free_symbols - of_parts - self.parts.keys())
 
     @cached_property
     def named_states(self) -> tuple[State, ...]:
@@ -161,23 +169,25 @@ class Combination(Formula):
         return sp.Add(*[part.states_visited(given) for part in self._formulas])
 
     def exact_value(self, given: Values) -> sp.Expr:
-        values = {label: part.exact_value(_seen(part, given)) for label, part in self.labelled}
-        return self._joined({**given, **values})
+        values = {
+            label: part.exact_value(values_seen_by(part, given)) for label, part in self.labelled
+        }
+        return self.joined({**given, **values})
 
     def exact_table(self, given: Values) -> list[sp.Expr]:
         count = self.chain.N.xreplace(given) + 1
         columns = [
-            [part.exact_value(_seen(part, given))] * count
+            [part.exact_value(values_seen_by(part, given))] * count
             if part.axis is None
-            else part.exact_table(_seen(part, given))
+            else part.exact_table(values_seen_by(part, given))
             for part in self._formulas
         ]
         return [
-            self._joined({**given, self.axis: sp.Integer(state), **dict(zip(self.parts, row))})
+            self.joined({**given, self.axis: sp.Integer(state), **dict(zip(self.parts, row))})
             for state, row in enumerate(zip(*columns))
         ]
 
-    def _joined(self, values: Values) -> sp.Expr:
+    def joined(self, values: Values) -> sp.Expr:
         """The expression, with values for its symbols and its parts."""
         value = self.expression.xreplace(values)
         if value is sp.zoo and not self.is_signed:
@@ -230,6 +240,10 @@ class Combination(Formula):
         found = [neutral for part in self._formulas if (neutral := part.without_selection())]
         return self.with_parts(found) if len(found) == len(self.labelled) else None
 
+    @property
+    def kept_symbols(self) -> set[sp.Symbol]:
+        return set().union(*[part.kept_symbols for part in self._formulas])
+
     def substitute(self, values: Values) -> Self:
         return self._with_values(values, [part.substitute(values) for part in self._formulas])
 
@@ -243,7 +257,7 @@ class Combination(Formula):
         return self._with_values(given, [part.bind(given) for part in self._formulas])
 
     def _with_values(self, values: Values, formulas: list[Formula]) -> Self:
-        kept = {j, k} - set(self.chosen_symbols)
+        kept = self.kept_symbols
         values = {symbol: value for symbol, value in values.items() if symbol not in kept}
         return replace(self.with_parts(formulas), written=self.expression.xreplace(values))
 
@@ -256,7 +270,7 @@ class Combination(Formula):
         return Recipe("combine", (self.expression.xreplace(names),), keywords)
 
 
-def _seen(part: Formula, given: Values) -> Values:
+def values_seen_by(part: Formula, given: Values) -> Values:
     """The values for the part's own symbols."""
     own = {*part.symbols, *part.arguments}
     return {symbol: value for symbol, value in given.items() if symbol in own}

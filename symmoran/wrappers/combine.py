@@ -40,6 +40,7 @@ def combine(expression: Any, /, **formulas: Formula) -> Formula:
     expr = read_value(expression, "The combination")
     if isinstance(expression, str):
         _expect_in_use(formulas, expression)
+        expect_known_symbols(expr, formulas.values(), formulas)
     combination = _combination(expr, formulas)
     series = {x: part for x, part in combination.labelled if isinstance(part, PowerSeries)}
     if len(series) < len(combination.parts) or len({x.intensity for x in series.values()}) > 1:
@@ -55,18 +56,25 @@ def _expect_in_use(names: Iterable[str], text: str) -> None:
             raise SymmoranError(f"{quoted(text)} does not use the formula {quoted(name)}.")
 
 
+def expect_known_symbols(
+    expr: sp.Expr, formulas: Iterable[Formula], names: Iterable[str] = ()
+) -> None:
+    """Refuse a name in typed text that is none of these, and no symbol of the formulas."""
+    known = [*_symbols(list(formulas)), *names]
+    for symbol in by_name(expr.free_symbols):
+        if symbol.name not in known:
+            raise SymmoranError(
+                f"The combination holds {quoted(symbol.name)}, which is neither one of its formulas"
+                f" nor one symbol of theirs.{suggestion(symbol.name, known)} It may hold:"
+                f" {', '.join(dict.fromkeys(known))}."
+            )
+
+
 def _combination(expr: sp.Expr, formulas: dict[str, Formula]) -> Combination:
     parts: dict[Label, Formula] = {}
     meanings = {name: _enter(parts, name, formula) for name, formula in formulas.items()}
     meanings = _symbols(list(formulas.values())) | meanings
-    for symbol in by_name(expr.free_symbols):
-        if symbol.name not in meanings:
-            raise SymmoranError(
-                f"The combination holds {quoted(symbol.name)}, which is neither one of its formulas"
-                f" nor one symbol of theirs.{suggestion(symbol.name, meanings)} It may hold:"
-                f" {', '.join(meanings)}."
-            )
-    expr = expr.xreplace({symbol: meanings[symbol.name] for symbol in expr.free_symbols})
+    expr = expr.xreplace({s: meanings.get(s.name, s) for s in expr.free_symbols})
     if expr.has(sp.zoo, sp.nan):
         raise SymmoranError("The combination divides by zero at this N.")
     return Combination(expr, tuple(parts.items()))

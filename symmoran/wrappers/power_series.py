@@ -41,6 +41,10 @@ class PowerSeries(Wrapper):
     def function_name(self) -> str:
         return f"{self.inner.function_name}_series"
 
+    @property
+    def kept_symbols(self) -> set[sp.Symbol]:
+        return self.inner.kept_symbols | {self.intensity}
+
     def exact_value(self, given: Values) -> sp.Expr:
         self.check_values(given)
         # The values may block a step, of which the general series knows nothing.

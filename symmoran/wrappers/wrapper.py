@@ -1,4 +1,4 @@
-"""An approximation of another formula: a series, or a limit."""
+"""A formula around another: a series, a limit, a derivative, or the other at fixed values."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace

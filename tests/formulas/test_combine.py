@@ -103,8 +103,6 @@ def test_pickles():
 @pytest.mark.parametrize(
     ("attempt", "message"),
     [
-        (lambda: RHO_A / RHO_B, "combine"),
-        (lambda: 2 * RHO_A, "combine"),
         (lambda: sm.combine("N*x"), "the formulas in it"),
         (lambda: sm.combine("N*x", x=3), "'x' must name a quantity"),
         (lambda: sm.combine("n*x", x=RHO_A), "Did you mean 'N'"),

@@ -1,7 +1,7 @@
 """A combination: its expression, with the true values of its parts put in."""
 
 from decimal import Decimal
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from symmoran.check.references.direct import ZERO
 from symmoran.check.references.lookup import REFERENCES, Numbers, Truth, true_value
@@ -31,3 +31,10 @@ def combination(formula: "Formula", numbers: Numbers) -> Truth:
     if formula.is_signed:
         return Truth(value, scale=abs(value) + passed_on)
     return Truth(value, inherited=passed_on / value if value else ZERO)
+
+
+@REFERENCES.register("Formula.subs")
+def pinned(formula: Any, numbers: Numbers) -> Truth:
+    """The true value of the formula within, at the fixed values."""
+    fixed = {symbol: compiled(value)(dict(numbers.values)) for symbol, value in formula.pins}
+    return true_value(formula.inner, numbers._replace(values={**numbers.values, **fixed}))

@@ -93,7 +93,8 @@ def stated_values(
     def prepared(expr: sp.Basic) -> sp.Basic:
         expr = expr.xreplace({sp.nan: NAN, sp.oo: INFINITY, -sp.oo: -INFINITY})
         expr = expr.replace(lambda x: isinstance(x, nodes.Held), lambda x: Group(x.args[0]))
-        return with_harmonic_gaps(expr, code.size, formula.states).xreplace(renames)
+        expr = with_harmonic_gaps(expr, code.size, formula.states).xreplace(renames)
+        return expr.replace(sp.re, lambda real: real)  # which SymPy makes of |exp(x)|
 
     def results(value: sp.Expr) -> tuple[sp.Expr, ...]:
         value = prepared(value)

@@ -58,7 +58,10 @@ class Printer:
     def calling(self, labels: Iterable[str], symbols: Iterable[sp.Symbol]) -> Self:
         """A printer for code in which these labels are the function's own arguments."""
         printer = copy.copy(self)
-        own = {Label(label): self.name(symbol) for label, symbol in zip(labels, symbols)}
+        own = {
+            Label(label): self.name(value) if value.is_Symbol else self.operand(value)
+            for label, value in zip(labels, symbols)
+        }
         printer.names = {**self.names, **own}
         return printer
 
