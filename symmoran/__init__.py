@@ -127,7 +127,9 @@ if TYPE_CHECKING:
     from symmoran.strategies.quantities import invasion_matrix as invasion_matrix
     from symmoran.strategies.repeated.game import repeated_game as repeated_game
     from symmoran.typeset import latex as latex
+    from symmoran.wrappers.average import average as average
     from symmoran.wrappers.combine import combine as combine
+    from symmoran.wrappers.derivative import derivative as derivative
     from symmoran.wrappers.weak import weak_selection as weak_selection
 
 

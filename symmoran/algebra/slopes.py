@@ -81,7 +81,9 @@ class Slope(Lambdifiable, sp.Expr):
             neighbour = {variable: point + sp.Rational(side, 10**_STEP_DIGITS)}
             with suppress(SymmoranError, ZeroDivisionError):
                 branch = _branch_at(_branch_at(function.expr, neighbour).doit(), neighbour)
-                terms = _taylor(branch.xreplace({variable: point + variable}), variable, int(order))
+                terms = taylor_of_quotient(
+                    branch.xreplace({variable: point + variable}), variable, int(order)
+                )
                 if terms and is_zero(terms[0] - value.doit()):
                     yield terms[-1] * math.factorial(order)
 
@@ -140,7 +142,7 @@ def _branch_at(expr: sp.Basic, numbers: dict[sp.Symbol, sp.Expr]) -> sp.Basic:
     return expr.func(*[_branch_at(part, numbers) for part in expr.args])
 
 
-def _taylor(expr: sp.Expr, variable: sp.Symbol, order: int) -> list[sp.Expr] | None:
+def taylor_of_quotient(expr: sp.Expr, variable: sp.Symbol, order: int) -> list[sp.Expr] | None:
     """The coefficients about 0 of an expression that may be 0/0 there. None if there are none."""
     if expr.has(sp.Piecewise, sp.Abs, sp.Min, sp.Max, sp.nan, sp.zoo, sp.oo):
         return None

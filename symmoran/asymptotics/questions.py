@@ -6,7 +6,7 @@ from typing import Any
 import sympy as sp
 
 from symmoran.algebra.field import tidy
-from symmoran.asymptotics import local, stationary
+from symmoran.asymptotics import averages, local, stationary
 from symmoran.asymptotics.diffusion import Diffusion
 from symmoran.asymptotics.diffusion_passage import DiffusionPassage
 from symmoran.asymptotics.ends import LARGEST_START
@@ -21,6 +21,7 @@ from symmoran.asymptotics.wright import Wright
 from symmoran.errors import SymmoranError
 from symmoran.formulas.quantity import Quantity
 from symmoran.model.chain import SIZE
+from symmoran.quantities.average import Average
 from symmoran.quantities.distribution import Distribution
 from symmoran.quantities.fixation import Fixation
 from symmoran.quantities.gradient import Gradient
@@ -91,6 +92,7 @@ def _sojourn(landscape: Landscape, quantity: Sojourn, states: tuple) -> Limit:
 # Each quantity is named, so that no new one is taken for another that it derives from.
 _METHODS: dict[type[Quantity], Method] = {
     Distribution: _distribution,
+    Average: averages.average,
     Mean: _moment,
     Variance: _moment,
     Skewness: _moment,
@@ -116,6 +118,6 @@ def no_limit_for(title: str) -> SymmoranError:
     """The refusal of a result that has no limit."""
     return SymmoranError(
         f"No limit for large N is derived for the {title}. There is one for the stationary"
-        " distribution, its ratio and its moments, the probabilities and mean times of fixation and"
-        " of hitting, sojourn times, and the gradient."
+        " distribution, its ratio, moments and averages, the probabilities and mean times of"
+        " fixation and of hitting, sojourn times, and the gradient."
     )

@@ -15,7 +15,8 @@ from symmoran.formulas.records import Step
 from symmoran.model.chain import SIZE
 
 
-def _lowest_minima(landscape: Landscape) -> list[Point]:
+def lowest_minima(landscape: Landscape) -> list[Point]:
+    """The points that hold the distribution, up to an exponentially small share."""
     check_recurrent(landscape)
     landscape.state_potential()
     landscape.state_weights()
@@ -42,9 +43,23 @@ def check_recurrent(landscape: Landscape) -> None:
 
 def moment(landscape: Landscape, order: int) -> Limit:
     """The mean, the variance, the skewness or the kurtosis."""
-    points = _lowest_minima(landscape)
+    points = lowest_minima(landscape)
     if len(points) == 1:
         return peak_at(landscape, points[0]).statistic(order)
+    sheet, (weights, error) = landscape.sheet, peak_masses(landscape, points)
+    places = [landscape.place(point) for point in points]
+    raw = [sum(w * place**n for w, place in zip(weights, places)) for n in range(order + 1)]
+    if order == MEAN:
+        value = SIZE * raw[1] / raw[0]
+    else:
+        value = standardised(tidy(central(raw, order)), tidy(central(raw, VARIANCE)), order)
+        value *= SIZE**2 if order == VARIANCE else 1
+    value = sheet.simplest(value)
+    return Limit(value, error)
+
+
+def peak_masses(landscape: Landscape, points: list[Point]) -> tuple[list[sp.Expr], sp.Expr]:
+    """The mass of each of several peaks over that of the first, and the order of their error."""
     sheet = landscape.sheet
     masses = [peak_at(landscape, point).mass() for point in points]
     weights = [sheet.name("m_1 m_2 m_3", mass.value / masses[0].value) for mass in masses]
@@ -59,20 +74,12 @@ def moment(landscape: Landscape, order: int) -> Limit:
         + ".",
         *weights,
     )
-    places = [landscape.place(point) for point in points]
-    raw = [sum(w * place**n for w, place in zip(weights, places)) for n in range(order + 1)]
-    if order == MEAN:
-        value = SIZE * raw[1] / raw[0]
-    else:
-        value = standardised(tidy(central(raw, order)), tidy(central(raw, VARIANCE)), order)
-        value *= SIZE**2 if order == VARIANCE else 1
-    value = sheet.simplest(value)
-    return Limit(value, slowest(*[mass.error for mass in masses]))
+    return weights, slowest(*[mass.error for mass in masses])
 
 
 def distribution(landscape: Landscape) -> Limit:
     """P_k at every state."""
-    points, sheet = _lowest_minima(landscape), landscape.sheet
+    points, sheet = lowest_minima(landscape), landscape.sheet
     mass = total([peak_at(landscape, point).mass() for point in points])
     normaliser = sheet.name("Z Omega", mass.value)
     how = "Laplace's method" if points[0].order else "The sum over the states next to the end"

@@ -3,7 +3,7 @@
 A module registers the checks of its kind of quantity when it is imported below.
 """
 
-from symmoran.check import chains, dynamics, limits, series_limits, strategies
+from symmoran.check import chains, derivatives, dynamics, limits, series_limits, strategies
 from symmoran.check.report import Check, Report
 from symmoran.check.verification import verify
 
@@ -11,6 +11,7 @@ __all__ = [
     "Check",
     "Report",
     "chains",
+    "derivatives",
     "dynamics",
     "limits",
     "series_limits",

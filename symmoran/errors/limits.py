@@ -15,6 +15,7 @@ REPEATED_STRATEGIES = 128
 TREE_STRATEGIES = 4  # in a closed form, which has n**(n - 1) terms
 EXACT_STRATEGIES = 12  # in exact fractions, and in series
 SERIES_ORDER = 10
+DERIVATIVE_ORDER = 3
 LISTED_VALUES = 1_000  # of the states, in a result that is found and given state by state
 
 EXACT_STATES = 20_000  # states that an exact value may run over

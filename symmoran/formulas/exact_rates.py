@@ -81,9 +81,17 @@ class ExactRates:
         return self._field.write(value, factor=not self._field.has_exponentials)
 
 
-def undefined_at(state: int) -> SymmoranError:
+class UndefinedAtState(SymmoranError):
     """The refusal of a sum that needs a function where it has no finite real value."""
-    return SymmoranError(f"The function that is summed has no finite value at state i = {state}.")
+
+    state: int
+
+
+def undefined_at(state: int) -> UndefinedAtState:
+    """The refusal for this state."""
+    refusal = UndefinedAtState(f"The function f has no finite value at the state i = {state}.")
+    refusal.state = state
+    return refusal
 
 
 def is_undefined(value: sp.Expr) -> bool:

@@ -11,7 +11,7 @@ from sympy.printing.latex import LatexPrinter
 
 from symmoran.algebra.functions import Rising
 from symmoran.algebra.nodes import Branches, GammaQuotient, RootProduct, Row, Terms
-from symmoran.algebra.symbols import Label, Named, Spread
+from symmoran.algebra.symbols import Label, Named, Spread, Variable
 from symmoran.formulas.stating.nodes import Among, Avoids, Entry
 from symmoran.model.groups import GroupMean
 from symmoran.model.payoff_formulas import Listed
@@ -292,14 +292,18 @@ class PaperPrinter(LatexPrinter):
     _print_Product = _print_Integral = _print_Sum
 
     def _print_Derivative(self, expr: sp.Derivative) -> str:
-        """That of a plain symbol is an ordinary one, and any other is partial."""
-        ((variable, order),) = expr.variable_count
-        sign = r"\mathrm{d}" if expr.expr.is_Symbol else r"\partial"
-        power, text = f"^{{{order}}}" if order > 1 else "", self._print(expr.expr)
-        below = f"{{{sign} {self._print(variable)}{power}}}"
-        if expr.expr.is_Mul:
-            return rf"\frac{{{sign}{power}}}{below}{bracketed(text)}"
-        return rf"\frac{{{sign}{power} {text}}}{below}"
+        """That of a variable, such as the share x, is an ordinary one, and any other is partial."""
+
+        def power(order: int) -> str:
+            return f"^{{{order}}}" if order > 1 else ""
+
+        sign = r"\mathrm{d}" if isinstance(expr.expr, Variable) else r"\partial"
+        steps = [f"{sign} {self._print(variable)}{power(n)}" for variable, n in expr.variable_count]
+        above, below = sign + power(expr.derivative_count), r"\, ".join(steps)
+        text = self._print(expr.expr)
+        if expr.expr.is_Mul or expr.expr.is_Add or is_tall(text):
+            return rf"\frac{{{above}}}{{{below}}}{bracketed(text)}"
+        return rf"\frac{{{above} {text}}}{{{below}}}"
 
     def _print_RootProduct(self, node: RootProduct, inverted: bool = False) -> str:
         letter, degree, product = node.args

@@ -41,6 +41,7 @@ LATEX_NOTATION = {
     "@hit_time": r"\tau^{\mathrm{hit}}_{%s}",
     "@gradient": "G(%s)",
     "@mean": r"\langle k \rangle",
+    "@average": r"\langle f \rangle",
     "@variance": r"\mathrm{Var}(k)",
     "@skewness": r"\mathrm{Skew}(k)",
     "@kurtosis": r"\mathrm{Kurt}(k)",

@@ -153,9 +153,14 @@ class PlainPrinter(StrPrinter):
     _print_Product = _print_Integral = _print_Sum
 
     def _print_Derivative(self, expr: sp.Derivative) -> str:
-        ((variable, order),) = expr.variable_count
-        power = f"^{order}" if order > 1 else ""
-        return f"d{power}{self._tight(expr.expr)}/d{self._print(variable)}{power}"
+        def power(order: int) -> str:
+            return f"^{order}" if order > 1 else ""
+
+        steps = [f"d{self._print(variable)}{power(n)}" for variable, n in expr.variable_count]
+        below = steps[0] if len(steps) == 1 else f"({' '.join(steps)})"
+        order, text = expr.derivative_count, self._tight(expr.expr)
+        is_set_apart = text[0] != "(" and len(text) > 1  # dx, but d rho(1)
+        return f"d{power(order)}{' ' * is_set_apart}{text}/{below}"
 
     def _print_RootProduct(self, node: RootProduct, inverted: bool = False) -> str:
         letter, (_, first, last) = node.args[0], node.args[2].limits[0]

@@ -16,10 +16,13 @@ from symmoran.wrappers.fixation_ratio import as_ratio, logarithm
 _WORTH_SIMPLIFYING, _SHORT = 150, 25  # operations
 
 
-def combined_passages(formula: Formula, *, steps: bool, cases: bool) -> list[Passage]:
-    """A short closed form stands alone, unless more is asked for."""
-    merged = _in_one_product(formula) or _merged(formula)
-    name = Label(fresh("F G C", [*formula.arguments, *formula.parts]).name)
+def combined_passages(
+    formula: Formula, *, steps: bool, cases: bool, called: sp.Expr | None = None
+) -> list[Passage]:
+    """A short closed form stands alone, unless more is asked for. `called` is its left side."""
+    symbol = called or formula.symbol
+    merged = _in_one_product(formula, symbol) or _merged(formula, symbol)
+    name = called or Label(fresh("F G C", [*formula.arguments, *formula.parts]).name)
     passages = [Passage("", merged or _naming({name: formula.symbol}))]
     for label, part in formula.parts.items() if steps or cases or not merged else ():
         own_name = {label: part.symbol} if formula.symbol.has(label) else {}
@@ -33,7 +36,7 @@ def _naming(names: Mapping[Label, sp.Expr]) -> Statement:
     return Statement("", steps, style=Style.AS_WRITTEN)
 
 
-def _in_one_product(formula: Formula) -> Statement | None:
+def _in_one_product(formula: Formula, symbol: sp.Expr) -> Statement | None:
     """If all that counts is the ratio of the two types' fixation probabilities."""
     found = as_ratio(formula, ratio := Label(fresh("R Q G", formula.arguments).name))
     if found is None:
@@ -46,11 +49,11 @@ def _in_one_product(formula: Formula) -> Statement | None:
     if (exponent := logarithm(value)) is not None:
         expr = expr.xreplace({sp.log(ratio): exponent})
     definitions[ratio] = value
-    result = Step("", (), (Equation(formula.symbol, value if expr == ratio else expr),))
+    result = Step("", (), (Equation(symbol, value if expr == ratio else expr),))
     return replace(statement, steps=[result, *statement.steps[1:]], definitions=definitions)
 
 
-def _merged(formula: Formula) -> Statement | None:
+def _merged(formula: Formula, symbol: sp.Expr) -> Statement | None:
     """The closed form of the whole, if the parts merge into a short one."""
     if any(part.method for part in formula.parts.values()):  # it may be far too long to write out
         return None
@@ -63,7 +66,7 @@ def _merged(formula: Formula) -> Statement | None:
         return None
     conditions, remarks = assumed_by([x for x in formula.parts.values() if not x.renames])
     conditions += sorted(set(sp.And.make_args(case.condition)) - {sp.true}, key=str)
-    result = Step("", (), (Equation(formula.symbol, merged),))
+    result = Step("", (), (Equation(symbol, merged),))
     setting = Setting(formula.chain.N, is_exact=True)
     return Statement("", [result], {}, conditions, remarks, (), Style.CLOSED_FORM, setting)
 

@@ -35,6 +35,8 @@ FORMULAS = {
     "harmonic normaliser": ("neutral", sm.stationary_distribution),
     "beta-binomial normaliser": ("mutation", sm.stationary_distribution),
     "mean": ("walk", sm.stationary_mean),
+    "average": ("mutation", lambda x: sm.average(x, "i*(N - i)")),
+    "average of a tail": ("walk", lambda x: sm.average(x, "i >= 3")),
     "variance": ("urn", sm.stationary_variance),
     "skewness": ("queue", sm.stationary_skewness),
     "kurtosis": ("urn", sm.stationary_kurtosis),

@@ -23,6 +23,7 @@ SWITCHES = [size + side for size in (2048, 16384, 32767, 30000) for side in (0, 
 STACKS = {"distribution": "zero", "sojourn": "pattern", "mean": "zero", "ratio": "pattern"}
 long_doubles = pytest.mark.skipif(np.finfo(np.longdouble).nmant < 63, reason="no long double")
 FORMULAS = {
+    "average": lambda: sm.average(CHAIN, "i*(N - i)/N^2"),
     "ratio": lambda: sm.stationary_ratio(sm.moran(w="w", mutation="everywhere")),
     "distribution": lambda: sm.stationary_distribution(CHAIN),
     "mean": lambda: sm.stationary_mean(CHAIN),

@@ -29,7 +29,8 @@ def free_formula(name):
     """The quantity with its start and its target left free."""
     constructor = getattr(sm, find_quantity(name).constructor)
     own = inspect.signature(constructor).parameters
-    return constructor(CHAIN, **{state: state for state in ("start", "target") if state in own})
+    arguments = {"start": "start", "target": "target", "f": "i/N - 1/3"}
+    return constructor(CHAIN, **{name: x for name, x in arguments.items() if name in own})
 
 
 def point_of(name, size, w, c=2):

@@ -15,7 +15,12 @@ from symmoran.quantities import find_quantity, quantity_names
 GAME = [[1, "S"], ["T", 0]]
 SIZES = (2, 3, 7, 26, 27, 60, 330)
 _OPTIONS = {"w": "w", "beta": "beta", "mu": "mu", "level": 1}
-_VARIANTS = {"start": ["m"], "target": ["n"], "conditional": [True, False]}
+_VARIANTS = {
+    "f": ["(i >= 2)*payoff - 1"],
+    "start": ["m"],
+    "target": ["n"],
+    "conditional": [True, False],
+}
 
 
 def questions(chain, name):

@@ -21,6 +21,7 @@ BEGIN, END = (
     "<!-- End of tables -->\n",
 )
 START, WAY = sp.Symbol("m"), sp.Symbol("n", positive=True)
+SUMMAND = sp.Symbol("f")
 LETTERS = {UP: sp.Symbol("T⁺"), DOWN: sp.Symbol("T⁻"), INVERSE_ODDS: sp.Symbol("y")}
 
 
@@ -30,7 +31,7 @@ def quantities():
     for name in quantity_names():
         kind = find_quantity(name)
         own = {field.name for field in dataclasses.fields(kind)}
-        states = {"start": START, "target": START + WAY}
+        states = {"start": START, "target": START + WAY, "typed": SUMMAND, "term": SUMMAND}
         quantity = kind(**{field: states[field] for field in own & states.keys()})
         found.append(quantity)
         if isinstance(quantity, Time):

@@ -84,6 +84,7 @@ def random_model(seed):
         "before": [0, 0, 1, "N"],
         "conditional": [True, False],
         "mutant": ["A", "A", "B"],
+        "f": ["i/N - 1/2", "i >= 2", "i*(N - i)", "1/(i + 1)", "abs(2*i - N)", "log(1 + i)"],
         "form": ["gamma"] * 3 + ["pochhammer" if quantity.name == "ratio" else "hypergeometric"],
     }
     own = inspect.signature(getattr(sm, quantity.constructor)).parameters

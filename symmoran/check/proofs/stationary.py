@@ -6,6 +6,7 @@ from symmoran.algebra.nodes import FiniteSum
 from symmoran.algebra.symbols import j, k, put
 from symmoran.check.proofs.stretches import Stretch
 from symmoran.check.proofs.subject import NothingToProve, Subject, proves
+from symmoran.model.groups import GroupMean, with_means_multiplied_out
 from symmoran.quantities.distribution import Distribution
 
 
@@ -85,6 +86,20 @@ def _moments(subject: Subject, highest: int) -> list[sp.Expr] | None:
 def mean(subject: Subject) -> bool:
     moments = _moments(subject, 1)
     return moments is not None and subject.vanishes(subject.expr - moments[0])
+
+
+@proves("average", "the sum of f(k) P(k), for a proved P")
+def average(subject: Subject) -> bool:
+    if subject.order is not None and not subject.size.is_Integer:
+        raise NothingToProve("the series of an average, for a general N, is only sampled")
+    entries, function = subject.related(Distribution()), subject.chain.at(subject.quantity.term, k)
+    if not subject.expr.has(GroupMean):
+        function = sp.expand_func(with_means_multiplied_out(function))
+    total = _average(entries, function)
+    if function.is_polynomial(k) and not subject.expr.has(sp.Sum):  # each moment can close
+        terms = sp.Poly(function, k, domain="EX").terms()
+        total = sp.Add(*[x * (_average(entries, k**n) if n else 1) for (n,), x in terms])
+    return distribution(entries) and subject.vanishes(subject.expr - total)
 
 
 @proves("variance", "the sum of (k - mean)^2 P(k), for a proved P")

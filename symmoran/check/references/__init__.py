@@ -4,7 +4,7 @@ Nothing here is shared with the algebra, the recurrences or the generator. A mod
 references when it is imported below. Call them inside `long_decimals()`.
 """
 
-from symmoran.check.references import combination, passage, series, stationary
+from symmoran.check.references import average, combination, derivative, passage, series, stationary
 from symmoran.check.references.lookup import REFERENCES, Numbers, Reference, Truth, true_value
 
 __all__ = [
@@ -12,7 +12,9 @@ __all__ = [
     "Numbers",
     "Reference",
     "Truth",
+    "average",
     "combination",
+    "derivative",
     "passage",
     "series",
     "stationary",

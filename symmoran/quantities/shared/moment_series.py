@@ -39,15 +39,23 @@ def mass_series(expansion: Expansion, weights: WeightSeries) -> StateSeries:
 
 def moment_series(expansion: Expansion, power: int) -> StateSeries:
     """The stationary mean of k**power."""
+    values = (expansion.constant(state**power) for state in (i, 0, expansion.size))
+    return average_series(expansion, *values)
+
+
+def average_series(
+    expansion: Expansion, inside: StateSeries, at_zero: StateSeries, at_full: StateSeries
+) -> StateSeries:
+    """The stationary mean of a function. With mutation everywhere it is one polynomial."""
     if expansion.context.chain.ends_are_ordinary:
-        return _by_generator(expansion, power)
-    weights, size = weight_series(expansion), expansion.size
-    inside = expansion.total(weights.inside * expansion.constant(i**power), 1, size - 1)
-    full = weights.full * expansion.constant(size**power)
-    return (inside + full) / mass_series(expansion, weights)
+        return _by_generator(expansion, inside)
+    weights = weight_series(expansion)
+    interior = expansion.total(weights.inside * inside, 1, expansion.size - 1)
+    ends = weights.empty * at_zero + weights.full * at_full
+    return (interior + ends) / mass_series(expansion, weights)
 
 
-def _by_generator(expansion: Expansion, power: int) -> StateSeries:
+def _by_generator(expansion: Expansion, function: StateSeries) -> StateSeries:
     """With mutation everywhere, the neutral generator L0 keeps the degree of a polynomial.
 
     So any polynomial is c - L0 g, and its mean is c plus the mean of (L - L0) g.
@@ -62,7 +70,8 @@ def _by_generator(expansion: Expansion, power: int) -> StateSeries:
     solutions: list[Factored] = []
     for order in range(expansion.order + 1):
         parts = [generator(order - m, solution) for m, solution in enumerate(solutions)]
-        rest, solution = field.arithmetic.total(parts or [field.read(i**power)]), field.read(0)
+        rest = field.arithmetic.total([function.bulk.terms[order], *parts])
+        solution = field.read(0)
         while (degree := len(coefficients := field.coefficients(rest)) - 1) > 0:
             image = generator(0, field.read(i**degree))
             if len(leads := field.coefficients(image)) != degree + 1:

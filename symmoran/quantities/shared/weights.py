@@ -13,9 +13,10 @@ from symmoran.algebra.nodes import (
     multiplied_out,
     with_rising_factorials,
 )
+from symmoran.algebra.pieces import Stretch, rank
 from symmoran.algebra.products import stationary_product, without_named_roots
 from symmoran.algebra.sums import relative_weight
-from symmoran.algebra.symbols import at, i, j, k, named
+from symmoran.algebra.symbols import at, i, j, k, named, put
 from symmoran.formulas.context import Context, Run
 from symmoran.formulas.equations import PROBABILITY, STEP_RATIO
 from symmoran.formulas.records import Equation, Form, Step
@@ -139,6 +140,29 @@ class Weights:
         if len(self._runs) > 1 and (piece.last - piece.first).is_Integer:
             return FiniteSum(self.function.xreplace({k: j}), (j, piece.first, piece.last))
         return None
+
+    def within_span(self, stretch: Stretch) -> Stretch | None:
+        """The part of a stretch of states that has weights."""
+        first, last = (
+            max(stretch.first, self.span[0], key=rank),
+            min(stretch.last, self.span[1], key=rank),
+        )
+        return stretch._replace(first=first, last=last) if rank(first) <= rank(last) else None
+
+    def closed_between(self, factor: sp.Expr, first: sp.Expr, last: sp.Expr) -> sp.Expr | None:
+        """The sum of a rational function of i times the weight over some states, if it closes."""
+        parts = []
+        for piece in self._pieces if len(self._runs) == 1 else ():
+            low, high = max(piece.first, first, key=rank), min(piece.last, last, key=rank)
+            if low == high:
+                parts.append(at(factor, low) * put(piece.value, k, low))
+            elif rank(low) < rank(high):
+                summand = piece.summand(factor)
+                if (closed := summand.close(low, high)) is None:
+                    return None
+                self._assumed += summand.special
+                parts.append(Row.of(piece.scale, closed.value))
+        return multiplied_out(sp.Add(*parts)) if parts else None
 
     def open_sum(self, factor: sp.Expr) -> sp.Expr:
         """The sum of factor(j) times the weight over all states, as a sum."""
