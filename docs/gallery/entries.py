@@ -1,5 +1,11 @@
 """The gallery's formulas by chapter: a caption, and the call that makes each."""
 
+_PUBLIC_GOODS = 'Game("r*c*(m + 1)/d - c", "r*c*m/d", players="d")'
+_RISK = (
+    'Game("1 - r + r*theta(m + 1 - M) - c", "1 - r + r*theta(m - M)", players="d", names="C, D")'
+)
+_THREE_OF_SIX = 'Game("b*theta(m - 2) - c", "b*theta(m - 3)", players=6)'
+
 CHAPTERS = {
     "The stationary distribution of the Moran process": {
         "The ratio for any game": "stationary_ratio(moran())",
@@ -15,6 +21,8 @@ CHAPTERS = {
         "Constant fitness, from any start": 'fixation_probability(moran("r,r,1,1"), "m")',
         "A over B": 'combine("x/y", x=fixation_probability(moran("r,r,1,1")),'
         ' y=fixation_probability(moran("r,r,1,1"), mutant="B"))',
+        "A over B under the Fermi rule": 'combine("x/y", x=fixation_probability(fermi()),'
+        ' y=fixation_probability(fermi(), mutant="B"))',
         "Neutral time to absorption": 'fixation_time(moran(w=0), "m", conditional=False)',
         "The variance of the neutral time": "fixation_time_variance(moran(w=0))",
         "Sojourn times": 'sojourn_time(moran("r,r,1,1"), "m")',
@@ -35,11 +43,43 @@ CHAPTERS = {
         "Five players": "weak_selection(fixation_probability(moran("
         '"A=[a0, a1, a2, a3, a4], B=[b0, b1, b2, b3, b4]", w="w")))',
     },
+    "Games in groups": {
+        "The public goods game": f"fixation_probability(fermi({_PUBLIC_GOODS}))",
+        "Its weak selection": f"weak_selection(fixation_probability(fermi({_PUBLIC_GOODS})))",
+        "The collective-risk game": f"fermi({_RISK})",
+        "Its gradient": f"selection_gradient(fermi({_RISK}))",
+        "Its series": f"weak_selection(fixation_probability(fermi({_RISK})))",
+        "Three of six must cooperate": f"stationary_distribution(fermi({_THREE_OF_SIX}))",
+        "The volunteer's dilemma": "fixation_probability(moran("
+        'Game("b - c", "b*theta(m - 1)", players="d"), w="w"))',
+        "The snowdrift game for many": "selection_gradient(fermi("
+        'Game("b - c/(m + 1)", "b*theta(m - 1)", players="d")))',
+        "The stag hunt for many": "fixation_probability(fermi("
+        'Game("r*(m + 1)/d*theta(m + 1 - M) - 1",'
+        ' "r*m/d*theta(m - M)", players="d")))',
+        "Synergy": "weak_selection(fixation_probability(fermi("
+        'Game("b*(m + 1)^2/d^2 - c", "b*m^2/d^2", players="d"))))',
+        "Discounted benefits": "selection_gradient(fermi("
+        'Game("b*(1 - q^(m + 1))/(1 - q) - c", "b*(1 - q^m)/(1 - q)", players=20)))',
+        "A minimum effort": "stationary_ratio(fermi("
+        'Game("b*theta(m + 1 - d) - c", 0, players="d")))',
+        "Benefits that saturate": "fixation_time(fermi("
+        'Game("b*min(m + 1, 2) - c", "b*min(m, 2)", players=8)))',
+        "Payoffs in a list": "fixation_probability("
+        'moran(Game([1, 5, 2, 4, 3], [3, 3, 1, 6, 2]), w="w"))',
+    },
     "Large populations and many strategies": {
         "The replicator equation": 'mean_field(moran("hawk-dove", w="w"))',
         "Fixation in the diffusion limit": "diffusion_limit(fixation_probability(fermi()))",
         "A large population at constant fitness": "large_population("
         'fixation_probability(moran("r,r,1,1")))',
+        "A long queue": 'large_population(stationary_mean(birth_death("lambda", "nu")))',
+        "Crossing a barrier": 'large_population(fixation_probability(fermi("3,0,1,1", beta=1)))',
+        "A root without a formula": "large_population(stationary_variance("
+        'fermi("snowdrift", beta=1, mu="1/10", mutation="everywhere")))',
+        "The collective-risk game in a large population": f"mean_field(fermi({_RISK}))",
+        "A threshold in the diffusion limit": "diffusion_limit("
+        f"fixation_probability(fermi({_THREE_OF_SIX})))",
         "Three strategies": "weak_selection(abundance(rare_mutation("
         '[[0, "-s", 1], [1, 0, "-s"], ["-s", 1, "h"]], "fermi"), 0))',
     },

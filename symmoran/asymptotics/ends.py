@@ -17,7 +17,7 @@ from symmoran.algebra.numerical import ExpMinusOne
 from symmoran.algebra.split import factors_of
 from symmoran.algebra.symbols import at, i
 from symmoran.asymptotics.choices import Choices
-from symmoran.asymptotics.expansion import Expansion, NoLimit
+from symmoran.asymptotics.expansion import Expansion, NoLimit, expand
 from symmoran.asymptotics.sheet import Sheet
 from symmoran.asymptotics.stable import log_odds, stirling_quotient
 from symmoran.model.chain import SIZE
@@ -33,6 +33,22 @@ def is_few(distance: sp.Expr) -> bool:
 def _above_and_below(shifts: dict[sp.Expr, int]) -> list[list[sp.Expr]]:
     """The shifts of the factors of a numerator and of a denominator, each as often as it occurs."""
     return [[x for x, power in shifts.items() for _ in range(sign * power)] for sign in (1, -1)]
+
+
+def _is_free_power(factor: sp.Expr) -> bool:
+    """Such as (i/N)^(M - 1), which vanishes at the end unless its exponent does."""
+    is_free = factor.is_Pow and not factor.exp.is_number and not factor.exp.has(SIZE, i)
+    return is_free and factor.base.has(SIZE) and expand(factor.base).power < 0
+
+
+def _has_free_power(node: sp.Basic) -> bool:
+    return node.is_Mul and any(map(_is_free_power, node.args))
+
+
+def _at_the_end(chance: sp.Mul) -> sp.Expr:
+    """The chance of a group in which a symbol counts the rare type. It is 0, or all but certain."""
+    vanishing = [0**factor.exp for factor in chance.args if _is_free_power(factor)]
+    return sp.Mul(*vanishing, *[factor for factor in chance.args if not factor.has(SIZE)])
 
 
 def _gamma(argument: sp.Expr) -> sp.Expr:
@@ -75,7 +91,9 @@ class End:
         return SIZE - distance if self.side else sp.S(distance)
 
     def _local(self, expr: sp.Expr) -> sp.Expr:
-        return at(self.rates.written(expr), self.state(i))
+        local = at(self.rates.written(expr), self.state(i))
+        has_free_size = self.rates.chain.free_group_size is not None
+        return local.replace(_has_free_power, _at_the_end) if has_free_size else local
 
     def _linear_factors(self, expr: sp.Expr) -> tuple[sp.Expr, dict[sp.Expr, int]]:
         constant, shifts = sp.S.One, {}

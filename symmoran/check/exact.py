@@ -21,7 +21,7 @@ from symmoran.formulas.case import Case
 from symmoran.formulas.derived import Derived
 from symmoran.formulas.evaluation import evaluate
 from symmoran.formulas.formula import Formula
-from symmoran.typeset.outline import as_printed
+from symmoran.typeset.outline import as_printed, outline
 
 DIGITS = 40
 _ARITHMETIC = {sp.Add: mp.fsum, sp.Mul: mp.fprod, sp.Pow: lambda x: mp.power(*x)}
@@ -53,6 +53,8 @@ def exact_checks(formula: Formula, sampler: Sampler) -> Iterator[Row]:
     printed = as_printed(formula)
     for case in printed.cases if isinstance(printed, Derived) else ():
         yield from _as_printed(printed, case, sampler)
+    if len(formula.parts) > 1 and len(printed.statements()) == 1:
+        yield _merged_as_printed(printed, sampler)
     points += sampler.points(GENERIC, 2)
     if not (isinstance(formula, Derived) and formula.derivation.quantity.has_poles):
         yield compare("formula.expr", [x for x in points if not x.value.is_nan()], by_substitution)
@@ -85,6 +87,15 @@ def _as_printed(formula: Formula, case: Case, sampler: Sampler) -> Iterator[Row]
         yield Skip("exact", name, "no point was found that meets its conditions")
 
 
+def _merged_as_printed(combination: Formula, sampler: Sampler) -> Row:
+    """A combination that is printed as one closed form, and not as its parts."""
+    name, printed = "as printed", Printed(outline(combination), combination)
+    claimed = replace(
+        GENERIC, accepts=lambda x: x.value.is_finite() and printed.holds_at(x.numbers)
+    )
+    return compare_pages(name, sampler.points(claimed, 3), printed)
+
+
 def compare_pages(name: str, points: list[Point], printed: Printed) -> Row:
     """Whether the text and the LaTeX each claim every point, and give its value."""
     for version in printed.versions:
@@ -96,7 +107,7 @@ def compare_pages(name: str, points: list[Point], printed: Printed) -> Row:
         if unclaimed:
             return Check("exact", name, False, f"the {version} alone leaves out {unclaimed[0]}")
         if not row.passed:
-            return row._replace(detail=f"the {version} is {row.detail}")
+            return row._replace(detail=f"the {version} is {row.detail}") if points else row
     return row
 
 

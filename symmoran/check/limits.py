@@ -39,6 +39,8 @@ _SHARES = {j: Fraction(3, 10), k: Fraction(2, 5)}
 _CHOICES = {
     Role.PAYOFF: [*map(Fraction, (1, 1, 2, 2, 3, 4, 0)), Fraction(1, 2)],
     Role.INTENSITY: [*[Fraction(1), Fraction(1, 2)] * 4, Fraction(0)],
+    Role.PLAYERS: [Fraction(4), Fraction(5)],
+    Role.THRESHOLD: [Fraction(2), Fraction(3)],
     Role.MUTATION: [Fraction(1, 2), Fraction(1, 4)],
 }
 

@@ -16,6 +16,7 @@ from symmoran.formulas.formula import Formula
 from symmoran.formulas.stating.groups import threshold_conditions
 from symmoran.model.interpreter import long_decimals, to_decimal
 from symmoran.model.numeric import Inadmissible
+from symmoran.wrappers.in_groups import whole_symbols
 
 Values = dict[sp.Symbol, Fraction]
 _ATTEMPTS = 12  # for each point wanted
@@ -32,7 +33,7 @@ class Role(Enum):
     THRESHOLD = auto()
 
 
-_COUNTS = {Role.PLAYERS: (2, 3, 4, 4, 5), Role.THRESHOLD: (1, 2, 2, 3)}
+_COUNTS = {Role.PLAYERS: (2, 3, 4, 4, 5), Role.THRESHOLD: (1, 2, 2, 3, 3, 2.5)}
 
 
 def roles_of(formula: Formula) -> dict[sp.Symbol, Role]:
@@ -44,9 +45,9 @@ def roles_of(formula: Formula) -> dict[sp.Symbol, Role]:
         exprs = {Role.MUTATION: chain.mu, Role.INTENSITY: chain.intensity, Role.SIZE: chain.N}
         for role, expr in exprs.items():
             roles |= {symbol: role for symbol in roles if expr is not None and expr.has(symbol)}
-        if chain.game and chain.game.is_for_groups and chain.game.free_size is not None:
+        if chain.game and chain.game.is_for_groups:
             counts = {x.what: Role.THRESHOLD for x in threshold_conditions(chain.game)}
-            counts[chain.game.free_size] = Role.PLAYERS
+            counts[chain.game.players] = Role.PLAYERS
             roles |= {s: role for s, role in counts.items() if roles.get(s) is Role.PAYOFF}
     return roles
 
@@ -120,6 +121,8 @@ class Sampler:
         values = {symbol: self._draw(role, regime, shrink) for symbol, role in self.roles.items()}
         if regime.case and not _move_onto(regime.case, values, regime.offset):
             return None
+        if not self._has_usual_thresholds(values):
+            return None
         if regime.steepness:
             values |= self._steepened(values, regime.steepness)
         if regime.in_doubles:
@@ -129,6 +132,11 @@ class Sampler:
             return None
         own = [symbol for symbol in self.formula.arguments if symbol not in values]
         return values | dict(zip(own, map(Fraction, self._states(len(own), int(size), regime))))
+
+    def _has_usual_thresholds(self, values: Values) -> bool:
+        """Whether they are whole and in range, if the formula is only for such."""
+        numbers = {symbol: sp.Rational(value) for symbol, value in values.items()}
+        return all(x.as_sympy.xreplace(numbers) != sp.false for x in whole_symbols(self.formula))
 
     def _steepened(self, values: Values, steepness: float) -> Values:
         """The intensities, scaled as if ln(T-/T+) were proportional to them."""

@@ -217,7 +217,10 @@ def plot(
     options: Options,
     vary: Vary = None,
     points: Points = None,
-    log: Annotated[bool, option("--log", help="A logarithmic scale for the values.")] = False,
+    log: Annotated[
+        bool | None,
+        option("--log/--linear", help="The scale of the values; by default as they need."),
+    ] = None,
     log_x: Annotated[bool, option("--log-x", help="A logarithmic horizontal axis.")] = False,
     log_y: Annotated[bool, option("--log-y", help="A logarithmic vertical axis.")] = False,
     gaussian: Annotated[

@@ -116,7 +116,8 @@ def _as_single_terms(steps: Steps, draws: sp.Expr) -> Iterator[tuple[sp.Expr, di
     for threshold in sorted(steps.rises.keys() - {0}, key=lambda x: x.as_coeff_Add()[0]):
         families.setdefault(threshold.as_coeff_Add()[1], []).append(threshold)
     fixed = _stretches(steps, [*families.pop(sp.S.Zero), draws + 1])
-    moving = [_stretches(steps, [*family, sp.oo]) for family in families.values()]
+    ends = {x: draws + 1 if (draws - x).is_number else sp.oo for x in families}
+    moving = [_stretches(steps, [*family, ends[x]]) for x, family in families.items()]
     for *_, bulk in fixed:
         differing = [(first, count, value - bulk) for first, count, value in fixed]
         differing = [x for own in (differing, *moving) for x in own if sp.expand(x[2]) != 0]

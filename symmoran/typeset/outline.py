@@ -20,7 +20,7 @@ from symmoran.typeset.blocks import Block, Conditions, Definitions, Heading, exp
 from symmoran.typeset.finishing import finished
 from symmoran.typeset.polish.rewriting import total_length
 from symmoran.typeset.repeats import Told
-from symmoran.wrappers.in_groups import with_group_sums
+from symmoran.wrappers.in_groups import is_too_long_to_close, with_group_sums
 
 _LONGEST_IN_A_HEADING = 24  # signs
 
@@ -98,6 +98,8 @@ def as_printed(subject: Subject) -> Subject:
         other = subject.with_group_sums() if isinstance(subject, Chain) else subject
     if other is subject or other == subject:
         return subject
+    if isinstance(subject, Formula) and is_too_long_to_close(subject):
+        return other
     return min(other, subject, key=_length_on_the_page)
 
 

@@ -27,6 +27,8 @@ class Told:
         """The statement without the definitions and the general remarks that are known."""
         statement = self._without_known_names(statement)
         remarks = [x for x in statement.remarks if x not in self._said or _is_local(x)]
+        if any(map(_is_about_the_error, remarks)):  # a reader takes the last that was said
+            self._said = [x for x in self._said if not _is_about_the_error(x)]
         self._said += remarks
         return replace(statement, remarks=remarks)
 
@@ -76,6 +78,10 @@ def label_of(name: sp.Expr) -> sp.Expr:
 def _is_local(remark: Step) -> bool:
     """Whether it tells how to read the one result that it follows."""
     return bool(remark.equations) or remark.template.startswith(("Here $i$", "This ", "For "))
+
+
+def _is_about_the_error(remark: Step) -> bool:
+    return "error is of the order" in remark.template
 
 
 def _family(statement: Statement, label: sp.Expr) -> Family:

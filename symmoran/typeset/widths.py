@@ -28,7 +28,7 @@ _SCALES = (1.0, 1.0, 0.82, 0.7)
 _GLYPHS = {
     token: points
     for points, tokens in [
-        (0.0, r"\displaystyle \operatorname \mathit \mathrm \! ^ _"),
+        (0.0, r"\displaystyle \mathit \mathrm \! ^ _"),
         (0.8, r"\bigl \bigr \text"),  # a delimiter's size adds to the delimiter
         (1.7, r"\,"),
         (2.2, r"\Bigl \Bigr"),

@@ -11,8 +11,12 @@ from symmoran.formulas.formula import Formula
 from symmoran.formulas.stating.groups import series_thresholds, threshold_conditions
 from symmoran.formulas.stating.nodes import Among
 from symmoran.model.groups import GroupMean
+from symmoran.model.payoff_formulas import polynomial_degree
 from symmoran.wrappers.combination import Combination
+from symmoran.wrappers.power_series import PowerSeries
 from symmoran.wrappers.series import Series
+
+_MOST_PLAYERS_CLOSED = 4
 
 
 @lru_cache(maxsize=64)
@@ -20,6 +24,14 @@ def with_group_sums(formula: Formula) -> Formula:
     """The same formula, derived with its mean payoffs as sums; or else the formula itself."""
     game = formula.chain.game
     return _summed(formula) if game and game.is_for_groups else formula
+
+
+def is_too_long_to_close(formula: Formula) -> bool:
+    """Whether its mean payoffs are of so high a degree that a closed form is not worth deriving."""
+    game = formula.chain.game
+    if not (game and formula.is_exact) or game.fewest_players <= _MOST_PLAYERS_CLOSED:
+        return False
+    return any(polynomial_degree(payoff) is None for payoff in game.formulas.values())
 
 
 @singledispatch
@@ -58,14 +70,14 @@ def whole_symbols(formula: Formula) -> list[Among]:
     if (size := chain.free_group_size) is not None:
         largest = chain.N if len(chain.group_conditions) > 1 else sp.oo
         found.append(Among(size, sp.S(2), largest))
-    return found + (series_thresholds(chain) if isinstance(formula, Series) else [])
+    return found + (series_thresholds(chain) if isinstance(formula, PowerSeries) else [])
 
 
 def size_in_code(formula: Formula) -> sp.Symbol | None:
     """The symbol for the size of a group, if generated code needs a number for it."""
     for part in formula.parts.values():
         sizes = [x.chain.free_group_size for x in part.innermost if x.chain.has_whole_thresholds]
-        is_closed = sizes and not part.is_exact and not part.expr.has(sp.Sum, GroupMean)
+        is_closed = sizes and isinstance(part, PowerSeries) and not part.expr.has(sp.Sum, GroupMean)
         if any(sizes) and not is_closed:
             return next(filter(None, sizes))
     return None

@@ -13,7 +13,7 @@ for _ in range(4):  # the depth to which braces may nest in a subscript
 _SIZE = r"\\(?:left|right|[Bb]igg?[lr])(?![a-z])"
 _MARK = r"(?:\^\{(?:[-+*]|\\mathrm\{\w\w+\})\}|'+)"
 _LETTER = (
-    r"\\Delta\\pi|\\langle .*? \\rangle|\\(?:bar|mathit|mathrm|operatorname)\{\w+\}|\\[A-Za-z]+"
+    r"\\Delta\\pi|\\langle .*? \\rangle|\\(?:bar|mathit|mathrm)\{\w+\}|\\[A-Za-z]+"
     r"|[A-Za-z]"
 )
 _TOKEN = re.compile(
@@ -204,5 +204,5 @@ def _name(text: str) -> Node:
 def _call(name: str, *arguments: Node) -> Node:
     if order := re.fullmatch(r"H\^\{(\(.*\))\}", name):
         return node("call", "harmonic", *arguments, _expression(order[1]))
-    word = re.fullmatch(r"\\(?:(?:operatorname|mathrm)\{(\w+)\}|(\w+))", name)
+    word = re.fullmatch(r"\\(?:mathrm\{(\w+)\}|(\w+))", name)
     return node("call", _FUNCTIONS.get(name) or (word[1] or word[2] if word else name), *arguments)

@@ -13,7 +13,7 @@ from symmoran.formulas.stating.definitions import needed_names
 from symmoran.formulas.stating.groups import threshold_conditions
 from symmoran.formulas.stating.length import length
 from symmoran.formulas.stating.nodes import Entry
-from symmoran.formulas.stating.statement import Statement
+from symmoran.formulas.stating.statement import Statement, Style
 from symmoran.model.game import Game
 from symmoran.model.group_sums import PAYOFF_GAP, ways_to_subtract, ways_to_write
 from symmoran.model.groups import EARNERS, GroupMean
@@ -21,6 +21,7 @@ from symmoran.model.payoff_formulas import MEETS, Listed
 from symmoran.typeset.ordering import split_sign
 from symmoran.typeset.polish.groups import stem_of
 from symmoran.typeset.polish.habits import as_usually_written
+from symmoran.typeset.polish.inlining import with_trivial_names_put_in
 from symmoran.typeset.polish.rewriting import (
     changed,
     changed_throughout,
@@ -65,7 +66,10 @@ def around_group_means(statement: Statement, polish: Polish) -> Statement:
     result = _with_meanings(changed(polish(opaque), _with_sums_extended), written)
     in_shares = {name: x for name, x in written.items() if name.state != i}  # the last one counts
     definitions = {**written, **result.definitions, **in_shares}
-    return writer.explained(replace(result, definitions=definitions))
+    result = replace(result, definitions=definitions)
+    if statement.style is Style.CLOSED_FORM:
+        result = with_trivial_names_put_in(result, result.definitions.keys() - means.keys())
+    return writer.explained(result)
 
 
 def _means_in(statement: Statement, game: Game) -> dict[Named, GroupMean]:
