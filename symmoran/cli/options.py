@@ -103,6 +103,24 @@ class Options:
     unconditional: Annotated[
         bool, option("--unconditional", help="The time until either type has taken over.")
     ] = False
+    f: Annotated[
+        Text,
+        _value(
+            "-f",
+            "--average",
+            help="What to average, such as 'members >= 3' or payoff: with the quantity average,"
+            " or over a distribution or abundances.",
+            metavar="F",
+        ),
+    ] = None
+    derivative: Annotated[
+        Text,
+        _value("--derivative", help="The derivative by w, or by w,w or w,b.", metavar="NAMES"),
+    ] = None
+    log_derivative: Annotated[
+        Text,
+        _value("--log-derivative", help="The derivative of the logarithm.", metavar="NAMES"),
+    ] = None
     weak: Annotated[
         Text, _value("--weak", help="The weak-selection series to this order.", metavar="ORDER")
     ] = None
@@ -170,9 +188,17 @@ class Options:
         """Whether the quantity is a table of the repeated game itself, and so no formula."""
         return self.quantity.strip().lower() in OF_REPEATED_GAMES
 
+    @property
+    def differentiated_by(self) -> list[str]:
+        """The names that --derivative or --log-derivative gives, in their order."""
+        if self.derivative is not None and self.log_derivative is not None:
+            raise SymmoranError("Choose --derivative or --log-derivative, not both.")
+        names = self.log_derivative if self.derivative is None else self.derivative
+        return [] if names is None else re.split(r"\s*[,\s]\s*", names.strip())
+
     def for_quantity(self) -> dict[str, Any]:
         """The options that were given for the quantity, as its constructor's arguments."""
-        names = ("start", "before", "mutant", "form", "strategy")
+        names = ("start", "before", "mutant", "form", "strategy", "f")
         arguments = {name: getattr(self, name) for name in names}
         arguments["target"] = self.target_state
         arguments["conditional"] = False if self.unconditional else None

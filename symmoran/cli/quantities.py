@@ -18,7 +18,9 @@ from symmoran.model.tokens import normalise
 from symmoran.quantities import find_quantity, quantity_names
 from symmoran.strategies.model import RareMutation
 
-_OWN_ARGUMENTS = r"\s*\((?P<arguments>\s*\w+\s*=(?:[^()]|\([^()]*\))*)\)"
+_IN_BRACKETS = r"(?:[^()]|\((?:[^()]|\((?:[^()]|\([^()]*\))*\))*\))*"  # up to three deep
+_OWN_ARGUMENTS = rf"\s*\((?P<arguments>\s*\w+\s*={_IN_BRACKETS})\)"
+_BARE_FUNCTION = re.compile(r"\b(average\s*\()(?!\s*f\s*=(?!=))", re.IGNORECASE)
 _TRUTH = {"true": True, "false": False}
 
 
@@ -53,14 +55,16 @@ class QuantityText:
         self._names |= SYNONYMS
         words = "|".join(x.replace("_", "[-_]") for x in sorted(self._names, key=len, reverse=True))
         pattern = rf"(?<![A-Za-z_])(?P<name>{words})(?:_(?P<mutant>[AB]))?\b(?:{_OWN_ARGUMENTS})?"
-        self.expression = re.sub(pattern, self._stand_in, self.text, flags=re.IGNORECASE).strip()
+        named = _BARE_FUNCTION.sub(r"\1f=", self.text)
+        self.expression = re.sub(pattern, self._stand_in, named, flags=re.IGNORECASE).strip()
         if not self.mentions:
             typed = re.findall(r"[\w-]{3,}", self.text) or [self.text]
             choose("quantity", max(typed, key=len), [*_constructors(), "mean-field"])  # it refuses
 
     def _stand_in(self, match: re.Match[str]) -> str:
         arguments: dict[str, Any] = {"mutant": match["mutant"].upper()} if match["mutant"] else {}
-        for item in re.split(r",(?=\s*\w+\s*=)", match["arguments"]) if match["arguments"] else ():
+        items = re.split(r",(?=\s*\w+\s*=(?!=))", match["arguments"] or "")
+        for item in filter(None, items):
             name, _, value = (part.strip(" '\"") for part in item.partition("="))
             arguments[name] = _TRUTH.get(value.lower(), value)
         mention = Mention(self._names[match["name"].lower().replace("-", "_")], arguments)
@@ -98,6 +102,7 @@ class QuantityText:
         """An option goes to each quantity that takes it. `keep` names what must stay a symbol."""
         given = options.for_quantity()
         accepted = {name for mention in self.mentions.values() for name in mention.parameters}
+        averaged = given.pop("f", None) if "f" not in accepted and not self.is_combination else None
         for name in given.keys() - accepted:
             raise self.refusal(name)
         symbols = {symbol.name for symbol in chain.parameters()}
@@ -108,9 +113,12 @@ class QuantityText:
             parameters = mention.parameters.items()
             arguments = {n: n for n, x in parameters if n in keep or x.default is x.empty}
             arguments |= {name: given[name] for name, _ in parameters if name in given}
+            if "f" in arguments and "f" not in given | mention.arguments:
+                raise SymmoranError("The quantity average needs a function, as in -f 'i >= 3'.")
             formulas[word] = mention.constructor(chain, **arguments | mention.arguments)
         if not self.is_combination:
-            return formulas.popitem()[1]
+            formula = formulas.popitem()[1]
+            return formula if averaged is None else symmoran.average(formula, averaged)
         known = symbols.union({"N"}, *[map(str, part.arguments) for part in formulas.values()])
         for name in sorted(self.symbols - known):
             raise SymmoranError(

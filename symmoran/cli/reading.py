@@ -20,6 +20,8 @@ from symmoran.formulas.evaluation import read_values
 from symmoran.formulas.formula import Formula
 from symmoran.model.chain import Chain
 from symmoran.model.tokens import normalise
+from symmoran.wrappers.derivative import derivative
+from symmoran.wrappers.pinned import with_values
 from symmoran.wrappers.weak import intensity_of, weak_selection
 
 _CONSTANTS = ("w", "beta", "mu")  # options that a combination may name
@@ -57,13 +59,14 @@ def read_formula(options: Options, keep: Collection[str] = ()) -> Question:
     check_single_values(options, values)
     if options.intensity is not None and options.weak is None:
         raise SymmoranError("--intensity names the symbol of a series, so it needs --weak ORDER.")
-    in_text = sorted(text.symbols.intersection(_CONSTANTS))
+    by = [normalise(name) for name in options.differentiated_by]
+    in_text = sorted(text.symbols.union(by).intersection(_CONSTANTS))
     for name in in_text:
         if getattr(options, name) not in (None, name):
             values[name], options = getattr(options, name), replace(options, **{name: name})  # type: ignore[arg-type]
     for_chain = replace(options, weak=None) if options.intensity else options
     read = read_strategies if text.is_of_strategies else read_chain
-    chain = read(for_chain, values, [*keep, *in_text, options.intensity or ""])
+    chain = read(for_chain, values, [*keep, *in_text, *by, options.intensity or ""])
     formula = text.formula(chain, options, values, keep)
     for state in (j, k):
         if getattr(options, state.name) is not None:
@@ -81,7 +84,9 @@ def _with_values(formula: Formula, given: dict[sp.Symbol, sp.Expr], options: Opt
     if options.diffusion:  # a symbol of the user's own rates must stay one, to shrink with N
         parts = formula.parts.values()
         expanded_in = [symbol for part in parts for symbol in weak_forces(part.chain)]
-    now = {symbol: value for symbol, value in given.items() if symbol not in expanded_in}
+    by = [normalise(name) for name in options.differentiated_by]
+    last = {s: value for s, value in given.items() if s.name in by and s not in expanded_in}
+    now = {s: value for s, value in given.items() if s not in (*expanded_in, *last)}
     later = {symbol: value for symbol, value in given.items() if symbol in (j, k, *expanded_in)}
     if now:
         formula = formula.bind(now)
@@ -89,7 +94,9 @@ def _with_values(formula: Formula, given: dict[sp.Symbol, sp.Expr], options: Opt
         formula = weak_selection(formula, options.weak, intensity=expanded_in[0])
     elif options.large_n or options.diffusion:
         formula = (large_population if options.large_n else diffusion_limit)(formula)
-    return Question(formula, later)
+    if by:
+        formula = derivative(formula, *by, log=options.derivative is None)
+    return Question(with_values(formula, last) if last else formula, later)
 
 
 def is_mean_field(options: Options) -> bool:
@@ -100,7 +107,11 @@ def is_mean_field(options: Options) -> bool:
 def read_mean_field(options: Options) -> MeanField:
     """That of the model, with the values put in."""
     unused = [*options.for_quantity(), *[x for x in ("j", "k", "weak") if getattr(options, x)]]
-    for name in [*unused, *["diffusion"] * options.diffusion]:
+    for name in [
+        *unused,
+        *["diffusion"] * options.diffusion,
+        *["derivative"] * bool(options.differentiated_by),
+    ]:
         raise SymmoranError(f"{flag(name)} does not go with the quantity mean-field.")
     as_gradient = replace(options, quantity="gradient", large_n=False)
     return mean_field(read_formula(as_gradient).formula.chain)
