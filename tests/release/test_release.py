@@ -15,7 +15,7 @@ import sympy as sp
 
 import symmoran as sm
 from tests.release import program, stored
-from tests.release.comparing import same
+from tests.release.comparing import lost_parameters, same
 
 HERE = Path(__file__).parent
 ANSWERS = json.loads((HERE / "answers.json").read_text("utf-8"))
@@ -39,11 +39,7 @@ def test_the_program(part):
 
 def test_signatures_only_grow():
     for name, released in ANSWERS["signatures"].items():
-        now = inspect.signature(getattr(sm, name)).parameters.values()
-        found = [[p.name, p.kind.name, repr(p.default)] for p in now]
-        positional = [entry for entry in released if entry[1].startswith("POSITIONAL")]
-        assert found[: len(positional)] == positional, name
-        assert [entry for entry in released if entry not in found] == [], name
+        assert lost_parameters(getattr(sm, name), released) == [], name
 
 
 @pytest.mark.parametrize("line", program.NUMERIC_COMMANDS)
