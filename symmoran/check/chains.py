@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
+from typing import Any
 
 from symmoran.check.evaluators import evaluator_checks
 from symmoran.check.exact import GENERIC, by_evaluation, compare, exact_checks
@@ -14,11 +15,12 @@ from symmoran.check.regimes import LARGEST_SUMMED, regimes
 from symmoran.check.report import Row, Skip
 from symmoran.check.sampling import Regime, Sampler
 from symmoran.formulas.context import NeedsNumberForN
-from symmoran.formulas.derived import Derived
+from symmoran.formulas.exact_formula import ExactFormula
 from symmoran.formulas.formula import Formula
 from symmoran.wrappers.combination import Combination
 from symmoran.wrappers.combined_series import CombinedSeries
 from symmoran.wrappers.pinned import Pinned
+from symmoran.wrappers.series import Series
 
 _WITH_N_FREE = ", with N free"
 _POINTS = 8  # in each regime
@@ -29,14 +31,14 @@ _DIRECT_IN_FULL, _DIRECT_AT_ONE_POINT = 1000, LARGEST_SUMMED
 _SERIES_AT_ONE_POINT = 20_000
 
 
-@checks_for(Derived)
+@checks_for(ExactFormula)
 class ChainChecks:
     """Proofs from the rates, and samples against the quantity's direct reference."""
 
-    def __init__(self, formula: Formula, seed: int) -> None:
+    reference, _reach = "direct products", _DIRECT_AT_ONE_POINT
+
+    def __init__(self, formula: Any, seed: int) -> None:
         self.formula, self.seed = formula, seed
-        is_exact = formula.is_exact
-        self.reference = "direct products" if is_exact else "the series of direct products"
 
     def proofs(self) -> Iterator[Row]:
         return proofs(self.formula)
@@ -70,10 +72,6 @@ class ChainChecks:
     def _own_size(self) -> str:
         return f"the model's own N = {int(self.formula.chain.N):,}"
 
-    @property
-    def _reach(self) -> int:
-        return _DIRECT_AT_ONE_POINT if self.formula.is_exact else _SERIES_AT_ONE_POINT
-
     @cached_property
     def _samples(self) -> dict[Formula, dict[str, list[Point]]]:
         """The points by regime: of the formula, and if its N is large also of that with N free."""
@@ -102,29 +100,22 @@ class ChainChecks:
         return free
 
 
-@checks_for(Combination)
-class CombinationChecks(ChainChecks):
-    """What is printed is its parts, so each has its own rows. The whole is sampled."""
+@checks_for(Series)
+class SeriesChecks(ChainChecks):
+    """Each point takes several direct products, so they do not reach as far."""
+
+    reference, _reach = "the series of direct products", _SERIES_AT_ONE_POINT
+
+
+class HolderChecks(ChainChecks):
+    """For a formula that holds others. If one is approximate, no direct product gives it."""
 
     def __init__(self, formula: Formula, seed: int) -> None:
         super().__init__(formula, seed)
-        parts = formula.parts
-        self._parts = {label: checks_of(part, seed) for label, part in parts.items()}
-        if not self.formula.is_exact:
-            self.reference = "the references of its parts"
-
-    def proofs(self) -> Iterator[Row]:
-        for label, checks in self._parts.items():
-            yield from (row._replace(name=f"{label}: {row.name}") for row in checks.proofs())
-
-    def exact_values(self) -> Iterator[Row]:
-        for label, checks in self._parts.items():
-            yield from (row._replace(name=f"{label}: {row.name}") for row in checks.exact_values())
-        if self.formula.is_exact:
-            yield from super().exact_values()
+        self.has_direct_value = formula.is_exact
 
     def evaluator(self, target: str) -> Iterator[Row]:
-        if self.formula.is_exact:
+        if self.has_direct_value:
             return super().evaluator(target)
         return evaluator_checks(self.formula, target, self._of_approximation)
 
@@ -134,6 +125,27 @@ class CombinationChecks(ChainChecks):
         return {regime.name: Sampler(self.formula, self.seed).points(regime, _POINTS // 2)}
 
 
+@checks_for(Combination)
+class CombinationChecks(HolderChecks):
+    """What is printed is its parts, so each has its own rows. The whole is sampled."""
+
+    def __init__(self, formula: Formula, seed: int) -> None:
+        super().__init__(formula, seed)
+        self._parts = {label: checks_of(part, seed) for label, part in formula.parts.items()}
+        if not self.has_direct_value:
+            self.reference = "the references of its parts"
+
+    def proofs(self) -> Iterator[Row]:
+        for label, checks in self._parts.items():
+            yield from (row._replace(name=f"{label}: {row.name}") for row in checks.proofs())
+
+    def exact_values(self) -> Iterator[Row]:
+        for label, checks in self._parts.items():
+            yield from (row._replace(name=f"{label}: {row.name}") for row in checks.exact_values())
+        if self.has_direct_value:
+            yield from super().exact_values()
+
+
 @checks_for(Pinned)
 def checks_of_pinned(formula: Pinned, seed: int) -> Checks:
     """It is printed and computed as the formula within, which is checked at all values."""
@@ -141,7 +153,7 @@ def checks_of_pinned(formula: Pinned, seed: int) -> Checks:
 
 
 @checks_for(CombinedSeries)
-class CombinedSeriesChecks(ChainChecks):
+class CombinedSeriesChecks(SeriesChecks):
     """It has no equations of its own to satisfy."""
 
     def proofs(self) -> Iterator[Row]:

@@ -6,15 +6,14 @@ from dataclasses import replace
 import sympy as sp
 
 from symmoran.algebra.symbols import Label
-from symmoran.check.chains import ChainChecks
-from symmoran.check.evaluators import evaluator_checks
+from symmoran.check.chains import HolderChecks
 from symmoran.check.exact import GENERIC, compare_pages
 from symmoran.check.kinds import checks_for, checks_of
 from symmoran.check.points import Point
 from symmoran.check.printed import Printed
 from symmoran.check.reading import Unreadable
 from symmoran.check.report import Check, Row, Skip
-from symmoran.check.sampling import Regime, Sampler
+from symmoran.check.sampling import Sampler
 from symmoran.formulas.records import Step
 from symmoran.typeset.outline import outline
 from symmoran.wrappers.derivatives.of_quantity import QuantityDerivative
@@ -24,7 +23,7 @@ _POINTS = 3
 
 
 @checks_for(Differentiated)
-class DerivativeChecks(ChainChecks):
+class DerivativeChecks(HolderChecks):
     """The reference is a difference of direct values, with a step far below a double's rounding."""
 
     formula: Differentiated
@@ -40,7 +39,7 @@ class DerivativeChecks(ChainChecks):
         yield Skip("proof", "the derivative", "it is sampled against differences, and not proved")
 
     def exact_values(self) -> Iterator[Row]:
-        if not self.formula.is_exact:
+        if not self.has_direct_value:
             yield from self._of_inner.exact_values()
             return
         if isinstance(self.formula, QuantityDerivative):
@@ -67,13 +66,6 @@ class DerivativeChecks(ChainChecks):
             return
         if points and not printed.is_abridged:
             yield compare_pages(name, points, printed)
-
-    def evaluator(self, target: str) -> Iterator[Row]:
-        if self.formula.is_exact:
-            return super().evaluator(target)
-        regime = Regime("random values", sizes=(30, 100), accepts=lambda x: x.value.is_finite())
-        points = {regime.name: Sampler(self.formula, self.seed).points(regime, _POINTS)}
-        return evaluator_checks(self.formula, target, points)
 
 
 _LEFT = Label("derivative")

@@ -17,8 +17,8 @@ from symmoran.check.reading import Unreadable
 from symmoran.check.report import Check, Row, Skip
 from symmoran.check.sampling import Regime, Sampler, ninety_sevenths, whole
 from symmoran.errors import SymmoranError, TooLargeError
-from symmoran.formulas.case import Case
 from symmoran.formulas.derived import Derived
+from symmoran.formulas.derived_case import DerivedCase
 from symmoran.formulas.evaluation import evaluate
 from symmoran.formulas.formula import Formula
 from symmoran.typeset.outline import as_printed, outline
@@ -48,20 +48,26 @@ ExactValue = Callable[[Point], sp.Expr]
 def exact_checks(formula: Formula, sampler: Sampler) -> Iterator[Row]:
     """Each case as it is printed, then `formula.expr` and `evaluate`, which hold everywhere."""
     points = sampler.points(replace(_WHOLE, sizes=(1, 2, 3, 4, 5)), 6)
-    for case in formula.cases if isinstance(formula, Derived) else ():
+    derived = _derived_cases(formula)
+    for case in derived:
         points += sampler.points(replace(GENERIC, case=case), 1)
     printed = as_printed(formula)
-    for case in printed.cases if isinstance(printed, Derived) else ():
+    for case in _derived_cases(printed):
         yield from _as_printed(printed, case, sampler)
     if len(formula.parts) > 1 and len(printed.statements()) == 1:
         yield _merged_as_printed(printed, sampler)
     points += sampler.points(GENERIC, 2)
-    if not (isinstance(formula, Derived) and formula.derivation.quantity.has_poles):
+    if not any(case.quantity.has_poles for case in derived):
         yield compare("formula.expr", [x for x in points if not x.value.is_nan()], by_substitution)
     yield compare("evaluate", points, by_evaluation)
 
 
-def _as_printed(formula: Formula, case: Case, sampler: Sampler) -> Iterator[Row]:
+def _derived_cases(formula: object) -> tuple[DerivedCase, ...]:
+    """None of a formula that is only put together from others, which have their own rows."""
+    return formula.cases if isinstance(formula, Derived) else ()
+
+
+def _as_printed(formula: Any, case: DerivedCase, sampler: Sampler) -> Iterator[Row]:
     """At points that meet the printed conditions: a few in no special position, and whole ones."""
 
     def accepts(point: Point) -> bool:

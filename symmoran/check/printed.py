@@ -13,10 +13,8 @@ from symmoran.algebra.precision import mp
 from symmoran.algebra.symbols import i
 from symmoran.check.reading import Page, read_latex, read_text
 from symmoran.check.reading.page import Reading
-from symmoran.formulas.case import Case
 from symmoran.formulas.derived import Derived
 from symmoran.formulas.derived_case import DerivedCase
-from symmoran.formulas.formula import Formula
 from symmoran.formulas.records import Equation
 from symmoran.formulas.stating.assumptions import Positivity
 from symmoran.formulas.stating.nodes import Avoids, Entry
@@ -94,8 +92,7 @@ class PrintedCase(Printed):
     Its methods take a rational number for each of `formula.arguments`.
     """
 
-    def __init__(self, formula: Formula, case: Case) -> None:
-        assert isinstance(formula, Derived) and isinstance(case, DerivedCase)
+    def __init__(self, formula: Derived, case: DerivedCase) -> None:
         super().__init__(sections(formula)[formula.cases.index(case)], formula)
         self._size, self._in_words = case.size, formula.stated.assumed_in(case).in_words
         statement = rewritten(formula.stated.of(case))

@@ -78,7 +78,7 @@ def compute(
         note_frequent_mutation(chain, options, cases)
         if any(row[-1] in ("0", "inf", "-inf") for row in rows):
             note_zero_fitness(chain, options, cases)
-    name = options.quantity.strip() if formula.name == "combination" else None
+    name = options.quantity.strip() if not formula.short_title else None
     title = formula.short_title
     heading = name or (title if title.isalpha() else formula.name)
     names = [symbol.name for symbol in section.free]

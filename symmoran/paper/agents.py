@@ -7,12 +7,13 @@ import numpy as np
 
 from symmoran.check.proofs import prove
 from symmoran.codegen import make_evaluator
+from symmoran.formulas.exact_formula import make_formula
 from symmoran.model.rules.moran import moran
 from symmoran.model.rules.pairwise import pairwise
 from symmoran.paper.findings import Finding, are_equal
 from symmoran.plotting import new_figure
 from symmoran.quantities.distribution import stationary_distribution
-from symmoran.quantities.ratio import stationary_ratio
+from symmoran.quantities.ratio import Ratio
 from symmoran.simulation import simulate
 
 if TYPE_CHECKING:
@@ -43,7 +44,7 @@ class Agents:
 
     def findings(self) -> Iterator[Finding]:
         ours, theirs = pairwise(w="w"), moran(w="w")
-        is_proved = prove("Eq. (2)", stationary_ratio(ours).cases[0]).passed
+        is_proved = prove("Eq. (2)", make_formula(ours, Ratio()).cases[0]).passed
         has_same_odds = are_equal([ours.t_minus / ours.t_plus], [theirs.t_minus / theirs.t_plus])
         holds = is_proved and has_same_odds and not are_equal([ours.ratio], [theirs.ratio])
         yield Finding("Eq. (2)", "its mean field has Moran's $T^-/T^+$, but not its $P_i$", holds)

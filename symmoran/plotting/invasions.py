@@ -30,16 +30,16 @@ class Invasions(NamedTuple):
     @classmethod
     def of(cls, formula: Formula, values: Mapping[str, Any]) -> "Invasions":
         """Those of a formula's model, at a number for each symbol."""
-        (exact,) = formula.innermost
-        assert isinstance(exact, OfStrategies)
-        model, given = exact.model, read_values(formula, values)
+        if not isinstance(formula, OfStrategies):
+            raise SymmoranError(
+                f"An invasion diagram shows exact values, and not the {formula.title}."
+            )
+        model, given = formula.model, read_values(formula, values)
         if len(model.names) > MOST_NODES:
             raise TooLargeError(
                 f"A diagram of more than {MOST_NODES} strategies cannot be read. Give a sequence of"
                 " values for one symbol, to plot the abundances against it."
             )
-        if not formula.is_exact:
-            raise SymmoranError("An invasion diagram shows exact values, and not a series.")
         shares, chances = (Section(f(model), given, []) for f in (abundance, invasion_matrix))
         shares.require_values("The diagram")
         found, matrix = shares({}, log=False), chances({}, log=False)

@@ -11,19 +11,16 @@ from symmoran.check.proofs import passage, stationary
 from symmoran.check.proofs.subject import PROOFS, NothingToProve, Subject
 from symmoran.check.report import Check, Row, Skip
 from symmoran.errors import TooLargeError, limits
-from symmoran.formulas.case import Case
 from symmoran.formulas.derived import Derived
 from symmoran.formulas.derived_case import DerivedCase
 from symmoran.formulas.exact_formula import ExactFormula
-from symmoran.formulas.formula import Formula
 from symmoran.quantities.ratio import Ratio
 
 __all__ = ["PROOFS", "passage", "proofs", "prove", "stationary"]
 
 
-def proofs(formula: Formula) -> Iterator[Row]:
+def proofs(formula: Derived) -> Iterator[Row]:
     """One row for each case of a quantity of one chain, or of its series."""
-    assert isinstance(formula, Derived)
     quantity = formula.derivation.quantity
     yield from (prove(case.name, case) for case in formula.cases)
     # Forms that start alike and take the same step are equal.
@@ -33,9 +30,8 @@ def proofs(formula: Formula) -> Iterator[Row]:
             yield prove(f"equal to the {form} form", other.cases[0])
 
 
-def prove(name: str, case: Case) -> Row:
+def prove(name: str, case: DerivedCase) -> Row:
     """The row for one case. It fails if its quantity has no proof, or the proof does not hold."""
-    assert isinstance(case, DerivedCase)
     if case.quantity.name not in PROOFS:
         return Check("proof", name, False, "this quantity has no proof")
     if case.order is not None and case.chain.has_whole_thresholds:
