@@ -1,0 +1,1 @@
+"""How each language writes the functions of a short export."""
