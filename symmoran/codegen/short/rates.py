@@ -120,22 +120,32 @@ class Rates:
         return value
 
     def _stored_rate(self, name: Named, value: sp.Expr, end: sp.Expr, unblocks: bool) -> Reader:
-        code, size = self._code, self._code.bounds.size
-        comment = ""
+        code, comment = self._code, ""
         if unblocks:
             value = code.stored("up" if name == T_PLUS else "down", value, is_positive=True)(STATE)
             value = Where.of(compare(*_as_test(code, value)), end, value)
             comment = "the ends, and blocked steps, are left by mutation" * (name == T_PLUS)
-        is_game = self.chain.game is not None
+        head, tail = (end, sp.S.Zero) if name == T_PLUS else (sp.S.Zero, end)
+        return self._with_ends(_name(name), value, head, tail, comment, unblocks)
+
+    def stored_odds(self) -> Reader:
+        """T-/T+ as a line of its own."""
+        odds = self._code.value(self.odds, _AT_STATE)
+        return self._with_ends("inverse_odds", odds, sp.S.Zero, sp.oo, "T-/T+", True)
+
+    def _with_ends(
+        self, name: str, value: sp.Expr, head: sp.Expr, tail: sp.Expr, comment: str, is_tested: bool
+    ) -> Reader:
+        """Make the line for a value at the interior states, which has others at 0 and N."""
+        code, size, is_game = self._code, self._code.bounds.size, self.chain.game is not None
         is_log = code.logs.split(value)[1] != 0 and (
             is_game or not _has_wide_difference(code, value)
         )
         change = code.logs.log if is_log else code.logs.plain
-        label = code.unused("log_" * is_log + _name(name))
-        head, tail = (end, sp.S.Zero) if name == T_PLUS else (sp.S.Zero, end)
+        label = code.unused("log_" * is_log + name)
         line = Array(label, change(value), self.interior, change(head), change(tail))
         code.lines[label] = line._replace(comment=comment)
-        code.bounds.not_negative |= {label} if (is_game or unblocks) and not is_log else set()
+        code.bounds.not_negative |= {label} if (is_game or is_tested) and not is_log else set()
 
         def reader(state: sp.Expr) -> sp.Expr:
             if state in (0, size):

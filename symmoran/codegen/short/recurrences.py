@@ -7,9 +7,18 @@ import sympy as sp
 from symmoran.algebra.symbols import Label, Named, i, named
 from symmoran.codegen.lowering.nodes import Greatest, Where
 from symmoran.codegen.plans.signs import without_signs
-from symmoran.codegen.short.program import STATE, Array, Fold, Require, Span, Total, Value
-from symmoran.codegen.short.rates import Rates
-from symmoran.codegen.short.translation import UNKNOWN, Reader, Translation
+from symmoran.codegen.short.frame import Frame
+from symmoran.codegen.short.program import (
+    STATE,
+    Array,
+    Fold,
+    NoShortForm,
+    Require,
+    Span,
+    Total,
+    Value,
+)
+from symmoran.codegen.short.translation import UNKNOWN, Reader
 from symmoran.formulas.context import T_MINUS, T_PLUS
 from symmoran.formulas.recurrences import (
     DOWN,
@@ -45,13 +54,21 @@ def _landmarks_without_walls(numerics: Numerics) -> dict[Label, sp.Expr]:
 class Recurrences:
     """Teaches a translation the sequences of some numerics, and gives their `outcomes`.
 
-    seeks_walls: whether the code looks for blocked steps. If not, it refuses them.
+    The code looks for walls if the chain always has one, and else it refuses them.
     """
 
-    def __init__(
-        self, code: Translation, rates: Rates, numerics: Numerics, *, seeks_walls: bool
-    ) -> None:
-        self._code, self._rates = code, rates
+    def __init__(self, frame: Frame, numerics: Numerics) -> None:
+        self._code, self._rates, code = frame.code, frame.rates, frame.code
+        on_axis = [name for name, value in code.known.items() if value == STATE]
+        if sp.Tuple(*[x.origin for x in numerics.sweeps], *numerics.landmarks.values()).has(
+            *on_axis
+        ):
+            raise NoShortForm("recurrences that begin at each state")
+        has_closed_end = frame.formula.needs_end_rates and 0 in frame.chain.end_rates
+        seeks_walls = has_closed_end or any(frame.walls.values())
+        if seeks_walls and on_axis:
+            raise NoShortForm("a vector between walls")
+        code.readers[_function(INVERSE_ODDS).label] = frame.rates.stored_odds()
         numerics, coefficients = without_signs(numerics)
         self._coefficients = {name: _function(name) for name in coefficients}
         for name, (value, is_clipped) in coefficients.items():
@@ -106,7 +123,9 @@ class Recurrences:
         names |= {Previous(name): _function(name, i - step) for name in list(names)}
         names |= self._coefficients
         term, gain = (
-            code.value(x.xreplace(names | _RATES | {INVERSE_ODDS: self._rates.odds}), {i: STATE})
+            code.value(
+                x.xreplace(names | _RATES | {INVERSE_ODDS: _function(INVERSE_ODDS)}), {i: STATE}
+            )
             for x in (recurrence.forcing, recurrence.gain)
         )
         initial = recurrence.initial.xreplace(names | _RATES | {INVERSE_ODDS: T_MINUS / T_PLUS})

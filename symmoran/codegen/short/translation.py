@@ -7,6 +7,7 @@ import sympy as sp
 
 from symmoran.algebra import nodes, numerical
 from symmoran.algebra.symbols import Label, Named, Spread, is_function
+from symmoran.algebra.unexpanded import Radicand
 from symmoran.codegen.lowering import nodes as code
 from symmoran.codegen.lowering.complements import with_complements
 from symmoran.codegen.lowering.nodes import Exp, Greatest, Group, Least, Where, compare
@@ -34,6 +35,7 @@ Scope = Mapping[sp.Symbol, sp.Expr]  # what each variable of a sum or a function
 Reader = Callable[[sp.Expr], sp.Expr]  # from a state to the value of a function there
 UNKNOWN = sp.Dummy("unknown")  # an end of a span, until it is known where the array is read
 
+_INDEX = sp.Dummy("index")
 _MOST_PIECES = 24  # R and MATLAB limit how deep brackets may go
 _PLAIN_FUNCTIONS = {sp.tanh: sp.tanh, sp.floor: code.Floor, numerical.ExpMinusOne: code.Expm1}
 
@@ -95,8 +97,10 @@ class Translation:
         """True or false where the bounds decide it."""
         if isinstance(test, sp.ITE):
             return self.condition(test.to_nnf(simplify=False), scope)
-        if isinstance(test, sp.And | sp.Or | sp.Not):
-            return test.func(*[self.condition(part, scope) for part in test.args])
+        if isinstance(test, sp.And | sp.Or | sp.Not | code.AllOf):
+            return (sp.And if isinstance(test, code.AllOf) else test.func)(
+                *[self.condition(part, scope) for part in test.args]
+            )
         if not test.is_Relational:
             return test
         left, right = self.logs.compared(*[self.value(side, scope) for side in test.args])
@@ -176,27 +180,29 @@ class Translation:
     def _function(self, expr: sp.Basic, scope: Scope) -> sp.Expr:
         first = expr.args[0]
         if isinstance(expr, sp.exp):
-            return (Wide if self.in_logs and not first.is_number else Exp)(self.plain(first, scope))
+            exponent = self.plain(min(first, sp.factor_terms(first), key=sp.count_ops), scope)
+            return (Wide if self.in_logs and not first.is_number else Exp)(exponent)
         if isinstance(expr, sp.log):
             return self.logs.log(self.value(first, scope))
-        if isinstance(expr, sp.Min | sp.Max):
+        if isinstance(expr, sp.Min | sp.Max | Least | Greatest):
             values = [self.value(x, scope) for x in sp.ordered(expr.args)]
-            return reduce(Least if isinstance(expr, sp.Min) else Greatest, values)
-        if isinstance(expr, sp.Abs):
+            return reduce(Least if isinstance(expr, sp.Min | Least) else Greatest, values)
+        if isinstance(expr, sp.Abs | code.Magnitude):
             return code.Magnitude.of(self.value(first, scope))
         if expr.func in _PLAIN_FUNCTIONS:
             return _PLAIN_FUNCTIONS[expr.func](self.plain(first, scope))
         if isinstance(expr, sp.Sum | sp.Product):
             return self.over_states(expr, scope)
         if isinstance(expr, sp.harmonic):
-            term = 1 / (index := sp.Dummy()) ** (expr.args[1:] or (1,))[0]
-            return self.value(
-                numerical.Called.of("H", nodes.FiniteSum(term, (index, 1, first))), scope
-            )
-        if isinstance(expr, nodes.Held):
+            total = nodes.FiniteSum(1 / _INDEX ** (expr.args[1:] or (1,))[0], (_INDEX, 1, first))
+            return self.value(numerical.Called.of("harmonic", total), scope)
+        if isinstance(expr, nodes.Held | Radicand | Group):
             return self.value(first, scope)
+        if isinstance(expr, Where):
+            return self.choice([(expr.args[1], first), (expr.args[2], sp.true)], scope)
         if isinstance(expr, Spread):
-            return self.value(expr.spelled_out(), scope)
+            gap = self.named("spread", self.value(expr.gap, scope))
+            return Where.of(compare(gap, "==", 0), 1, gap)
         return self._of_a_group(expr, scope) or self._numerical(expr, scope)
 
     def _of_a_group(self, expr: sp.Basic, scope: Scope) -> sp.Expr | None:

@@ -39,12 +39,12 @@ def write_source(
     usual = target.spell("log_" * plan.log + plan.formula.function_name)
     text = _render(plan, target, usual if name is None else "main", stand_ins, "")
     draft = re.sub(target.not_code, "", text, flags=re.S)
-    function = usual if name is None else _checked_name(target, name, draft)
+    function = usual if name is None else checked_name(target, name, draft)
     # A parameter can only clash inside the top-level definitions that mention one.
     scopes = [part for part in re.split(target.between_definitions, draft) if _STAND_IN in part]
     taken = {function, *target.reserved, *target.not_for_parameters}
     taken |= {*_IDENTIFIER.findall("\n".join(scopes))}
-    names = _safe_names(plan.arguments, target, taken)
+    names = safe_names(plan.arguments, target, taken)
     if name is None and not describe:  # no one reads it, so its lines need not be wrapped anew
         given = list(names.values())
         text = re.sub(rf"{_STAND_IN}(\d+)", lambda found: given[int(found[1])], text)
@@ -109,7 +109,7 @@ def _camel_case(name: str) -> str:
     return name.title().replace("_", "")
 
 
-def _checked_name(target: Target, name: str, draft: str) -> str:
+def checked_name(target: Target, name: str, draft: str) -> str:
     is_plain = isinstance(name, str) and name == target.spell(ascii_name(name))[:_LONGEST_NAME]
     taken = target.needed_names(draft) | target.reserved
     if not is_plain or name in taken or target.is_library_name(name):
@@ -120,7 +120,7 @@ def _checked_name(target: Target, name: str, draft: str) -> str:
     return name
 
 
-def _safe_names(
+def safe_names(
     symbols: tuple[sp.Symbol, ...], target: Target, taken: set[str]
 ) -> dict[sp.Symbol, str]:
     wanted = {s: target.spell(ascii_name(s.name))[:_LONGEST_NAME] for s in symbols}

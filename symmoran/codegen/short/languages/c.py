@@ -7,7 +7,7 @@ import sympy as sp
 
 from symmoran.algebra.symbols import Label
 from symmoran.codegen.lowering.nodes import Greatest, Least
-from symmoran.codegen.short.functions import Numbers
+from symmoran.codegen.short.frame import Numbers
 from symmoran.codegen.short.languages.loops import LoopWriter
 from symmoran.codegen.short.languages.vectors import RESCALED
 from symmoran.codegen.short.languages.whole_numbers import is_whole
@@ -147,6 +147,9 @@ class CWriter(LoopWriter):
         if isinstance(expr, Least | Greatest) and is_whole(expr, self.current):
             return f"(int){super().text(expr)}"
         return super().text(expr)
+
+    def extreme(self, expr: Least | Greatest) -> str:
+        return self.call(expr.name, *expr.args)
 
     def where(self, condition: sp.Basic, value: sp.Expr, otherwise: sp.Expr) -> str:
         return f"({self.text(condition)} ? {self.text(value)} : {self.text(otherwise)})"

@@ -22,7 +22,7 @@ class MatlabWriter(VectorWriter):
     times, over, power, negation, unequal = " .* ", " ./ ", ".^", "~", "~="
     both, either, end, comment, continuation = " && ", " || ", ";", "%", " ..."
     opening_if, closing = "if {}", "end"
-    width = 88
+    width, extreme_of = 88, "{}([{}])"
     folds = {
         Fold.SUM: "sum({})",
         Fold.LOG_SUM: "log_sum({})",

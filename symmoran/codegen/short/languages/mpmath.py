@@ -5,7 +5,7 @@ from typing import ClassVar
 import sympy as sp
 
 from symmoran.algebra.symbols import Label
-from symmoran.codegen.short.functions import Numbers
+from symmoran.codegen.short.frame import Numbers
 from symmoran.codegen.short.languages.loops import LoopWriter
 from symmoran.codegen.short.languages.python import PythonWriter
 from symmoran.codegen.short.languages.whole_numbers import is_whole

@@ -1,5 +1,6 @@
 """A short export in NumPy."""
 
+import re
 from collections.abc import Iterable
 from typing import ClassVar
 
@@ -35,7 +36,6 @@ class NumpyWriter(PythonWriter, VectorWriter):
     }
     states_from_to = "np.arange({first}, {stop}, dtype=float)"
     repeated, every = "np.full({count}, {value}, dtype=float)", "({}).all()"
-    reversed_vector = "np.flip({})"
 
     def signature(self, function: Function) -> list[str]:
         return ['@np.errstate(all="ignore")', *super().signature(function)]
@@ -58,6 +58,12 @@ class NumpyWriter(PythonWriter, VectorWriter):
     def list_of_values(self, values: str) -> str:
         return f"np.array([{values}], dtype=float)"
 
+    def turned(self, vector: str) -> str:
+        is_tight = re.fullmatch(r"[\w.]+(\[[^\[\]]*\])?", vector) or vector.startswith(
+            "np.logaddexp.acc"
+        )
+        return f"{vector}[::-1]" if is_tight else f"np.flip({vector})"
+
     def joined(self, head: sp.Expr | None, vector: str, tail: sp.Expr | None) -> str:
         before, after = ([] if x is None else [f"[{self.bare(x)}]"] for x in (head, tail))
         return f"np.concatenate(({', '.join([*before, vector, *after])}))"
@@ -65,14 +71,11 @@ class NumpyWriter(PythonWriter, VectorWriter):
     def part_of(self, name: str, extent: Span, wanted: Span) -> str:
         start, spare = wanted.first - extent.first, extent.last - wanted.last
         stop = -spare if spare.is_Integer else wanted.last + 1 - extent.first
-        ends = [self._index(index) * (gap != 0) for index, gap in ((start, start), (stop, spare))]
+        ends = [self.text(index) * (gap != 0) for index, gap in ((start, start), (stop, spare))]
         return f"{name}[{':'.join(ends)}]"
 
     def single(self, name: str, extent: Span, state: sp.Expr) -> str:
-        return f"{name}[{'-1' if state == extent.last else self._index(state - extent.first)}]"
-
-    def _index(self, index: sp.Expr) -> str:
-        return self.text(index).replace("np.minimum", "min").replace("np.maximum", "max")
+        return f"{name}[{'-1' if state == extent.last else self.text(state - extent.first)}]"
 
     def rescale(self, step: Rescale) -> list[str]:
         name = self.name(step.name)

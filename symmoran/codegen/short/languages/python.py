@@ -1,13 +1,12 @@
 """The statements that the two exports in Python share."""
 
-import textwrap
 from typing import ClassVar
 
 import sympy as sp
 
+from symmoran.codegen.short.languages.breaking import on_lines
 from symmoran.codegen.short.languages.writer import Writer
 from symmoran.codegen.short.program import Function, Integral, Value
-from symmoran.codegen.writing.printer import broken
 
 
 class PythonWriter(Writer):
@@ -25,7 +24,9 @@ class PythonWriter(Writer):
         return self.gap.join(filter(None, parts)) + "\n"
 
     def signature(self, function: Function) -> list[str]:
-        return broken(f"def {function.name}({self.listed(function.arguments)}):", " " * 8, 100)
+        return on_lines(
+            f"def {function.name}({self.listed(function.arguments)}):", self.width + 4, 8
+        )
 
     def entry(self, function: Function) -> list[str]:
         reals, counts = self._read(function.reals, self.real), self._read(function.counts, "int")
@@ -35,10 +36,11 @@ class PythonWriter(Writer):
         names = self.listed(arguments)
         if len(arguments) > 1:
             line = f"{names} = map({kind}, ({names}))"
-            opened = textwrap.wrap(
-                f"({names}) = map({kind}, ({names}))", 92, subsequent_indent="    "
+            return (
+                [line]
+                if len(line) <= self.width
+                else on_lines(f"({names}) = map({kind}, ({names}))", self.width)
             )
-            return [line] if len(line) <= self.width else opened
         return [f"{names} = {kind}({names})"] if arguments else []
 
     def refusal(self) -> str:
@@ -50,20 +52,18 @@ class PythonWriter(Writer):
         return [*head, *self.commented([last], comment)]
 
     def block(self, test: str, body: list[str]) -> list[str]:
-        if len(f"if {test}:") <= self.width or test.startswith("not "):
-            return [*broken(f"if {test}:", " " * 8, self.width + 4), *self.indented(body)]
-        return [*broken(f"if ({test}):", " " * 8, self.width + 4), *self.indented(body)]
+        is_enclosed = len(f"if {test}:") <= self.width or test.startswith("not ")
+        head = f"if {test}:" if is_enclosed else f"if ({test}):"
+        return [*on_lines(head, self.width, 8), *self.indented(body)]
 
     def fitted(self, statement: str) -> list[str]:
         """A line may break only inside brackets."""
-        lines = broken(statement, "    ", self.width + 4)
-        depths = [" ".join(lines[:n]) for n in range(1, len(lines))]
-        if all(x.count("(") + x.count("[") > x.count(")") + x.count("]") for x in depths):
+        lines = on_lines(statement, self.width)
+        above = ["".join(lines[:count]) for count in range(1, len(lines))]
+        if all(sum(map(text.count, "([")) > sum(map(text.count, ")]")) for text in above):
             return lines
-        left, sign, right = statement.partition(
-            "return " if statement.startswith("return ") else " = "
-        )
-        return [f"{left}{sign}(", *self.indented(broken(right, "", self.width)), ")"]
+        left, sign, right = statement.partition("return " if statement[:7] == "return " else " = ")
+        return on_lines(f"{left}{sign}({right})", self.width)
 
     def value(self, step: Value) -> list[str]:
         if step.is_count and not step.value.is_Integer:

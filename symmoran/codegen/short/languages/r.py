@@ -4,6 +4,7 @@ from typing import ClassVar
 
 import sympy as sp
 
+from symmoran.codegen.lowering.nodes import Where
 from symmoran.codegen.short.languages.vectors import VectorWriter
 from symmoran.codegen.short.languages.writer import Helpers
 from symmoran.codegen.short.program import Fold, Function, Integral, Return, Span, varies
@@ -12,6 +13,7 @@ from symmoran.codegen.short.program import Fold, Function, Integral, Return, Spa
 class RWriter(VectorWriter):
     library = Helpers("helpers.R", r"#[^\n]*", r"^(\w+) <- function")
     functions: ClassVar = {"isfinite": "is.finite", "binomial": "choose", "largest": "max"}
+    functions |= {"min": "pmin", "max": "pmax"}
     has_own_names_for_functions = True
     true, false, assign, both, either = "TRUE", "FALSE", " <- ", " && ", " || "
     folds = {
@@ -47,6 +49,10 @@ class RWriter(VectorWriter):
         line = f"if ({test}) {body[0]}"
         return [line] if len(body) == 1 and len(line) <= self.width else super().block(test, body)
 
+    def bare(self, expr: sp.Basic) -> str:
+        """At the top level, a line that began with `else` would be an error."""
+        return self.text(expr) if isinstance(expr, Where) else super().bare(expr)
+
     def result(self, step: Return) -> list[str]:
         is_last = step is self.current.steps[-1]
         return self.fitted(self.returned(step) if is_last else f"return({self.returned(step)})")
@@ -77,8 +83,7 @@ class RWriter(VectorWriter):
     def call(self, name: str, *arguments: sp.Basic) -> str:
         if name == "power":
             return self.power.join(map(self.operand, arguments))
-        is_each = name in ("min", "max") and varies(sp.Tuple(*arguments))
-        return super().call(f"p{name}" if is_each else name, *arguments)
+        return super().call(name, *arguments)
 
     def where(self, condition: sp.Basic, value: sp.Expr, otherwise: sp.Expr) -> str:
         if varies(condition):

@@ -87,6 +87,10 @@ class VectorWriter(Writer):
             return self.along(span).bare(term)
         return self.repeated.format(value=self.bare(term), count=self.text(span.count))
 
+    def turned(self, vector: str) -> str:
+        """From its last entry to its first."""
+        return self.reversed_vector.format(vector)
+
     def joined(self, head: sp.Expr | None, vector: str, tail: sp.Expr | None) -> str:
         """With a value before the vector, or one after it."""
         raise NotImplementedError
@@ -135,7 +139,7 @@ class VectorWriter(Writer):
         if step.is_whole:
             return self.text(step.term)
         terms = self.vector(step.term, step.span)
-        turned = str if step.upward else self.reversed_vector.format
+        turned = str if step.upward else self.turned
         if step.gain is not None and step.fold:
             first = self.text(step.head if step.upward else step.tail)
             gains = turned(self.vector(step.gain, step.span))

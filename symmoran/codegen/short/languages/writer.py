@@ -10,8 +10,9 @@ import sympy as sp
 from symmoran.algebra.nodes import Terms
 from symmoran.algebra.split import factors_of
 from symmoran.algebra.symbols import Label
-from symmoran.codegen.lowering.nodes import AllOf, Exp, Group, Operation
-from symmoran.codegen.short.functions import Numbers
+from symmoran.codegen.lowering.nodes import AllOf, Exp, Greatest, Group, Least, Operation, Where
+from symmoran.codegen.short.frame import Numbers
+from symmoran.codegen.short.languages.breaking import on_lines
 from symmoran.codegen.short.program import (
     STATE,
     Array,
@@ -34,9 +35,7 @@ from symmoran.codegen.short.program import (
     varies,
 )
 from symmoran.codegen.writing.linking import Library
-from symmoran.codegen.writing.printer import Printer, broken
-
-COLUMNS = 100
+from symmoran.codegen.writing.printer import Printer
 
 
 class Writer(Printer):
@@ -47,6 +46,7 @@ class Writer(Printer):
     has_own_names_for_functions: ClassVar = False  # so that a variable hides none
     indent, gap = "  ", "\n\n"
     opening_if, closing = "if ({}) {{", "}"  # of a block
+    extreme_of = "{}({})"
     vector_note = "It returns a vector, whose entry k + 1 is for the state k."
 
     def __init__(self, names: Mapping[sp.Symbol, str]) -> None:
@@ -152,7 +152,7 @@ class Writer(Printer):
 
     def fitted(self, statement: str) -> list[str]:
         """On as many lines as it takes."""
-        *lines, last = broken(statement, "    ", self.width + 4)
+        *lines, last = on_lines(statement, self.width)
         return [*[line + self.continuation for line in lines], last]
 
     def indented(self, lines: Iterable[str]) -> list[str]:
@@ -175,7 +175,10 @@ class Writer(Printer):
 
     def bare(self, expr: sp.Basic) -> str:
         """Without brackets around it all."""
-        return self.bare(expr.args[0]) if isinstance(expr, Group) else self.text(expr)
+        if isinstance(expr, Group):
+            return self.bare(expr.args[0])
+        text = self.text(expr)
+        return text[1:-1] if isinstance(expr, Where) and text[0] == "(" else text
 
     def text(self, expr: sp.Basic) -> str:
         specials = {sp.nan: self.nan, sp.zoo: self.nan, sp.oo: self.infinity}
@@ -205,12 +208,23 @@ class Writer(Printer):
             return self.total(expr)
         if isinstance(expr, Call):
             return self.call(expr.function, *expr.arguments)
+        if isinstance(expr, Least | Greatest) and not varies(expr):
+            return self.extreme(expr)
+        if expr.is_Pow and expr.exp.is_negative:
+            return self._product(expr)
         if isinstance(expr, Listed):
             return self.list_of_values(self.listed(expr.args))
         return self.integral(expr) if isinstance(expr, Integral) else super().text(expr)
 
     def operand(self, expr: sp.Basic) -> str:
-        return self.operand(expr.args[0]) if isinstance(expr, Terms) else super().operand(expr)
+        if isinstance(expr, Terms):
+            return self.operand(expr.args[0])
+        is_call = expr.is_Pow and expr.exp == sp.S.Half
+        return self.text(expr) if is_call else super().operand(expr)
+
+    def extreme(self, expr: Least | Greatest) -> str:
+        """The least or the greatest of single numbers, however many."""
+        return self.extreme_of.format(expr.name, self.listed(_candidates(expr, type(expr))))
 
     def whole(self, count: sp.Expr) -> str:
         return f"{self.text(count)} == {self.call('floor', count)}"
@@ -239,7 +253,9 @@ class Writer(Printer):
     def _product(self, expr: sp.Expr) -> str:
         """A fraction such as 3 i/10 divides last, so that a whole result is exact."""
         number, rest = expr.as_coeff_Mul(rational=True)
-        factors = sorted(factors_of(rest), key=lambda factor: _factor_order(factor[0]))
+        factors = sorted(
+            map(_with_whole_power, factors_of(rest)), key=lambda x: _factor_order(x[0])
+        )
         above = [(base, power) for base, power in factors if power > 0]
         below = [(base, -power) for base, power in factors if power < 0]
         top, bottom = abs(number.p), number.q
@@ -259,24 +275,24 @@ class Writer(Printer):
         return self.times.join(self.raised(*factor) for factor in factors)
 
     def number(self, number: sp.Rational) -> str:
+        if number.is_Integer and abs(number) < 10**15:
+            return self.integer(number.p)
         if not number.is_Integer and max(abs(number.p), number.q) < 2**53 and 10**15 % number.q:
             return f"{number.p}.0{self.over}{number.q}"
-        if abs(number) > 1 and not number.is_Integer or abs(number) >= 10**15 or abs(number) < 1:
-            return (
-                repr(float(number))
-                if number and 1e-301 < abs(number) < 1e301
-                else super().number(number)
-            )
-        return super().number(number)
+        if not 1e-301 < abs(number) < 1e301:
+            return super().number(number)  # which refuses it
+        value = number.p / number.q
+        return f"{value:g}".replace("e+", "e") if float(f"{value:g}") == value else repr(value)
 
 
 def _terms_in_order(total: sp.Add) -> list[sp.Expr]:
     """As in 1 - w + w f, a (i - 1) + b (N - i), N - i - 1 and 1 + exp(x)."""
-    is_growth = total.has(Exp) and len(total.args) == 2
+    number = total.as_coeff_Add()[0]
+    leads = len(total.args) == 2 and (total.has(Exp) or not number.is_Integer)
 
     def order(term: sp.Expr) -> tuple:
         names = sorted(x.name for x in term.atoms(sp.Symbol) if x != STATE and x.name != "N")
-        shape = term.could_extract_minus_sign(), term.is_number != is_growth
+        shape = term.could_extract_minus_sign(), term.is_number != leads
         return (
             not isinstance(term, Terms),
             *shape,
@@ -286,6 +302,19 @@ def _terms_in_order(total: sp.Add) -> list[sp.Expr]:
         )
 
     return sorted(total.args, key=order)
+
+
+def _candidates(expr: sp.Expr, kind: type) -> list[sp.Expr]:
+    if not isinstance(expr, kind):
+        return [expr]
+    return [candidate for part in expr.args for candidate in _candidates(part, kind)]
+
+
+def _with_whole_power(factor: tuple[sp.Expr, int]) -> tuple[sp.Expr, int]:
+    """So that x^(-1/2) divides by a root."""
+    base, power = factor
+    is_inverse = base.is_Pow and base.exp.is_negative
+    return (sp.Pow(base.base, -base.exp), -power) if is_inverse else factor
 
 
 def _factor_order(base: sp.Expr) -> tuple:
