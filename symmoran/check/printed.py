@@ -138,7 +138,14 @@ def sections(subject: Subject) -> list[list[Block]]:
 
 
 def _as_tests(conditions: list[sp.Basic | Between]) -> list[sp.Basic]:
-    return [test for x in conditions for test in (x.relations if isinstance(x, Between) else [x])]
+    """Each about one value."""
+    tests: list[sp.Basic] = []
+    for condition in conditions:
+        if isinstance(condition, Avoids):
+            tests += [Avoids(sp.Tuple(x), *condition.args[1:]) for x in condition.what]
+        else:
+            tests += condition.relations if isinstance(condition, Between) else [condition]
+    return tests
 
 
 def _is_met(positivity: Positivity, scope: Mapping[sp.Symbol, Fraction]) -> bool:

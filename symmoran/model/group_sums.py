@@ -25,7 +25,12 @@ def polynomial_mean(payoff: sp.Expr, draw: Draw) -> sp.Expr:
         tidy(sp.Add(*[x * stirling(power, order) for power, x in enumerate(powers)]))
         for order in range(len(powers))
     ]
-    return sp.Add(*[weight * draw.moment(order) for order, weight in enumerate(weights)])
+    terms = [tidy(weight * draw.moment(order)) for order, weight in enumerate(weights)]
+    return (
+        sp.Add(*terms)
+        if draw.others
+        else sp.Add(min(terms[0], sp.expand(terms[0]), key=sp.count_ops), *terms[1:])
+    )
 
 
 def ways_to_write(mean: GroupMean, index: sp.Symbol, kind: type[Draw] = Draw) -> list[sp.Expr]:

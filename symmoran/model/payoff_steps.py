@@ -99,7 +99,9 @@ class Steps:
 def _shorter(rise: sp.Expr) -> sp.Expr:
     """Multiplied out, q^(m + 1) is q q^m, and so can cancel."""
     has_powers = any(power.exp.has(MEETS) for power in rise.atoms(sp.Pow))
-    return min(rise, sp.factor(sp.expand(rise)) if has_powers else tidy(rise), key=sp.count_ops)
+    return min(
+        rise, sp.factor(sp.expand(rise, force=True)) if has_powers else tidy(rise), key=sp.count_ops
+    )
 
 
 def _step(threshold: sp.Expr, rise: sp.Expr) -> Steps:

@@ -105,6 +105,8 @@ def ordered_terms(expr: sp.Expr) -> list[sp.Expr]:
         return [sp.S.One, complements[0], *[t for t in terms if t not in (1, complements[0])]]
     if 1 in terms and len(terms) == 2 and any(isinstance(term, sp.exp) for term in terms):
         return terms[::-1]
+    if len(terms) == 2 and terms[1] == sp.S.Half:  # a chance near one half
+        return terms[::-1]
     radicals = [t for t in terms if any(_is_root(f) or f == sp.I for f in sp.Mul.make_args(t))]
     if radicals:  # as in the quadratic formula
         return [term for term in terms if term not in radicals] + radicals
@@ -172,6 +174,8 @@ def _factor_key(factor: sp.Expr) -> tuple:
     rank = 0
     if isinstance(base, sp.Sum | sp.Product):
         group = 5
+    elif isinstance(base, sp.binomial) and not names & _COUNTS:  # as in the binomial law
+        group, rank = 0, 3
     elif base.is_Symbol or base.is_Add or base.is_number:
         group = 2 if names & _STATES else int("N" in names and not base.is_Integer)  # 2^N mu
         rank = 2 if base.is_Add else -1 if base.is_number else int(not names & _SCALES)

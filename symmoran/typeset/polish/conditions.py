@@ -46,7 +46,16 @@ def _with_ranges(conditions: list) -> list:
 def _number_last(condition: sp.Basic | Between) -> sp.Basic | Between:
     if isinstance(condition, Between) or not isinstance(condition, sp.Rel):
         return condition
-    return condition.reversed if condition.lhs.is_number else condition
+    condition = condition.reversed if condition.lhs.is_number else condition
+    factor, rest = condition.lhs.as_coeff_Mul()
+    if (
+        factor > 1
+        and rest.is_Symbol
+        and condition.rhs.is_Rational
+        and isinstance(condition, _Bound)
+    ):
+        return condition.func(rest, condition.rhs / factor, evaluate=False)  # w > -1/7
+    return condition
 
 
 def _is_stronger(one: sp.Basic, other: sp.Basic) -> bool:

@@ -7,7 +7,7 @@ import sympy as sp
 
 from symmoran.algebra.field import is_zero, tidy
 from symmoran.algebra.nodes import FiniteSum, Row, Terms
-from symmoran.algebra.symbols import Label, Named, Variable, i, inline, is_function
+from symmoran.algebra.symbols import Label, Named, Variable, at, i, inline, is_function
 from symmoran.formulas.records import Equation, Step
 from symmoran.formulas.stating.definitions import needed_names
 from symmoran.formulas.stating.groups import threshold_conditions
@@ -63,7 +63,7 @@ def around_group_means(statement: Statement, polish: Polish) -> Statement:
             model={n: x for n, x in statement.setting.model.items() if n not in means}
         ),
     )
-    result = _with_meanings(changed(polish(opaque), _with_sums_extended), written)
+    result = _with_meanings(changed(_by_their_names(polish(opaque)), _with_sums_extended), written)
     in_shares = {name: x for name, x in written.items() if name.state != i}  # the last one counts
     definitions = {**written, **result.definitions, **in_shares}
     result = replace(result, definitions=definitions)
@@ -156,12 +156,26 @@ def _with_sums_extended(expr: sp.Basic) -> sp.Basic:
                 longer = FiniteSum(total.function, (index, *ends))
                 rest = longer - total.function.xreplace({index: state})
                 joined = sp.expand_mul(exponent.xreplace({total: rest}))
-                if length(joined) < length(exponent):
+                if not joined.xreplace({longer: sp.S.One}).has(Named):
                     others = [part.xreplace(dict.fromkeys(growths, sp.S.One)) for part in parts]
                     return Row.of(*others, sp.exp(joined))
         return node
 
     return from_the_leaves(expr, extended)
+
+
+def _by_their_names(statement: Statement) -> Statement:
+    """f(1) for what f(i) is at i = 1, if the page defines f anyway."""
+    names = needed_names(stated(statement), statement.definitions)
+    states = {x.state for x in sp.Tuple(*shown(statement)).atoms(Named) if not x.state.has(i)}
+    known = {
+        at(body, state): at(name, state)
+        for name in names
+        if is_function(name) and (body := statement.definitions[name]).has(_OF_A, _OF_B)
+        for state in states
+        if body.has(i) and not body.has(sp.Sum, sp.Product) and not isinstance(body, sp.exp)
+    }
+    return changed(statement, lambda expr: from_the_leaves(expr, lambda x: known.get(x, x)))
 
 
 class _Writer:

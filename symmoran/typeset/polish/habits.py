@@ -56,6 +56,8 @@ def _node_as_usually_written(node: sp.Basic) -> sp.Basic:
         rest = multiplied(x for x in sp.Mul.make_args(node.base) if x not in growths)
         root = [sp.Pow(rest, sp.S.Half, evaluate=False)] if rest != 1 else []
         return multiplied([*[sp.exp(x.exp / 2) for x in growths], *root]) if growths else node
+    if isinstance(node, sp.Max | sp.Min):
+        return _without_the_beaten(node)
     if node.is_Add:
         return _collected(_with_background(node))
     if node.is_Mul:
@@ -75,6 +77,14 @@ def _node_as_usually_written(node: sp.Basic) -> sp.Basic:
     if node.is_Pow and not node.exp.is_number and node.base.is_Pow and node.base.exp == -1:
         return sp.Pow(node.base.base, -node.exp) if node.base.base.is_Symbol else node
     return node
+
+
+def _without_the_beaten(extreme: sp.Max | sp.Min) -> sp.Expr:
+    """max(0, r), for max(-1, 0, r, r - 1)."""
+    sign, values = 1 if isinstance(extreme, sp.Max) else -1, extreme.args
+    gaps = {x: [sign * (other - x) for other in values] for x in values}
+    kept = [x for x in values if not any(gap.is_Rational and gap > 0 for gap in gaps[x])]
+    return kept[0] if len(kept) == 1 else extreme.func(*kept, evaluate=False)
 
 
 def turned(product: sp.Expr, is_backwards: Callable[[sp.Add], bool]) -> sp.Expr:

@@ -182,7 +182,14 @@ def _with_name(statement: Statement, part: sp.Expr, label: Label) -> Statement:
     """Under the name that it has already, or else under this label."""
     known = {body: name for name, body in statement.definitions.items() if name.is_Symbol}
     label = known.get(part, label)
-    new = changed(statement, lambda x: from_the_leaves(x, lambda n: label if n == part else n))
+
+    def put(node: sp.Basic) -> sp.Basic:
+        """In a row, the name may now stand twice."""
+        if isinstance(node, Row) and (count := node.args.count(label)) > 1:
+            return Row.of(label**count, *[x for x in node.args if x != label])
+        return label if node == part else node
+
+    new = changed(statement, lambda x: from_the_leaves(x, put))
     return replace(new, definitions={**new.definitions, label: part})
 
 
