@@ -1,30 +1,24 @@
 """The model: payoffs for each pair of strategies, and the rule by which one invades another."""
 
-import inspect
-import numbers
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import sympy as sp
 
 from symmoran.algebra.symbols import by_name, fresh
-from symmoran.errors import SymmoranError, limits, quoted, suggestion
+from symmoran.errors import SymmoranError
 from symmoran.errors.isolation import isolated
 from symmoran.formulas.formula import Formula
-from symmoran.formulas.records import Step
 from symmoran.formulas.stating.statement import Statement
 from symmoran.model.chain import Chain
 from symmoran.model.game import Game
 from symmoran.model.registry import find_rule
-from symmoran.model.values import read_count, read_value
 from symmoran.quantities.fixation import fixation_probability
+from symmoran.strategies.base import StrategyModel, read_options
 from symmoran.strategies.payoffs import PairPayoffs, read_pair_payoffs
-from symmoran.text.display import Displayable
-from symmoran.text.recipe import Recipe, Storable
-
-_EXPRESSIONS = ("w", "beta", "max_difference")  # options that may hold symbols
+from symmoran.text.recipe import Recipe
 
 
 @isolated
@@ -46,16 +40,13 @@ def rare_mutation(
     """
     maker = find_rule(getattr(rule, "__name__", rule))
     for name in options.keys() & {"mu", "mutation"}:
-        raise SymmoranError(f"Mutations are rare here, and their rate plays no part. Drop {name}.")
+        raise SymmoranError(
+            f"Mutations are rare here, and their rate plays no part. Drop {name}, or use"
+            " mutation_selection."
+        )
     table = read_pair_payoffs(payoffs, names, players)
-    options = {name: _read_option(name, x) for name, x in options.items() if x is not None}
-    accepted = inspect.signature(maker).parameters
-    for name in accepted.keys() & {"N", "beta"}:
-        options.setdefault(name, sp.Symbol(name))
-    table = table.substitute({sp.Symbol("N"): options["N"]})
-    if "max_difference" in accepted:
-        options.setdefault("max_difference", table.spread)  # one scale for all pairs
-    model = RareMutation(table, maker.__name__, tuple(sorted(options.items())))
+    table, read = read_options(maker, table, options)
+    model = RareMutation(table, maker.__name__, read)
     _expect_fixation(model)
     return model
 
@@ -72,54 +63,18 @@ def _expect_fixation(model: "RareMutation") -> None:
         ) from None
 
 
-def _read_option(name: str, value: Any) -> Any:
-    if name == "N":
-        return read_count(value, name)
-    is_own_map = name == "fitness" and "payoff" in str(value)
-    return read_value(value, name) if name in _EXPRESSIONS or is_own_map else value
-
-
 @dataclass(frozen=True, repr=False)
-class RareMutation(Displayable, Storable):
+class RareMutation(StrategyModel):
     """What `rare_mutation` returns. It has `names`, and `chain(mutant, resident)` for each pair."""
 
     payoffs: PairPayoffs
-    rule: str
-    options: tuple[tuple[str, Any], ...]
 
-    @property
-    def names(self) -> tuple[str, ...]:
-        """Of the strategies, in the order of every result."""
-        return self.payoffs.names
-
-    def chain(self, mutant: int | str, resident: int | str) -> Chain:
-        """The chain of two strategies, by index or by name. The mutant is A."""
-        return self.chain_of(self.payoffs.game(self.index(mutant), self.index(resident)))
-
-    # The rest is for symmoran's own stages.
-
-    def index(self, strategy: Any) -> int:
-        """The place of a strategy that is given by its name or by its place."""
-        count = len(self.names)
-        if isinstance(strategy, str) and strategy.strip() in self.names:
-            return self.names.index(strategy.strip())
-        is_whole = isinstance(strategy, numbers.Integral) or str(strategy).isdecimal()
-        if is_whole and 0 <= int(strategy) < count:
-            return int(strategy)
-        listed = ", ".join(map(quoted, self.names[:12])) + ", ..." * (count > 12)
-        raise SymmoranError(
-            f"There is no strategy {quoted(strategy)}.{suggestion(str(strategy), self.names)} Give"
-            f" an index from 0 to {count - 1}, or one of {listed}."
-        )
+    is_made_of_chains = True
 
     def pairs(self) -> Iterator[tuple[int, int]]:
         """Each (resident, mutant) of two different strategies."""
         every = range(len(self.names))
         return ((resident, mutant) for resident in every for mutant in every if mutant != resident)
-
-    def chain_of(self, game: Game) -> Chain:
-        """The chain of any game, under this rule and its options."""
-        return find_rule(self.rule)(game, **dict(self.options))
 
     @cached_property
     def pair_game(self) -> Game:
@@ -148,27 +103,10 @@ class RareMutation(Displayable, Storable):
         rest = [symbol for symbol in self.pair_formula.parameters if symbol not in stand_ins]
         return (*[symbol for symbol in by_name(self.payoffs.symbols) if symbol not in rest], *rest)
 
-    def substitute(self, values: Mapping[sp.Expr, sp.Expr]) -> "RareMutation":
-        """This model with values for some of its symbols."""
-        options = [
-            (n, x.xreplace(values) if isinstance(x, sp.Expr) else x) for n, x in self.options
-        ]
-        return replace(self, payoffs=self.payoffs.substitute(values), options=tuple(options))
-
-    def legend(self) -> Step:
-        """Says which number stands for which strategy in formulas."""
-        names = [sp.Symbol(name) for name in self.names]
-        if len(names) > limits.EXACT_STRATEGIES or self.payoffs.is_unnamed:
-            return Step(f"The strategies are numbered from 0 to {len(names) - 1}.")
-        listed = ", ".join(f"{index} for {{}}" for index in range(len(names)))
-        return Step(f"The strategies are numbered {listed}.", tuple(names))
-
     def statement(self) -> Statement:
         """For printing."""
         title = f"{len(self.names)} strategies under rare mutation: {self.pair_formula.chain.title}"
         return Statement(title, [self.legend()])
 
     def recipe(self) -> Recipe:
-        table = self.payoffs
-        keywords = {"names": list(table.names), "players": table.players, **dict(self.options)}
-        return Recipe("rare_mutation", (table.as_given(), self.rule), keywords)
+        return self.recipe_for("rare_mutation", self.payoffs.players)

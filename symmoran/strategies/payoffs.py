@@ -1,10 +1,11 @@
 """The payoffs of n strategies, in groups that hold two of them at most."""
 
 import inspect
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import sympy as sp
 
@@ -17,23 +18,59 @@ Table = tuple[tuple[tuple[sp.Expr, ...], ...], ...]
 
 
 @dataclass(frozen=True)
-class PairPayoffs:
-    """`table[s][o][c]` is what s gets when c co-players are like it, and the others play o.
-
-    c stops short of the whole group, whose payoff is `table[s][s][0]`.
-    """
+class StrategyPayoffs(ABC):
+    """What the models of n strategies ask of their payoffs."""
 
     names: tuple[str, ...]
-    table: Table
 
-    @property
-    def players(self) -> int:
-        return len(self.table[0][0]) + 1
+    @abstractmethod
+    def values(self) -> Iterable[sp.Expr]:
+        """Every payoff."""
+
+    @abstractmethod
+    def game(self, mutant: int, resident: int) -> Game:
+        """The game of two strategies, with the mutant as A."""
+
+    @abstractmethod
+    def substitute(self, values: Mapping[sp.Expr, sp.Expr]) -> Self:
+        """With values for some of their symbols."""
+
+    @abstractmethod
+    def as_given(self) -> Any:
+        """The argument that is read as equal payoffs."""
 
     @property
     def is_unnamed(self) -> bool:
         """Whether the names are just the indices."""
         return self.names == _indices(len(self.names))
+
+    @cached_property
+    def symbols(self) -> set[sp.Symbol]:
+        return {
+            s for payoff in self.values() if not payoff.is_Rational for s in payoff.free_symbols
+        }
+
+    @property
+    def spread(self) -> sp.Expr:
+        """The largest payoff minus the smallest, or 1 if they are all the same."""
+        payoffs = set(self.values())
+        numbers = sorted(payoff for payoff in payoffs if payoff.is_number)
+        ends = {*numbers[:1], *numbers[-1:], *payoffs.difference(numbers)}
+        return sp.Max(*ends) - sp.Min(*ends) or sp.S.One
+
+
+@dataclass(frozen=True)
+class PairPayoffs(StrategyPayoffs):
+    """`table[s][o][c]` is what s gets when c co-players are like it, and the others play o.
+
+    c stops short of the whole group, whose payoff is `table[s][s][0]`.
+    """
+
+    table: Table
+
+    @property
+    def players(self) -> int:
+        return len(self.table[0][0]) + 1
 
     def entries(self) -> Iterator[tuple[tuple[int, int, int], sp.Expr]]:
         """Each payoff with its place in the table."""
@@ -42,23 +79,10 @@ class PairPayoffs:
                 for alike, payoff in enumerate(payoffs):
                     yield (strategy, other, alike), payoff
 
-    @cached_property
-    def symbols(self) -> set[sp.Symbol]:
-        return {
-            s for _, payoff in self.entries() if not payoff.is_Rational for s in payoff.free_symbols
-        }
-
-    @property
-    def spread(self) -> sp.Expr:
-        """The largest payoff minus the smallest, or 1 if they are all the same."""
-        payoffs = {payoff for _, payoff in self.entries()}
-        numbers = sorted(payoff for payoff in payoffs if payoff.is_number)
-        ends = {*numbers[:1], *numbers[-1:], *payoffs.difference(numbers)}
-        return sp.Max(*ends) - sp.Min(*ends) or sp.S.One
+    def values(self) -> Iterable[sp.Expr]:
+        return (payoff for _, payoff in self.entries())
 
     def game(self, mutant: int, resident: int) -> Game:
-        """The game of two strategies, with the mutant as A."""
-
         def by_alike(strategy: int, other: int) -> list[sp.Expr]:
             return [*self.table[strategy][other], self.table[strategy][strategy][0]]
 
@@ -71,7 +95,6 @@ class PairPayoffs:
         return replace(self, table=_frozen(rows))
 
     def as_given(self) -> Any:
-        """What `read_pair_payoffs` turns into an equal table."""
         if self.players == 2:
             return [[payoffs[0] for payoffs in row] for row in self.table]
         return {
@@ -82,6 +105,17 @@ class PairPayoffs:
 
 def read_pair_payoffs(payoffs: Any, names: Iterable[Any] | None, players: Any) -> PairPayoffs:
     """From a matrix, a function of (strategy, counts), or a dict with such keys."""
+    source, own_names, size = read_payoff_source(payoffs, names, players)
+    _check_size(len(own_names), size)
+    if callable(source):
+        return PairPayoffs(own_names, _from_function(source, len(own_names), size))
+    return PairPayoffs(own_names, _frozen([[[payoff] for payoff in row] for row in source]))
+
+
+def read_payoff_source(
+    payoffs: Any, names: Iterable[Any] | None, players: Any
+) -> tuple[Any, tuple[str, ...], int]:
+    """The rows of a matrix or a function of (strategy, counts); the names; the size of a group."""
     count = read_integer(players, "players", 2)
     if count > limits.PLAYERS:
         raise TooLargeError(f"The groups have {count} players and the limit is {limits.PLAYERS}.")
@@ -91,18 +125,15 @@ def read_pair_payoffs(payoffs: Any, names: Iterable[Any] | None, players: Any) -
     if callable(payoffs):
         if given is None:
             raise ArgumentError("A payoff function needs names=[...], one for each strategy.")
-        _check_size(len(given), count)
-        table = _from_function(payoffs, len(given), count)
-    else:
-        if count != 2:
-            raise SymmoranError("A matrix is for two players. For groups, give a payoff function.")
-        matrix = read_matrix(payoffs)
-        _check_size(len(matrix.payoffs), count)
-        table = _frozen([[[payoff] for payoff in row] for row in matrix.payoffs])
-        given = given or matrix.names or _indices(len(table))
-    if len(given) != len(table):
-        raise SymmoranError(f"There are {len(table)} strategies, but {len(given)} names.")
-    return PairPayoffs(given, table)
+        _check_signature(payoffs)
+        return payoffs, given, count
+    if count != 2:
+        raise SymmoranError("A matrix is for two players. For groups, give a payoff function.")
+    rows, own_names = read_matrix(payoffs)
+    given = given or own_names or _indices(len(rows))
+    if len(given) != len(rows):
+        raise SymmoranError(f"There are {len(rows)} strategies, but {len(given)} names.")
+    return rows, given, count
 
 
 def _check_size(strategies: int, players: int) -> None:
@@ -140,8 +171,6 @@ def _looked_up(table: Mapping[tuple, Any]) -> Callable[[int, tuple[int, ...]], A
 
 
 def _from_function(payoff: Callable[..., Any], strategies: int, players: int) -> Table:
-    _check_signature(payoff)
-
     def entry(strategy: int, other: int, alike: int) -> sp.Expr:
         counts = _group(strategies, players, strategy, other, alike)
         return read_value(payoff(strategy, counts), f"payoff({strategy}, {counts})")

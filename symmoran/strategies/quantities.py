@@ -1,18 +1,19 @@
 """The abundances and the invasion matrix: quantities of all pairs of strategies at once."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, singledispatch
 from typing import Any
 
 import sympy as sp
 
 from symmoran.algebra.symbols import Label
-from symmoran.errors import TooLargeError, checks_keywords, expect, limits
+from symmoran.errors import ArgumentError, TooLargeError, checks_keywords, expect, limits
 from symmoran.formulas.formula import WHOLE, Formula, NamedMethod
 from symmoran.formulas.records import Equation, Step
 from symmoran.formulas.recurrences import Numerics, otherwise
 from symmoran.quantities.fixation import fixation_probability
 from symmoran.strategies.balance import Rates, by_elimination, by_trees, series_of_shares
+from symmoran.strategies.base import StrategyModel
 from symmoran.strategies.closed_form import OfStrategies, invasion_label, trees_shown
 from symmoran.strategies.method import AllPairs
 from symmoran.strategies.model import RareMutation
@@ -22,12 +23,26 @@ _MAKE_A_MODEL = "make one with symmoran.rare_mutation(...)"
 
 
 @checks_keywords
-def abundance(model: RareMutation, strategy: Any = None) -> Formula:
-    """The long-run share of the time that each strategy holds the population, on the last axis.
+def abundance(model: StrategyModel, strategy: Any = None) -> Formula:
+    """The long-run share of each strategy, on the last axis.
 
+    Under rare mutation, that is the share of the time for which it holds the whole population.
     strategy: an index or a name, for that share alone.
     """
-    expect(model, RareMutation, _MAKE_A_MODEL)
+    return abundance_of(model, strategy)
+
+
+@singledispatch
+def abundance_of(model: Any, strategy: Any) -> Formula:
+    """Each kind of model registers how to make its abundances."""
+    raise ArgumentError(
+        f"An abundance needs a model of strategies, not a {type(model).__name__}: {_MAKE_A_MODEL}"
+        " or symmoran.mutation_selection(...)."
+    )
+
+
+@abundance_of.register
+def _under_rare_mutation(model: RareMutation, strategy: Any) -> Formula:
     return Abundance(model, None if strategy is None else model.index(strategy))
 
 
