@@ -52,6 +52,7 @@ _HOMES = {
     "local_update": "model.rules.local_update",
     "mean_field": "asymptotics.mean_field",
     "moran": "model.rules.moran",
+    "mutation_selection": "strategies.simplex",
     "pairwise": "model.rules.pairwise",
     "plot": "plotting",
     "quasi_stationary_distribution": "dynamics.quasi_stationary",
@@ -126,6 +127,7 @@ if TYPE_CHECKING:
     from symmoran.strategies.quantities import abundance as abundance
     from symmoran.strategies.quantities import invasion_matrix as invasion_matrix
     from symmoran.strategies.repeated.game import repeated_game as repeated_game
+    from symmoran.strategies.simplex import mutation_selection as mutation_selection
     from symmoran.typeset import latex as latex
     from symmoran.wrappers.average import average as average
     from symmoran.wrappers.combine import combine as combine

@@ -1,8 +1,8 @@
 """The deterministic limit of a chain, and the noise about it."""
 
 from dataclasses import dataclass
-from functools import cached_property
-from typing import NamedTuple
+from functools import cached_property, singledispatch
+from typing import Any, NamedTuple
 
 import sympy as sp
 
@@ -36,8 +36,15 @@ _NO_FORMULA = Step(
 def mean_field(chain: Chain) -> "MeanField":
     """How the share x of A players moves in a large population: the rule's replicator equation.
 
-    The result has `drift`, `diffusion` and `fixed_points`, and prints and typesets.
+    The result has `drift`, `diffusion` and `fixed_points`, and prints and typesets. A model of
+    `mutation_selection` gives the replicator-mutator equations.
     """
+    return field_of(chain)
+
+
+@singledispatch
+def field_of(chain: Any) -> Any:
+    """That of a chain. A model of another kind registers its own."""
     expect_chain(chain)
     field = MeanField(chain)
     _ = field.drift  # rates without a limit are refused here and not on first use

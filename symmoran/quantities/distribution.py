@@ -1,6 +1,8 @@
 """P_k, the normalised stationary distribution."""
 
 from dataclasses import dataclass
+from functools import singledispatch
+from typing import Any
 
 import sympy as sp
 
@@ -31,7 +33,16 @@ _K = Label("k")
 
 @checks_keywords
 def stationary_distribution(chain: Chain) -> Formula:
-    """P_k, the stationary probability of k players of type A."""
+    """P_k, the stationary probability of k players of type A.
+
+    For a model of `mutation_selection`, the probability of each of its `states`.
+    """
+    return distribution_of(chain)
+
+
+@singledispatch
+def distribution_of(chain: Any) -> Formula:
+    """That of a chain. A model of another kind registers its own."""
     return make_formula(chain, Distribution())
 
 

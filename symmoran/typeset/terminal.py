@@ -32,7 +32,7 @@ def plain_lines(
             texts = list(map(printer.doprint, block.values))
             lines += ["", block.template.replace("$", "").format(*texts)]
         elif isinstance(block, Table):
-            lines += _sentence(block.template, columns)
+            lines += _sentence(block.template.replace("$", ""), columns)
             rows = plain_table(block, printer, columns - len(_EQUATION))
             lines += [row and _EQUATION + row for row in rows]
         elif isinstance(block, Conditions):
