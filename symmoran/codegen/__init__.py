@@ -8,6 +8,7 @@ from symmoran.codegen.evaluator import Evaluator, Origin, Program
 from symmoran.codegen.plans.dynamics import DynamicsPlan
 from symmoran.codegen.plans.plan import Plan
 from symmoran.codegen.plans.pointwise import Output
+from symmoran.codegen.plans.simplex import SimplexPlan
 from symmoran.codegen.plans.strategies import StrategyPlan
 from symmoran.codegen.tall_peaks import PeakWatch, may_cross_a_peak
 from symmoran.codegen.writing.source import write_source
@@ -25,6 +26,7 @@ __all__ = ["Evaluator", "export", "lambdify"]
 _METHOD_PLANS: dict[str, Callable[..., Plan | StrategyPlan]] = {
     "dynamics": DynamicsPlan,
     "strategies": StrategyPlan,
+    "simplex": SimplexPlan,
 }
 
 

@@ -36,7 +36,7 @@ class Slot(NamedTuple):
 class StrategyPlan:
     """For an exact quantity the table holds the payoffs, and for a series the results."""
 
-    has_axis, is_pointwise = False, False
+    has_axis, is_pointwise, is_for_every_target = False, False, True
 
     def __init__(self, method: AllPairs, formula: Formula, log: bool) -> None:
         self.method, self.formula, self.log = method, formula, log

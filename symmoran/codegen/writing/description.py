@@ -29,6 +29,8 @@ def description_of(
         return names.get(symbol) or ascii_name(symbol.name)
 
     model = plain_lines(outline(formula.chain), PlainPrinter(spell=spell), _COLUMNS)
+    if isinstance(plan, StrategyPlan) and not plan.model.is_made_of_chains:
+        model = []  # the formula states its own model
     try:
         printer = PlainPrinter(formula.renames, spell)
         result = plain_lines(outline(formula), printer, _COLUMNS)

@@ -75,6 +75,8 @@ def _render(
         **{key: make(names) for key, make in target.printers.items()},
     }
     if isinstance(plan, StrategyPlan):
+        if target.load is None and not plan.is_for_every_target:
+            raise SymmoranError(f"This {plan.formula.title} is exported to numpy, mpmath and c.")
         kernel = _kernel(plan, target, function)
         template = f"{plan.method.name}.jinja"
         text = render(target.package, template, plan=plan, kernel=kernel, **context)
