@@ -3,7 +3,7 @@
 A module registers the checks of its kind of quantity when it is imported below.
 """
 
-from symmoran.check import chains, derivatives, dynamics, limits, series_limits, strategies
+from symmoran.check import chains, derivatives, dynamics, limits, series_limits, simplex, strategies
 from symmoran.check.report import Check, Report
 from symmoran.check.verification import verify
 
@@ -15,6 +15,7 @@ __all__ = [
     "dynamics",
     "limits",
     "series_limits",
+    "simplex",
     "strategies",
     "verify",
 ]

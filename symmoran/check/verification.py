@@ -6,11 +6,13 @@ from symmoran.asymptotics.mean_field import MeanField
 from symmoran.check.kinds import Checks, checks_of
 from symmoran.check.mean_field import MeanFieldChecks
 from symmoran.check.report import Check, Report, Row, Skip
+from symmoran.check.simplex import SimplexFieldChecks
 from symmoran.errors import CompilerError, NoCompilerError, checks_keywords, choose, expect
 from symmoran.errors.isolation import isolated
 from symmoran.formulas.formula import Formula
 from symmoran.model.interpreter import long_decimals
 from symmoran.model.values import read_integer
+from symmoran.strategies.simplex.field import SimplexField
 from symmoran.typeset.outline import title
 
 TARGETS = ("numpy", "c", "mpmath")
@@ -18,7 +20,7 @@ TARGETS = ("numpy", "c", "mpmath")
 
 @checks_keywords
 def verify(
-    formula: Formula | MeanField, *, targets: Iterable[str] = TARGETS, seed: int = 0
+    formula: Formula | MeanField | SimplexField, *, targets: Iterable[str] = TARGETS, seed: int = 0
 ) -> Report:
     """Prove each case, and compare exact values and evaluators with direct products of T+ and T-.
 
@@ -29,7 +31,7 @@ def verify(
         is skipped on a machine without a compiler.
     seed: for the points that are drawn.
     """
-    if not isinstance(formula, MeanField):
+    if not isinstance(formula, MeanField | SimplexField):
         expect(formula, Formula, "pass a quantity, such as stationary_ratio(chain)")
     names = [targets] if isinstance(targets, str) else targets
     return run_checks(formula, names, seed, lambda stage: None)
@@ -37,7 +39,7 @@ def verify(
 
 @isolated
 def run_checks(
-    formula: Formula | MeanField,
+    formula: Formula | MeanField | SimplexField,
     targets: Iterable[str],
     seed: int | str,
     announce: Callable[[str], None],
@@ -50,6 +52,8 @@ def run_checks(
     with long_decimals():  # the host's own context may trap floats, or round to a few digits
         if isinstance(formula, MeanField):  # it has no evaluator
             checks, targets = MeanFieldChecks(formula, seed), []
+        elif isinstance(formula, SimplexField):
+            checks, targets = SimplexFieldChecks(formula, seed), []
         else:
             checks = checks_of(formula, seed)
         announce("proving")

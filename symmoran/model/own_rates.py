@@ -1,7 +1,8 @@
 """A chain from the user's own rates."""
 
+import functools
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any, TypeAlias
 
 import sympy as sp
@@ -27,10 +28,28 @@ _STATE = Label("@state")  # while the user's own symbols are sorted out
 _USUAL_STATE = re.compile(r"[nIxX]|[nNi]_?[A-Z]|[nIxX]_?t")
 
 
+def _or_one_matrix(make: Callable[..., Chain]) -> Callable[..., Chain]:
+    """Add the second way to call `birth_death`: with a matrix in place of the two rates."""
+
+    @functools.wraps(make)
+    def call(*rates: Any, **options: Any) -> Chain:
+        if len(rates) > 1 or "t_minus" in options:
+            return make(*rates, **options)
+        up, down, is_rate_matrix = read_tridiagonal(
+            rates[0] if rates else options.pop("t_plus", ())
+        )
+        is_continuous = read_switch(options.pop("continuous", False), "continuous")
+        _check_matrix(len(up), options.get("N"), is_continuous and not is_rate_matrix)
+        return make(up, down, continuous=is_rate_matrix, **options)
+
+    return call
+
+
 @checks_keywords
+@_or_one_matrix
 def birth_death(
     t_plus: Any,
-    t_minus: Any = None,
+    t_minus: Any,
     *,
     N: Any = None,
     mu: Any = None,
@@ -42,17 +61,13 @@ def birth_death(
     t_plus, t_minus: SymPy expressions or text in the state and in `N`, or lists with one entry
         for each state from 0 to N. T+(N) and T-(0) are never used. With N, lists may leave
         those two out, or hold the states 1 to N - 1 alone; the ends then absorb. A rate may
-        also be a Python function f(i) or f(i, N). One tridiagonal matrix may stand for both: a
-        transition matrix, or a rate matrix, which makes the chain continuous.
+        also be a Python function f(i) or f(i, N). `birth_death(matrix)` takes both from a
+        tridiagonal transition matrix, or from a rate matrix, which makes the chain continuous.
     mu: if given, the rate out of i = 0 and N and across blocked steps, as in `moran`.
     state: the name of the state in the rates.
     continuous: whether the rates are per unit of time, and not probabilities per step. Only the
         variance of a time and `simulate` tell the two apart.
     """
-    if t_minus is None:
-        t_plus, t_minus, is_rate_matrix = read_tridiagonal(t_plus)
-        _check_matrix(len(t_plus), N, read_switch(continuous, "continuous") > is_rate_matrix)
-        continuous = is_rate_matrix
     given = _read_rates({"t_plus": t_plus, "t_minus": t_minus}, N, state)
     up, down, size = _as_expressions(given, N)
     model = Parts(size)

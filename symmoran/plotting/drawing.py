@@ -15,6 +15,7 @@ from symmoran.plotting.diagram import draw_diagram
 from symmoran.plotting.grid import Grid, Variable, is_sequence
 from symmoran.plotting.invasions import Invasions, draw_invasions
 from symmoran.plotting.labels import as_label
+from symmoran.plotting.pictures import draw_own_picture
 from symmoran.plotting.states import is_distribution
 
 if TYPE_CHECKING:
@@ -49,9 +50,12 @@ def plot(
     label: the curve's entry in the legend, or the label of the colour bar. It is shown as typed,
         except for math such as $x^2$.
 
-    A limit for large N is drawn beside the exact curve, and a mean field as its drift.
+    A limit for large N is drawn beside the exact curve, and a mean field as its drift. The
+    distribution and the mean field of three strategies are drawn on the triangle.
     """
     label = as_label(label)
+    if (drawn := draw_own_picture(formula, ax, values, bool(log), label)) is not None:
+        return drawn
     if isinstance(formula, MeanField):
         return draw_drift(formula, ax, label, values)
     expect(formula, Formula, "pass a quantity, such as stationary_distribution(chain)")

@@ -19,6 +19,8 @@ from symmoran.model.interpreter import compiled, long_decimals
 from symmoran.model.numeric import Inadmissible, NumericChain
 from symmoran.model.values import read_integer
 from symmoran.quantities.mean import Mean
+from symmoran.simulation.strategies import StrategySimulation, simulate_strategies
+from symmoran.strategies.simplex.model import MutationSelection
 
 _BATCHES, _DRAWS = 32, 2**14
 Step = Callable[[int], int]
@@ -67,7 +69,7 @@ class Simulation:
 
 @isolated
 def simulate(
-    chain: Chain,
+    chain: Chain | MutationSelection,
     /,
     *,
     steps: Any = 100_000,
@@ -75,15 +77,22 @@ def simulate(
     start: Any = None,
     seed: Any = None,
     **values: Any,
-) -> Simulation:
+) -> Simulation | StrategySimulation:
     """One run, with its `states`, their `histogram` and that histogram's sampling `error`.
 
     steps: in continuous time, the number of births and deaths. After absorption, `times` is inf.
     partners: for a `pairwise` chain, run the agent model of Claussen and Traulsen, Eq. (2). The
         two agents that are compared each get their payoff from this many random others.
-    start: by default N // 2.
+    start: by default N // 2. For a model of `mutation_selection` with three strategies or more, the
+        number of players of each; its run also has an `abundance`, with an `abundance_error`.
     values: numbers for the chain's symbols.
     """
+    if isinstance(chain, MutationSelection):
+        if chain.own_chain is None:
+            if partners is not None:
+                raise SymmoranError("The agent model is for two strategies. Drop partners.")
+            return simulate_strategies(chain, steps, start, seed, values)
+        chain = chain.own_chain
     expect(chain, Chain, "make one with symmoran.pairwise(...) or another rule")
     chain = chain.substitute(read_values(ExactFormula(chain, Mean()), values))
     if missing := ExactFormula(chain, Mean()).parameters:

@@ -76,6 +76,7 @@ def test_direct_products_share_nothing_with_the_algebra_or_the_generator():
         "symmoran.formulas.formula.",
         "symmoran.wrappers.power_series.PowerSeries",
         "symmoran.strategies.model.",
+        "symmoran.strategies.simplex.model.",
     )
     models = [PACKAGE / "model/interpreter.py", PACKAGE / "model/numeric.py"]
     for path in [*(PACKAGE / "check/references").glob("*.py"), *models]:
