@@ -29,6 +29,8 @@ SECTIONS = {
         "waiting.start_up",
         "waiting.first_evaluator",
         "strategies.abundances",
+        "simplex.beside_egttools",
+        "simplex.reach",
         "peers.sweep",
         "peers.distribution",
     ],
