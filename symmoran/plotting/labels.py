@@ -129,6 +129,7 @@ def variable_label(symbol: sp.Symbol, formula: Formula) -> str:
                 roles[value] = _MUTANTS if counts_mutants else _STATE_ROLES[label.name]
         chain = own.chain
         roles |= {chain.N: "population size", chain.intensity: "selection intensity"}
+        roles[chain.free_group_size] = "group size"
         roles |= dict.fromkeys(chain.mutation_rates, "mutation rate")
     if symbol.name in _STATE_ROLES and symbol in roles:
         return roles[symbol]

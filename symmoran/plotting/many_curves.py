@@ -52,11 +52,9 @@ def name_large_curves(ax: "Axes", lines: Sequence["Line2D"]) -> None:
         merit = np.minimum(room, _NAME_HEIGHT) * 20 + own - 3 * (tops - own) - (tops > 0.95)
         place = int(np.nanargmax(merit))
         taken.append((_PLACES[place], tops[place], reach))
-        position = (ax.transAxes + ax.transData.inverted()).transform(taken[-1][:2])
+        x, y = (ax.transAxes + ax.transData.inverted()).transform(taken[-1][:2])
         colour = "0.2" if line.get_color() == COLOURS[-1] else line.get_color()  # yellow is faint
-        ax.text(
-            *position, str(line.get_label()), color=colour, ha="center", va="bottom", size="small"
-        )
+        ax.text(x, y, str(line.get_label()), color=colour, ha="center", va="bottom", size="small")
 
 
 def _highest_first(lines: Sequence["Line2D"]) -> list["Line2D"]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Protocol
+from typing import Any, Protocol, TypeVar
 
 import sympy as sp
 
@@ -32,6 +32,7 @@ class SelfStating(Protocol):
 
 
 Subject = Formula | Chain | SelfStating
+AnySubject = TypeVar("AnySubject", bound=Subject)
 
 
 def is_subject(value: object) -> bool:
@@ -90,10 +91,10 @@ def in_users_words(blocks: list[Block], subject: Subject) -> list[Block]:
     return [block._replace(template=with_type_names(block.template, names)) for block in blocks]
 
 
-def as_printed(subject: Subject) -> Subject:
+def as_printed(subject: AnySubject) -> AnySubject:
     """The subject; or the same with its mean payoffs as sums, if that is shorter on the page."""
     if isinstance(subject, Formula):
-        other: Subject = with_group_sums(subject)
+        other: Any = with_group_sums(subject)
     else:
         other = subject.with_group_sums() if isinstance(subject, Chain) else subject
     if other is subject or other == subject:
@@ -136,7 +137,7 @@ def blocks_of(statement: Statement) -> list[Block]:
     parts += statement.remarks
     paragraphs: list[list[Step | Table | Conditions]] = []
     for part in parts:
-        if not paragraphs or isinstance(part, Table) or getattr(part, "equations", ()):
+        if not paragraphs or isinstance(part, Table) or (isinstance(part, Step) and part.equations):
             paragraphs.append([])
         paragraphs[-1].append(part)
     blocks: list[Block] = []

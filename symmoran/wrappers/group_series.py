@@ -55,7 +55,9 @@ def _fixation(start: sp.Expr, context: Context, order: int) -> Form:
         raise _needs_a_number()
     index = sp.Symbol(context.names.new("m l n"))
     totals = [x * _total(context.functions[name], size, index) for name, x in weights.items()]
-    counts = sp.Tuple(size, start, context.chain.game.players, *series_thresholds(context.chain))
+    counts = sp.Tuple(
+        size, start, context.chain.free_group_size or 0, *series_thresholds(context.chain)
+    )
     whole = _collected(
         start * sp.Add(rest * size * (size - 1) / 2, *totals) / size**2, counts.free_symbols
     )

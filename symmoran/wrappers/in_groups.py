@@ -76,8 +76,16 @@ def whole_symbols(formula: Formula) -> list[Among]:
 def size_in_code(formula: Formula) -> sp.Symbol | None:
     """The symbol for the size of a group, if generated code needs a number for it."""
     for part in formula.parts.values():
-        sizes = [x.chain.free_group_size for x in part.innermost if x.chain.has_whole_thresholds]
-        is_closed = sizes and isinstance(part, PowerSeries) and not part.expr.has(sp.Sum, GroupMean)
-        if any(sizes) and not is_closed:
-            return next(filter(None, sizes))
+        sizes = [x.chain.free_group_size for x in part.innermost if _sums_over_a_free_group(x)]
+        is_series = bool(sizes) and isinstance(part, PowerSeries)
+        if sizes and not (is_series and not part.expr.has(sp.Sum, GroupMean)):
+            return sizes[0]
     return None
+
+
+def _sums_over_a_free_group(formula: Formula) -> bool:
+    """In its payoffs, or in what it takes the average of."""
+    if formula.chain.free_group_size is None:
+        return False
+    own = formula.numerics.coefficients if isinstance(formula, ExactFormula) else ()
+    return formula.chain.has_whole_thresholds or sp.Tuple(*own).has(GroupMean)

@@ -25,6 +25,8 @@ class Scale:
         self.definitions = self.sums.definitions
         self._function = named(context.names.new("S R U"), j)
         closed = self.sums.closed
+        if closed and isinstance(closed.value, sp.Piecewise) and len(closed.value.args) > 2:
+            closed = None  # so many pieces are longer than the sum that they stand for
         self.definitions[self._function] = closed.value if closed else self.sums.open_below(j)
         self.whole = self.at(context.size)
 

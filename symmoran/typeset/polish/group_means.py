@@ -48,10 +48,9 @@ def around_group_means(statement: Statement, polish: Polish) -> Statement:
     writer = _Writer(statement, game)
     written = {name: writer.mean(mean) for name, mean in means.items()}
     statement = _with_gap(_with_sums_in_exponents(statement))
-    pair = [
-        next((x for x in reversed(means) if x.label == label), None) for label in (_OF_A, _OF_B)
-    ]
-    if None not in pair:
+    by_label = {name.label: name for name in means}
+    if {_OF_A, _OF_B} <= by_label.keys():
+        pair = [by_label[_OF_A], by_label[_OF_B]]
         written[Named(GAP, pair[0].state)] = writer.gap(pair, means, written)
     # Each hidden name stands for itself in the steps. The derivation is not shown, and keeps the
     # letters in their meanings from being given anew.
