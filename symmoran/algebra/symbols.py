@@ -87,7 +87,7 @@ class _Substitution(dict):
             for value, test in (piece.args for piece in node.args):
                 if test is not sp.true and (last := last_state(test, self._variable)) is None:
                     break
-                if test is sp.true or self._state <= last:  # type: ignore[operator]
+                if test is sp.true or self._state <= last:
                     self[node] = value.xreplace(self)
                     break
         return super().__contains__(node)

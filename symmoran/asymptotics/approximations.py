@@ -10,6 +10,7 @@ from symmoran.asymptotics.questions import method_for, no_limit_for
 from symmoran.asymptotics.rates import Scaling
 from symmoran.asymptotics.scaling import weak_forces
 from symmoran.asymptotics.series_limit import SeriesLimit
+from symmoran.dynamics.decay import RelaxationTime
 from symmoran.errors import SymmoranError, checks_keywords, expect
 from symmoran.formulas.exact_formula import ExactFormula
 from symmoran.formulas.formula import Formula
@@ -92,6 +93,13 @@ def _of_quantity(formula: ExactFormula, kind: type[Approximation]) -> Formula:
 
 
 @limit_of.register
+def _of_relaxation_time(formula: RelaxationTime, kind: type[Approximation]) -> Formula:
+    limit = kind(formula)
+    _ = limit.cases
+    return limit
+
+
+@limit_of.register
 def _of_combination(combination: Combination, kind: type[Approximation]) -> Formula:
     """Relative errors stay small in products, powers and sums of positive terms, and only there."""
     expression, labels = combination.expression, list(combination.parts)
@@ -113,14 +121,14 @@ def _of_series(series: PowerSeries, kind: type[Approximation]) -> Formula:
     return limit
 
 
-@series_of.register
+@series_of.register  # type: ignore[arg-type]  # its series is a limit too
 def _of_diffusion(limit: DiffusionLimit, intensity: sp.Symbol, order: int) -> Formula:
     """At fixed N w the two limits may be taken in either order."""
     return _of_series(series_of(limit.inner, intensity, order), DiffusionLimit)
 
 
 @series_of.register
-def _of_large_population(limit: LargePopulation, intensity: sp.Symbol, order: int) -> Formula:
+def _of_large_population(limit: LargePopulation, intensity: sp.Symbol, order: int) -> PowerSeries:
     raise SymmoranError(
         "A large-N form needs N times the intensity to be large, so it has no series for weak"
         " selection. Take the series first: large_population(weak_selection(formula))."

@@ -19,7 +19,7 @@ from symmoran.asymptotics.expansion import NoLimit
 from symmoran.asymptotics.landscape import Landscape, Limit
 from symmoran.asymptotics.rates import ScaledRates
 from symmoran.asymptotics.sheet import Sheet
-from symmoran.asymptotics.simplifying import simplified
+from symmoran.asymptotics.simplifying import simplified, simplified_pieces
 from symmoran.asymptotics.stable import ForDoubles
 from symmoran.asymptotics.zeros import InnerRoot
 from symmoran.errors import SymmoranError
@@ -162,10 +162,9 @@ def _simplified(limit: Limit, landscape: Landscape) -> Limit:
     value = limit.value
     if _is_undefined(landscape.sheet, value):
         raise NoLimit(_UNDEFINED)
-    if isinstance(value, sp.Piecewise):
-        return limit
+    simplify = simplified_pieces if isinstance(value, sp.Piecewise) else simplified
     stable = value if limit.stable is None else limit.stable
-    return Limit(simplified(value, landscape.sheet, landscape.choices), limit.error, stable)
+    return Limit(simplify(value, landscape.sheet, landscape.choices), limit.error, stable)
 
 
 def _joined(cases: Sequence[LimitCase]) -> tuple[LimitCase, ...]:

@@ -149,9 +149,19 @@ class End:
     def rate_far_out(self, rate: Expansion) -> tuple[int, sp.Expr, bool]:
         """As `plain_rate` for a rate that tends to that form as n grows, and whether it has it."""
         constant, shifts = self._linear_factors(rate.terms[0] * i**rate.power)
-        if rate.power not in (0, -1) or sum(shifts.values()):
+        if rate.power not in (0, -1) or sum(shifts.values()) != 0:
             raise self.unsolved()
         return -rate.power, constant, not shifts
+
+    @property
+    def immigration(self) -> sp.Expr | None:
+        """The shift, if from the end on the rates are a (n + shift) away from it and b n back."""
+        shifts = [shift for shift, power in self.shifts.items() if power == -1]
+        is_linear = len(self.shifts) == 2 and self.shifts.get(sp.S.Zero) == 1 and len(shifts) == 1
+        if not (is_linear and self.rate_far_out(self.toward)[2]):
+            return None
+        leaving = self.rate_at(0, toward=False).leading
+        return shifts[0] if is_zero(leaving - at(self.away.leading, 0)) else None
 
     def shortfall(self, power: sp.Expr | int) -> sp.Expr:
         """1 - odds**power."""

@@ -50,8 +50,8 @@ def _with_ends(landscape: Landscape, start: sp.Expr, value: sp.Expr) -> sp.Expr:
     """A start that is a symbol may be one from which the outcome is certain."""
     if not start.free_symbols - {SIZE} or tidy(start / SIZE).free_symbols.isdisjoint({SIZE}):
         return value
-    text = "This is for a start that stays near its end as $N$ grows. A share is given as in {}."
-    landscape.sheet.remarks.append(Step(text, (SIZE / 2,)))
+    text = "This is for a start that stays near its end as $N$ grows."
+    landscape.sheet.remarks.append(Step(text))
     lowest = 0 if start.has(SIZE) else landscape.end(landscape.points[0]).wall
     highest = SIZE - (landscape.end(landscape.points[-1]).wall if start.has(SIZE) else 0)
     return sp.Piecewise((0, start <= lowest), (1, start >= highest), (value, True))

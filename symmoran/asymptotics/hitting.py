@@ -32,7 +32,7 @@ from symmoran.asymptotics.stretches import (
 from symmoran.formulas.records import Step
 from symmoran.model.chain import SIZE
 
-_NEAR_ITS_END = "This is for a fixed {} as $N$ grows. A share is given as in {}."
+_NEAR_ITS_END = "This is for a fixed {} as $N$ grows."
 
 
 def way_to_the_target(
@@ -97,7 +97,7 @@ def _check_positions(landscape: Landscape, *positions: Position) -> None:
         if position.is_near_an_end:
             _unwalled(landscape, landscape.end_at(int(position.share)))
         if position.offset.free_symbols:
-            landscape.sheet.remarks.append(Step(_NEAR_ITS_END, (position.distance, SIZE / 2)))
+            landscape.sheet.remarks.append(Step(_NEAR_ITS_END, (position.distance,)))
 
 
 def _unwalled(landscape: Landscape, end: End) -> End:

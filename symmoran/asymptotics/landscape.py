@@ -77,6 +77,8 @@ class Landscape:
     def portrait(self) -> Portrait:
         """Found when it is first needed, since it splits the derivation into cases."""
         if self._portrait is None:
+            for factor in self.rates.constant_factors:
+                self.choices.assume_positive(factor)
             self._portrait = find_portrait(self.rates, self.choices)
         return self._portrait
 

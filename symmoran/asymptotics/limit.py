@@ -14,6 +14,7 @@ from symmoran.asymptotics.named_roots import about_fixed_points
 from symmoran.asymptotics.questions import method_for
 from symmoran.asymptotics.rates import ScaledRates, Scaling
 from symmoran.asymptotics.zeros import HasInnerRoots
+from symmoran.dynamics.decay import RelaxationTime
 from symmoran.errors import SymmoranError
 from symmoran.formulas.context import model_functions
 from symmoran.formulas.exact_formula import ExactFormula
@@ -41,7 +42,7 @@ class Approximation(Wrapper):
     Inside, N is SIZE whatever the chain calls it, and i counts the type that is asked about.
     """
 
-    inner: ExactFormula
+    inner: ExactFormula | RelaxationTime
 
     legend: ClassVar[str]  # its name beside the exact curve
 
@@ -50,7 +51,9 @@ class Approximation(Wrapper):
         return {}
 
     @cached_property
-    def _asked(self) -> ExactFormula:
+    def _asked(self) -> Formula:
+        if not isinstance(self.inner, ExactFormula):
+            return self.inner
         return ExactFormula(*self.inner.quantity.as_derived(self.chain))
 
     @cached_property
@@ -90,7 +93,7 @@ class Approximation(Wrapper):
         states = tuple(
             state_as_function_of_size(rates.from_user(state), size) for state in self._asked.states
         )
-        quantity = self._asked.quantity
+        quantity = self._asked.quantity if isinstance(self._asked, ExactFormula) else self._asked
         method = method_for(quantity)
         return find_cases(rates, lambda landscape: method(landscape, quantity, states), given)
 
@@ -154,7 +157,7 @@ class Approximation(Wrapper):
         model = model_functions(rates.chain)
         spreads = {spread: spread.gap for spread in sp.Tuple(*model.values()).atoms(Spread)}
         remarks = [*sheet.remarks, self._about_the_error(case)]
-        if self._asked.quantity != self.inner.quantity:
+        if self._asked.chain is not self.chain:
             remarks.append(Step("Here {} is the share of type B.", (rates.x,)))
         return Statement(
             case.name,

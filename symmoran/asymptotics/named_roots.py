@@ -5,11 +5,10 @@ import sympy as sp
 from symmoran.algebra.integrals import approximately
 from symmoran.algebra.symbols import Label, Named
 from symmoran.asymptotics.cases import LimitCase
-from symmoran.asymptotics.sheet import DOWN, UP, Sheet
+from symmoran.asymptotics.sheet import DECIMALS, DOWN, UP, Sheet
 from symmoran.asymptotics.zeros import HasInnerRoots
 from symmoran.formulas.records import Equation, Step
 
-_DIGITS = 12
 _COUNTS = ("no solution", "just one solution", "just two solutions", "just three solutions")
 
 
@@ -19,27 +18,27 @@ def about_fixed_points(case: LimitCase, result: sp.Basic) -> list[Step]:
     counts = [int(x.expr.args[1]) for x in case.answers if isinstance(x.expr, HasInnerRoots)]
     balance = sp.Eq(Named(UP, sheet.x), Named(DOWN, sheet.x), evaluate=False)
     used = _names_in(sp.Tuple(result, *[answer.expr for answer in case.answers]), sheet)
-    slope = []
+    notes = [step for name, step in sheet.solutions.items() if name in used]
     if any(isinstance(name, Label) and name.name.startswith("@Phi") for name in used):
         odds = sp.log(balance.rhs / balance.lhs, evaluate=False)
         equation = sp.Eq(Named(Label("@Phi_1"), sheet.x), odds, evaluate=False)
-        slope = [Step("Primes are derivatives of the potential, with {}.", (equation,))]
+        notes += [Step("Primes are derivatives of the potential, with {}.", (equation,))]
     if counts:
-        return [*slope, _count_as_condition(sheet, counts[0], balance)]
+        return [*notes, _count_as_condition(sheet, counts[0], balance)]
     roots = tuple(name for name in sheet.roots if name in used)
     if not roots:
-        return []
+        return notes
     subject = " and ".join(f"the {sheet.roots[name]} fixed point {{}}" for name in roots)
     values = {name: name for name in roots}
-    for name, shown in sheet.shown_as.items():
+    for name, shown in sorted(sheet.shown_as.items(), key=lambda item: str(item[1]).lstrip("-")):
         if name in used or shown.as_coeff_Mul()[1] in used:
             sign, derivative = shown.as_coeff_Mul()
             values[derivative] = sign * name
     decimals = [
-        Equation(x, approximately(sheet.exact(value), _DIGITS)) for x, value in values.items()
+        Equation(x, approximately(sheet.exact(value), DECIMALS)) for x, value in values.items()
     ]
     text = f"Here {subject} solve{'s' * (len(roots) == 1)} {{}}. In decimals,"
-    return [*slope, Step(text, (*roots, balance), tuple(decimals))]
+    return [*notes, Step(text, (*roots, balance), tuple(decimals))]
 
 
 def _count_as_condition(sheet: Sheet, count: int, balance: sp.Basic) -> Step:

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import sympy as sp
 
 from symmoran.algebra.antiderivatives import integral
-from symmoran.algebra.field import is_zero, tidy
+from symmoran.algebra.field import tidy
 from symmoran.algebra.integrals import Area
 from symmoran.algebra.nodes import Row, Terms
-from symmoran.algebra.symbols import Named, at
+from symmoran.algebra.symbols import Named
 from symmoran.asymptotics.ends import End, is_few
 from symmoran.asymptotics.expansion import NoLimit, leading
 from symmoran.asymptotics.landscape import WITH_LOGARITHM, Landscape, Limit
@@ -126,8 +126,8 @@ def passage(landscape: Landscape, points: Sequence[Point], layers: Mapping[Point
             )
         return sp.EulerGamma + sp.log(one_minus(landscape, point, 1))
 
-    added = {point: layer(point) for point in vanishing}
-    rest = None if None in added.values() else _finite_part(landscape, poles)
+    added = {point: value for point in vanishing if (value := layer(point)) is not None}
+    rest = _finite_part(landscape, poles) if len(added) == len(vanishing) else None
     if rest is None:
         return Limit(growth * SIZE * sp.log(SIZE), 1 / sp.log(SIZE))
     sheet.say(
@@ -166,15 +166,11 @@ def _layer_with_immigration(end: End, start: int) -> sp.Expr | None:
     The number grows as W exp((a - b) t). W has a Gamma law, whose shape is the shift plus the
     number of founders whose lines survive.
     """
-    shifts = [shift for shift, power in end.shifts.items() if power == -1]
-    is_linear = len(end.shifts) == 2 and end.shifts.get(sp.S.Zero) == 1 and len(shifts) == 1
-    if not is_linear or not end.rate_far_out(end.toward)[2]:
-        return None
-    if not is_zero(end.rate_at(0, toward=False).leading - at(end.away.leading, 0)):
+    if (shift := end.immigration) is None:
         return None
     survival = end.shortfall(1)
     terms = [
-        math.comb(start, n) * survival**n * end.odds ** (start - n) * sp.harmonic(shifts[0] + n - 1)
+        math.comb(start, n) * survival**n * end.odds ** (start - n) * sp.harmonic(shift + n - 1)
         for n in range(start + 1)
     ]
     return sp.EulerGamma + sp.log(survival) - sp.Add(*terms)

@@ -13,12 +13,15 @@ from symmoran.asymptotics.ends import LARGEST_START
 from symmoran.asymptotics.fixation import fixation
 from symmoran.asymptotics.hitting import hitting_probability, hitting_time
 from symmoran.asymptotics.landscape import Landscape, Limit
+from symmoran.asymptotics.relaxation import relaxation_time
 from symmoran.asymptotics.sojourn import sojourn
 from symmoran.asymptotics.stretches import Position
 from symmoran.asymptotics.times import time
 from symmoran.asymptotics.times_from_a_share import time_from_a_share
 from symmoran.asymptotics.wright import Wright
+from symmoran.dynamics.decay import RelaxationTime
 from symmoran.errors import SymmoranError
+from symmoran.formulas.formula import Formula
 from symmoran.formulas.quantity import Quantity
 from symmoran.model.chain import SIZE
 from symmoran.quantities.average import Average
@@ -90,7 +93,7 @@ def _sojourn(landscape: Landscape, quantity: Sojourn, states: tuple) -> Limit:
 
 
 # Each quantity is named, so that no new one is taken for another that it derives from.
-_METHODS: dict[type[Quantity], Method] = {
+_METHODS: dict[type, Method] = {
     Distribution: _distribution,
     Average: averages.average,
     Mean: _moment,
@@ -102,12 +105,13 @@ _METHODS: dict[type[Quantity], Method] = {
     HittingProbability: _hitting_probability,
     HittingTime: _hitting_time,
     Sojourn: _sojourn,
+    RelaxationTime: lambda landscape, *_: relaxation_time(landscape),
     Ratio: lambda landscape, *_: local.ratio(landscape),
     Gradient: lambda landscape, *_: local.gradient(landscape),
 }
 
 
-def method_for(quantity: Quantity) -> Method:
+def method_for(quantity: Quantity | Formula) -> Method:
     """The function of a landscape, the quantity and its states that derives its limit."""
     if type(quantity) not in _METHODS:
         raise no_limit_for(quantity.title)
@@ -119,5 +123,5 @@ def no_limit_for(title: str) -> SymmoranError:
     return SymmoranError(
         f"No limit for large N is derived for the {title}. There is one for the stationary"
         " distribution, its ratio, moments and averages, the probabilities and mean times of"
-        " fixation and of hitting, sojourn times, and the gradient."
+        " fixation and of hitting, sojourn times, the relaxation time and the gradient."
     )

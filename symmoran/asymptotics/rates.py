@@ -186,9 +186,20 @@ class ScaledRates:
 
     @property
     def positive(self) -> list[sp.Expr]:
-        """What is taken to be positive: N, the mutation rates and the `intensity_symbols`."""
-        mutation = [rate for rate in self.chain.mutation_rates if rate.is_Symbol]
-        return [SIZE, *mutation, *self.intensity_symbols]
+        """What is taken to be positive: N, mutation rates, the size of a group, the intensity."""
+        game = self.chain.game
+        others = sp.Tuple(*self.chain.mutation_rates, game.players if game else 0)
+        return [SIZE, *[x for x in others if x.is_Symbol], *self.intensity_symbols]
+
+    @property
+    def constant_factors(self) -> list[sp.Expr]:
+        """Of the user's own rates, where the rest holds no symbol. So these must be positive."""
+        parts = [rate.as_independent(self.x, as_Add=False) for rate in (self.up, self.down)]
+        return [
+            constant * number_sign(rest.xreplace({self.x: _MIDDLE}))
+            for constant, rest in parts
+            if not self.is_game and constant.free_symbols and rest.free_symbols <= {self.x}
+        ]
 
     @property
     def intensity_symbols(self) -> list[sp.Symbol]:

@@ -15,6 +15,7 @@ from symmoran.model.chain import SIZE
 
 _SHORT = 10  # operations in a value that is shown in place of its name
 _LARGEST_SHOWN = 10**15  # of the whole numbers in such a value
+DECIMALS = 12  # the digits that are shown of a number with no formula
 UP, DOWN = Label("@t_plus"), Label("@t_minus")
 
 
@@ -33,6 +34,7 @@ class Sheet:
         self.over_shares: Label | None = None  # the variable of integrals that span both halves
         self.needs: dict[sp.Basic, sp.Basic] = {}  # what a branch assumes, by its condition
         self.roots: dict[sp.Expr, str] = {}  # the stability of fixed points that have no formula
+        self.solutions: dict[sp.Expr, Step] = {}  # other such numbers, with what each solves
         self.shown_as: dict[sp.Expr, sp.Expr] = {}  # names whose definitions would be too long
         self._names_of: dict[sp.Expr, sp.Expr] = {}
         self._integrals: dict[Named, sp.Expr] = {}
@@ -128,7 +130,7 @@ class Sheet:
         return {
             name: self.displayed(value)
             for name, value in self.all_definitions().items()
-            if name not in self.roots and name not in self.shown_as
+            if name not in (*self.roots, *self.solutions, *self.shown_as)
         }
 
     def shown_steps(self) -> list[Step]:

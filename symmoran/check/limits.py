@@ -67,7 +67,9 @@ class Path:
                     taken.append(value := fresh(name.name, taken))
                     chain, self.is_users_own = chain.with_constant(name, value), False
                 self._neutral[value] = Fraction(int(neutral))
-        self.exact = ExactFormula(chain, formula.inner.quantity.substitute(states))
+        self.exact = replace(formula.inner, chain=chain)
+        if isinstance(self.exact, ExactFormula):
+            self.exact = replace(self.exact, quantity=self.exact.quantity.substitute(states))
         self.limit = replace(formula, inner=self.exact)
         self.unit = math.lcm(10, *[int(x.q) for x in sp.Tuple(*states.values()).atoms(sp.Rational)])
 

@@ -47,3 +47,8 @@ def test_the_slopes_at_neutrality():
 def test_at_a_kink_it_stays_unevaluated():
     derivative = sm.fixation_probability(sm.birth_death("1 + abs(r)*i", "1", N=3)).expr.diff(r)
     assert not derivative.subs(r, 0).doit().is_Number
+
+
+def test_a_special_case_that_cannot_be_solved_for_keeps_its_value():
+    expr = sm.fixation_probability(sm.birth_death("a*b", "c*d")).expr
+    assert expr.subs({"a": 1, "b": 6, "c": 2, "d": 3, N: 5}).doit() == sp.S("1/5")

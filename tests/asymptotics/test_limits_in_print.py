@@ -21,6 +21,9 @@ def test_a_result_is_simplified_under_its_own_conditions():
     arrivals, service = sp.symbols("lambda mu")
     queue = sm.large_population(sm.stationary_mean(sm.birth_death(arrivals, service)))
     assert queue.cases[1].expr == arrivals / (service - arrivals)
+    lengths = sm.large_population(sm.stationary_distribution(sm.birth_death(arrivals, service)))
+    geometric = (arrivals / service) ** sp.Symbol("k") * (service - arrivals) / service
+    assert lengths.cases[1].expr == geometric
 
 
 def test_a_root_with_no_formula_is_named_and_its_decimals_stand_once():

@@ -57,6 +57,16 @@ class DirectSums:
             behind = np.logaddexp.accumulate(np.append(inside, last)[::-1])[::-1]
         return logsumexp((self.resistance + behind)[slice(*sorted((start, target)))])
 
+    def log_relaxation_time(self):
+        """By power iteration on the inverse, which has no negative entry in terms of the links."""
+        up = np.append(np.log(self.ends[0]) if self.ends[0] else -np.inf, self.up)
+        down = np.append(self.down, np.log(self.ends[1]) if self.ends[1] else -np.inf)
+        inside = -self.up - self.resistance[1:]
+        weights = np.concatenate([[-up[0]], inside, [-down[-1] - self.resistance[-1]]])
+        if np.isinf(weights[[0, -1]]).all():  # both ends absorb
+            return _log_largest(inside, *_sums_beside(self.resistance))
+        return _log_largest(self.resistance, *_sums_beside(weights))
+
     def log_time(self, start, conditional):
         return logsumexp(self.log_sojourn_times(start, conditional))
 
@@ -68,6 +78,26 @@ class DirectSums:
         visits = below[np.minimum(states, start) - 1] + above[np.maximum(states, start)] - below[-1]
         times = visits - self.up - self.resistance[1:]
         return times + (below[:-1] - below[start - 1] if conditional else 0)
+
+
+def _sums_beside(logs):
+    """For each gap between two entries: the sum of those below, and of those above."""
+    return np.logaddexp.accumulate(logs)[:-1], np.logaddexp.accumulate(logs[::-1])[::-1][1:]
+
+
+def _log_largest(sizes, below, above):
+    """The largest eigenvalue of below[min(m, n)] above[max(m, n)] sizes[n], over their total."""
+    total = np.logaddexp(below[0], above[0])
+    below, above = (np.zeros_like(x) if np.isinf(x[0]) else x for x in (below, above))
+    total, vector, growth = 0 if np.isinf(total) else total, np.zeros_like(sizes), np.inf
+    for _ in range(5000):
+        lower = np.logaddexp.accumulate(below + sizes + vector)
+        upper = np.append(np.logaddexp.accumulate((above + sizes + vector)[::-1])[-2::-1], -np.inf)
+        image = np.logaddexp(above + lower, below + upper) - total
+        before, growth, vector = growth, image.max(), image - image.max()
+        if abs(growth - before) < 1e-10 * (1 + abs(growth)):
+            break
+    return growth
 
 
 MOMENTS = [

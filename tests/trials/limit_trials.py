@@ -55,7 +55,9 @@ def random_chain(draw, name=lambda value: value):
 
 def random_question(draw, chain):
     """A formula, and the logarithm of its value from direct sums."""
-    kind = draw.choice(["chance", "time", "time", "sojourn", "fixation time"])
+    kind = draw.choice(["chance", "time", "time", "sojourn", "fixation time", "relaxation"])
+    if kind == "relaxation":
+        return sm.relaxation_time(chain), DirectSums.log_relaxation_time
     count = 3 if kind == "chance" else 2
     picked = sorted(draw.sample(sorted(set(STATES)), count), key=STATES.index)[
         :: draw.choice([1, -1])

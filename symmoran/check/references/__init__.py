@@ -4,7 +4,15 @@ Nothing here is shared with the algebra, the recurrences or the generator. A mod
 references when it is imported below. Call them inside `long_decimals()`.
 """
 
-from symmoran.check.references import average, combination, derivative, passage, series, stationary
+from symmoran.check.references import (
+    average,
+    combination,
+    derivative,
+    passage,
+    relaxation,
+    series,
+    stationary,
+)
 from symmoran.check.references.lookup import REFERENCES, Numbers, Reference, Truth, true_value
 
 __all__ = [
@@ -16,6 +24,7 @@ __all__ = [
     "combination",
     "derivative",
     "passage",
+    "relaxation",
     "series",
     "stationary",
     "true_value",
