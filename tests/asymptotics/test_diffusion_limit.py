@@ -70,6 +70,7 @@ def test_the_neutral_time_closes():
 
 
 @pytest.mark.parametrize("mutation", ["everywhere", "boundary"])
+@pytest.mark.slow
 def test_wrights_distribution_and_its_moments(mutation):
     chain = sm.moran("3,1,1,2", w=w, mutation=mutation)
     limit = sm.diffusion_limit(sm.stationary_distribution(chain))

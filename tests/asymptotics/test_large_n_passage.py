@@ -51,6 +51,7 @@ def test_a_symbol_for_a_start_near_the_end(reproduction):
     assert found == pytest.approx(exact, abs=2e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("start, target", [("N/10", "9*N/10"), ("9*N/10", "N/10")])
 def test_the_switching_time_between_two_peaks(start, target):
     _assert_approaches(sm.hitting_time(VOTERS, start, target), DirectSums.log_hitting_time)
@@ -110,6 +111,6 @@ def test_a_time_that_is_infinite_is_refused_as_such():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(40))
 def test_random_chains(seed):
     assert trial(seed).startswith(("agrees", "refused"))

@@ -20,7 +20,9 @@ CHAINS = {
 }
 
 
-@pytest.mark.parametrize("name", CHAINS)
+@pytest.mark.parametrize(
+    "name", [pytest.param(x, marks=[pytest.mark.slow] * (x == "two equal peaks")) for x in CHAINS]
+)
 def test_it_approaches_the_exact_value(name):
     limit = sm.large_population(sm.relaxation_time(CHAINS[name]))
     function = sm.lambdify(limit, log=True)

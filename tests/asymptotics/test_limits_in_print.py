@@ -34,6 +34,7 @@ def test_a_root_with_no_formula_is_named_and_its_decimals_stand_once():
     assert sm.verify(limit, targets=["numpy"])
 
 
+@pytest.mark.slow
 def test_such_a_root_may_depend_on_symbols():
     limit = _variance(beta="beta", mu="mu")
     assert "just one solution" in str(limit) and "just three solutions" in str(limit)
