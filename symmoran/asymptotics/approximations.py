@@ -121,10 +121,10 @@ def _of_series(series: PowerSeries, kind: type[Approximation]) -> Formula:
     return limit
 
 
-@series_of.register  # type: ignore[arg-type]  # its series is a limit too
+@series_of.register
 def _of_diffusion(limit: DiffusionLimit, intensity: sp.Symbol, order: int) -> Formula:
     """At fixed N w the two limits may be taken in either order."""
-    return _of_series(series_of(limit.inner, intensity, order), DiffusionLimit)
+    return limit_of(series_of(limit.inner, intensity, order), DiffusionLimit)
 
 
 @series_of.register

@@ -137,7 +137,7 @@ def series_of_combination(formula: Combination, intensity: sp.Symbol, order: int
     def in_intensity(part: Formula) -> Formula:
         if isinstance(part, PowerSeries):
             return part
-        series = series_of(part, intensity, order)  # which refuses a part that has none
+        series = _series_of(part, intensity, order)  # which refuses a part that has none
         return part if part.chain.intensity == 0 else series.inner
 
     parts = [(label, in_intensity(part)) for label, part in formula.labelled]
@@ -180,7 +180,13 @@ def _is_polynomial(part: Formula) -> bool:
 def _series_of(part: Formula, intensity: sp.Symbol, order: int) -> PowerSeries:
     if isinstance(part, PowerSeries):
         return part
-    return series_of(part, intensity, 0 if part.chain.intensity == 0 else order)
+    series = series_of(part, intensity, 0 if part.chain.intensity == 0 else order)
+    if not isinstance(series, PowerSeries):
+        raise SymmoranError(
+            f"A combination that holds the {part.title} has no series. Combine the exact formulas,"
+            " take the series of that, and only then a limit or subs."
+        )
+    return series
 
 
 def _generic_terms(series: PowerSeries) -> list[sp.Expr]:

@@ -77,7 +77,7 @@ class PowerSeries(Wrapper):
 
 
 @singledispatch
-def series_of(formula: Formula, intensity: sp.Symbol, order: int) -> PowerSeries:
+def series_of(formula: Formula, intensity: sp.Symbol, order: int) -> Formula:
     """The series in this symbol. A kind of formula that has one registers how to make it."""
     raise SymmoranError(
         f"There is no weak-selection series for the {formula.title}. Use the exact formula with a"

@@ -109,9 +109,9 @@ def test_a_drift_that_stays_is_refused():
     for chain in (sm.aspiration("4,3,2,1"), sm.birth_death("(N - i)/N", "i/N")):
         with pytest.raises(sm.SymmoranError, match="no diffusion limit"):
             sm.diffusion_limit(sm.stationary_mean(chain))
-    series = sm.weak_selection(sm.fixation_probability(sm.moran("4,3,2,1", w=w)))
+    limit = sm.large_population(sm.fixation_probability(sm.moran("4,3,2,1", w=w)))
     with pytest.raises(sm.SymmoranError, match="approximation already"):
-        sm.diffusion_limit(series)
+        sm.diffusion_limit(limit)
 
 
 def test_an_integral_that_does_not_converge_gives_no_decimal():

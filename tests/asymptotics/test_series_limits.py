@@ -61,6 +61,11 @@ def test_verify_follows_each_term(formula, limit):
     assert report, report
 
 
+def test_a_combination_of_limits_has_no_series():
+    with pytest.raises(sm.SymmoranError, match="Combine the exact formulas"):
+        sm.weak_selection(sm.combine("N*x", x=sm.diffusion_limit(RHO)))
+
+
 def test_a_large_n_form_has_no_series():
     with pytest.raises(sm.SymmoranError, match="Take the series first"):
         sm.weak_selection(sm.large_population(sm.fixation_probability(sm.fermi("3,1,5,2"))))
