@@ -17,7 +17,7 @@ from symmoran.codegen.plans.recurrences import (
     LoweredSweep,
     Reading,
 )
-from symmoran.codegen.targets.c.cells import Fill, make_fill, plain_coefficients
+from symmoran.codegen.targets.c.cells import Fill, make_fill, make_fused_fill, plain_coefficients
 from symmoran.codegen.targets.c.printer import unfused
 from symmoran.codegen.targets.c.sweeps import CELL_FIELDS, EXCESS, CSweep
 
@@ -70,7 +70,12 @@ class Summed:
         self.sweeps = [CSweep(x, self.prefix, traced, is_fine=needs.long_runs) for x in lowered]
         self.fills = self._fills()
         blocks = [plan.careful_rates, *([plan.watched.block] if needs.panels else [])]
-        blocks.append(plan.coefficients.block)
+        self.fused_fills = {
+            sweep: make_fused_fill(plan, sweep)
+            for sweep in self.sweeps
+            if needs.lanes and sweep.has_gain and not plan.coefficients.names
+        }
+        blocks += [plan.coefficients.block, *[fill.block for fill in self.fused_fills.values()]]
         self.game = plan.game(*blocks, *[fill.block for fill in self.fills.values()], quick=True)
 
     def _local_sweeps(self) -> list[LoweredSweep]:

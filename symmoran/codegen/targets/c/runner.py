@@ -20,7 +20,7 @@ from symmoran.text.templates import render
 _KINDS = {np.dtype(code): kind for kind, code in enumerate(("f8", "i8", "f4", "i4"), 1)}
 _NO_MEMORY, _MIXED_SIZES, _TOO_ROUGH = -1, -2, -3  # from the driver, unless it gives too large an N
 _STATES_PER_GRAIN = 2**21
-_LANES = 32  # games that the generated code takes side by side
+_LANES = 64  # games that the generated code takes side by side
 # The first release left its tables unfilled at N = 49, and its pickles hold that source.
 _RELEASED_FAULT = "if (game.size <= 96.0)", "if (game.size <= 24.0)"
 
@@ -85,8 +85,8 @@ class Runner:
         result = np.empty(columns.shape)
         address = _address(result)
         # The grain depends on the work alone, so the results do not depend on the threads.
-        grain = _LANES * min(max(result.size // (32 * _LANES), 1), 256)
-        block = 4 * _LANES if self.program.is_pointwise else grain
+        grain = _LANES * min(max(result.size // (16 * _LANES), 1), 128)
+        block = 8 * _LANES if self.program.is_pointwise else grain
         grain *= 4 if self.program.is_pointwise else 1
 
         def task(first: int, last: int) -> None:
@@ -120,7 +120,7 @@ class Runner:
         if not result.size:
             return result
         address = _address(result)
-        rows = min(_LANES * max(result.size // (32 * _LANES * states), 1), 256 * _LANES)
+        rows = min(_LANES * max(result.size // (16 * _LANES * states), 1), 128 * _LANES)
         grain = min(rows, _STATES_PER_GRAIN // states) * states or _STATES_PER_GRAIN
 
         def task(first: int, last: int) -> None:

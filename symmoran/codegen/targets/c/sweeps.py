@@ -43,7 +43,7 @@ class Step(NamedTuple):
 
 
 class Unit(sp.Symbol):
-    """The factor that takes the term of this number to the scale of its sequence."""
+    """The number in the term of this index, times what takes it to the scale of its sequence."""
 
 
 class CSweep:
@@ -91,7 +91,9 @@ class CSweep:
 
     def _step(self, sequence: LoweredRecurrence) -> Step:
         own = self.constants[sequence.name]
-        terms = [Unit(str(n)) * x.value for n, x in enumerate(self.terms) if x.sequence == own]
+        terms = [
+            Unit(str(n)) * x.value / x.number for n, x in enumerate(self.terms) if x.sequence == own
+        ]
         forcing = sp.Add(*terms)
         if not sequence.power:
             return Step(sequence, "set" if sequence.power is None else "add", (forcing,))
@@ -127,6 +129,19 @@ class CSweep:
         known[EXCESS] = "is_fine ? cells->excess[cell] : 0.0"
         known |= {x.before: f"value_of(x, {self.constants[x.name]})" for x in self.recurrences}
         return {name: text for name, text in known.items() if name in self.step_reads}
+
+    @property
+    def fused_inputs(self) -> dict[Label, str]:
+        """The `inputs` in the loop that computes its own rates."""
+        own = {field: f"rate[{field.name.upper()}]" for field in CELL_FIELDS} | {EXCESS: "0.0"}
+        return {name: own.get(name, text) for name, text in self.inputs.items()}
+
+    @property
+    def is_nested_sum(self) -> bool:
+        """Whether it is the one sequence x = odds (x' + a number), as in Horner's rule."""
+        forcings = [term.value / term.number for term in self.terms]
+        powers = [abs(x.power or 0) for x in self.recurrences]
+        return powers == [1] and forcings == [self.odds] and not self.traced
 
     @property
     def uses_cells(self) -> bool:

@@ -36,4 +36,10 @@
 #define UNROLLED
 #endif
 
+#ifdef __GNUC__
+#define PREFETCH(address) __builtin_prefetch(address, 1)  /* it is soon to be written */
+#else
+#define PREFETCH(address) (void)(address)
+#endif
+
 #define EACH(n, count) for (int n = 0, n##_end = (count); n < n##_end; n++)

@@ -40,6 +40,12 @@ INLINE uint32_t unless_moderate(double rate)
     return (high_bits(rate) - (high_bits(1.0) - 128 * ONE_BIT)) & ~(256 * ONE_BIT - 1);
 }
 
+/* No spread for a factor from 2^-64 to 2^64, of which a few can be multiplied. */
+INLINE uint32_t unless_near_one(double factor)
+{
+    return (high_bits(factor) - (high_bits(1.0) - 64 * ONE_BIT)) & ~(128 * ONE_BIT - 1);
+}
+
 /* One game of a run. The recurrences are written with these functions. */
 typedef struct { Run *run; int lane, is_fine; } Lane;
 
@@ -121,7 +127,7 @@ static void rescale(const Sweep *sweep, Run *RESTRICT run, int width, int64_t *R
         for (int u = first; u < t; u++)
             EACH (lane, width) {
                 const double gap = run->unit[u][lane] - run->exponent[s][lane];
-                run->unit[u][lane] = gap < -900.0 ? 0.0 : power_of_two(gap, -900.0);
+                run->unit[u][lane] = gap < -900.0 ? 0.0 : sweep->terms[u].number * power_of_two(gap, -900.0);
             }
     }
     run->drift = 0.0;
@@ -189,17 +195,67 @@ static uint32_t look_over(Solver *solver, Span *span)
     return cells->spreads[0] = spread;
 }
 
+/* The bits by which one step with odds of this spread can move a sequence. */
+static double pace_of(const Sweep *sweep, uint32_t spread)
+{
+    const double rough_log = (double)spread / ONE_BIT;
+    return sweep->degree * lane_min(1.5 * rough_log, rough_log + 0.09) + 0.005;
+}
+
+#if NEEDS_LANES
+/* Up to `most` steps of many games in the fused loop, which sees the spread of the odds only when
+ * it is done. It expects the pace of the latest block, and starts anew if that was too low. */
+static int take_fused_steps(Solver *solver, const Sweep *sweep, Run *run, double next, double most)
+{
+    const double interior = sweep->step > 0 ? solver->size - next : next;
+    double before[SEQUENCES][LANES], longest = 256.0;
+#if NEEDS_AXIS
+    longest = sweep->traced ? CELLS / solver->width : longest;
+#endif
+    longest = lane_min(lane_min(most, interior), longest);
+    for (;;) {
+        const int count = (int)lane_min(longest, 0.5 * MOST_DRIFT / run->pace) & -FUSED_STATES;
+        Span span = {next, solver->size, sweep->step, count, 0, solver->width, 0};
+        if (count == 0)
+            return 0;
+        if (run->drift + 1.5 * count * run->pace > MOST_DRIFT)
+            rescale(sweep, run, span.width, solver->failed);
+        memcpy(before, run->value, sizeof before);
+        sweep->fused(solver->games, run, &solver->cells, span);
+        run->pace = pace_of(sweep, look_over(solver, &span));
+        if (run->drift + count * run->pace <= MOST_DRIFT) {
+            for (int s = 0; s < sweep->sequences; s++)  /* the spread does not show NaN */
+                EACH (lane, span.width)
+                    solver->failed[lane] |= run->value[s][lane] != run->value[s][lane];
+            run->drift += count * run->pace;
+            run->distance += count;
+            return count;
+        }
+        memcpy(run->value, before, sizeof before);
+    }
+}
+#endif
+
 /* Up to `most` steps. Returns how many were taken: none if one game needs a careful step. */
 static int step_quickly(Solver *solver, const Sweep *sweep, Run *run, double most)
 {
     const double next = run->origin + sweep->step * (run->distance + 1.0);
+#if NEEDS_LANES
+    if (solver->width > 1 && sweep->fused && solver->size <= FINE_SIZE) {
+        const int count = run->pace > 0.0 ? take_fused_steps(solver, sweep, run, next, most) : 0;
+        if (count)
+            return count;
+        const double left = lane_min(most, sweep->step > 0 ? solver->size - next : next);
+        if (run->pace == 0.0 && left > 0.0)  /* a few steps show it, and leave no remainder */
+            most = 1 + ((int)left - 1) % FUSED_STATES;
+    }
+#endif
     Span span = fill_cells(solver, sweep, next, sweep->step, lane_min(most, run->reach));
 #if NEEDS_COEFFICIENTS
     solver->problem->fill_coefficients(solver->games, span, &solver->cells);
 #endif
     const uint32_t spread = look_over(solver, &span);
-    const double rough_log = (double)spread / ONE_BIT;
-    const double bits = sweep->degree * lane_min(1.5 * rough_log, rough_log + 0.09) + 0.005;
+    const double bits = run->pace = pace_of(sweep, spread);
     run->reach = span.count ? lane_max(MOST_DRIFT / bits, 1.0) : 1.0;
 #if NEEDS_LONG_RUNS
     /* The change must stay small beside the base. */
@@ -246,7 +302,7 @@ static void start_quickly(Solver *solver, const Sweep *sweep, Run *RESTRICT run)
         set_all(run->exponent[s], 0.0, LANES);
     }
     for (int t = 0; sweep->terms[t].sequence != NONE; t++)
-        set_all(run->unit[t], 1.0, LANES);
+        set_all(run->unit[t], sweep->terms[t].number, LANES);
     for (const Term *term = sweep->starts; term->sequence != NONE; term++) {
         double product[LANES];
         set_all(product, term->number, LANES);

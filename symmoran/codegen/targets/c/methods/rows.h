@@ -1,5 +1,19 @@
 /* ---- A row of results for each game ---- */
 
+/* From a strip by state and then by game, to the rows of the games that have not failed. */
+static void write_rows(
+    const Solver *solver, const double *RESTRICT strip, int count, double *RESTRICT rows, size_t length)
+{
+    const int width = solver->width;
+    EACH (lane, width) {
+        const double *from = strip + lane;
+        double *to = rows + lane * length;
+        if (!solver->failed[lane])
+            UNROLLED EACH (n, count)
+                to[n] = from[n * width];
+    }
+}
+
 /* For each game that has not failed, a row of `length` results from the last state on. */
 static void solve_rows(Solver *solver, double *states, size_t length, double *results)
 {
@@ -39,10 +53,12 @@ static void solve_rows(Solver *solver, double *states, size_t length, double *re
             solver->ahead = (double)(end - 1 - done);
             const double most = lane_min(solver->ahead + 1.0, STRIP / width);
             rows = (size_t)lane_min(stretch_from(solver, states), most);
-            evaluate(solver, states, (int)rows * width, width == 1 ? results + done : strip);
             EACH (lane, width > 1 ? width : 0)
-                EACH (n, solver->failed[lane] ? 0 : (int)rows)
-                    results[lane * length + done + n] = strip[n * width + lane];
+                for (size_t n = 0; n < rows && !solver->failed[lane]; n += 8)
+                    PREFETCH(results + lane * length + done + n);
+            evaluate(solver, states, (int)rows * width, width == 1 ? results + done : strip);
+            if (width > 1)
+                write_rows(solver, strip, (int)rows, results + done, length);
         }
     }
 }

@@ -4,10 +4,10 @@
  * state before. No term is negative, so nothing cancels. The formula is an expression in the
  * values that these sequences reach at given states. */
 
-enum { CELLS = 32 * LANES };  /* in a block: 32 states of many games, or more states of one */
+enum { CELLS = 16 * LANES };  /* in a block: 16 states of many games, or more states of one */
 
 #if NEEDS_AXIS
-enum { STRIP = 16 * LANES };  /* results that are worked out at once */
+enum { STRIP = 8 * LANES };  /* results that are worked out at once */
 #else
 enum { STRIP = LANES };  /* results that are worked out at once */
 #endif
@@ -18,6 +18,8 @@ enum { GROUP = 16 };
 #else
 enum { GROUP = 8 };
 #endif
+
+enum { FUSED_STATES = 4 };  /* that a fused loop takes at a time */
 
 /* The factors of a term. NOW + s is the sequence s at this state, and BEFORE + s a state before. */
 enum {
@@ -52,7 +54,7 @@ typedef struct {
 } Cells;
 
 /* A sweep under way. Each sequence is value * 2^(exponent + coarse), and the `unit` of a term
- * takes it from the scale of its factors to that of its sequence. */
+ * holds its number, and takes it from the scale of its factors to that of its sequence. */
 typedef struct {
     ALIGNED double value[SEQUENCES][LANES];
     double exponent[SEQUENCES][LANES], unit[TERMS][LANES];
@@ -63,6 +65,7 @@ typedef struct {
     double origin, distance;  /* the state at which it began, and the steps since */
     double drift;             /* in bits: how far the values may have moved since rescaling */
     double reach;             /* how many steps the next block is likely to allow */
+    double pace;              /* in bits: the drift of a step in the latest block; 0 at first */
 } Run;
 
 typedef struct {
@@ -76,6 +79,9 @@ typedef struct {
 #endif
     void (*fill)(const Games *, Span, Cells *);
     void (*advance)(Run *, Cells *, Span);
+#if NEEDS_LANES
+    void (*fused)(const Games *, Run *, Cells *, Span);  /* both at once for many games, or NULL */
+#endif
 } Sweep;
 
 /* T+ is t_plus * exp(up_exponent), T- likewise, and log_odds is log(T+/T-). */

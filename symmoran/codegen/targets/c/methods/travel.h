@@ -97,6 +97,7 @@ static Run *go_to(Solver *solver, const Sweep *sweep, double origin, double dist
         run->origin = origin;
         run->distance = sweep->has_memory ? 0.0 : distance;
         run->reach = CELLS;
+        run->pace = 0.0;
 #if NEEDS_LANES
         if (solver->width > 1)
             start_quickly(solver, sweep, run);
