@@ -122,3 +122,35 @@ def test_without_a_compiler(monkeypatch, tmp_path):
     monkeypatch.delenv("CC", raising=False)
     with pytest.raises(CompilerError, match="No C compiler.*numpy"):
         sm.lambdify(formula("paper", "ratio"), "c")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("compiler", ["gcc -std=c99", "g++ -x c++"])
+def test_one_program_can_include_many_exports(compiler, tmp_path):
+    """Its own names may be those that the exports use within."""
+    chain = sm.moran("r,1,2,3", mu="1/4")
+    chance, constant = sm.fixation_probability(chain), sm.fixation_probability(sm.moran("r,r,1,1"))
+    three = sm.rare_mutation([["r", 1, 1], [3, 1, 2], [1, 2, 2]], "moran")
+    formulas = {
+        "fixation_probability": chance,
+        "first_passage": sm.stationary_mean(sm.birth_death("r", 1, continuous=True)),
+        "rho": constant,
+        "combination": sm.combine("p/q", p=chance, q=constant),
+        "abundance": sm.abundance(three, 0),
+        "relaxation": sm.relaxation_time(chain),
+    }
+    sources = [sm.export(own, "c", name=name) for name, own in formulas.items()]
+    sources += [sm.export(sm.stationary_distribution(chain), "c")]
+    sources += [sm.export(sm.diffusion_limit(chance), "c", name="diffusion")]
+    lines = ["#include <stdio.h>"]
+    for n, source in enumerate(sources):
+        (tmp_path / f"{n}.c").write_text(source)
+        lines.append(f'#include "{n}.c"')
+    lines.append("int Game, BLOCK, EACH, times, rescale;\nint main(void) {")
+    lines += [f'printf("%.17g\\n", {name}(2, 6));' for name in formulas]
+    (tmp_path / "main.c").write_text("\n".join([*lines, "return 0; }\n"]))
+    name, *options = compiler.split()
+    run([program(name), *options, *STRICT, "main.c", "-o", "main", "-lm"], tmp_path)
+    found = list(map(float, run([tmp_path / "main"], tmp_path).stdout.split()))
+    right = [float(sm.evaluate(own, r=2, N=6)) for own in formulas.values()]
+    assert found == pytest.approx(right, rel=1e-12)

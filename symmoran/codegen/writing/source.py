@@ -51,7 +51,9 @@ def write_source(
         return Source(text, function, names, "")
     description = _description(plan, target, names) if describe else ""
     text = target.with_name(lambda own: _render(plan, target, own, names, description), function)
-    return Source(text, function, names, description)
+    return Source(
+        target.enclosed(text, function) if describe else text, function, names, description
+    )
 
 
 def _description(plan: AnyPlan, target: Target, names: Mapping[sp.Symbol, str]) -> str:

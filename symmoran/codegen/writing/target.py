@@ -36,6 +36,8 @@ class Target:
     needed_names: Callable[[str], set[str]] = lambda code: set()
     # From a way to write the file with any name for the function, the file with this one.
     with_name: Callable[[Callable[[str], str], str], str] = lambda write, name: write(name)
+    # From a whole export and its function's name, the export that can stand beside others.
+    enclosed: Callable[[str, str], str] = lambda text, name: text
     named_after_file: bool = False
 
 

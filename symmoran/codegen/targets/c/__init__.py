@@ -9,6 +9,7 @@ from symmoran.codegen.targets.c.layout import Layout
 from symmoran.codegen.targets.c.library import LIBRARY, with_name
 from symmoran.codegen.targets.c.names import RESERVED, is_library_name, spell
 from symmoran.codegen.targets.c.printer import CPrinter, GamePrinter, LanePrinter, WidePrinter
+from symmoran.codegen.targets.c.private_names import with_private_names
 from symmoran.codegen.targets.c.runner import Runner
 from symmoran.codegen.targets.c.strategies import StrategyRunner
 from symmoran.codegen.writing import python
@@ -33,6 +34,7 @@ TARGET = Target(
     not_code=LIBRARY.not_code.pattern,
     load=_load,
     with_name=with_name,
+    enclosed=with_private_names,
     spell=spell,
     is_library_name=is_library_name,
 )
