@@ -22,7 +22,7 @@ _NEAREST = 10_000  # states. Over fewer, the logarithms that cancel stay within 
 
 def may_cross_a_peak(plan: Plan) -> bool:
     """Whether it is a ratio P(k)/P(j) that is a product over the states, under a built-in rule."""
-    if plan.is_pointwise or plan.chain.game is None:
+    if plan.formula.method or plan.is_pointwise or plan.chain.game is None:
         return False
     is_small = plan.chain.N.is_Integer and plan.chain.N < _NEAREST
     return not is_small and is_weight_ratio(plan.formula)
