@@ -30,7 +30,9 @@ class CLibrary(Library):
         return replaced_throughout(text, _INNERMOST_TEST, settled)
 
     def names(self, paragraph: str) -> frozenset[str]:
-        enums = re.findall(r"^enum (\{.*?\})", self.not_code.sub("", paragraph), re.S | re.M)
+        enums = re.findall(
+            r"^(?:typedef )?enum (\{.*?\})", self.not_code.sub("", paragraph), re.S | re.M
+        )
         return super().names(paragraph).union(re.findall(r"[{,]\s*(\w+)", " ".join(enums)))
 
     def macros(self) -> frozenset[str]:

@@ -106,7 +106,7 @@ INLINE double harmonic_gap(double m, double n)
     const double n_past = 0.5 * (n - 32.0) + 0.5 * fabs(n - 32.0), to = n_past + 32.0;
     const double sum = (harmonic_up_to_32(m - m_past) - harmonic_up_to_32(n - n_past))
         + lane_log_quotient(to, from, to - from) + (harmonic_rest(to) - harmonic_rest(from));
-    return (m >= 0.0) & (n >= 0.0) ? sum : NAN;
+    return ((m >= 0.0) & (n >= 0.0)) ? sum : NAN;
 }
 
 INLINE double harmonic(double n) { return harmonic_gap(0.0, n); }
