@@ -159,10 +159,9 @@ class ClosedBlock:
         for constant, name in self._names.items():
             if isinstance(constant, Spread):
                 polynomials.assume_positive(name)
-        options = {
-            "has_ends": plan.rates.has_ends,
-            "checks_rates": plan.rates.constraints.checks_rates,
-        }
+        constraints = plan.rates.constraints
+        checks_rates = constraints.checks_rates or bool(constraints.chances)
+        options = {"has_ends": plan.rates.has_ends, "checks_rates": checks_rates}
         found: dict[sp.Expr, bool] = {}
         for expr, bounds_domain in positive_if_open(self._form.chain, **options):
             if not is_rational(expr := expr.xreplace(self._names)):

@@ -83,9 +83,20 @@ class Constraints:
         rates = [self.code.with_constants(x) for x in self.chain.mutation_labels if parts.has(x)]
         return [share for rate in rates if not rate.is_number for share in (rate, 1 - rate)]
 
+    @cached_property
+    def chances(self) -> list[sp.Expr]:
+        """Those of a rule's pieces that are the same at every state, as a best response has."""
+        if self.chain.has_own_formulas:
+            return []
+        factors = [x for rate in self._rates for x in sp.Mul.make_args(rate)]
+        choices = [self.code.functions.get(x, x) for x in factors]
+        values = [x.expr for own in choices if isinstance(own, sp.Piecewise) for x in own.args]
+        return [x for x in dict.fromkeys(values) if not (x.is_number or self.code.varies(x))]
+
     def open_game(self) -> list[sp.Basic]:
         """The conditions on the parameters."""
-        mixing = [compare(self.code.value(share), ">", 0) for share in self._mixing]
+        shares = [*self._mixing, *self.chances]
+        mixing = [compare(self.code.value(share), ">", 0) for share in shares]
         return [*map(self._clear_of_rounding, self._at_outer_states(self._all, ">")), *mixing]
 
     def _clear_of_rounding(self, condition: sp.Basic) -> sp.Basic:
@@ -103,7 +114,7 @@ class Constraints:
     @cached_property
     def checks_rates(self) -> bool:
         """Whether a rate might be zero although no constraint is tight."""
-        known = {*self._mixing, *[constraint.expr for constraint in self._all]}
+        known = {*self._mixing, *self.chances, *[constraint.expr for constraint in self._all]}
         return not all(self._is_positive(rate, known) for rate in self._rates)
 
     def may_block(self, rate: sp.Expr) -> bool:

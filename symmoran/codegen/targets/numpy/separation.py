@@ -4,6 +4,7 @@ Most of a rule is sums of a factor of the game times a term of the state, such a
 states and games such a sum is one product of matrices, and its terms serve every game.
 """
 
+from collections import Counter
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -12,7 +13,7 @@ import sympy as sp
 from symmoran.algebra.symbols import Label
 from symmoran.codegen.lowering.blocks import Block, Line
 from symmoran.codegen.lowering.chain import POPULATION, REST, STATE
-from symmoran.codegen.lowering.nodes import Group, Operation
+from symmoran.codegen.lowering.nodes import Group, Operation, Where
 
 
 class AddedUp(Operation):
@@ -36,6 +37,19 @@ class Sum(NamedTuple):
 def _scaled(total: sp.Expr, factor: sp.Expr) -> sp.Expr:
     """Term by term, so that powers of N cancel."""
     return sp.Add(*[term * factor for term in sp.Add.make_args(total)])
+
+
+def _with_choices_named(block: Block) -> Block:
+    """With a line for each choice that the block would make more than once."""
+    found = [x for line in block.lines for x in sp.preorder_traversal(line.value)]
+    repeated = [x for x, count in Counter(found).items() if isinstance(x, Where) and count > 1]
+    outermost = [x for x in repeated if not any(y != x and y.has(x) for y in repeated)]
+    names = {x: Label(f"chosen_rate_{n}") for n, x in enumerate(outermost, 1)}
+    lines: dict[Label, Line] = {}
+    for line in block.lines:
+        lines |= {name: Line(name, x) for x, name in names.items() if line.value.has(x)}
+        lines[line.name] = line._replace(value=line.value.xreplace(names))
+    return Block.of(lines, block.results)
 
 
 class Separation:
@@ -69,7 +83,7 @@ class Separation:
         # T-/T+ comes last, and has the bare fitnesses: the others can then scale what is left.
         values = {name: self._value(self._given[name].value) for name in block.results[::-1]}
         own = {name: Line(name, values[name]) for name in block.results}
-        return Block.of(self._lines | own, block.results)
+        return _with_choices_named(Block.of(self._lines | own, block.results))
 
     def _value(self, expr: sp.Basic) -> sp.Basic:
         """The expression in terms of the new lines."""

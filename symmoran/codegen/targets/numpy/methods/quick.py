@@ -214,8 +214,12 @@ class _Quick(_Way):
         direction, interior = sweep.direction, reach
         if NEEDS_ENDS and reach > 0 and origin + direction * reach in (0, self.game.size):
             interior -= 1
-        for done in range(0, interior, self.length):
-            end = min(done + self.length, interior)
+        end = 0
+        while end < interior:
+            done, end = (
+                end,
+                min(end + self.length_from(origin + direction * end, direction), interior),
+            )
             first, beyond = origin + direction * (done + 1), origin + direction * (end + 1)
             states, rates = self.rates_on(first, beyond, direction)
             walk = self.walk(last, rates[2], (end - done, *self.columns), is_read)
@@ -227,6 +231,10 @@ class _Quick(_Way):
             yield done, end, found
         if NEEDS_ENDS and interior < reach:
             yield interior, reach, self.step_to_end(sweep, last)
+
+    def length_from(self, state: int, direction: int) -> int:
+        """How many states the run after this one may have."""
+        return self.length
 
     def walk(self, last: Sequences, inverse_odds: Numbers, shape: Shape, is_read: bool) -> _Run:
         return _Run(self.game, last, inverse_odds, shape, is_read)

@@ -65,29 +65,49 @@ class _Rescaled(_Quick):
         # Each run has its overhead. Games that need more runs than these are left to the next way.
         most_runs = 5 + count * min(size, _VISITED_AT_ONCE) / 400
         shortest = max(size / most_runs, 1 if size <= _PLAIN_RUN else _SHORTEST_RUN)
-        lengths = self.longest_runs(shortest)
+        lengths, climbs = self.longest_runs(shortest)
         self.is_open = self.is_open & (lengths >= shortest)
         if not self.is_open.any():
             return np.nan, self.is_open
-        self.length = int(min(self.length, lengths[self.is_open].min()))
+        self.safe_length = int(min(self.length, lengths[self.is_open].min()))
+        # How much of the range a run uses up to each state, with the worst game at every state.
+        self.climbs = np.cumsum(np.fmin(np.concatenate(climbs), 1 / self.safe_length))
         return super().solve(states)
 
-    def longest_runs(self, shortest: Numbers) -> Numbers:
-        """For each game, the number of states over which nothing can leave `_RUN_RANGE`."""
+    def length_from(self, state: int, direction: int) -> int:
+        """Runs are longer where the odds of all games are nearer to 1."""
+        climbs = self.climbs
+        start = climbs[min(state if direction > 0 else state - 1, len(climbs) - 1)]
+        if direction > 0:
+            length = np.searchsorted(climbs, start + 1, "right") - 1 - state
+        else:
+            length = state - 1 - np.searchsorted(climbs, start - 1)
+        return int(min(max(length, self.safe_length), self.length))
+
+    def longest_runs(self, shortest: Numbers) -> tuple:
+        """For each game, the number of states over which nothing can leave `_RUN_RANGE`.
+
+        And from state 0 on, the largest share of that range that one step takes in any game.
+        """
         game, size, power = self.game, int(self.game.size), max(self.game.highest_power, 1)
         steepest = farthest = np.zeros(self.columns)
+        slopes = [np.zeros(1)]
         if game.has_ends:
             farthest = farthest + abs(np.log(game.leave_zero)) + abs(np.log(game.leave_full))
         for first in range(1, size, self.length):
             states, (*rates, inverse_odds) = self.rates_on(first, min(first + self.length, size), 1)
-            if NEEDS_BOTH_RATES and hasattr(game, "both_rates"):
-                rates = game.both_rates(*states)
             steepest = np.maximum(steepest, _largest_log(inverse_odds))
-            for rate in rates:
-                farthest = np.maximum(farthest, _largest_log(rate))
+            slopes.append(_largest_log(inverse_odds, axis=1) + np.zeros(len(states[0])))
+            is_any_known = inverse_odds is not None and any(x is not None for x in rates)
+            if NEEDS_BOTH_RATES and hasattr(game, "both_rates") and not is_any_known:
+                rates = game.both_rates(*states)
+            for rate in rates:  # with the odds, one rate bounds the other
+                farthest = np.maximum(farthest, _largest_log(rate) + is_any_known * steepest)
             if not (shortest * power * steepest < _RUN_RANGE).any():
                 break
-        return (_RUN_RANGE - max(power, 2) * farthest) / (power * steepest)
+        rooms = (_RUN_RANGE - max(power, 2) * farthest) / power
+        least_room = rooms.min(initial=_RUN_RANGE, where=rooms >= shortest * steepest)
+        return rooms / steepest, [slope / least_room for slope in slopes]
 
     def walk(self, last: Sequences, inverse_odds: Numbers, shape: Shape, is_read: bool) -> _Run:
         return _RescaledRun(self.game, last, inverse_odds, shape, is_read)
@@ -125,9 +145,9 @@ class _Rescaled(_Quick):
         return _Wide(mantissa, super().look_up(table.exponent, distances)).normal()
 
 
-def _largest_log(values: Numbers) -> Numbers:
-    """For each column, the largest size of a logarithm."""
+def _largest_log(values: Numbers, axis: int = 0) -> Numbers:
+    """For each column, or with axis=1 each row, the largest size of a logarithm."""
     if values is None:
         return 0
     values = np.atleast_2d(values)
-    return np.maximum(np.log(values.max(axis=0)), -np.log(values.min(axis=0)))
+    return np.maximum(np.log(values.max(axis)), -np.log(values.min(axis)))

@@ -10,6 +10,11 @@ from symmoran.codegen.targets.numpy.methods.interface import Numbers, Shape
 
 _ZERO_EXPONENT = -1e305  # so that zero is the smaller term of any sum
 _EXPONENT_STEP = 16.0
+# By the exponent bits of a double: the whole steps in its logarithm, as far as their exp is one.
+_SHIFTS = _EXPONENT_STEP * np.rint(np.arange(-1023, 1025) * np.log(2) / _EXPONENT_STEP).clip(
+    -44, 44
+)
+_UNDOING_SHIFTS = np.exp(-_SHIFTS)
 
 
 class _Wide:
@@ -45,10 +50,11 @@ class _Wide:
     def normal(self, in_blocks: bool = False) -> _Wide:
         """These numbers with mantissas near 1, or with the largest of each block near 1."""
         size = abs(self.mantissa).max(axis=0) if in_blocks else abs(self.mantissa)
-        steps = np.rint(np.log(size) / _EXPONENT_STEP)
-        shift = np.fmin(np.fmax(steps, -44.0), 44.0) * _EXPONENT_STEP  # whose exp is a double
-        exponent = np.where(size == 0, _ZERO_EXPONENT, self.exponent + shift)
-        return _Wide(self.mantissa * np.exp(-shift), exponent)
+        binade = np.asarray(size, float).view(np.int64) >> 52
+        exponent = self.exponent + _SHIFTS.take(binade, mode="clip")
+        if not np.all(size):
+            exponent = np.where(size == 0, _ZERO_EXPONENT, exponent)
+        return _Wide(self.mantissa * _UNDOING_SHIFTS.take(binade, mode="clip"), exponent)
 
     def __add__(self, other: Numbers) -> _Wide:
         other = _Wide.of(other)
