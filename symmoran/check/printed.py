@@ -10,13 +10,14 @@ import sympy as sp
 
 from symmoran.algebra.lambdifying import inexact, numeric
 from symmoran.algebra.precision import mp
-from symmoran.algebra.symbols import i
+from symmoran.algebra.symbols import Spread, i
 from symmoran.check.reading import Page, read_latex, read_text
 from symmoran.check.reading.page import Reading
 from symmoran.formulas.derived import Derived
 from symmoran.formulas.derived_case import DerivedCase
 from symmoran.formulas.records import Equation
 from symmoran.formulas.stating.assumptions import Positivity
+from symmoran.formulas.stating.definitions import needed_names
 from symmoran.formulas.stating.nodes import Avoids, Entry
 from symmoran.formulas.stating.statement import Between, Statement
 from symmoran.formulas.stepwise import Stepwise
@@ -48,6 +49,8 @@ class Printed:
         shown = sp.Tuple(*[expr for block in blocks for expr in expressions_in(block)])
         self.is_abridged = shown.has(Listed)
         self._lists = shown.atoms(Entry)
+        defined = {x.lhs for b in blocks if isinstance(b, Definitions) for x in b.equations}
+        self._in_sentences = shown.atoms(Spread) - defined
         types = type_names(subject)
         text = read_text(as_plain(blocks, subject))
         self.versions = {"text": _Version(text, PlainPrinter(names, types=types))}
@@ -73,13 +76,18 @@ class Printed:
                 value = self._reading(values, version).result(text)
             except ZeroDivisionError:
                 return sp.nan
-            return sp.Expr._from_mpmath(value, mp.prec)
+            return (
+                sp.Float(value.real, self._digits) + sp.I * sp.Float(value.imag, self._digits)
+                if value.imag
+                else sp.Float(value, self._digits)
+            )
 
     def _reading(self, values: Values, version: str) -> Reading:
         page, printer = self.versions[version]
         given = {
             self._own.get(s, s): Fraction(x.numerator, x.denominator) for s, x in values.items()
         }
+        given |= {spread: numeric(spread.gap, given) for spread in self._in_sentences}
         for entry in self._lists:
             for place, value in enumerate(entry.entries):
                 given[Entry(entry.letter, sp.Integer(place), entry.entries)] = numeric(value, given)
@@ -131,7 +139,9 @@ def sections(subject: Subject) -> list[list[Block]]:
         own: dict[sp.Expr, list[Equation]] = {}
         for equation in (x for b in blocks if isinstance(b, Definitions) for x in b.equations):
             own.setdefault(label_of(equation.lhs), []).append(equation)
-        earlier = [x for label, family in known.items() if label not in own for x in family]
+        meanings = dict(x for label, family in known.items() if label not in own for x in family)
+        shown = [expr for block in blocks for expr in expressions_in(block)]
+        earlier = [Equation(name, meanings[name]) for name in needed_names(shown, meanings)]
         found.append(blocks + ([Definitions("Here", tuple(earlier))] if earlier else []))
         known |= own
     return found

@@ -58,6 +58,8 @@ class ExactFormula(Derived):
         chain, (first, last) = self.chain, self.state_range
         conditions = [sp.Contains(count, sp.S.Integers) for count in (chain.N, *self.states)]
         conditions.append(chain.N >= chain.smallest_size)
+        if (size := chain.free_group_size) is not None:
+            conditions += [sp.Contains(size, sp.S.Integers), *chain.group_conditions]
         for state in self.states:
             conditions += [state >= first, state <= last]
         for rate in chain.mutation_rates if self.uses_mutation else ():

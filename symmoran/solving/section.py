@@ -29,9 +29,10 @@ def find_symbols(formula: Formula, names: Iterable[str], given: Values) -> list[
 
 
 def is_count(symbol: sp.Symbol, formula: Formula) -> bool:
-    """Whether the symbol stands in N or in a state, and so takes whole numbers."""
+    """Whether the symbol stands in N, a group's size or a state, and so takes whole numbers."""
     formulas = formula.parts.values()
-    return any(count.has(symbol) for own in formulas for count in (own.chain.N, *own.states))
+    counts = [x for own in formulas for x in (own.chain.N, own.chain.free_group_size, *own.states)]
+    return any(count is not None and count.has(symbol) for count in counts)
 
 
 class Section:

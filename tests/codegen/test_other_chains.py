@@ -38,10 +38,10 @@ def test_exponential_moran_is_elementary():
     assert not expr.has(sp.gamma, sp.Product, sp.Sum, sp.rf)
 
 
-def test_a_product_that_does_not_close_says_so():
+def test_a_product_that_does_not_close_is_printed_as_one():
     own = formula("fermi, everywhere", "ratio")
     assert own.expr.has(sp.Product)
-    assert "no closed form" in " ".join(repr(own).split())
+    assert "product(" in repr(own)
 
 
 def test_roots_without_radicals_are_defined_by_their_polynomial():

@@ -1,6 +1,8 @@
 """What text and LaTeX have in common: sums, relations, equations and lists of conditions."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 RELATIONS = ("<", "<=", ">", ">=", "=", "!=")
@@ -10,11 +12,20 @@ class Unreadable(Exception):
     """The page holds something that a reader could not compute."""
 
 
-class Node(NamedTuple):
+@dataclass(frozen=True)
+class Node:
     """An operation and its arguments. A name, a number, a call and a sum begin with a string."""
 
     operation: str
     arguments: tuple[Any, ...] = ()
+
+    @cached_property
+    def _hash(self) -> int:
+        return hash((self.operation, self.arguments))
+
+    def __hash__(self) -> int:
+        """Kept, since every value begins with a look-up of its node."""
+        return self._hash
 
 
 class Definition(NamedTuple):

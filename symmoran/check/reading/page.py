@@ -60,6 +60,7 @@ class Reading:
     def __init__(self, page: Page, given: Mapping[Node, Number]) -> None:
         self._page, self._given = page, given
         self._known: dict[tuple, Number] = {}
+        self._ordered: dict[object, list[Definition]] = {}
         self._depends: dict[Node, frozenset[str]] = {}
 
     def holds(self) -> bool:
@@ -75,15 +76,44 @@ class Reading:
         return value if isinstance(value, bool) else as_real(value)
 
     def value(self, part: Node, scope: Scope) -> Number:
-        operation, arguments = part
-        if operation == "number":
-            return mp.mpf(arguments[0])
+        operation, arguments = part.operation, part.arguments
         if operation == "name" and arguments[0] in scope:
             return scope[arguments[0]]
         if part in self._given:
             return self._given[part]
-        if rows := self._page.definitions.get(_head(part)):
+        if rows := self._rows(_head(part)):
             return self._defined(part, rows, scope)
+        if operation == "number":
+            return self._remembered(part, {}, lambda *_: mp.mpf(arguments[0]))
+        if (
+            operation in ("name", "call")
+            or len(self._names_in(part) & scope.keys()) == len(scope) > 0
+        ):
+            return self._computed(part, scope)
+        return self._remembered(part, scope, self._computed)  # it is the same for other indices
+
+    def _remembered(
+        self, part: Node, scope: Scope, compute: Callable[[Node, Scope], Number]
+    ) -> Number:
+        names = self._names_in(part)
+        key = (part, *sorted((name, x) for name, x in scope.items() if name in names))
+        if key not in self._known:
+            self._known[key] = compute(part, scope)
+        return self._known[key]
+
+    def _rows(self, head: object) -> list[Definition]:
+        """In the order in which they are tried: W(0) before a W(k) that has no condition."""
+        if head not in self._page.definitions:
+            return []
+        if head not in self._ordered:
+            rows = self._page.definitions[head]
+            self._ordered[head] = sorted(
+                rows, key=lambda x: not x.condition and bool(self._variable(x))
+            )
+        return self._ordered[head]
+
+    def _computed(self, part: Node, scope: Scope) -> Number:
+        operation, arguments = part.operation, part.arguments
         if operation == "name":
             return self._constant(arguments[0])
         if operation == "call":
@@ -119,19 +149,15 @@ class Reading:
         raise self._undefined(name)
 
     def _defined(self, part: Node, rows: list[Definition], scope: Scope) -> Number:
-        """By the first equation that applies. W(0) goes before a W(k) that has no condition."""
-        for row in sorted(rows, key=lambda row: not row.condition and bool(self._variable(row))):
+        """By the first equation that applies."""
+        for row in rows:
             inner, variable = scope, self._variable(row)
             if variable and row.left != part:
                 inner = {**scope, variable: self.value(part.arguments[1], scope)}
             elif not variable and row.left != part and not self._is_at(row, part, rows, scope):
                 continue
             if row.condition is None or self.value(row.condition, inner):
-                names = sorted(self._names_in(row.right) & inner.keys())
-                key = (id(row), *[(name, inner[name]) for name in names])
-                if key not in self._known:
-                    self._known[key] = self.value(row.right, inner)
-                return self._known[key]
+                return self._remembered(row.right, inner, self.value)
         name, *arguments = part.arguments
         return self._call(name, [self.value(x, scope) for x in arguments])
 
@@ -159,7 +185,8 @@ class Reading:
             if part.operation in ("sum", "product", "integral", "let"):
                 inner[0] -= {part.arguments[0]}
             for row in self._page.definitions.get(_head(part), ()):
-                inner.append(self._names_in(row.right) - {self._variable(row)})
+                used = self._names_in(row.right) | self._names_in(row.condition or row.right)
+                inner.append(used - {self._variable(row)})
             own = part.arguments if part.operation == "name" else ()
             self._depends[part] = frozenset(own).union(*inner)
         return self._depends[part]

@@ -20,6 +20,7 @@ from symmoran.codegen.plans.watched import Watched, watched_parts
 from symmoran.errors import TooLargeError, limits
 from symmoran.formulas.formula import Formula
 from symmoran.formulas.recurrences import RATES
+from symmoran.wrappers.in_groups import whole_symbols
 
 VALID = Label("valid")
 LEAVE_ZERO, LEAVE_FULL = Label("leave_zero"), Label("leave_full")
@@ -256,6 +257,10 @@ class Plan:
                 compare(POPULATION, "==", Floor(POPULATION)),
                 compare(POPULATION, ">=", chain.smallest_size),
             ]
+        for count in whole_symbols(self.formula):
+            value, first, last = (self.code.value(x) if x != sp.oo else None for x in count.args)
+            tests += [compare(value, "==", Floor(value)), compare(value, ">=", first)]
+            tests += [] if last is None else [compare(value, "<=", last)]
         reals = [x for x in self.parameters if x != chain.N and x in self.formula.parameters]
         if reals:
             tests.append(compare(Magnitude(sp.Add(*reals)), "<", INFINITY))

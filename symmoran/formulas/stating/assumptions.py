@@ -51,7 +51,8 @@ class _Doubt(NamedTuple):
 
 def assumptions(case: DerivedCase) -> Assumptions:
     """Zero is ruled out too if the formula relies on steps that are not blocked."""
-    is_strict = case.form.unblocked != sp.true
+    is_drift = case.quantity.is_drift and case.chain.game is not None  # 0/0 if no one is fit
+    is_strict = case.form.unblocked != sp.true or is_drift
     every = [_doubt(c, case, is_strict) for c in case.chain.scheme.constraints]
     doubts = [doubt for doubt in every if doubt.factors]
     found = _stated(doubts, case, is_strict) if doubts else Assumptions([], [], [])

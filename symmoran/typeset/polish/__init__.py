@@ -17,6 +17,7 @@ from symmoran.typeset.polish.rewriting import (
     total_length,
     without_unused,
 )
+from symmoran.typeset.polish.spread import with_spread_stated
 
 _WORTH_A_SUM = 1.6  # times the length
 
@@ -43,6 +44,7 @@ def polished(statement: Statement, setting: Setting) -> Statement:
     statement = conditions.in_named_values(
         replace(without_unused(statement), conditions=merged), size
     )
+    statement = with_spread_stated(statement)
     return naming.with_repeats_named(changed_throughout(statement, as_usually_written))
 
 

@@ -196,7 +196,7 @@ def _with_name(statement: Statement, part: sp.Expr, label: Label) -> Statement:
 def _constants(expr: sp.Basic) -> Iterator[sp.Expr]:
     """Its long sums and products that hold no state and no index."""
     bound = {s for node in expr.atoms(sp.Sum, sp.Product, sp.Integral) for s in node.variables}
-    for node in sp.preorder_traversal(expr):
+    for node in sp.preorder_traversal(expr.xreplace(dict.fromkeys(expr.atoms(Spread), i))):
         is_long = (node.is_Add or node.is_Mul) and length(node) >= _SHORTEST_NAMED + 2 * node.is_Mul
         if (
             is_long

@@ -8,7 +8,7 @@ import sympy as sp
 
 from symmoran.algebra.nodes import Row, Terms
 from symmoran.algebra.roots import Names
-from symmoran.algebra.symbols import i, j, k
+from symmoran.algebra.symbols import Spread, i, j, k
 from symmoran.formulas.records import Equation, Step
 from symmoran.formulas.stating.definitions import needed_names
 from symmoran.formulas.stating.length import length
@@ -47,7 +47,9 @@ def multiplied(factors: Iterable[sp.Expr]) -> sp.Expr:
 
 
 def from_the_leaves(expr: sp.Basic, change: Change) -> sp.Basic:
-    """With each node changed, after its arguments."""
+    """With each node changed, after its arguments. The largest payoff difference is a name."""
+    if isinstance(expr, Spread):
+        return change(expr)
     return change(rebuilt(expr, (from_the_leaves(argument, change) for argument in expr.args)))
 
 
