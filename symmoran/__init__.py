@@ -41,7 +41,7 @@ _HOMES = {
     "fixation_probability": "quantities.fixation",
     "fixation_time": "quantities.time",
     "fixation_time_distribution": "dynamics.times",
-    "fixation_time_variance": "quantities.time_variance",
+    "fixation_time_variance": "dynamics.one_end",
     "hitting_probability": "quantities.hitting_probability",
     "hitting_time": "quantities.hitting_time",
     "hitting_time_distribution": "dynamics.times",
@@ -61,7 +61,7 @@ _HOMES = {
     "repeated_game": "strategies.repeated.game",
     "selection_gradient": "quantities.gradient",
     "simulate": "simulation",
-    "sojourn_time": "quantities.sojourn",
+    "sojourn_time": "dynamics.one_end",
     "solve": "solving",
     "stationary_distribution": "quantities.distribution",
     "stationary_kurtosis": "quantities.kurtosis",
@@ -87,6 +87,8 @@ if TYPE_CHECKING:
     from symmoran.dynamics.decay import eigenvalues as eigenvalues
     from symmoran.dynamics.decay import relaxation_time as relaxation_time
     from symmoran.dynamics.matrix import transition_matrix as transition_matrix
+    from symmoran.dynamics.one_end import fixation_time_variance as fixation_time_variance
+    from symmoran.dynamics.one_end import sojourn_time as sojourn_time
     from symmoran.dynamics.quasi_stationary import (
         quasi_stationary_distribution as quasi_stationary_distribution,
     )
@@ -117,9 +119,7 @@ if TYPE_CHECKING:
     from symmoran.quantities.mean import stationary_mean as stationary_mean
     from symmoran.quantities.ratio import stationary_ratio as stationary_ratio
     from symmoran.quantities.skewness import stationary_skewness as stationary_skewness
-    from symmoran.quantities.sojourn import sojourn_time as sojourn_time
     from symmoran.quantities.time import fixation_time as fixation_time
-    from symmoran.quantities.time_variance import fixation_time_variance as fixation_time_variance
     from symmoran.quantities.variance import stationary_variance as stationary_variance
     from symmoran.simulation import simulate as simulate
     from symmoran.solving import solve as solve

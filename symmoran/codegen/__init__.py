@@ -5,6 +5,7 @@ from typing import Any
 
 from symmoran.codegen.by_group_size import ByGroupSize, no_source
 from symmoran.codegen.evaluator import Evaluator, Origin, Program
+from symmoran.codegen.plans.composed import ComposedPlan
 from symmoran.codegen.plans.dynamics import DynamicsPlan
 from symmoran.codegen.plans.plan import Plan
 from symmoran.codegen.plans.pointwise import Output
@@ -24,6 +25,7 @@ __all__ = ["Evaluator", "export", "lambdify"]
 
 # By the name of the method, which is that of its template in each target.
 _METHOD_PLANS: dict[str, Callable[..., Plan | StrategyPlan]] = {
+    "composed": lambda *arguments: ComposedPlan(*arguments, plan_of=_plan),
     "dynamics": DynamicsPlan,
     "strategies": StrategyPlan,
     "simplex": SimplexPlan,

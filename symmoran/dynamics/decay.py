@@ -10,7 +10,7 @@ import sympy as sp
 from symmoran.algebra.nodes import Row, Terms
 from symmoran.algebra.precision import mp
 from symmoran.algebra.symbols import i, k
-from symmoran.dynamics.equations import about_the_ends, function, net_change
+from symmoran.dynamics.equations import about_the_ends, function, net_change, where_it_holds
 from symmoran.dynamics.kind import OfRates
 from symmoran.dynamics.methods.spectrum import bidiagonal_factor, eigenvalue
 from symmoran.dynamics.polynomials import PolynomialChain
@@ -32,7 +32,7 @@ def eigenvalues(chain: Chain) -> Formula:
     0 and N at its own rates, so mu=0 makes them absorb.
     """
     expect_chain(chain)
-    return Eigenvalues(chain)
+    return Eigenvalues(chain).checked()
 
 
 @checks_keywords
@@ -42,7 +42,7 @@ def relaxation_time(chain: Chain) -> Formula:
     If an end absorbs, it is the mean time to absorption from the quasi-stationary distribution.
     """
     expect_chain(chain)
-    return RelaxationTime(chain)
+    return RelaxationTime(chain).checked()
 
 
 @dataclass(frozen=True, repr=False)
@@ -82,8 +82,7 @@ class OfSpectrum(OfRates):
         steps = []
         for case in self.closed_cases():
             steps.append(Step("", (), (Equation(self.symbol, case.expr),)))
-            if tests := [x for x in sp.ordered(sp.And.make_args(case.condition)) if x != sp.true]:
-                steps.append(Step(f"This needs {', '.join(['{}'] * len(tests))}.", tuple(tests)))
+            steps += where_it_holds(case.condition)
         return steps
 
     def eigenvalue_steps(self) -> list[Step]:

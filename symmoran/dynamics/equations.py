@@ -9,6 +9,7 @@ from symmoran.algebra.symbols import at
 from symmoran.formulas.context import T_MINUS, T_PLUS
 from symmoran.formulas.formula import Formula
 from symmoran.formulas.records import Equation, Step
+from symmoran.text.spelling import listed
 
 Sequence = Callable[[sp.Expr], sp.Expr]  # from a state to an unknown there
 
@@ -61,3 +62,9 @@ def about_the_ends(formula: Formula) -> list[Step]:
     if chain.mutation == "boundary" and any(chain.end_rates):
         steps.append(Step("A blocked step has the rate of the end that it leads away from."))
     return steps
+
+
+def where_it_holds(condition: sp.Basic) -> list[Step]:
+    """A sentence for the condition of a closed form, if it has one."""
+    tests = tuple(test for test in sp.ordered(sp.And.make_args(condition)) if test != sp.true)
+    return [Step(f"This needs {listed(['{}'] * len(tests))}.", tests)] if tests else []

@@ -7,8 +7,8 @@ import sympy as sp
 
 from symmoran.algebra.lambdifying import Lambdifiable, Number, Scope
 from symmoran.algebra.precision import mp
-from symmoran.algebra.symbols import k
 from symmoran.dynamics.long_values import long_value
+from symmoran.dynamics.method import method_of
 from symmoran.errors import SymmoranError
 from symmoran.formulas.formula import Formula
 
@@ -24,8 +24,8 @@ class Subject(sp.Atom):
     def __new__(cls, formula: Formula) -> "Subject":
         node, chain = super().__new__(cls), formula.chain
         model = chain.t_plus, chain.t_minus, chain.N, chain.end_rates, chain.mutation
-        node.formula, own = formula, [*formula.recipe().keywords.items()]
-        node.key = sp.srepr((formula.name, model, chain.continuous, own))
+        node.formula = formula
+        node.key = sp.srepr((model, chain.continuous, [*vars(method_of(formula)).items()]))
         return node
 
     def __getnewargs__(self) -> tuple[Formula]:
@@ -76,7 +76,7 @@ class Implicit(Lambdifiable, sp.Expr):
         }
         exact = {s: sp.Rational(x) if x.is_Float else x for s, x in given.items()}
         try:
-            return long_value(self.formula.bind(exact), exact.get(k))
+            return long_value(self.formula, exact)
         except SymmoranError:
             if scope:  # sympy.lambdify has no value outside the domain
                 return mp.nan

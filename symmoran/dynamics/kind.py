@@ -78,8 +78,8 @@ class OfRates(Formula):
         return False
 
     @property
-    def counts(self) -> tuple[sp.Expr, ...]:
-        return self.chain.N, *self.states
+    def axis_range(self) -> tuple[sp.Expr, sp.Expr]:
+        return self.state_range
 
     @property
     def method(self) -> OverRates:
@@ -218,6 +218,8 @@ class OfRates(Formula):
 
     def checked(self) -> Self:
         """The formula itself, unless its numbers already show that it has no value."""
+        if not self.chain.N.is_finite and self.chain.N.is_number:
+            raise SymmoranError(f"The {self.title} needs a number or a symbol for N.")
         for label, value in self.named_states:
             self.check_state(label.name, value)
         return self

@@ -6,21 +6,43 @@ from typing import Any
 import sympy as sp
 
 from symmoran.algebra.precision import mp
+from symmoran.algebra.symbols import k
 from symmoran.dynamics.method import method_of
 from symmoran.dynamics.methods import long_numbers
-from symmoran.dynamics.tables import long_rates
+from symmoran.dynamics.tables import long_rates, observed
 from symmoran.errors import SymmoranError, TooLargeError
-from symmoran.formulas.formula import Formula
+from symmoran.formulas.formula import Formula, Values
 
 _GUARD_BITS = (64, 1000, 8000)
 
 
-def long_value(formula: Formula, state: sp.Expr | None) -> Any:
-    """At the precision of `mp`. The formula has no symbols but k, whose value is the `state`."""
+def long_value(formula: Formula, given: Values) -> Any:
+    """At the precision of `mp`, with a number for each of the formula's arguments."""
+    method, (inner,) = method_of(formula), formula.innermost
+    if not method.by:
+        return _of_bound(formula.bind(given), given.get(k))
+
+    def at_nearby(*values: Any) -> Any:
+        nearby = {s: sp.Rational(sp.Float(x, precision=mp.prec)) for s, x in zip(symbols, values)}
+        value = _of_bound(inner.bind({**given, **nearby}), given.get(k))
+        return mp.log(value) if method.of_log else value
+
+    symbols, bits = list(dict.fromkeys(method.by)), mp.prec
+    with mp.workprec(3 * bits + 200):
+        values = [mp.mpf(given[symbol].evalf(mp.dps)) for symbol in symbols]
+        slope = long_numbers.long_slope(
+            at_nearby, values, list(map(symbols.index, method.by)), bits
+        )
+    if not (isinstance(slope, mp.mpf) and mp.isfinite(slope)):
+        raise SymmoranError("The formula is not positive here, so its logarithm has no derivative.")
+    return +slope
+
+
+def _of_bound(formula: Formula, state: sp.Expr | None) -> Any:
     method = method_of(formula)
     index = int(state) if state is not None and method.question == "eigenvalues" else None
     for guard in _GUARD_BITS:
-        value = long_answer(formula, 2 * mp.prec + guard, index)
+        value = _answer(formula, 2 * mp.prec + guard, index)
         value = value[int(state)] if isinstance(value, list) and state is not None else value
         if not mp.isnan(value):
             return +value
@@ -28,7 +50,7 @@ def long_value(formula: Formula, state: sp.Expr | None) -> Any:
 
 
 @lru_cache(maxsize=8)
-def long_answer(formula: Formula, bits: int, index: int | None = None) -> Any:
+def _answer(formula: Formula, bits: int, index: int | None) -> Any:
     """What its question gives at this precision: a number, or a list along the axis."""
     method = method_of(formula)
     with mp.workprec(bits):
@@ -39,6 +61,11 @@ def long_answer(formula: Formula, bits: int, index: int | None = None) -> Any:
         question = getattr(long_numbers, f"long_{method.question}")
         rates, switches = long_rates(formula), method.switches.values()
         try:
-            return question(rates, *inputs, *switches, *[index] * (index is not None))
+            answer = question(rates, *inputs, *switches, *[index] * (index is not None))
         except ValueError as refusal:
             raise TooLargeError(str(refusal)) from None
+        if method.observable is None:
+            return answer
+        return long_numbers.long_average(
+            answer, lambda state: mp.mpf(observed(formula, state).evalf(mp.dps + 5))
+        )

@@ -5,6 +5,7 @@ each polynomial is a sum of eigenfunctions, whose means decay geometrically.
 """
 
 from dataclasses import dataclass
+from itertools import combinations
 
 import sympy as sp
 
@@ -14,6 +15,7 @@ from symmoran.errors import TooLargeError
 from symmoran.model.chain import Chain
 
 _LONGEST_RATE = 300  # operations
+_HIGHEST_DEGREE = 4
 
 
 @dataclass(frozen=True)
@@ -69,6 +71,28 @@ class PolynomialChain:
         """The mean change of a polynomial in i, in one step or in one unit of time."""
         rise, fall = (at(polynomial, i + step) - polynomial for step in (1, -1))
         return sp.expand(self.up.as_expr() * rise + self.down.as_expr() * fall)
+
+    def modes(self, observable: sp.Expr) -> dict[sp.Expr, sp.Expr] | None:
+        """A polynomial as a sum of eigenfunctions, by their eigenvalues; None for anything else."""
+        polynomial = tidy(observable).as_poly(i) if is_rational_in_state(observable) else None
+        if polynomial is None or polynomial.degree() > _HIGHEST_DEGREE:
+            return None
+        rates = [self.rate(sp.Integer(n)) for n in range(max(polynomial.degree(), 0) + 1)]
+        if self.change(i) == 0:  # the state is a martingale, so two degrees share the rate 0
+            del rates[1:2]
+        if len(set(rates)) < len(rates):
+            return None
+        modes = {}
+        for rate in rates:  # Sylvester's formula: each factor takes away one other mode
+            part, others = polynomial.as_expr(), [other for other in rates if other != rate]
+            for other in others:
+                part = sp.expand(self.change(part) + other * part)
+            modes[rate] = part / sp.Mul(*[sp.factor(other - rate) for other in others])
+        return modes
+
+    def are_distinct(self, rates: list[sp.Expr]) -> sp.Basic:
+        """The condition that no two of these eigenvalues are the same."""
+        return sp.And(*[self.compared(sp.Ne, one - other) for one, other in combinations(rates, 2)])
 
 
 def _as_quadratic(rate: sp.Expr) -> sp.Poly | None:

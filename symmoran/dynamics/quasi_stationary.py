@@ -46,6 +46,10 @@ class QuasiStationary(OfSpectrum):
     title = "quasi-stationary distribution"
     short_title = "quasi-stationary probability"
     axis = k
+    doubt = (
+        "Two parts of the chain die out almost equally fast, so the rounding of doubles would"
+        " decide between them. Use the mpmath target (on the command line, --digits 11)."
+    )
     no_value = (
         "The quasi-stationary distribution depends on the start here: blocked steps cut the chain"
         " into parts that die out equally fast."
@@ -105,7 +109,7 @@ class QuasiStationary(OfSpectrum):
         up, down, _ = exact_rates(self).rates
         live = unabsorbed(up, down)
         with mp.workprec(53):
-            long_value(self, sp.Integer(live.start))  # which refuses a law that is not unique
+            long_value(self, {k: sp.Integer(live.start)})  # which refuses a law that is not unique
         is_trapped = len(up[live]) > len(bidiagonal_factor(up, down)[0])
         if (rate := Fraction(0) if is_trapped else rates[0]) is not None:
             law[live] = map(

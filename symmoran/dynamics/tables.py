@@ -69,3 +69,11 @@ def _check_idle_steps(stay: list) -> None:
                 f"T+ + T- is more than 1 at state i = {state}, once mu leads across the blocked"
                 " step there. Use a smaller mu."
             )
+
+
+def observed(formula: Formula, state: int) -> sp.Expr:
+    """The function that the formula averages, at a state that has some chance."""
+    value = formula.chain.at(method_of(formula).observable, state).doit()
+    if value.has(sp.nan, sp.zoo) or (value.is_number and not (value.is_real and value.is_finite)):
+        raise SymmoranError(f"f has no finite value at the state {state}, where the chain may be.")
+    return value

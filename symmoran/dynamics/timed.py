@@ -25,6 +25,11 @@ LawAt = Callable[[tuple, int, int], list]
 class Timed(OfRates):
     """A formula with the fields `start` and `time`."""
 
+    doubt = (
+        "Either a rate is negative at some state, or a chance is below 1e-280, where doubles give"
+        " no logarithm. For that, use the mpmath target (on the command line, --digits 11)."
+    )
+
     def in_steps(self, rates: tuple, law_at: LawAt) -> list:
         """Its values in the numbers of the rates, from a way to get the law of the state."""
         raise NotImplementedError

@@ -66,17 +66,9 @@ def hitting_time_distribution(
 class LawOfTime(Timed):
     """The law of the time until the chain first stands at one of its targets."""
 
-    def mean(self) -> Formula:
-        """The mean of that time."""
-        raise NotImplementedError
-
     @property
     def is_cumulative(self) -> bool:
         return self.keywords["cumulative"]
-
-    @property
-    def marked_mean(self) -> Formula:
-        return self.mean()
 
     @property
     def short_title(self) -> str:
@@ -149,7 +141,8 @@ class HittingLaw(LawOfTime):
     def switches(self) -> dict[str, bool]:
         return {"cumulative": self.cumulative}
 
-    def mean(self) -> Formula:
+    @property
+    def mean_time(self) -> Formula:
         return hitting_time(self.chain, self.start, self.target)
 
     def defining_steps(self) -> list[Step]:
@@ -198,11 +191,12 @@ class FixationLaw(LawOfTime):
     def position(self) -> sp.Expr:
         return self.start if self.mutant == "A" else self.chain.N - self.start
 
-    def mean(self) -> Formula:
+    @property
+    def mean_time(self) -> Formula:
         return fixation_time(self.chain, self.start, self.conditional, mutant=self.mutant)
 
     def checked(self) -> Self:
-        self.mean()  # which refuses the same chains and starts
+        _ = self.mean_time  # which refuses the same chains and starts
         return super().checked()
 
     def defining_steps(self) -> list[Step]:

@@ -27,7 +27,7 @@ def evaluate(formula: Formula, /, **values: Any) -> sp.Expr:
 def read_values(formula: Formula, values: Mapping[str, Any]) -> dict[sp.Symbol, sp.Expr]:
     """The user's keyword arguments, as exact values of the formula's own symbols."""
     symbols = {s.name: s for s in (*formula.symbols, *formula.arguments)}
-    counts = {formula.chain.N, *formula.states}
+    counts = set(formula.counts)
     given = {}
     for name, value in values.items():
         if name not in symbols:

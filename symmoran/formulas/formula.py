@@ -175,6 +175,31 @@ class Formula(Displayable, Storable, Operand, ABC):
         return None
 
     @property
+    def axis_range(self) -> tuple[sp.Expr, sp.Expr]:
+        """The first and the last value along its `axis`."""
+        return sp.S.Zero, self.chain.N
+
+    @property
+    def counts(self) -> tuple[sp.Expr, ...]:
+        """What must be a whole number."""
+        return self.chain.N, *self.states
+
+    @property
+    def clock(self) -> sp.Expr | None:
+        """The time that it is taken at, if it depends on one."""
+        return None
+
+    @property
+    def mean_time(self) -> "Formula | None":
+        """If it is the law of a time, the mean of that. Plots mark it."""
+        return None
+
+    @property
+    def doubt(self) -> str:
+        """Why doubles may give NaN where it has a value, if they may."""
+        return ""
+
+    @property
     def axes(self) -> dict[str, tuple[str, ...]]:
         """If a value has an entry for each strategy, or each pair: the names along each axis."""
         return {}

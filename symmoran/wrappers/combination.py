@@ -210,7 +210,7 @@ class Combination(Formula):
     @property
     def method(self) -> NamedMethod | None:
         methods = {label: part.method for label, part in self.labelled}
-        first = next(iter(methods.values()))
+        first = next(filter(None, methods.values()), None)
         return first and first.joined(self.expression, methods)
 
     @property

@@ -149,6 +149,18 @@ class Pinned(Wrapper):
         return None if self.inner.axis in self._values else self.inner.axis
 
     @property
+    def arguments(self) -> tuple[sp.Symbol, ...]:  # type: ignore[override]
+        return self._in_place_of(self.inner.arguments)
+
+    @property
+    def counts(self) -> tuple[sp.Expr, ...]:
+        return tuple(count.xreplace(self._values) for count in self.inner.counts)
+
+    @property
+    def clock(self) -> sp.Expr | None:
+        return self.inner.clock
+
+    @property
     def is_drift(self) -> bool:
         return self.inner.is_drift and self.axis is not None
 

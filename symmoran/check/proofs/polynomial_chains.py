@@ -1,15 +1,20 @@
 """Proofs of what closes in time, from the rates as the chain gives them."""
 
 from collections.abc import Iterator
+from dataclasses import replace
+from functools import singledispatch
+from typing import Any
 
 import sympy as sp
 
-from symmoran.algebra.symbols import i, k
+from symmoran.algebra.symbols import at, i, k
 from symmoran.check.report import Check, Row
+from symmoran.dynamics.averages import AverageInTime
 from symmoran.dynamics.kind import OfRates
 from symmoran.model.chain import Chain
 
 
+@singledispatch
 def closed_form_proofs(formula: OfRates) -> Iterator[Row]:
     """That the matrix is triangular in the powers of the state, and has this diagonal."""
     chain, (case,) = formula.chain, formula.closed_cases()
@@ -22,6 +27,29 @@ def closed_form_proofs(formula: OfRates) -> Iterator[Row]:
     is_proved &= degree == index or _vanishes(_top_terms(chain, sp.S.One)[1])
     detail = "the mean change of i^n has the degree n, and this leading term"
     yield Check("proof", case.name, bool(is_proved), detail)
+
+
+@closed_form_proofs.register
+def _of_average(formula: AverageInTime) -> Iterator[Row]:
+    """That the mean, as a function of the start and the time, solves the backward equation."""
+    chain, (case,), start, time = formula.chain, formula.closed_cases(), sp.Dummy(), sp.Dummy()
+    anywhere: dict[str, Any] = {"start": start, "time": time}
+    (general,) = replace(formula, law=replace(formula.law, **anywhere)).closed_cases()
+    mean, (up, down) = general.expr.xreplace({start: i}), rates_of(chain)
+    change = up * (at(mean, i + 1) - mean) + down * (at(mean, i - 1) - mean)
+    decays = {x: sp.Dummy() for x in mean.atoms(sp.exp, sp.Pow) if x.exp.has(time)}
+    if chain.continuous:
+        slope = mean.diff(time)
+    else:
+        slope = mean.xreplace({x: x.base * own for x, own in decays.items()}) - mean
+    asked = {i: formula.inputs["start"], time: formula.inputs["time"]}
+    gaps = [
+        (slope - change).xreplace(decays),
+        mean.xreplace({time: sp.S.Zero}) - chain.inline(formula.term),
+        mean.xreplace(asked) - case.expr,
+    ]
+    is_proved = hold_at_the_ends(chain) and all(map(_vanishes, gaps))
+    yield Check("proof", case.name, is_proved, "it solves the backward equation, and starts from f")
 
 
 def rates_of(chain: Chain) -> tuple[sp.Expr, sp.Expr]:

@@ -4,6 +4,7 @@ That is powers and Taylor series of the whole matrix, Sturm sequences of its sym
 inverse iteration. Call them inside `long_decimals(DIGITS)`.
 """
 
+from collections.abc import Sequence
 from decimal import Decimal
 from functools import cached_property
 
@@ -82,6 +83,37 @@ class InTime:
             law = self.change(self.law(start, time if self.is_continuous else time - 1))
         return sum((law[goal] for goal in goals), ZERO)
 
+    def visits(self, start: int) -> Vector:
+        """The mean time at each state until the one absorbing end, by elimination."""
+        live = [i for i in range(self.size + 1) if 0 < i < self.size or self.up[i] + self.down[i]]
+        times = self._solved(
+            [Decimal(i == start and i in live) for i in range(self.size + 1)], live, ZERO
+        )
+        if not all(x.is_finite() and abs(x) < 1e250 for x in times):
+            raise Inadmissible
+        return times
+
+    def variance(self, start: int) -> Decimal:
+        """Of the time until that end: each visit counts twice the time still to come."""
+        if self.size > LARGEST_SQUARED:
+            raise TooLargeError(f"for a variance the reference reaches to N = {LARGEST_SQUARED}")
+        means = [sum(self.visits(i), ZERO) for i in range(self.size + 1)]
+        square = 2 * sum((x * mean for x, mean in zip(self.visits(start), means)), ZERO)
+        return square - means[start] ** 2 - (0 if self.is_continuous else means[start])
+
+    def _solved(self, source: Vector, live: Sequence[int], shift: Decimal) -> Vector:
+        """The row x with -x Q - shift x = source, over neighbouring states."""
+        found, pivots = list(source), {}
+        for i in live:
+            pivots[i] = self.up[i] + self.down[i] - shift
+            if i > live[0]:
+                pivots[i] -= self.up[i - 1] * self.down[i] / pivots[i - 1]
+                found[i] += found[i - 1] * self.up[i - 1] / pivots[i - 1]
+        for i in reversed(live):
+            found[i] += found[i + 1] * self.down[i + 1] if i < live[-1] else 0
+            found[i] /= pivots[i]
+        return found
+
     def mirror(self) -> None:
         """Count the other type."""
         self.up, self.down = self.down[::-1], self.up[::-1]
@@ -135,16 +167,7 @@ class InTime:
         shift = rate - (rate or self.eigenvalue(1)).scaleb(-50)
         law = [Decimal(i in live) for i in range(self.size + 1)]
         for _ in range(16):
-            pivots = {}
-            for i in live:
-                pivots[i] = self.up[i] + self.down[i] - shift
-                if i - 1 in live:
-                    pivots[i] -= self.up[i - 1] * self.down[i] / pivots[i - 1]
-                    law[i] += law[i - 1] * self.up[i - 1] / pivots[i - 1]
-            for i in reversed(live):
-                law[i] = (
-                    law[i] + (law[i + 1] * self.down[i + 1] if i + 1 in live else 0)
-                ) / pivots[i]
+            law = self._solved(law, live, shift)
             total = sum(law)
             law = [p / total for p in law]
         return law

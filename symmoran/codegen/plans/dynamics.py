@@ -15,10 +15,17 @@ from symmoran.codegen.plans.plan import Plan
 from symmoran.codegen.plans.pointwise import Output
 from symmoran.codegen.writing.python_library import PythonLibrary
 from symmoran.dynamics.method import OverRates
+from symmoran.errors import SymmoranError
 from symmoran.formulas.formula import Formula
 from symmoran.model.chain import SIZE
+from symmoran.model.sensitivity import Sensitivity
 
-STAY = Label("stay")
+STAY, OBSERVED = Label("stay"), Label("observed")
+SLOPES = Label("up_slope"), Label("down_slope"), Label("observed_slope")
+
+
+class NoSuchExport(SymmoranError):
+    """The formula has no code in this language."""
 
 
 class DynamicsPlan(Plan):
@@ -27,26 +34,54 @@ class DynamicsPlan(Plan):
     is_pointwise = False
     # What both targets in Python share with exact values.
     plain_methods = PythonLibrary(
-        "symmoran.dynamics", "long_numbers passage quasi_stationary spectrum"
+        "symmoran.dynamics", "long_numbers one_end passage quasi_stationary spectrum"
     )
 
     def __init__(self, method: OverRates, formula: Formula, log: bool) -> None:
         super().__init__(formula, Output.LOG if log else Output.VALUE)
         self.method = method
+        # The k that is asked for, if the question has an axis.
+        self.entry = formula.axis or (
+            None if method.entry is None else self.code.of_arguments(method.entry)
+        )
         self.inputs = {name: self.code.of_arguments(x) for name, x in method.inputs.items()}
 
     @cached_property
     def parameters(self) -> tuple[sp.Symbol, ...]:
         return self.formula.parameters
 
+    def check_language(self, language: str) -> None:
+        """Refuse one that it has no method in."""
+        method, title = self.method, self.formula.title
+        is_of_a_law = len(method.by) == 1 and "time" in method.inputs
+        if method.by and language not in ("mpmath", "numpy" if is_of_a_law else ""):
+            targets = "numpy or the mpmath" if is_of_a_law else "mpmath"
+            raise NoSuchExport(f"The {title} needs the {targets} target.")
+        if language not in ("numpy", "mpmath", "c"):
+            raise NoSuchExport(
+                f"The {title} is exported to numpy, mpmath and c. For R and MATLAB, ask for the"
+                " short export (short=True, or --short)."
+            )
+
     def is_computed_from(self, symbol: sp.Symbol) -> bool:
         """Whether an input such as N - m holds this argument."""
-        return any(value.has(symbol) and not value.is_Atom for value in self.inputs.values())
+        values = [*self.inputs.values(), self.entry or sp.S.Zero]
+        return any(value.has(symbol) and not value.is_Atom for value in values)
 
     @property
     def steps(self) -> bool:
         """Whether the question counts steps, and so needs the chance of an idle one."""
         return self.method.counts_steps
+
+    @property
+    def logs(self) -> bool:
+        """Whether the question itself gives logarithms: nothing is made of its answer."""
+        return self.log and self.method.observable is None and not self.method.by
+
+    @property
+    def slope(self) -> bool:
+        """Whether the rates carry a first derivative as their imaginary part."""
+        return bool(self.method.by)
 
     @property
     def negative_rates(self) -> bool:
@@ -76,7 +111,29 @@ class DynamicsPlan(Plan):
         value = sp.Add(*[code.value(part, "idle") for part in stable])
         return Block.of(code.varying | {STAY: Line(STAY, value)}, [STAY])
 
-    def whole_game(self, *, in_doubles: bool = True) -> Block:
+    @cached_property
+    def observable(self) -> Block | None:
+        """The function of the state that is averaged."""
+        term = self.method.observable
+        return None if term is None else self._at_a_state({OBSERVED: term})
+
+    @cached_property
+    def slopes(self) -> Block:
+        """The derivatives of log T+, of log T- and of the `observable`; NaN where there is none."""
+        (symbol,), term = self.method.by, self.method.observable
+        change = Sensitivity(self.chain, symbol, has_ends=self.has_ends)
+        up, down = (
+            change.log_slope(upward=x) + change.moving_wall(upward=x) for x in (True, False)
+        )
+        slopes = up, down, sp.S.Zero if term is None else change.of(term)
+        return self._at_a_state(dict(zip(SLOPES, slopes)))
+
+    def _at_a_state(self, values: dict[Label, sp.Expr]) -> Block:
+        code = self.code
+        lines = {x: Line(x, code.value(code.with_constants(value))) for x, value in values.items()}
+        return Block.of(code.varying | lines, list(lines))
+
+    def whole_game(self, *further: Block, in_doubles: bool = True) -> Block:
         """What does not depend on the state."""
-        blocks = filter(None, [self.careful_rates, self.exact_stay])
+        blocks = filter(None, [self.careful_rates, self.exact_stay, self.observable, *further])
         return self.game(*blocks, in_doubles=in_doubles)

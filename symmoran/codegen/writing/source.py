@@ -7,6 +7,7 @@ from typing import NamedTuple
 import sympy as sp
 
 from symmoran import __version__
+from symmoran.codegen.plans.composed import ComposedPlan
 from symmoran.codegen.plans.dynamics import DynamicsPlan
 from symmoran.codegen.plans.plan import Plan
 from symmoran.codegen.plans.strategies import StrategyPlan
@@ -82,12 +83,12 @@ def _render(
         kernel = _kernel(plan, target, function)
         template = f"{plan.method.name}.jinja"
         text = render(target.package, template, plan=plan, kernel=kernel, **context)
-    elif isinstance(plan, DynamicsPlan):
-        if target.load is None:
-            raise SymmoranError(
-                f"The {plan.formula.title} is exported to numpy, mpmath and c. For R and MATLAB,"
-                " ask for the short export (short=True, or --short)."
-            )
+    elif isinstance(plan, DynamicsPlan | ComposedPlan):
+        plan.check_language(target.package.rpartition(".")[2])
+        calls = plan.calls.values() if isinstance(plan, ComposedPlan) else ()
+        context["sources"] = [
+            (x, write_source(x.plan, target, None, describe=False)) for x in calls
+        ]
         text = render(target.package, f"{plan.method.name}.jinja", plan=plan, **context)
     else:
         text = render(

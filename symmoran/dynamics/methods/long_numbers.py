@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
+from symmoran.dynamics.methods.one_end import one_end_answer
 from symmoran.dynamics.methods.passage import after_a_step, arrival, given_fixation
 from symmoran.dynamics.methods.quasi_stationary import quasi_stationary_law, with_sum_one
 from symmoran.dynamics.methods.spectrum import bidiagonal_factor, eigenvalue
 
-_MOST_PRODUCTS = 300_000_000
+_MOST_PRODUCTS, _MOST_ROWS = 300_000_000, 1000
 
 
 def long_transient(rates: tuple, start: int, time: Any) -> list:
@@ -124,9 +126,43 @@ def long_quasi_stationary(rates: tuple) -> list:
 def long_matrix(rates: tuple) -> list:
     """The transition matrix, or the rate matrix."""
     up, down, stay = rates
+    if len(up) > _MOST_ROWS + 1:
+        raise ValueError(f"In long numbers a matrix is limited to N = {_MOST_ROWS:,}.")
     rows = [[up[-1]] * len(up) for _ in up]
     for i, row in enumerate(rows):
         row[i] = stay[i] if stay else -up[i] - down[i]
         if i > 0:
             row[i - 1], rows[i - 1][i] = down[i], up[i - 1]
     return rows
+
+
+def long_average(law: list, observable: Callable) -> Any:
+    """The mean of a function of the state, which is not asked about a state without a chance."""
+    mp = law[0].context
+    terms = [chance * observable(state) for state, chance in enumerate(law) if chance]
+    total = mp.fsum(terms)
+    return mp.zero if abs(total) < mp.fsum(terms, absolute=True) * 2**40 * mp.eps else total
+
+
+def long_slope(function: Callable, values: list, places: list[int], bits: int) -> Any:
+    """The derivative by the values at these places, to so many bits, by central differences.
+
+    The working precision must be three times that, and 200 bits more. A result may be a list.
+    """
+    if not places:
+        return function(*values)
+    place, *others = places
+    step = values[place].context.ldexp(abs(values[place]) or 1, -bits // 2 - 40)
+    sides = [
+        [x + sign * step if n == place else x for n, x in enumerate(values)] for sign in (1, -1)
+    ]
+    above, below = (long_slope(function, side, others, bits) for side in sides)
+    if isinstance(above, list) and isinstance(below, list):
+        return [(x - y) / (2 * step) for x, y in zip(above, below)]
+    return (above - below) / (2 * step) if type(above) is type(below) else step * float("nan")
+
+
+def long_one_end(rates: tuple, start: int, is_variance: bool, is_mirrored: bool) -> Any:
+    """The variance of the time to the one absorbing end, or the times spent on the way."""
+    answer = one_end_answer(rates, start, is_variance, is_mirrored)
+    return rates[0][0].context.nan if answer is None else answer

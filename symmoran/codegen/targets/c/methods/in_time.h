@@ -46,7 +46,7 @@ static int released(Laws laws)
 /* As the caller gets it. Below 1e-280 a chance loses digits, so it has no logarithm there. */
 static double vouched(double chance)
 {
-#if NEEDS_LOG
+#if NEEDS_LOGS
     return chance > 0.0 && chance < 1e-280 ? NAN : log(chance);
 #else
     return chance < 1e-290 ? 0.0 : chance;

@@ -84,7 +84,7 @@ static int is_between(double value, long first, long last)
 /* As the caller gets it. */
 static double finished(Wide x)
 {
-#if NEEDS_LOG
+#if NEEDS_LOGS
     return x.mantissa >= 0.0 ? logarithm(x) : NAN;
 #else
     return narrowed(x);

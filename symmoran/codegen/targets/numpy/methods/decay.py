@@ -1,4 +1,4 @@
-"""The rates of decay of one game, and its quasi-stationary law.
+"""The rates of decay of one game, its quasi-stationary law, and its walk to one end.
 
 What may leave the range of a double is done in decimals, and the searches in doubles.
 """
@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from symmoran.codegen.targets.numpy.methods.rate_table import _entries, _from_decimals, _Table
+from symmoran.dynamics.methods.one_end import one_end_answer
 from symmoran.dynamics.methods.quasi_stationary import quasi_stationary_law
 from symmoran.dynamics.methods.spectrum import bidiagonal_factor, count_below, eigenvalue
 
@@ -77,3 +78,16 @@ def _quasi_stationary(table: _Table, k: Any = None) -> np.ndarray:
     eps, tolerance = map(decimal.Decimal.from_float, (_EPS, max(1e-11, 64 * _EPS * table.size)))
     law = _from_decimals(quasi_stationary_law(up, down, factor, rate, eps, tolerance))[None]
     return law if k is None else _entries(law, k)
+
+
+def _one_end(
+    table: _Table, start: np.ndarray, k: Any = None, *, is_variance: bool, is_mirrored: bool
+) -> np.ndarray:
+    """The variance of the time to the one absorbing end, or the times spent on the way."""
+    stay = None if table.stay is None else list(map(decimal.Decimal.from_float, table.stay))
+    rates, (starts, rows) = (*table.in_decimals(), stay), np.unique(start, return_inverse=True)
+    values = np.full((len(starts), 1 if is_variance else table.size + 1), np.nan)
+    for row in np.flatnonzero(table.are_states(starts)):
+        answer = one_end_answer(rates, int(starts[row]), is_variance, is_mirrored)
+        values[row] = _from_decimals(answer if isinstance(answer, list) else [answer])
+    return values[rows, 0] if is_variance else _entries(values, k, rows)

@@ -2,12 +2,18 @@
 
 from __future__ import annotations
 
+import decimal
 from typing import Any
 
 import numpy as np
 
 from symmoran.codegen.targets.numpy.methods.laws import _NEGLIGIBLE, _laws
-from symmoran.codegen.targets.numpy.methods.rate_table import NEEDS_LOG, _entries, _Table
+from symmoran.codegen.targets.numpy.methods.rate_table import (
+    NEEDS_LOGS,
+    NEEDS_SLOPE,
+    _entries,
+    _Table,
+)
 from symmoran.dynamics.methods.passage import given_fixation
 
 
@@ -33,9 +39,9 @@ def _laws_of_points(
 
 def _vouched(chances: np.ndarray) -> np.ndarray:
     """As the caller gets them. Below 1e-280 they lose digits, so they have no logarithm there."""
-    if NEEDS_LOG:
+    if NEEDS_LOGS:
         chances = np.where((0 < chances) & (chances < 1e-280), np.nan, np.log(chances))
-    if not NEEDS_LOG:
+    if not NEEDS_LOGS:
         chances = np.where(chances < 1e-290, 0.0, chances)
     return chances
 
@@ -44,7 +50,7 @@ def _hitting_law(
     table: _Table, start: np.ndarray, target: np.ndarray, time: np.ndarray, cumulative: bool
 ) -> np.ndarray:
     """The law of the time to the target."""
-    results, rates = np.full(len(start), np.nan), (table.up, table.down, table.stay)
+    results, rates = np.full(len(start), np.nan, table.up.dtype), (table.up, table.down, table.stay)
     is_inside = table.are_states(start) & table.are_states(target) & table.are_times(time)
     for state in np.unique(target[is_inside]):
         own = target == state
@@ -67,11 +73,25 @@ def _fixation_law(
     up, down = [rates[::order] for rates in (table.up, table.down)][::order]
     stay = None if table.stay is None else table.stay[::order]
     if conditional:
-        *given, barrier = given_fixation(*[x[::order] for x in table.in_decimals()][::order])
-        up, down = ([max(float(x), 5e-324) if x else 0.0 for x in rates] for rates in given)
+        up, down, barrier = _rates_given_fixation(table, order)
         is_inside &= start > barrier
     targets = [table.size] if conditional else [0, table.size]
     return _arrival((up, down, stay), start, targets, time, is_inside, cumulative)
+
+
+def _rates_given_fixation(table: _Table, order: int) -> tuple[Any, Any, int]:
+    """In doubles, and the last state that cannot fix. With the order -1, B is the mutant."""
+    rates = table.in_decimals()
+    if NEEDS_SLOPE:
+        decimal.getcontext().prec = 45  # so that the table's step can be taken as a real one
+    *given, barrier = given_fixation(*[side[::order] for side in rates][::order])
+    plain = np.array([[max(float(x), 5e-324) if x else 0.0 for x in side] for side in given])
+    if NEEDS_SLOPE:
+        nudges = [map(decimal.Decimal.from_float, side) for side in table.nudges.tolist()]
+        nudged = [[x + x * y for x, y in zip(*sides)] for sides in zip(rates, nudges)]
+        moved = given_fixation(*[side[::order] for side in nudged][::order])
+        plain = plain + 1j * (np.array(moved[:2]) - np.array(given)).astype(float)
+    return plain[0], plain[1], barrier
 
 
 def _arrival(

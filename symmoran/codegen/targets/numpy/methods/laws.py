@@ -29,10 +29,11 @@ def _laws(
     low = floors[np.searchsorted(floors, starts, "right") - 1]
     high = ceilings[np.searchsorted(ceilings, starts)]
     near = slice(low.min(), high.max() + 1)
-    laws = np.zeros((len(starts), len(up)))
+    laws = np.zeros((len(starts), len(up)), up.dtype)
     up, down, starts = up[near], down[near], starts - near.start
     if stay is None:
-        pace = (up + down).max() or 1.0
+        # With a slope in the imaginary part, the quickest state needs some chance to stay.
+        pace = (up + down).real.max() * (1.125 if np.iscomplexobj(up) else 1) or 1.0
         moves = up / pace, down / pace, 1 - (up + down) / pace
     else:
         pace, moves = None, (up, down, stay[near])
@@ -69,7 +70,7 @@ def _by_quickest_way(moves: tuple, pace: Any, starts: np.ndarray, times: np.ndar
     by_steps = (_most_steps(gaps) if pace else gaps).sum() * (5000 + 3 * count)
     by_squares = math.log2(8 + longest / count) * (count**3 / 25 + 30_000) + 8000 * count
     is_stepped = (means < 1e-6) | (count > _MOST_SQUARED + 1 or by_steps < by_squares)
-    laws = np.zeros((len(starts), count))
+    laws = np.zeros((len(starts), count), moves[0].dtype)
     laws[np.arange(len(starts)), starts] = 1
     before = 0.0
     for row in np.flatnonzero(is_stepped):
@@ -102,7 +103,7 @@ def _one_step(laws: np.ndarray, up: np.ndarray, down: np.ndarray, stay: np.ndarr
 
 def _stepped(law: np.ndarray, moves: tuple, weights: np.ndarray) -> np.ndarray:
     """The mixture of the laws after 0, 1, 2, ... steps. Only the states in reach are worked on."""
-    total, law, near = np.zeros(len(law)), law.copy(), slice(0, len(law))
+    total, law, near = np.zeros_like(law), law.copy(), slice(0, len(law))
     for first in range(0, len(weights), 4 * _TERMS):
         law[near] *= law[near] > _NEGLIGIBLE
         held = np.flatnonzero(law[near]) + near.start
@@ -167,4 +168,4 @@ def _rescaled(rows: np.ndarray, negligible: float) -> np.ndarray:
 
 
 def _agree(one: np.ndarray, other: np.ndarray) -> bool:
-    return bool((abs(one - other) <= 1e-14 * other).all())
+    return bool((abs(one - other) <= 1e-14 * other.real).all())

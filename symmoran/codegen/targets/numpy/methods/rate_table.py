@@ -9,7 +9,8 @@ from typing import Any
 
 import numpy as np
 
-NEEDS_EXACT_STAY = NEEDS_LOG = NEEDS_NEGATIVE_RATES = NEEDS_STEPS = True
+NEEDS_EXACT_STAY = NEEDS_LOGS = NEEDS_OBSERVABLE = True
+NEEDS_NEGATIVE_RATES = NEEDS_SLOPE = NEEDS_STEPS = True
 
 _MOST_STATES = 10_000_000
 _ROUNDING = 2.0**-50
@@ -40,6 +41,24 @@ class _Table:
                 exact = game.exact_stay(i, game.size - i)
                 self.stay = np.where(abs(exact - idle) < 16 * _ROUNDING, exact, self.stay)
             self.is_valid &= bool((self.stay >= 0).all())
+        if NEEDS_OBSERVABLE:
+            self.observed = game.observable(i, game.size - i) + 0 * i
+        if NEEDS_SLOPE:
+            self.nudge_by(*game.slopes(i, game.size - i))
+
+    def nudge_by(self, up_slope: Any, down_slope: Any, observed_slope: Any) -> None:
+        """Move the parameter by a tiny imaginary `step`. Then no difference is taken."""
+        slopes = np.where(self.up != 0, up_slope, 0), np.where(self.down != 0, down_slope, 0)
+        self.is_valid &= bool(np.isfinite(up_slope + down_slope + 0 * self.up)[1:-1].all())
+        self.is_valid &= bool(np.isfinite(slopes).all())
+        self.step = 1e-20 / (abs(np.array(slopes)).max() or 1)
+        self.nudges = self.step * np.array(slopes)
+        rises, falls = 1j * self.nudges * (self.up, self.down)
+        self.up, self.down = self.up + rises, self.down + falls
+        if NEEDS_STEPS:
+            self.stay = self.stay - rises - falls
+        if NEEDS_OBSERVABLE:
+            self.observed = self.observed + 1j * self.step * observed_slope
 
     def are_states(self, states: np.ndarray) -> np.ndarray:
         return (states >= 0) & (states <= self.size) & (states % 1 == 0)
@@ -61,7 +80,7 @@ class _Table:
 def _from_decimals(values: list) -> np.ndarray:
     """As the caller gets them. None is NaN."""
     plain = np.array([np.nan if value is None else float(value) for value in values])
-    if NEEDS_LOG:
+    if NEEDS_LOGS:
         logs = np.log(plain)
         for index in np.flatnonzero(abs(logs) > 690).tolist():
             if value := values[index]:
@@ -69,6 +88,18 @@ def _from_decimals(values: list) -> np.ndarray:
                 logs[index] = math.log(value.scaleb(-tens)) + tens * math.log(10)
         plain = logs
     return plain
+
+
+def _averaged(table: _Table, laws: np.ndarray) -> np.ndarray:
+    """The mean of the observable, which need not have a value at a state without a chance."""
+    return np.where(laws == 0, 0, laws * table.observed).sum(axis=1)
+
+
+def _slope(table: _Table, values: np.ndarray, of_log: bool) -> np.ndarray:
+    """From the imaginary part that the table's step has left in an answer."""
+    if of_log:
+        return np.where(values.real >= 1e-280, values.imag / values.real, np.nan) / table.step
+    return np.where(np.isfinite(values), values.imag, np.nan) / table.step
 
 
 def _entries(values: np.ndarray, k: np.ndarray | None, rows: Any = 0) -> np.ndarray:
@@ -124,7 +155,7 @@ def _matrix(table: _Table) -> np.ndarray:
     up, down = table.mantissas * np.exp(table.exponents)
     stay = -up - down + 0.0 if table.stay is None else table.stay
     matrix, i = np.diag(stay), np.arange(table.size)
-    if NEEDS_LOG:
+    if NEEDS_LOGS:
         matrix, (up, down) = np.log(matrix), np.log(table.mantissas) + table.exponents
     matrix[i, i + 1], matrix[i + 1, i] = up[:-1], down[1:]
     return matrix[None]
