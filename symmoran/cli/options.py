@@ -17,9 +17,18 @@ from symmoran.quantities import quantity_names
 
 # The quantities of more than two strategies, with their constructors.
 OF_STRATEGIES = {"abundance": "abundance", "invasion": "invasion_matrix"}
+IN_TIME = {
+    "transient": "transient_distribution",
+    "time_distribution": "fixation_time_distribution",
+    "hitting_time_distribution": "hitting_time_distribution",
+    "quasi_stationary": "quasi_stationary_distribution",
+    "eigenvalues": "eigenvalues",
+    "relaxation": "relaxation_time",
+    "matrix": "transition_matrix",
+}
 OF_REPEATED_GAMES = ("payoffs", "cooperation")
 SYNONYMS = {"stationary": "distribution"}  # other words for a quantity
-QUANTITIES = (*quantity_names(), *OF_STRATEGIES, *OF_REPEATED_GAMES, "mean-field")
+QUANTITIES = (*quantity_names(), *IN_TIME, *OF_STRATEGIES, *OF_REPEATED_GAMES, "mean-field")
 RULES = tuple(name.replace("_", "-") for name in registry.RULES)
 
 
@@ -94,6 +103,10 @@ class Options:
     start: Annotated[Text, _value("--start", help="The first state; for fixation 1.")] = None
     target_state: Annotated[Text, _target_state()] = None
     before: Annotated[Text, _value("--before", help="The state to avoid; by default 0.")] = None
+    time: Annotated[Text, _value("-t", "--time", help="The time, or the number of steps.")] = None
+    cumulative: Annotated[
+        bool, option("--cumulative", help="The chance that a time is at most so long.")
+    ] = False
     mutant: Annotated[
         Text, _value("--mutant", help="The type that takes over: A or B.", metavar="TYPE")
     ] = None
@@ -198,10 +211,11 @@ class Options:
 
     def for_quantity(self) -> dict[str, Any]:
         """The options that were given for the quantity, as its constructor's arguments."""
-        names = ("start", "before", "mutant", "form", "strategy", "f")
+        names = ("start", "before", "time", "mutant", "form", "strategy", "f")
         arguments = {name: getattr(self, name) for name in names}
         arguments["target"] = self.target_state
         arguments["conditional"] = False if self.unconditional else None
+        arguments["cumulative"] = self.cumulative or None
         return {name: value for name, value in arguments.items() if value is not None}
 
     def languages_among(self, targets: list[str] | None) -> list[str]:

@@ -9,7 +9,7 @@ from collections.abc import Callable, Collection
 from typing import Any, NamedTuple
 
 import symmoran
-from symmoran.cli.options import OF_STRATEGIES, SYNONYMS, Options, flag
+from symmoran.cli.options import IN_TIME, OF_STRATEGIES, SYNONYMS, Options, flag
 from symmoran.errors import SymmoranError, choose, quoted, suggestion, unknown_keyword
 from symmoran.formulas.formula import Formula
 from symmoran.model.chain import Chain
@@ -26,7 +26,8 @@ _TRUTH = {"true": True, "false": False}
 
 def _constructors() -> dict[str, str]:
     """The public function for each word of the command line."""
-    return {name: find_quantity(name).constructor for name in quantity_names()} | OF_STRATEGIES
+    of_a_chain = {name: find_quantity(name).constructor for name in quantity_names()}
+    return of_a_chain | IN_TIME | OF_STRATEGIES
 
 
 class Mention(NamedTuple):

@@ -122,12 +122,13 @@ class Calculation:
     def _places(self, count: int) -> Iterable[tuple[str, ...]]:
         """What tells the values of one case apart: their states, or their strategies."""
         if self.axis is not None:
-            return [(str(state),) for state in range(count)]
+            first = int(self.section.formula.axis_range[0])
+            return [(str(state),) for state in range(first, first + count)]
         return product(*self.section.formula.axes.values())
 
     def _states(self, case: Values) -> range:
-        size = self.section.formula.chain.N.xreplace(self.section.later).xreplace(case)
-        return range(max(int(size), 0) + 1)
+        first, last = self.section.formula.axis_range
+        return range(first, max(int(last.xreplace(self.section.later).xreplace(case)), 0) + 1)
 
     def _texts(self, cases: Sequence[Values]) -> Iterator[list[str]]:
         """For each case its one value, or those at all states of the axis."""
@@ -188,15 +189,21 @@ class Calculation:
             negated = np.ravel(section.of(combine("-x", x=section.formula))(points, log=True))
             for index in np.flatnonzero(np.isnan(logs) & ~np.isnan(negated)):
                 texts[index] = "-" + numbers.text_from_log(float(negated[index]), count)
+        if section.formula.clock is not None and np.isnan(logs).any():  # too small to vouch for
+            for index in np.flatnonzero(abs(np.ravel(section(points, log=False))) < 1e-280):
+                texts[index] = "0"
         return texts
 
     def _reason(self, case: Values) -> str:
         """The exact walk names the state at which a chain fails, where it can reach that far."""
+        formula = self.section.formula
         try:
-            self.section.explain(case if self.axis is None else {**case, self.axis: sp.S.Zero})
+            self.section.explain(
+                case if self.axis is None else {**case, self.axis: formula.axis_range[0]}
+            )
         except SymmoranError as error:
             return str(error)
-        return _NO_VALUE
+        return formula.doubt or _NO_VALUE
 
 
 def _as_points(cases: Sequence[Values]) -> dict[sp.Symbol, np.ndarray]:

@@ -34,7 +34,7 @@ def draw_diagram(ax: "Axes", grid: Grid, log: bool, label: str | None) -> None:
     centre = None if level is None else single_value(scale.heights(level))
     # An exact 0 on a logarithmic scale, or an infinite time, takes the last colour.
     heights[results == -np.inf], heights[results == np.inf] = norm.vmin, norm.vmax
-    edges = _edges(x, ax.get_xscale()), _edges(y, ax.get_yscale())
+    edges = cell_edges(x, ax.get_xscale()), cell_edges(y, ax.get_yscale())
     colours = _colours(norm, centre).with_extremes(bad=_NO_VALUE)
     mesh = ax.pcolormesh(*edges, heights[in_order], cmap=colours, norm=norm, rasterized=True)
     bar = ax.figure.colorbar(mesh, ax=ax, label=label or labels.quantity_label(grid.asked))
@@ -67,10 +67,10 @@ def _level(grid: Grid, log: bool) -> tuple[np.ndarray | None, str]:
     return level, "neutral"
 
 
-def _edges(points: np.ndarray, scale: str) -> np.ndarray:
+def cell_edges(points: np.ndarray, scale: str) -> np.ndarray:
     """The borders of the cells around the points, halfway between them as the axis shows it."""
     if scale == "log":
-        return np.exp(_edges(np.log(points), "linear"))
+        return np.exp(cell_edges(np.log(points), "linear"))
     padded = np.pad(points, 1, "reflect", reflect_type="odd")
     return (padded[:-1] + padded[1:]) / 2
 

@@ -8,6 +8,7 @@ from symmoran.asymptotics.mean_field import MeanField
 from symmoran.errors import SymmoranError, TooLargeError, expect
 from symmoran.errors.isolation import isolated
 from symmoran.formulas.formula import Formula
+from symmoran.plotting import in_time
 from symmoran.plotting.approximations import draw_drift
 from symmoran.plotting.canvas import new_axes
 from symmoran.plotting.curves import Curves
@@ -59,6 +60,12 @@ def plot(
     if isinstance(formula, MeanField):
         return draw_drift(formula, ax, label, values)
     expect(formula, Formula, "pass a quantity, such as stationary_distribution(chain)")
+    if "from" in formula.axes:
+        entries = in_time.matrix_entries(formula, values)
+        ax = new_axes() if ax is None else ax
+        in_time.draw_matrix(ax, entries, label or formula.title)
+        return ax
+    values = in_time.with_usual_times(formula, values)
     if formula.shape and not any(map(is_sequence, values.values())):
         invasions = Invasions.of(formula, values)
         ax = new_axes() if ax is None else ax
@@ -70,7 +77,7 @@ def plot(
         log = (
             ax.get_yscale() == "log"
             if ax and is_in_use and not grid.is_diagram
-            else grid.spans_decades
+            else not in_time.is_over_time(grid) and grid.spans_decades
         )
     log = log or (log_y and not grid.is_diagram)
     if log_x is None:
@@ -92,7 +99,10 @@ def plot(
         ):
             if _needs_log_axis(variable, is_log):
                 set_scale("log")
-        draw_diagram(ax, grid, log, label)
+        if in_time.is_course(grid) and not log:
+            in_time.draw_course(ax, grid, label)
+        else:
+            draw_diagram(ax, grid, log, label)
         return ax
     is_exact_beside_another = (gaussian or approximation) and grid.second is None
     curves = Curves(ax, grid, log, label or ("exact" if is_exact_beside_another else None))
@@ -100,6 +110,7 @@ def plot(
         curves.add_gaussian()
     if approximation:
         curves.add_approximation(*approximation)
+    in_time.mark_mean_time(curves)
     curves.finish()
     return ax
 

@@ -128,6 +128,9 @@ def variable_label(symbol: sp.Symbol, formula: Formula) -> str:
                 )
                 roles[value] = _MUTANTS if counts_mutants else _STATE_ROLES[label.name]
         chain = own.chain
+        roles[own.clock] = "time" if chain.continuous else "number of steps"
+        if own.axis is not None and own.axis_range[0] > 0:
+            roles[own.axis] = "rank"
         roles |= {chain.N: "population size", chain.intensity: "selection intensity"}
         roles[chain.free_group_size] = "group size"
         roles |= dict.fromkeys(chain.mutation_rates, "mutation rate")

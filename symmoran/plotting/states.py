@@ -20,12 +20,13 @@ def is_distribution(formula: Formula) -> bool:
 
 def states_to_show(section: Section, others: Points, is_diagram: bool) -> np.ndarray:
     """All of them; or of a large population, enough to show its ends and its peaks."""
-    sizes = np.unique(section.numbers(section.formula.chain.N, others))
+    first, last = section.formula.axis_range
+    sizes = np.unique(section.numbers(last, others))
     size = int(sizes.max())
     if is_diagram:
-        return np.unique(np.linspace(0, size, _EVERY_STATE_OF_A_DIAGRAM_UP_TO + 1).round())
+        return np.unique(np.linspace(int(first), size, _EVERY_STATE_OF_A_DIAGRAM_UP_TO + 1).round())
     if size <= _EVERY_STATE_UP_TO:
-        return np.arange(size + 1.0)
+        return np.arange(int(first), size + 1.0)
     ends = np.geomspace(1, size, 200)
     states = [np.linspace(0, size, 2000), ends, *[own - ends for own in sizes], sizes]
     if is_distribution(section.formula):

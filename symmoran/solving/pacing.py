@@ -7,7 +7,7 @@ from contextlib import suppress
 import numpy as np
 
 from symmoran.codegen.evaluator import Evaluator
-from symmoran.errors import CompilerError
+from symmoran.errors import SymmoranError
 
 _SECONDS_TO_COMPILE = 4.0  # with some room
 _SHARE_TRIED = 32  # one in so many points shows how long all will take
@@ -38,5 +38,5 @@ class Paced:
     def _compile_if(self, seconds_ahead: float) -> None:
         if self._seconds_spent + seconds_ahead > _SECONDS_TO_COMPILE:
             self._is_settled = True
-            with suppress(CompilerError):  # NumPy gets there too
+            with suppress(SymmoranError):  # NumPy gets there too
                 self._evaluator = self._make("c")
