@@ -4,6 +4,7 @@ import ast
 import inspect
 import math
 import pickle
+import sys
 import tracemalloc
 from fractions import Fraction
 
@@ -137,7 +138,8 @@ def test_mpmath_at_any_precision():
 def test_an_export_imports_one_package(quantity, target):
     tree = ast.parse(evaluator(quantity, target, True).program.source)
     imports = [node for node in ast.walk(tree) if isinstance(node, ast.Import | ast.ImportFrom)]
-    assert [alias.name for node in imports for alias in node.names] == [target]
+    packages = {alias.name for node in imports for alias in node.names}
+    assert packages - sys.stdlib_module_names == {target}
 
 
 @fast

@@ -1,4 +1,4 @@
-"""Python at any precision, that imports mpmath alone."""
+"""Python at any precision, that needs no package but mpmath."""
 
 from collections.abc import Callable
 from fractions import Fraction
