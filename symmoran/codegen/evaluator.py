@@ -94,7 +94,7 @@ class Evaluator(Storable):
         vars(twin).update(vars(self), _run=load(self.program))
         return twin
 
-    @isolated
+    @isolated  # type: ignore[prop-decorator]
     @cached_property
     def _documented(self) -> Program:
         return self._origin.documented() if self._origin else self.program

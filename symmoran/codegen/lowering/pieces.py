@@ -1,6 +1,7 @@
 """Values in pieces as lines of code: a table if they are a list of numbers, and else choices."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import sympy as sp
 
@@ -39,7 +40,7 @@ def _choice(code: LineWriter, pieces: Sequence[sp.Tuple]) -> sp.Expr:
 
 def _by_state(pieces: sp.Piecewise, size: sp.Expr) -> list[sp.Expr]:
     """The number at each state from 0 to N, if the pieces are a list of them; else nothing."""
-    ends = [last_state(piece.cond) for piece in pieces.args[:-1]]
+    ends: list[Any] = [last_state(piece.cond) for piece in pieces.args[:-1]]
     is_small = size.is_Integer and size <= _LARGEST_TABULATED
     if not is_small or None in ends or not all(piece.expr.is_Rational for piece in pieces.args):
         return []

@@ -160,7 +160,7 @@ def _group_mean(
 
 def _all_of(*tests: Numbers) -> Numbers:
     """Their conjunction. NumPy is slow to join a single truth value with an array."""
-    result = True
+    result: Numbers = True
     for test in tests:
         if isinstance(test, np.ndarray):
             result = test if result is True else result & test

@@ -224,7 +224,7 @@ class _Quick(_Way):
             states, rates = self.rates_on(first, beyond, direction)
             walk = self.walk(last, rates[2], (end - done, *self.columns), is_read)
             if NEEDS_COEFFICIENTS:
-                walk.coefficients = self.coefficients_on(*states[:2], walk.shape)
+                walk.coefficients = self.coefficients_on(states[0], states[1], walk.shape)
             found = walk.through(sweep, states[0], *rates)
             if NEEDS_CORRECTIONS and self.game.size > _PLAIN_RUN:
                 walk.correct(self.game.log_odds(*states))

@@ -67,7 +67,7 @@ class _Rescaled(_Quick):
         shortest = max(size / most_runs, 1 if size <= _PLAIN_RUN else _SHORTEST_RUN)
         lengths, climbs = self.longest_runs(shortest)
         self.is_open = self.is_open & (lengths >= shortest)
-        if not self.is_open.any():
+        if not np.any(self.is_open):
             return np.nan, self.is_open
         self.safe_length = int(min(self.length, lengths[self.is_open].min()))
         # How much of the range a run uses up to each state, with the worst game at every state.
