@@ -8,36 +8,56 @@ from typing import Any
 
 import sympy as sp
 
-from symmoran.cli.options import RULES, Options, flag
+from symmoran.cli.options import OF_STRATEGIES, RULES, Options, flag
 from symmoran.errors import SymmoranError, choose, warn
 from symmoran.model import registry
 from symmoran.model.chain import Chain
+from symmoran.model.game import Game
+from symmoran.model.game_input import read_any_game
 from symmoran.model.named_games import find_named, is_name
 from symmoran.model.own_rates import birth_death, names_in_rates
+from symmoran.model.tables.matrices import PayoffMatrix
 from symmoran.model.values import read_value
 from symmoran.strategies.model import RareMutation, rare_mutation
 from symmoran.strategies.repeated.game import RepeatedGame, repeated_game
+from symmoran.strategies.simplex.model import MutationSelection, mutation_selection
 
 _INTENSITIES = ("w", "beta")
+_ON_SIMPLEX = ("distribution", "average", "mean-field")  # what many strategies have as a chain does
 
 
-def read_chain(options: Options, values: dict[str, str], keep: Collection[str]) -> Chain:
-    """The chain. What turns out to be the value of a symbol is moved into `values`.
+def read_model(
+    options: Options, values: dict[str, str], keep: Collection[str], quantities: set[str]
+) -> Chain | RareMutation | MutationSelection:
+    """The model that has these quantities. The values of symbols that it finds go to `values`.
 
     `keep` names symbols that must stay symbols.
     """
     rule, arguments = _read_rule(options, values, keep)
-    return rule(**arguments)
-
-
-def read_strategies(
-    options: Options, values: dict[str, str], keep: Collection[str]
-) -> RareMutation:
-    """The model of any number of strategies that the options describe."""
-    rule, arguments = _read_rule(options, values, keep)
-    if "payoffs" not in arguments:
+    game = _read_game_once(arguments) if quantities <= {*_ON_SIMPLEX, *OF_STRATEGIES} else None
+    has_many = isinstance(game, PayoffMatrix) and len(game.payoffs) > 2
+    if not has_many and not quantities & OF_STRATEGIES.keys():
+        return rule(**arguments)
+    if game is None:
         raise SymmoranError("Give the payoff matrix of the strategies with --game, or its file.")
-    return rare_mutation(rule=rule, **arguments)
+    own = {symbol.name for symbol in sp.Tuple(*sp.flatten(game.payoffs)).free_symbols}
+    has_rate = "mu" in arguments or "mu" in {*keep, *values} - own
+    mutates = has_rate or arguments.get("mutation") == "everywhere"
+    if "invasion" in quantities or (quantities == {"abundance"} and not mutates):
+        return rare_mutation(rule=rule, **arguments)
+    if "mean-field" in quantities and not mutates:
+        arguments["mu"] = 0
+    return mutation_selection(rule=rule, **arguments)
+
+
+def _read_game_once(arguments: dict[str, Any]) -> Game | PayoffMatrix | None:
+    """It takes the place of its file among the arguments, since a pipe gives its text once."""
+    if "payoffs" not in arguments:
+        return None
+    game = read_any_game(arguments["payoffs"])
+    if isinstance(arguments["payoffs"], Path):
+        arguments["payoffs"] = game
+    return game
 
 
 def read_repeated_game(options: Options, values: dict[str, str]) -> RepeatedGame:

@@ -17,6 +17,7 @@ from symmoran.model.parser import parse
 from symmoran.model.tokens import normalise
 from symmoran.quantities import find_quantity, quantity_names
 from symmoran.strategies.model import RareMutation
+from symmoran.strategies.simplex.model import MutationSelection
 
 _IN_BRACKETS = r"(?:[^()]|\((?:[^()]|\((?:[^()]|\([^()]*\))*\))*\))*"  # up to three deep
 _OWN_ARGUMENTS = rf"\s*\((?P<arguments>\s*\w+\s*={_IN_BRACKETS})\)"
@@ -81,12 +82,12 @@ class QuantityText:
         return self.expression not in [f"({word})" for word in self.mentions]
 
     @property
-    def is_of_strategies(self) -> bool:
-        """Whether it asks about a game of any number of strategies, and not about one chain."""
-        kinds = {mention.name in OF_STRATEGIES for mention in self.mentions.values()}
-        if len(kinds) > 1:
+    def names(self) -> set[str]:
+        """Of the quantities in it."""
+        names = {mention.name for mention in self.mentions.values()}
+        if names & OF_STRATEGIES.keys() and names - OF_STRATEGIES.keys():
             raise SymmoranError("An abundance combines only with other abundances.")
-        return kinds.pop()
+        return names
 
     @property
     def symbols(self) -> set[str]:
@@ -95,7 +96,7 @@ class QuantityText:
 
     def formula(
         self,
-        chain: Chain | RareMutation,
+        chain: Chain | RareMutation | MutationSelection,
         options: Options,
         values: dict[str, str],
         keep: Collection[str],

@@ -3,23 +3,27 @@
 import re
 from collections.abc import Collection, Iterable
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import sympy as sp
 
 from symmoran.algebra.symbols import j, k
 from symmoran.asymptotics.approximations import diffusion_limit, large_population
-from symmoran.asymptotics.mean_field import MeanField, mean_field
+from symmoran.asymptotics.mean_field import MeanField, field_of, mean_field
 from symmoran.asymptotics.scaling import weak_forces
-from symmoran.cli.chains import read_chain, read_strategies
+from symmoran.cli.chains import read_model
 from symmoran.cli.options import Options, flag
 from symmoran.cli.quantities import QuantityText
 from symmoran.cli.sweeps import check_single_values
-from symmoran.errors import SymmoranError, quoted
+from symmoran.errors import SymmoranError, quoted, unknown_keyword
 from symmoran.formulas.evaluation import read_values
 from symmoran.formulas.formula import Formula
 from symmoran.model.chain import Chain
 from symmoran.model.tokens import normalise
+from symmoran.model.values import read_value
+from symmoran.quantities.gradient import selection_gradient
+from symmoran.strategies.simplex.field import SimplexField
+from symmoran.strategies.simplex.model import MutationSelection
 from symmoran.wrappers.derivative import derivative
 from symmoran.wrappers.pinned import with_values
 from symmoran.wrappers.weak import intensity_of, weak_selection
@@ -47,7 +51,7 @@ def read_formula(options: Options, keep: Collection[str] = ()) -> Question:
         raise SymmoranError(
             f"The quantity {options.quantity.strip()} is a table, which derive and eval give."
         )
-    if is_mean_field(options):  # as a formula it is its drift, the limit of the gradient
+    if is_drift := is_mean_field(options):  # as a formula it is the limit of the gradient
         options = replace(options, quantity="gradient", large_n=not options.diffusion)
     chosen = [
         x for x in ("weak", "large_n", "diffusion") if getattr(options, x) not in (None, False)
@@ -65,8 +69,13 @@ def read_formula(options: Options, keep: Collection[str] = ()) -> Question:
         if getattr(options, name) not in (None, name):
             values[name], options = getattr(options, name), replace(options, **{name: name})  # type: ignore[arg-type]
     for_chain = replace(options, weak=None) if options.intensity else options
-    read = read_strategies if text.is_of_strategies else read_chain
-    chain = read(for_chain, values, [*keep, *in_text, *by, options.intensity or ""])
+    kept = [*keep, *in_text, *by, options.intensity or ""]
+    chain = read_model(for_chain, values, kept, {"mean-field"} if is_drift else text.names)
+    if is_drift and isinstance(chain, MutationSelection):
+        raise SymmoranError(
+            "The mean field of more than two strategies is a system of equations, which derive"
+            " prints and plot draws, without -N and --vary."
+        )
     formula = text.formula(chain, options, values, keep)
     for state in (j, k):
         if getattr(options, state.name) is not None:
@@ -104,7 +113,7 @@ def is_mean_field(options: Options) -> bool:
     return options.quantity.strip().lower().replace("_", "-") == "mean-field"
 
 
-def read_mean_field(options: Options) -> MeanField:
+def read_mean_field(options: Options) -> MeanField | SimplexField:
     """That of the model, with the values put in."""
     unused = [*options.for_quantity(), *[x for x in ("j", "k", "weak") if getattr(options, x)]]
     for name in [
@@ -113,8 +122,19 @@ def read_mean_field(options: Options) -> MeanField:
         *["derivative"] * bool(options.differentiated_by),
     ]:
         raise SymmoranError(f"{flag(name)} does not go with the quantity mean-field.")
-    as_gradient = replace(options, quantity="gradient", large_n=False)
-    return mean_field(read_formula(as_gradient).formula.chain)
+    values = read_assignments(options.assignments or [])
+    check_single_values(options, values)
+    model: Any = read_model(options, values, (), {"mean-field"})
+    if isinstance(model, Chain):
+        formula = selection_gradient(model)
+        return mean_field(formula.bind(read_values(formula, values)).chain)
+    symbols = {symbol.name: symbol for symbol in model.parameters()}
+    for name in sorted(values.keys() - symbols.keys()):
+        raise unknown_keyword("This model", name, symbols)
+    given = {symbols[name]: read_value(text, name) for name, text in values.items()}
+    model = model.substitute(given)
+    model.check()
+    return field_of(model)
 
 
 def read_varying(options: Options, names: Collection[str]) -> Question:

@@ -63,6 +63,8 @@ def compute(
         digits = None if wanted.exact else wanted.digit_count
         return PartOfGame.of(options).table(sweeps, spacing, digits)
     formula, given, chain = read_varying(options, [sweep.name for sweep in sweeps])
+    if 0 in formula.shape:
+        raise SymmoranError("The states of many strategies depend on N. Give it one value with -N.")
     symbols = find_symbols(formula, [sweep.name for sweep in sweeps], given)
     axis = None if formula.axis in (*symbols, *given) else formula.axis
     section = Section(formula, given, symbols if axis is None else [*symbols, axis])

@@ -34,14 +34,14 @@ _WRAPPERS = ("payoffs", "payoff_matrix", "payoff", "matrix", "game")  # keys tha
 
 def read_game(payoffs: Any) -> Game:
     """A game with two strategies; from None, the general 2x2 game."""
-    game = _read(sp.symbols("a b c d") if payoffs is None else payoffs)
+    game = read_any_game(sp.symbols("a b c d") if payoffs is None else payoffs)
     if isinstance(game, Game):
         return game
     if (count := len(game.payoffs)) > 2:
         raise SymmoranError(
             f"This game has {count} strategies, and a chain has two, in a 2x2 matrix. Pass it to"
-            " rare_mutation(...) for their long-run abundance (symmoran eval abundance), and take"
-            " the chain of one pair from that with .chain(mutant, resident)."
+            " rare_mutation(...) or mutation_selection(...) for their long-run abundance (symmoran"
+            " eval abundance), and take the chain of one pair with .chain(mutant, resident)."
         )
     (a, b), (c, d) = game.payoffs
     return Game(A=[b, a], B=[d, c])
@@ -49,7 +49,7 @@ def read_game(payoffs: Any) -> Game:
 
 def read_matrix(payoffs: Any) -> PayoffMatrix:
     """A game between two players with any number of strategies, and their names if it has any."""
-    game = _read(payoffs)
+    game = read_any_game(payoffs)
     if isinstance(game, PayoffMatrix):
         return game
     if game.is_by_state:
@@ -61,7 +61,8 @@ def read_matrix(payoffs: Any) -> PayoffMatrix:
     return PayoffMatrix((game.A[::-1], game.B[::-1]))
 
 
-def _read(given: Any) -> Game | PayoffMatrix:
+def read_any_game(given: Any) -> Game | PayoffMatrix:
+    """With any number of strategies or of players."""
     is_file = isinstance(given, os.PathLike) or (isinstance(given, str) and is_file_name(given))
     try:
         return _from_file(Path(given)) if is_file else _from_value(given)
