@@ -87,6 +87,9 @@ class Report:
         ]
         numeric = [row for row in rows if row.kind not in _HEADINGS]
         notes = [[f"{r.kind}, {r.name}", _status(r), r.detail] for r in numeric if not r.passed]
+        held = [c for c in self.checks if c in numeric and c.passed and c.error is None]
+        lines = [[f"{c.kind}, {c.name}", _status(c), c.detail] for c in held]
+        tables.append([[f"Evaluators against {self.reference}", "", ""], *lines])
         tables += [self._errors(), [["Evaluators that were skipped or failed", "", ""], *notes]]
         return [table for table in tables if len(table) > 1]
 

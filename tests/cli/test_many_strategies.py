@@ -66,3 +66,8 @@ def test_the_mean_field_of_three_strategies(cli):
 def test_refusals(cli, words, reason):
     code, _, error = cli(*words, *GAME)
     assert code == 2 and reason in error
+
+
+def test_verify_lists_the_evaluator_that_it_checked(cli):
+    code, text, _ = cli("verify", "abundance", *GAME, "-N", 3, "--mu", "mu", "--target", "numpy")
+    assert code == 0 and "numpy, 3 strategies  sampled" in text
