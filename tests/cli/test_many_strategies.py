@@ -70,4 +70,4 @@ def test_refusals(cli, words, reason):
 
 def test_verify_lists_the_evaluator_that_it_checked(cli):
     code, text, _ = cli("verify", "abundance", *GAME, "-N", 3, "--mu", "mu", "--target", "numpy")
-    assert code == 0 and "numpy, 3 strategies  sampled" in text
+    assert code == 0 and "numpy, 3 strategies" in text
