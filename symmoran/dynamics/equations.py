@@ -66,5 +66,7 @@ def about_the_ends(formula: Formula) -> list[Step]:
 
 def where_it_holds(condition: sp.Basic) -> list[Step]:
     """A sentence for the condition of a closed form, if it has one."""
-    tests = tuple(test for test in sp.ordered(sp.And.make_args(condition)) if test != sp.true)
+    every = sp.And.make_args(condition)
+    implied = {sp.true, *[sp.Ge(*test.args) for test in every if isinstance(test, sp.Gt)]}
+    tests = tuple(test for test in sp.ordered(every) if test not in implied)
     return [Step(f"This needs {listed(['{}'] * len(tests))}.", tests)] if tests else []

@@ -92,7 +92,7 @@ class PolynomialChain:
 
     def are_distinct(self, rates: list[sp.Expr]) -> sp.Basic:
         """The condition that no two of these eigenvalues are the same."""
-        return sp.And(*[self.compared(sp.Ne, one - other) for one, other in combinations(rates, 2)])
+        return sp.And(*[self.compared(sp.Ne, later - x) for x, later in combinations(rates, 2)])
 
 
 def _as_quadratic(rate: sp.Expr) -> sp.Poly | None:

@@ -29,9 +29,9 @@ def find_symbols(formula: Formula, names: Iterable[str], given: Values) -> list[
 
 
 def is_count(symbol: sp.Symbol, formula: Formula) -> bool:
-    """Whether the symbol stands in N, a group's size or a state, and so takes whole numbers."""
+    """Whether the symbol stands in N, a group's size, a state or a number of steps."""
     formulas = formula.parts.values()
-    counts = [x for own in formulas for x in (own.chain.N, own.chain.free_group_size, *own.states)]
+    counts = [x for own in formulas for x in (*own.counts, own.chain.free_group_size)]
     return any(count is not None and count.has(symbol) for count in counts)
 
 

@@ -89,7 +89,8 @@ def test_every_named_game_is_listed():
         assert f"| {payoffs} |" in row or "three strategies" in row
 
 
-def test_the_notebook(tmp_path):
+def test_the_notebook(tmp_path, monkeypatch):
+    monkeypatch.delenv("MPLBACKEND", raising=False)  # which would turn inline figures off
     notebook = nbformat.read(ROOT / "docs/tutorial.ipynb", 4)
     examples = doctest.DocTestParser().get_examples("".join(blocks("tutorial.md", "pycon")))
     in_tutorial = {line for example in examples for line in example.source.splitlines()}

@@ -7,14 +7,15 @@ from itertools import accumulate
 _BREAKS = re.compile(
     r"(, | [?:] | (?=if |else |for ))|( [&|]+ | and | or )|( [-+] )|( \.?[*/] )|(?<=\w)(\()(?!\))"
 )
-_INDEX = re.compile(r"\w\[[^\[\]]{0,24}\]|payoff\(\w+, [^()]*\)")
+# An index, and a message in quotes.
+_UNBROKEN = re.compile(r"""\w\[[^\[\]]{0,24}\]|payoff\(\w+, [^()]*\)|'[A-Z][^']*'|"[A-Z][^"]*\"""")
 _SHORTEST = 24  # columns, of a line that is continued
 
 
 def on_lines(statement: str, width: int, indent: int = 4) -> list[str]:
     """indent: of a continued line, at the least."""
     depths = [0, *accumulate((char in "([{") - (char in ")]}") for char in statement)]
-    inside = {place for found in _INDEX.finditer(statement) for place in range(*found.span())}
+    inside = {place for found in _UNBROKEN.finditer(statement) for place in range(*found.span())}
     options = [
         (depths[found.end()] + 2 * (found.lastindex == 5), found.lastindex, found.end())
         for found in _BREAKS.finditer(statement)

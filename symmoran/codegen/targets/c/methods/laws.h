@@ -92,8 +92,10 @@ INLINE void multiply_tile(const double *rows, long stride, const double *panel, 
     for (long m = first; m < beyond; m++) {
         UNROLLED
         for (int row = 0; row < TILE_ROWS; row++)
-            for (int column = 0; column < TILE_COLUMNS; column++)
-                sums[row][column] += rows[row * stride + m] * panel[m * TILE_COLUMNS + column];
+            UNROLLED
+            for (int part = 0; part < TILE_COLUMNS; part += 8)  /* each is a vector in a register */
+                for (int column = part; column < part + 8; column++)
+                    sums[row][column] += rows[row * stride + m] * panel[m * TILE_COLUMNS + column];
     }
     for (int row = 0; row < TILE_ROWS; row++)
         memcpy(tile + row * stride, sums[row], sizeof sums[row]);
