@@ -130,7 +130,7 @@ def _of_diffusion(limit: DiffusionLimit, intensity: sp.Symbol, order: int) -> Fo
 @series_of.register
 def _of_large_population(limit: LargePopulation, intensity: sp.Symbol, order: int) -> PowerSeries:
     raise SymmoranError(
-        "A large-N form needs N times the intensity to be large, so it has no series for weak"
+        f"The {limit.title} needs N times the intensity to be large, so it has no series for weak"
         " selection. Take the series first: large_population(weak_selection(formula))."
     )
 
