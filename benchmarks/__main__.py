@@ -31,6 +31,8 @@ SECTIONS = {
         "strategies.abundances",
         "simplex.beside_egttools",
         "simplex.reach",
+        "in_time.course",
+        "in_time.slowest_mode",
         "peers.sweep",
         "peers.distribution",
     ],

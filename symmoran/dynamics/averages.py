@@ -108,7 +108,7 @@ class AverageInTime(OfRates):
         if chain is None or modes is None:
             return []
         terms = [
-            sp.factor(at(part, self.inputs["start"]))
+            _factored(at(part, self.inputs["start"]))
             * (sp.exp(-rate * time) if is_continuous else (1 - rate) ** time)
             for rate, part in modes.items()
         ]
@@ -155,3 +155,13 @@ class AverageInTime(OfRates):
 
     def recipe(self) -> Recipe:
         return Recipe("average", (self.law, self.typed))
+
+
+def _factored(value: sp.Expr) -> sp.Expr:
+    """With m (N - m) for -m (m - N)."""
+    number, rest = sp.factor(value).as_coeff_Mul()
+    sums = [x for x in sp.Mul.make_args(rest) if x.is_Add and not x.is_number]
+    backwards = [x for x in sums if any(term.could_extract_minus_sign() for term in x.args)]
+    if number < 0 and backwards:
+        return sp.Mul(-number, rest / backwards[0], -backwards[0])
+    return sp.Mul(number, rest)
