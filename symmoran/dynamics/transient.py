@@ -68,5 +68,10 @@ class Transient(Timed):
         )
         return [Step(text)]
 
+    def exact_answer(self) -> list[sp.Expr | None] | None:
+        if self.time == 0:
+            return [sp.Integer(state == self.start) for state in range(self.chain.N + 1)]
+        return super().exact_answer()
+
     def in_steps(self, rates: tuple, law_at: LawAt) -> list:
         return law_at(rates, int(self.start), int(self.time))

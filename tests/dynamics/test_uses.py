@@ -58,3 +58,13 @@ def test_a_matrix_makes_its_chain_again():
     stack = sm.lambdify(sm.transition_matrix(CHAIN), "c")([0.5, 0.1])
     assert stack.shape == (2, 7, 7)
     assert stack[0] == pytest.approx(np.array(matrix, float), 1e-15)
+
+
+@pytest.mark.parametrize("target", ["numpy", "mpmath", "c"])
+def test_parameters_may_have_the_names_that_the_code_uses(target):
+    names = "table math time start rates slopes observable count n first width status"
+    others = "*".join(names.split())
+    flips = sm.birth_death(f"{others}*(N - i)", "i", N=1, continuous=True)
+    mean = sm.average(sm.transient_distribution(flips, "game", time="results"), "i")
+    value = sm.lambdify(mean, target)(**dict.fromkeys(names.split(), 1), game=0, results=0.5)
+    assert float(value) == pytest.approx((1 - np.exp(-1)) / 2, 1e-13)

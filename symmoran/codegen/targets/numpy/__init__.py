@@ -29,7 +29,7 @@ _KERNELS = {
 _METHODS = frozenset(
     """value_at is_inside result_on finished factors terms plain_rates both_rates log_odds
     careful_rates coefficients watched_parts has_ends checks_states has_sweeps highest_power
-    sums_rates is_log result_type""".split()
+    sums_rates is_log result_type exact_stay observable slopes""".split()
 )
 # In methods/, in the order of an export.
 _FILES = """closed pointwise layout way runs quick rescaled visits careful blocks panels on_panels

@@ -24,7 +24,7 @@ class _Table:
         if self.size > _MOST_STATES:
             raise ValueError(f"Results in time are limited to N = {_MOST_STATES:,}.")
         i = np.arange(game.size + 1)
-        _, *parts = np.broadcast_arrays(i, *game.rates(i, game.size - i))
+        _, *parts = np.broadcast_arrays(i, *game.careful_rates(i, game.size - i))
         self.mantissas, self.exponents = np.array(parts[:2], float), np.array(parts[2:4], float)
         rates = self.mantissas * np.exp(self.exponents)
         # A rate that is too small for a double still does not block its step.
