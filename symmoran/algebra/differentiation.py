@@ -46,7 +46,7 @@ class Differentiator:
         """The derivative."""
         if expr not in self._known:
             own = self.of_name(expr)
-            self._known[expr] = self._by_the_rules(expr) if own is None else own
+            self._known[expr] = self.by_the_rules(expr) if own is None else own
         return self._known[expr]
 
     def of_log(self, expr: sp.Expr) -> sp.Expr:
@@ -71,7 +71,8 @@ class Differentiator:
     def _summed(self, term: sp.Expr, limits: sp.Tuple) -> sp.Expr:
         return FiniteSum(term, limits) if term != 0 else term
 
-    def _by_the_rules(self, expr: sp.Expr) -> sp.Expr:
+    def by_the_rules(self, expr: sp.Expr) -> sp.Expr:
+        """The derivative of a node that is taken as it stands."""
         if expr is sp.nan or is_guard(expr):
             return expr
         if expr.is_Atom or isinstance(expr, Held):
@@ -108,7 +109,7 @@ class Differentiator:
         if isinstance(expr, _SMOOTH):
             return expr.fdiff() * slopes[0]
         if isinstance(expr, sp.Abs):
-            kink = undefined_if(sp.Eq(parts[0], 0) & sp.Ne(slopes[0], 0))
+            kink = undefined_if(sp.Eq(parts[0], 0) & _differ(slopes[0], sp.S.Zero))
             return sp.Piecewise((-slopes[0], parts[0] < 0), (slopes[0], True)) + kink
         if isinstance(expr, sp.Min | sp.Max):
             return _of_extreme(expr, slopes)
@@ -141,7 +142,7 @@ class Differentiator:
                 continue
             own = [test for test in tests if test.lhs - test.rhs == gap]
             sides = [{test: test.func(sign, 0) for test in own} for sign in (-1, 0, 1)]
-            at_switch = sp.Eq(gap, 0) & sp.Ne(speed, 0)
+            at_switch = sp.Eq(gap, 0) & _differ(speed, sp.S.Zero)
             both = [[part.xreplace(side) for side in sides] for part in (value, slope)]
             if sp.Tuple(*both[0], *both[1]).has(sp.Piecewise, sp.nan):
                 yield at_switch
@@ -154,6 +155,12 @@ class NoRule(SymmoranError):
     """An expression holds a function whose derivative no evaluator has."""
 
 
+def _differ(slope: sp.Expr, other: sp.Expr) -> sp.Basic:
+    """The condition that two slopes differ. Those in pieces are taken to, as SymPy cannot tell."""
+    gap = without_guards(slope - other)
+    return sp.true if gap.has(sp.Piecewise) else sp.Ne(gap, 0)
+
+
 def _of_extreme(extreme: sp.Min | sp.Max, slopes: list[sp.Expr]) -> sp.Expr:
     """That of the argument that wins. It has a kink where two win that move apart."""
     pairs = list(zip(extreme.args, slopes))
@@ -163,7 +170,7 @@ def _of_extreme(extreme: sp.Min | sp.Max, slopes: list[sp.Expr]) -> sp.Expr:
         return sp.And(*[beats(value, other) for other in extreme.args if other != value])
 
     ties = [
-        wins(one) & sp.Eq(one, other) & sp.Ne(of_one, of_other)
+        wins(one) & sp.Eq(one, other) & _differ(of_one, of_other)
         for (one, of_one), (other, of_other) in itertools.combinations(pairs, 2)
     ]
     pieces = [(slope, wins(value)) for value, slope in pairs[:-1]]

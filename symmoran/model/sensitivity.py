@@ -4,9 +4,9 @@ from functools import cached_property
 
 import sympy as sp
 
-from symmoran.algebra.differentiation import Differentiator, undefined_if, without_guards
+from symmoran.algebra.differentiation import Differentiator, without_guards
 from symmoran.algebra.split import factors_of, split_rates
-from symmoran.algebra.symbols import Label, Named, at, i
+from symmoran.algebra.symbols import Label, Named, at, i, inline
 from symmoran.model.chain import SIZE, Chain
 from symmoran.model.groups import GroupMean
 
@@ -35,68 +35,88 @@ class Sensitivity(Differentiator):
             return slope_of_mean(node, self)
         return None
 
-    def of_log_of_factor(self, factor: sp.Expr) -> sp.Expr:
-        slope = self.of(factor)
-        if not self._may_vanish(factor):
-            return slope / factor
-        stays_zero = sp.Eq(factor, 0) & sp.Eq(without_guards(slope), 0)
-        return sp.Piecewise((0, stays_zero), (slope / factor, True))
-
     def log_slope(self, *, upward: bool) -> sp.Expr:
         """Of T+ or of T-, at any state at which the chain has that rate."""
         inside = self._own_slope(upward) + self._common_slope
-        if not self._has_ends:
+        if self._is_one_formula:
             return inside
         low, high = (self._end_slope(True), 0) if upward else (0, self._end_slope(False))
         return sp.Piecewise((low, i <= 0), (high, i >= SIZE), (inside, True))
 
     @cached_property
     def odds_slope(self) -> sp.Expr:
-        """Of T-/T+. It is 0 at the ends, where that is 0 or infinite."""
+        """Of T-/T+. At the ends, where that is 0 or infinite, it is any finite value."""
         inside = self._own_slope(False) - self._own_slope(True)
-        return (
-            sp.Piecewise((0, (i <= 0) | (i >= SIZE)), (inside, True)) if self._has_ends else inside
-        )
+        at_an_end = (i <= 0) | (i >= SIZE)
+        return inside if self._is_one_formula else sp.Piecewise((0, at_an_end), (inside, True))
 
-    def moving_wall(self, *, upward: bool) -> sp.Expr:
-        """A term that is NaN at a state whose step is blocked just at this value of the symbol."""
+    @cached_property
+    def _is_one_formula(self) -> bool:
+        """Whether the slopes of the interior serve at every state that counts."""
+        chain = self.chain
+        return not self._has_ends or (chain.ends_are_ordinary and not chain.has_own_formulas)
+
+    def moving_wall(self, *, upward: bool) -> sp.Basic:
+        """The condition that the step from a state is blocked just at this value of the symbol."""
         own = self._split.up if upward else self._split.down
         inside = self._moves(own * self._split.common) & (i > 0) & (i < SIZE)
         end = self._moves(self._end_rate(upward)) & (i <= 0 if upward else i >= SIZE)
-        return undefined_if(inside | end if self._has_ends else inside)
+        return inside | end if self._has_ends and self.chain.has_own_formulas else inside
+
+    def all_walls_move(self, *, upward: bool) -> bool:
+        """Whether no interior step this way stays blocked as the symbol changes."""
+        own = self._split.up if upward else self._split.down
+        return self._stays_blocked(own * self._split.common) == sp.false
 
     def _moves(self, rate: sp.Expr) -> sp.Basic:
         zeros = self._factors_that_may_vanish(rate)
         return sp.Or(*[sp.Eq(x, 0) & sp.Ne(without_guards(self.of(x)), 0) for x in zeros])
 
+    def _stays_blocked(self, rate: sp.Expr) -> sp.Basic:
+        zeros = [x for x in self._factors_that_may_vanish(rate) if not self._has_simple_zero(x)]
+        return sp.Or(*[sp.Eq(x, 0) & sp.Eq(without_guards(self.of(x)), 0) for x in zeros])
+
+    def _has_simple_zero(self, factor: sp.Expr) -> bool:
+        """Whether it is a line in the symbol that misses the origin, as 1 + w (payoff - 1) is."""
+        moving = {name: x for name, x in self.chain.definitions.items() if self.of(name) != 0}
+        at_zero = inline(factor, moving).xreplace({self.symbol: sp.S.Zero})
+        return bool(at_zero.is_Rational and at_zero != 0 and self.of(self.of(factor)) == 0)
+
     def _factors_that_may_vanish(self, rate: sp.Expr) -> list[sp.Expr]:
         return [base for base, power in factors_of(rate) if power > 0 and self._may_vanish(base)]
 
+    def _guarded_slope(self, rate: sp.Expr) -> sp.Expr:
+        """The slope of a product, in which a factor that stays 0 counts for nothing."""
+        slopes = [
+            sp.Piecewise((0, self._stays_blocked(x)), (self.of_log(x), True))
+            for x in sp.Mul.make_args(rate)
+        ]
+        return sp.Add(*slopes)
+
     @cached_property
     def _common_slope(self) -> sp.Expr:
-        return self.of_log(self._split.common)
+        return self._guarded_slope(self._split.common)
 
     def _end_rate(self, upward: bool) -> sp.Expr:
         return self.chain.scheme.ends[0 if upward else 1]
 
     def _end_slope(self, upward: bool) -> sp.Expr:
-        return self.of_log(self._end_rate(upward))
+        return self._guarded_slope(self._end_rate(upward))
 
     def _own_slope(self, upward: bool) -> sp.Expr:
         """Of a rate over the factor that the two share. A blocked step may have an end's rate."""
         own = self._split.up if upward else self._split.down
-        slope = self.of_log(own)
         if not (self._has_ends and self.chain.mutation == "boundary"):
-            return slope
-        zeros = self._factors_that_may_vanish(own * self._split.common)
-        blocked = [sp.Eq(x, 0) & sp.Eq(without_guards(self.of(x)), 0) for x in zeros]
+            return self._guarded_slope(own)
         across = self._end_slope(upward) - self._common_slope
-        return sp.Piecewise((across, sp.Or(*blocked)), (slope, True))
+        blocked = self._stays_blocked(own * self._split.common)
+        return sp.Piecewise((across, blocked), (self.of_log(own), True))
 
     def _may_vanish(self, factor: sp.Expr) -> bool:
         """At an interior state. Under mutation everywhere, a rule's sums of rates do not."""
         chain = self.chain
-        if factor.has(*chain.mutation_labels) and factor.has(i) and not chain.has_own_formulas:
+        is_sum_of_rates = factor.has(*chain.mutation_labels) and factor.has(i)
+        if is_sum_of_rates and not chain.has_own_formulas:
             return False
         positive = {x: sp.Dummy(positive=True) for x in (*factor.atoms(sp.exp), SIZE - i, i, SIZE)}
         positive |= {SIZE - 1: sp.Dummy(positive=True)} if chain.smallest_size > 1 else {}

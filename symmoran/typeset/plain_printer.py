@@ -80,9 +80,12 @@ class PlainPrinter(StrPrinter):
         text = self._print(expr)
         return f"({text})" if is_sum(expr) or text[0] == "-" else text
 
+    def _in_product(self, expr: sp.Expr) -> str:
+        return f"({self._print(expr)})" if expr.is_Derivative else self._factor(expr)
+
     def _print_Mul(self, expr: sp.Expr) -> str:
         negative, above, below = as_fraction(expr)
-        text = "-" * negative + ("*".join(map(self._factor, above)) or "1")
+        text = "-" * negative + ("*".join(map(self._in_product, above)) or "1")
         if len(below) > 1 or any(isinstance(factor, Row) for factor in below):
             return f"{text}/({'*'.join(map(self._factor, below))})"
         return f"{text}/{self._factor(below[0])}" if below else text

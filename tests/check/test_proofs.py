@@ -36,6 +36,7 @@ FORMULAS = {
     "beta-binomial normaliser": ("mutation", sm.stationary_distribution),
     "mean": ("walk", sm.stationary_mean),
     "average": ("mutation", lambda x: sm.average(x, "i*(N - i)")),
+    "open average": ("game", lambda x: sm.average(x, "payoff*(i >= M)")),
     "average of a tail": ("walk", lambda x: sm.average(x, "i >= 3")),
     "variance": ("urn", sm.stationary_variance),
     "skewness": ("queue", sm.stationary_skewness),

@@ -37,7 +37,7 @@ def test_values(cli, words, value):
         ((*PD, "--derivative", "b"), "not a symbol"),
         (("fixation", "--derivative", "N"), "whole numbers"),
         ((*PD, "--derivative", "w", "--log-derivative", "w"), "not both"),
-        ((*PD, "--derivative", "w", "-w", "1"), "no derivative by w"),
+        ((*PD, "--derivative", "w", "-w", "1"), "no derivative"),
     ],
 )
 def test_refusals(cli, words, message):

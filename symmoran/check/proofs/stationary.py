@@ -99,7 +99,21 @@ def average(subject: Subject) -> bool:
     if function.is_polynomial(k) and not subject.expr.has(sp.Sum):  # each moment can close
         terms = sp.Poly(function, k, domain="EX").terms()
         total = sp.Add(*[x * (_average(entries, k**n) if n else 1) for (n,), x in terms])
-    return distribution(entries) and subject.vanishes(subject.expr - total)
+    if not distribution(entries):
+        return False
+    gap = subject.expr - total
+    return subject.vanishes(_with_opaque_cases(gap, function)) or subject.vanishes(gap)
+
+
+def _with_opaque_cases(gap: sp.Expr, function: sp.Expr) -> sp.Expr:
+    """With an unknown function in the place of each Piecewise of f, whose cuts may lie anywhere."""
+    indices = {node.variables[0] for node in gap.atoms(sp.Sum)}
+    unknown = {
+        put(cases, k, index): sp.Function(f"cases_{number}")(index)
+        for number, cases in enumerate(function.atoms(sp.Piecewise))
+        for index in indices
+    }
+    return gap.xreplace(unknown)
 
 
 @proves("variance", "the sum of (k - mean)^2 P(k), for a proved P")

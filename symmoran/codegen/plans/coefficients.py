@@ -9,7 +9,7 @@ from symmoran.algebra.symbols import Label, inline
 from symmoran.codegen.lowering.blocks import Block, Line
 from symmoran.codegen.lowering.chain import Lowering
 from symmoran.codegen.lowering.exponentials import Exponentials
-from symmoran.codegen.lowering.nodes import Where, compare
+from symmoran.codegen.lowering.nodes import Magnitude
 from symmoran.codegen.plans.signs import Coefficient
 from symmoran.formulas.context import T_MINUS, T_PLUS
 from symmoran.model.chain import Chain
@@ -37,13 +37,13 @@ def lowered_coefficients(
     rates = {T_PLUS: chain.scheme.up, T_MINUS: chain.scheme.down}
     mantissas, exponents, watched = {}, {}, []
     for name, (value, is_clipped) in coefficients.items():
-        scaled = exponentials.split(code.with_constants(inline(value, rates)))
+        sign = -1 if is_clipped and value.could_extract_minus_sign() else 1  # both parts share it
+        scaled = exponentials.split(code.with_constants(inline(sign * value, rates)))
         watched.append(scaled.mantissa)
         mantissa = code.value(scaled.mantissa)
         if is_clipped:
-            sign = -1 if mantissa.could_extract_minus_sign() else 1
-            mantissa = sign * code.name("either_sign", sign * mantissa)
-            mantissa = Where.of(compare(mantissa, "<", 0), 0, mantissa)
+            half = code.name("half", mantissa / 2)
+            mantissa = code.name("half_size", Magnitude.of(half)) + sign * half
         mantissas[name] = mantissa
         exponents[Label(f"{name}_exponent")] = exponentials.exponent(scaled)
     lines = {name: Line(name, value) for name, value in (mantissas | exponents).items()}

@@ -107,7 +107,7 @@ def _is_never_negative(value: sp.Expr) -> bool:
     if is_count(value):
         return True
     if isinstance(value, sp.Piecewise):
-        return all(piece == 0 or _is_never_negative(piece) for piece, _ in value.args)
+        return all(piece in (0, sp.nan) or _is_never_negative(piece) for piece, _ in value.args)
     if value.has(sp.Piecewise, sp.floor, Named) or value.count_ops() > _LONGEST_EXAMINED:
         return False
     real = {symbol: sp.Dummy(real=True) for symbol in value.free_symbols}

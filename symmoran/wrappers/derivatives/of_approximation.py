@@ -8,7 +8,7 @@ from functools import cached_property
 import sympy as sp
 
 from symmoran.algebra.budget import Budget
-from symmoran.algebra.differentiation import Differentiator
+from symmoran.algebra.differentiation import Differentiator, without_guards
 from symmoran.algebra.field import tidy, tidy_powers
 from symmoran.algebra.integrals import Area, with_value
 from symmoran.algebra.numerical import (
@@ -76,10 +76,11 @@ class ApproximationDerivative(Differentiated):
 
     def statements(self, *, steps: bool = False, cases: bool = False) -> list[Passage]:
         """The derivative in each case if that is short, and then what it is the derivative of."""
-        own = [self._stated(case) for case in self.cases]
-        values = sp.Tuple(*[case.expr for case in self.cases])
-        if values.has(Slope) or any(value.count_ops() > _SHORT for value in values):
-            own = [Statement("", [Step("This is {}, for the following.", (self.symbol,))])]
+        short = [x for x in self.cases if not x.expr.has(Slope) and x.expr.count_ops() <= _SHORT]
+        own = [self._stated(case) for case in short]
+        if len(short) < len(self.cases) or not short:
+            text = "In the other cases, take {} of" if short else "This is {}, for"
+            own.append(Statement("", [Step(f"{text} the formula below.", (self.symbol,))]))
         first, *rest = self.inner.statements(steps=steps, cases=cases)
         first = first._replace(heading=first.heading or self.inner.heading)
         return [*[Passage("", statement) for statement in own], first, *rest]
@@ -155,6 +156,13 @@ class _ForDoubles(Differentiator):
     def of_name(self, node: sp.Expr) -> sp.Expr | None:
         if isinstance(node, Called | Apart):
             return _called(f"d_{node.title}", self.of(node.value))
+        if isinstance(node, sp.Piecewise):  # a switch of method, unless it singles out one value
+            tests = sp.Tuple(*[when for _, when in node.args]).atoms(sp.Eq, sp.Ne)
+            points = [sp.Eq(*x.args, evaluate=False) for x in tests if x.has(self.symbol)]
+            pieces = [(self.of(value), when) for value, when in node.args]
+            return sp.Piecewise((sp.nan, sp.Or(*points)), *pieces)
+        if isinstance(node, sp.Min | sp.Max):  # where an integral is cut, which leaves no kink
+            return without_guards(self.by_the_rules(node))
         if isinstance(node, ExpMinusOne):
             return sp.exp(node.args[0]) * self.of(node.args[0])
         if isinstance(node, LogRatio):

@@ -40,8 +40,7 @@ class QuantityDerivative(Differentiated):
 
     def differentiated(self, numerics: Numerics) -> Numerics:
         """The derivative of any numerics of the quantity."""
-        options = {"log": self.log, "has_ends": self.needs_end_rates}
-        return differentiated(numerics, self.chain, self.by, **options)
+        return differentiated(numerics, self.inner, self.by, log=self.log)
 
     @cached_property
     def _written(self) -> WrittenDerivative:

@@ -7,8 +7,10 @@ from dataclasses import replace
 
 import sympy as sp
 
+from symmoran.algebra.differentiation import undefined_if
 from symmoran.algebra.symbols import Label
 from symmoran.formulas.context import T_MINUS, T_PLUS
+from symmoran.formulas.formula import Formula
 from symmoran.formulas.recurrences import (
     DOWN,
     INVERSE_ODDS,
@@ -22,18 +24,23 @@ from symmoran.formulas.recurrences import (
     Wall,
     term,
 )
-from symmoran.model.chain import Chain
+from symmoran.model.chain import SIZE, Chain
 from symmoran.model.sensitivity import Sensitivity
 
 IS_INFINITE = "The formula is infinite here, so it has no derivative."
 IS_ZERO = "The formula is 0 here, so its logarithm has no derivative."
+ON_THE_EDGE = (
+    "There is no derivative at these values: the step from state {%s} is blocked just at them, on"
+    " the edge of the domain."
+)
 Orders = tuple[int, ...]  # the place of each symbol by which a sequence has been differentiated
 
 
 def differentiated(
-    numerics: Numerics, chain: Chain, by: tuple[sp.Symbol, ...], *, log: bool, has_ends: bool
+    numerics: Numerics, formula: Formula, by: tuple[sp.Symbol, ...], *, log: bool
 ) -> Numerics:
-    """The numerics of the derivative by each symbol in turn."""
+    """From numerics of a formula of one chain, those of its derivative by each symbol in turn."""
+    chain, has_ends = formula.chain, formula.needs_end_rates
     names = _Names(list(dict.fromkeys(by)))
     rules = {symbol: _Rules(chain, symbol, names, has_ends=has_ends) for symbol in names.symbols}
     for turn, symbol in enumerate(by):
@@ -41,6 +48,8 @@ def differentiated(
         sweeps = tuple(map(own.extended, numerics.sweeps))
         outcomes = tuple(own.of_outcome(x, log=log and not turn) for x in numerics.outcomes)
         numerics = replace(numerics, sweeps=sweeps, outcomes=outcomes)
+    if chain.mutation == "boundary" and formula.uses_mutation:  # then no step has the rate 0
+        return numerics
     return _undefined_at_moving_walls(numerics, list(rules.values()))
 
 
@@ -79,9 +88,6 @@ class _Rules(Sensitivity):
             return slope and node.func(slope, *node.args[1:])
         return self._slopes[node] if node in self._slopes else super().of_name(node)
 
-    def of_log_of_factor(self, factor: sp.Expr) -> sp.Expr:
-        return self.of(factor) / factor if factor.has(Read) else super().of_log_of_factor(factor)
-
     def extended(self, sweep: Sweep) -> Sweep:
         """The sweep with the derivative of each sequence that has one."""
         recurrences = {recurrence.name: recurrence for recurrence in sweep.recurrences}
@@ -105,15 +111,20 @@ class _Rules(Sensitivity):
 
 def _undefined_at_moving_walls(numerics: Numerics, rules: list[_Rules]) -> Numerics:
     """The outcomes rest on where the walls are, so none may be there just at this value."""
-    sweeps, checks = [], []
+    sweeps, checks, refusals = [], [], []
     for landmark, wall in numerics.landmarks.items():
-        upward = isinstance(wall, Wall) and wall.args[0] == UP
-        check = sp.Add(*[own.moving_wall(upward=upward) for own in rules])
-        if isinstance(wall, Wall) and check != 0:
-            name, meaning = Label(f"{landmark}_moves"), "NaN if the symbol opens this blocked step"
-            sweeps.append(
-                Sweep(f"at_{landmark}", landmark, True, (term(name, check, check, meaning),))
-            )
-            checks.append(Read(name, landmark))
-    outcomes = tuple(x._replace(value=sp.Add(x.value, *checks)) for x in numerics.outcomes)
-    return replace(numerics, sweeps=(*numerics.sweeps, *sweeps), outcomes=outcomes)
+        if not isinstance(wall, Wall):
+            continue
+        upward = wall.args[0] == UP
+        if (moves := sp.Or(*[own.moving_wall(upward=upward) for own in rules])) == sp.false:
+            continue
+        if any(x.all_walls_move(upward=upward) and not x.chain.has_own_formulas for x in rules):
+            is_there = sp.Ne(landmark, wall.if_none) & (landmark > 0) & (landmark < SIZE)
+            refusals.append(Outcome(is_there, sp.nan, ON_THE_EDGE % landmark.name))
+            continue
+        name, check = Label(f"{landmark}_moves"), undefined_if(moves)
+        probe = term(name, check, check, "NaN if the symbol opens this blocked step")
+        sweeps.append(Sweep(f"at_{landmark}", landmark, True, (probe,)))
+        checks.append(Read(name, landmark))
+    outcomes = [x._replace(value=sp.Add(x.value, *checks)) for x in numerics.outcomes]
+    return replace(numerics, sweeps=(*numerics.sweeps, *sweeps), outcomes=(*refusals, *outcomes))
