@@ -14,7 +14,9 @@ from symmoran.check.printed import Printed
 from symmoran.check.reading import Unreadable
 from symmoran.check.report import Check, Row, Skip
 from symmoran.check.sampling import Sampler
+from symmoran.formulas.formula import Formula
 from symmoran.formulas.records import Step
+from symmoran.typeset.blocks import Block
 from symmoran.typeset.outline import outline
 from symmoran.wrappers.derivatives.of_quantity import QuantityDerivative
 from symmoran.wrappers.differentiated import Differentiated
@@ -46,7 +48,7 @@ class DerivativeChecks(HolderChecks):
             yield from self._as_printed(self._free or self.formula)
         yield from super().exact_values()
 
-    def _as_printed(self, formula: Differentiated) -> Iterator[Row]:
+    def _as_printed(self, formula: Formula) -> Iterator[Row]:
         """The general case, read back from its pages with a plain name on the left."""
         name = f"as printed: {formula.cases[0].name}"
         blocks = [_with_plain_left_side(block) for block in outline(formula)]
@@ -71,7 +73,7 @@ class DerivativeChecks(HolderChecks):
 _LEFT = Label("derivative")
 
 
-def _with_plain_left_side(block: object) -> object:
+def _with_plain_left_side(block: Block) -> Block:
     if not isinstance(block, Step):
         return block
     equations = [x._replace(lhs=_LEFT) if x.lhs.has(sp.Derivative) else x for x in block.equations]

@@ -68,7 +68,7 @@ def _as_formula(chain: Chain, f: Any) -> sp.Expr:
         return read_value(sp.Piecewise((1, f), (0, True)), "f")
     if is_function(f):
         return _of_function(chain, f)
-    is_list = isinstance(f, sp.MatrixBase) or (hasattr(f, "__len__") and getattr(f, "ndim", 1))
+    is_list = isinstance(f, sp.MatrixBase) or (hasattr(f, "__len__") and getattr(f, "ndim", 1) > 0)
     return _of_list(chain, read_entries(f, "f")) if is_list else read_value(f, "f")
 
 
@@ -139,7 +139,7 @@ def _over_groups(chain: Chain, expr: sp.Expr) -> sp.Expr:
     """The mean over groups, which are drawn as the rule draws co-players."""
     if not expr.has(MEMBERS):
         return expr
-    if chain.has_own_formulas or "self_interaction" not in dict(chain.options):
+    if not chain.game or chain.has_own_formulas or "self_interaction" not in dict(chain.options):
         raise SymmoranError(
             "f holds members, and only a game in a well-mixed population has groups that are drawn"
             " at random. Give the rule a Game with `players`."

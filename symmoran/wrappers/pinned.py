@@ -149,7 +149,7 @@ class Pinned(Wrapper):
         return None if self.inner.axis in self._values else self.inner.axis
 
     @property
-    def arguments(self) -> tuple[sp.Symbol, ...]:  # type: ignore[override]
+    def arguments(self) -> tuple[sp.Symbol, ...]:
         return self._in_place_of(self.inner.arguments)
 
     @property

@@ -16,7 +16,9 @@ DATA_SETS = 400
 
 @pytest.mark.slow
 def test_the_intervals_cover_the_truth_as_often_as_they_claim():
-    section = re.search(r"## Fit a model to counts.*?```pycon\n(.*?)```", PAGE.read_text("utf-8"), re.S)
+    section = re.search(
+        r"## Fit a model to counts.*?```pycon\n(.*?)```", PAGE.read_text("utf-8"), re.S
+    )
     names = {"np": np, "sm": sm}
     for example in doctest.DocTestParser().get_examples(section[1]):
         exec(example.source, names)

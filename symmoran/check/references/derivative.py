@@ -38,7 +38,7 @@ def derivative(formula: Any, numbers: Numbers) -> Truth:
         size = abs(centre.value if centre.scale is None else centre.scale)
         size = size / centre.value if formula.log else size
         reach = [_reach(formula, values, symbol, steps[symbol]) for symbol in formula.by]
-        function = value_at
+        function: Function = value_at
         for symbol in formula.by:
             function = _difference(function, symbol, steps[symbol])
         slope = function(values)

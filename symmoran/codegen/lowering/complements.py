@@ -12,6 +12,8 @@ import sympy as sp
 from symmoran.algebra.numerical import ExpMinusOne, LogRatio
 from symmoran.codegen.lowering.nodes import Group
 
+_LONGEST_EXAMINED = 120  # operations; a longer sum takes minutes to multiply out
+
 
 class _NearLimit(NamedTuple):
     """A term as limit + tail, where the tail mostly has the other sign."""
@@ -22,7 +24,7 @@ class _NearLimit(NamedTuple):
 
 def with_complements(total: sp.Expr) -> sp.Expr:
     """The sum with no function taken from 1. One in which none cancels is given as it is."""
-    if not total.is_Add:
+    if not total.is_Add or total.count_ops() > _LONGEST_EXAMINED:
         return total
     for term in filter(_may_have_limit, total.args):
         others = total - term

@@ -25,6 +25,7 @@ from symmoran.formulas.stepwise import Stepwise
 from symmoran.wrappers.derivatives.sums import SumDifferentiator
 
 _WORTH_TRYING, _SHORT = 80, 60  # operations in a closed form, and in its derivative
+_WORTH_POLISHING = 60  # operations in the definitions that a derivative adds
 _AT_WALLS = Step("Where a step is blocked, the terms that vanish with it are left out.")
 _AT_KINKS = Step("There is no derivative where one of the cases changes into another.")
 _NO_FORMULA = Step("Its derivative is found exactly, from the derivatives of these equations.")
@@ -192,8 +193,11 @@ class WrittenDerivative:
         remarks += [_AT_KINKS] * any(map(is_guard, whole.atoms(sp.Piecewise)))
         remarks += [_AT_WALLS] * bool(context.walls(upward=True) or context.walls(upward=False))
         definitions = {name: without_guards(body) for name, body in form.definitions.items()}
+        new = [body for name, body in definitions.items() if name not in known.definitions]
+        is_long = sp.Tuple(*new).count_ops() > _WORTH_POLISHING
         return replace(
             known,
+            style=Style.STEPS if is_long else known.style,
             steps=[self._result(without_guards(form.shown))],
             definitions=dict(known.definitions) | definitions,
             conditions=[*stated.domain, *assumed.conditions],
