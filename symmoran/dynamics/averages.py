@@ -104,7 +104,7 @@ class AverageInTime(OfRates):
         if time is None or (time.is_Integer and time > _HIGHEST_POWER and not is_continuous):
             return []
         chain = PolynomialChain.of(self.chain)
-        modes = chain and chain.modes(self.chain.inline(self.term))
+        modes = None if chain is None else chain.modes(self.chain.inline(self.term))
         if chain is None or modes is None:
             return []
         terms = [

@@ -60,7 +60,7 @@ class TransitionMatrix(OfRates):
         return dict.fromkeys(("from", "to"), tuple(map(str, range(count))))
 
     @property
-    def expr(self) -> Any:  # type: ignore[override]
+    def expr(self) -> Any:
         return self.exact_value({})
 
     def states_visited(self, given: Values) -> sp.Expr:

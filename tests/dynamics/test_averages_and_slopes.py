@@ -66,6 +66,7 @@ FORMULAS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", FORMULAS)
 def test_it_is_verified_printed_and_pickled(name):
     formula = FORMULAS[name]

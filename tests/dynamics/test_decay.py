@@ -10,7 +10,7 @@ import symmoran as sm
 
 HAWKS = sm.moran("0,3,1,2", N=20, w="1/2", mu=0)
 EPIDEMIC = sm.birth_death("2*i*(N - i)/N", "i", continuous=True)
-IN_DOUBLES = ["numpy", "c"]
+IN_DOUBLES = ["numpy", pytest.param("c", marks=pytest.mark.slow)]
 N, k, mu = sp.symbols("N k mu")
 
 

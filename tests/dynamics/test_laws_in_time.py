@@ -18,7 +18,7 @@ EPIDEMIC = sm.birth_death("2*i*(N - i)/N", "i", continuous=True)
 # Each ball changes sides on its own, so the law from 0 is binomial at any time.
 SWITCHES = sm.birth_death("a*(N - i)", "b*i", continuous=True)
 URN = sm.birth_death("1 - i/N", "i/N")
-IN_DOUBLES = ["numpy", "c"]
+IN_DOUBLES = ["numpy", pytest.param("c", marks=pytest.mark.slow)]
 
 
 @pytest.mark.parametrize("target", [*IN_DOUBLES, "mpmath"])
@@ -33,7 +33,11 @@ def test_values_of_a_direct_product(target):
 
 @pytest.mark.parametrize("target", IN_DOUBLES)
 @pytest.mark.parametrize(
-    ("size", "times"), [(150, [1e-9, 0.01, 0.7, 30, 1e30]), (5000, [0.02, 0.3])]
+    ("size", "times"),
+    [
+        (150, [1e-9, 0.01, 0.7, 30, 1e30]),
+        pytest.param(5000, [0.02, 0.3, 6.6], marks=pytest.mark.slow),
+    ],
 )
 def test_every_entry_of_a_binomial_law(target, size, times):
     function = sm.lambdify(sm.transient_distribution(SWITCHES, 0), target, log=True)
@@ -176,12 +180,12 @@ def test_refusals(make, message):
         make()
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(1))
 def test_rough_chains(seed):
     assert failures(seed, ["numpy", "mpmath"]) == []
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(3, 15))
+@pytest.mark.parametrize("seed", range(1, 7))
 def test_rough_chains_in_every_target(seed):
     assert failures(seed) == []

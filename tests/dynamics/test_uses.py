@@ -35,6 +35,7 @@ def test_it_is_pickled(formula):
     assert pickle.loads(pickle.dumps(sm.lambdify(formula))).source == sm.export(formula)
 
 
+@pytest.mark.slow
 @every_formula
 @pytest.mark.parametrize(("compiler", "standard"), [("gcc", "c99"), ("g++", "c++11")])
 def test_its_c_has_no_warning(formula, compiler, standard, tmp_path):

@@ -14,7 +14,7 @@ def unabsorbed(up: list, down: list) -> slice:
 
 
 def quasi_stationary_law(
-    up: list, down: list, factor: tuple, rate: Any, eps: Any, tolerance: Any
+    up: list, down: list, factor: tuple[list, list], rate: Any, eps: Any, tolerance: Any
 ) -> list:
     """The law over all states, with None wherever the rounding of the rates would decide.
 
