@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import product
 from typing import NamedTuple
 
-import mpmath
 import numpy as np
 import sympy as sp
 
+from symmoran.algebra.precision import mp
 from symmoran.cli import numbers
 from symmoran.cli.notes import note_frequent_mutation, note_zero_fitness
 from symmoran.cli.options import Options
@@ -167,7 +167,7 @@ class Calculation:
         return list(map(numbers.exact_text, values))
 
     def _precisely(self, case: Values) -> list[str]:
-        with mpmath.workdps(self.digits + 5):
+        with mp.workdps(self.digits + 5):
             values = np.ravel(self.section.precisely(case, log=self.wanted.log))
             return [numbers.decimal_text(value, self.digits) for value in values]
 

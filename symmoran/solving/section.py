@@ -78,9 +78,9 @@ class Section:
         return np.broadcast_to(results, shape + self.formula.shape)
 
     def precisely(self, point: Values, *, log: bool) -> Any:
-        """At mpmath's current precision, at one exact point. Without k, at every state."""
+        """At the precision of our own `mp`, at one exact point. Without k, at every state."""
         arguments = sp.Tuple(*self.formula.arguments).xreplace(self.later).xreplace(point)
-        return self.evaluator("mpmath", log)(*[x for x in arguments if x.is_number])
+        return self.evaluator("mpmath", log).privately(*[x for x in arguments if x.is_number])
 
     def exactly(self, point: Values) -> sp.Expr:
         """As `evaluate` gives it. Symbols that have no value stay symbols."""
