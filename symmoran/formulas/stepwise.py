@@ -45,10 +45,14 @@ class _RoundedRates:
     are_fractions = False
 
     def __init__(self, exact: ExactRates) -> None:
+        self._exact = exact
         self.up, self.down = (
             {state: self.number(exact.written(rate)) for state, rate in rates.items()}
             for rates in (exact.up, exact.down)
         )
+
+    def coefficient(self, place: int, state: int) -> Number:
+        return self.number(self._exact.written(self._exact.coefficient(place, state)))
 
     def number(self, value: Fraction | sp.Expr) -> Number:
         return inexact(value if isinstance(value, Fraction) else numeric(value, {}))
@@ -92,7 +96,8 @@ class Stepwise(Lambdifiable, sp.Expr):
         span = quantity.span(states, rates.size)
         table = _RoundedRates(ExactRates(rates, *map(int, span), quantity.exact_limit))
         run = ExactRun(quantity, rates, span, table=table)
-        run.numerics = quantity.recurrences()  # in which nothing cancels
+        if not rates.coefficients:  # those belong to the numerics that the run has
+            run.numerics = quantity.recurrences()  # in which nothing cancels
         return to_mp(run.value({own.label: x for own, x in zip(quantity.states, states)}))
 
     @property

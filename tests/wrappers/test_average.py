@@ -187,3 +187,8 @@ def test_over_strategies(f, values):
 
 def test_verify():
     assert sm.verify(sm.average(collective_risk(N=9), "payoff"), targets=["numpy"])
+
+
+def test_verify_where_a_step_is_blocked_and_f_has_a_logarithm():
+    chain = sm.birth_death("N - i", "r*i")
+    assert sm.verify(sm.average(chain, "log(1 + i)*abs(i - N/3)"), targets=[])

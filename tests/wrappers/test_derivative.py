@@ -216,6 +216,15 @@ def test_refusals(attempt, message):
         attempt()
 
 
+def test_the_series_of_a_derivative():
+    """rho = 1/N + beta (N - 1)/(2N) + beta^2 (N - 1)(N - 2)/(12 N) + ..."""
+    rho = sm.fixation_probability(sm.fermi("2,2,1,1"))
+    series = sm.weak_selection(sm.derivative(rho, "beta"))
+    assert sm.evaluate(series, N=5, beta=3) == sp.Rational(2, 5) + 3 * sp.Rational(2, 5)
+    of_log = sm.weak_selection(sm.derivative(rho, "beta", log=True), 0)
+    assert sm.evaluate(of_log, N=5, beta=3) == 2
+
+
 def test_solve_finds_an_optimum():
     """In the binomial with the odds r, the chance of 3 in 10 is highest at r = 3/7."""
     chance = sm.average(sm.birth_death("r*(N - i)", "i"), "i == 3")

@@ -5,6 +5,7 @@ from typing import ClassVar
 
 import sympy as sp
 
+from symmoran.algebra.factors import NoProduct
 from symmoran.algebra.symbols import Label
 from symmoran.errors import SymmoranError
 from symmoran.formulas.context import Context
@@ -56,7 +57,8 @@ class Stationary(Quantity):
         weights = Weights(context, runs, support.lowest, support.highest)
         normaliser = Label(context.names.new("Z Omega"))
         sums = [weights.closed_sum(power) for power in range(self.moments_needed + 1)]
-        mass = sums[0]
+        if (mass := sums[0]) == 0:  # in a special case that makes a rate negative
+            raise NoProduct
         weights.definitions[normaliser] = weights.open_sum(sp.S.One) if mass is None else mass
         form = weights.form(self.shown(weights, normaliser, sums))
         form.steps.append(Step("The sum of the weights normalises them."))

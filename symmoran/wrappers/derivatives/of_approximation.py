@@ -27,7 +27,10 @@ from symmoran.formulas.formula import Formula, Values
 from symmoran.formulas.records import Equation, Step
 from symmoran.formulas.recurrences import Numerics, Outcome
 from symmoran.formulas.stating.statement import Passage, Statement, Style
+from symmoran.wrappers.combine import combine
 from symmoran.wrappers.differentiated import Differentiated, derivative_of
+from symmoran.wrappers.power_series import series_of
+from symmoran.wrappers.weak import without_series
 from symmoran.wrappers.wrapper import Wrapper
 
 _WORTH_TIDYING, _SHORT = 400, 120  # operations
@@ -194,3 +197,11 @@ def _called(title: str, value: sp.Expr) -> sp.Expr:
 @derivative_of.register
 def _of_approximation(formula: Wrapper, by: tuple[sp.Symbol, ...], log: bool) -> Formula:
     return ApproximationDerivative(formula, by, log)
+
+
+@series_of.register
+def _series_of_derivative(formula: Differentiated, intensity: sp.Symbol, order: int) -> Formula:
+    """The derivative of the series, which needs one more order for each by the intensity."""
+    inner = combine(sp.log(sp.Symbol("x")), x=formula.inner) if formula.log else formula.inner
+    series = series_of(without_series(inner), intensity, order + formula.by.count(intensity))
+    return derivative_of(series, formula.by, False)
