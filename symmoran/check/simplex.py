@@ -42,7 +42,8 @@ def _draws(model: MutationSelection, symbols: tuple[sp.Symbol, ...], seed: int) 
         values = {symbol: Fraction(chance.randint(10, 87), 97) for symbol in symbols}
         values |= dict.fromkeys(model.size.free_symbols, Fraction(_small_size(model)))
         scale = 30 if attempt == 0 else Fraction(1, 2 ** (attempt - 1))
-        values |= {s: values[s] * scale for s in chain.intensity.free_symbols & values.keys()}
+        forces = sp.Tuple(chain.intensity).free_symbols & values.keys()
+        values |= {s: values[s] * scale for s in forces}
         values |= {s: values[s] / 1000 ** (2 - attempt % 3) for s in model.mu.free_symbols}
         yield {symbol: values[symbol] for symbol in symbols}
 

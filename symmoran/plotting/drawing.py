@@ -18,6 +18,7 @@ from symmoran.plotting.invasions import Invasions, draw_invasions
 from symmoran.plotting.labels import as_label
 from symmoran.plotting.pictures import draw_own_picture
 from symmoran.plotting.states import is_distribution
+from symmoran.strategies.simplex.field import SimplexField
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -27,7 +28,7 @@ _DECADES_ACROSS = 100
 
 @isolated
 def plot(
-    formula: Formula | MeanField,
+    formula: Formula | MeanField | SimplexField,
     /,
     ax: "Axes | None" = None,
     *,

@@ -139,7 +139,8 @@ def _draw_flow(ax: "Axes", field: SimplexField) -> None:
         change = np.array(np.broadcast_arrays(*drift(*shares), across)[:3])
     speeds = np.where(shares.min(axis=0) < 0, np.nan, np.tensordot(_CORNERS.T, change, 1))
     if np.nanmax(abs(speeds)) > 1e-14:
-        ax.streamplot(across, up, *speeds, density=0.9, color="0.3", linewidth=0.55, arrowsize=0.7)
+        u, v = speeds
+        ax.streamplot(across, up, u, v, density=0.9, color="0.3", linewidth=0.55, arrowsize=0.7)
     try:
         points = field.fixed_points
     except NotIsolated:

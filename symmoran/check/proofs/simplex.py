@@ -64,7 +64,8 @@ class _Urn:
     def mean(self, polynomial: sp.Expr, counts: tuple[sp.Symbol, ...]) -> sp.Expr:
         """Of a polynomial in the numbers of each colour."""
         _, terms = sp.sring(polynomial)
-        ring, by_pattern = terms.ring, {}
+        ring = terms.ring
+        by_pattern: dict[tuple[int, ...], dict[tuple[int, ...], sp.Expr]] = {}
         places = [ring.symbols.index(k) for k in counts if k in ring.symbols]
         for powers, coefficient in terms.items():
             pattern = tuple(sorted(powers[place] for place in places if powers[place]))

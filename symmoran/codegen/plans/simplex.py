@@ -31,7 +31,7 @@ class SimplexPlan(StrategyPlan):
 
     def __init__(self, method: BandedElimination, formula: Formula, log: bool) -> None:
         self.method, self.formula, self.log = method, formula, log  # type: ignore[assignment]
-        self.model, self.arguments = method.model, formula.arguments
+        self.model, self.arguments = method.model, formula.arguments  # type: ignore[assignment]
         self.dynamics, self.observables = method.model, method.observables
         self.shape, self.count = formula.shape, len(self.model.names)
         self.width, self.kernel = math.prod(self.shape), None

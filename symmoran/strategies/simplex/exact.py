@@ -1,6 +1,6 @@
 """The stationary distribution of a small population, in exact arithmetic."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import lru_cache
 from typing import Any
@@ -19,12 +19,13 @@ _USE_NUMBERS = 'Use lambdify for numbers, and its target "mpmath" for many digit
 
 
 def exact_means(
-    model: MutationSelection, functions: list[Callable[[Counts], sp.Expr]] | None
+    model: MutationSelection, functions: Sequence[Callable[[Counts], sp.Expr]] | None
 ) -> list[sp.Expr]:
     """The long-run mean of each function of the state; for None, every probability."""
     states, rates = _chain(model)
     values = [[function(state) for state in states] for function in functions or ()]
     every = [x for row in rates for x in row.values()] + [x for own in values for x in own]
+    read: Callable[[sp.Expr], Number]
     if all(x.is_Rational for x in every):
         read, write = (
             (lambda x: Fraction(x.p, x.q)),

@@ -141,7 +141,8 @@ class SimplexSeries(PowerSeries):
     @property
     def method(self) -> NamedMethod | None:
         entries = tuple(sp.flatten([self.expr]))
-        return AllPairs(self.inner.model, entries=entries) if self.shape else None
+        model: Any = self.inner.model  # with entries, only what all models share is used
+        return AllPairs(model, entries=entries) if self.shape else None
 
     def recipe(self) -> Recipe:
         return Recipe(self.constructor, (self.inner, self.order), {"intensity": self.variable})
