@@ -32,6 +32,7 @@ class OpenForm(NamedTuple):
     chain: Chain
     outcomes: tuple[Outcome, ...]
     definitions: Mapping[sp.Expr, sp.Expr]
+    counts_b: bool  # whether its states count the players of type B
 
 
 @singledispatch
@@ -77,7 +78,7 @@ def _of_a_quantity(formula: ExactFormula) -> OpenForm | None:
     ]
     outcomes.append(otherwise(with_states(form.shown)))
     definitions = {name: in_labels(value) for name, value in form.definitions.items()}
-    return OpenForm(chain, tuple(outcomes), definitions)
+    return OpenForm(chain, tuple(outcomes), definitions, chain != formula.chain)
 
 
 def lasting_walls(chain: Chain, *, uses_ends: bool) -> dict[Named, list[sp.Expr]]:

@@ -43,10 +43,16 @@ class Frame:
     """Its `code` knows N, the states and the chain's constants. `finished` makes the function.
 
     axis: the state that is no argument, since the result is a vector over it.
+    pins: symbols of the chain that are no arguments, with the values that lines give them.
     """
 
     def __init__(
-        self, formula: Formula, chain: Chain, numbers: Numbers, axis: sp.Symbol | None = None
+        self,
+        formula: Formula,
+        chain: Chain,
+        numbers: Numbers,
+        axis: sp.Symbol | None = None,
+        pins: Iterable[tuple[sp.Symbol, sp.Expr]] = (),
     ) -> None:
         if not (chain.N.is_Integer or chain.N.free_symbols):
             raise NoShortForm("a chain with no largest state")
@@ -58,6 +64,9 @@ class Frame:
         self.code = code = Sums(bounds, {*taken, self.size.name, "i"}, in_logs=numbers.in_logs)
         self._counts: list[Value] = []  # N and the states, where they are no arguments
         self._add_states()
+        for symbol, value in pins:
+            line = Value(code.unused(symbol.name), code.plain(value, {}))
+            code.lines[line.name], code.known[symbol] = line, line.name
         for rate in [code.plain(x, {}) for x in chain.mutation_rates]:
             bounds.not_negative |= {rate, 1 - rate} if chain.is_bounded else {rate}
         self.walls: dict[Named, list[sp.Expr]] = {T_PLUS: [], T_MINUS: []}

@@ -9,9 +9,10 @@ import sympy as sp
 
 from symmoran.algebra.nodes import FiniteProduct
 from symmoran.algebra.symbols import Label
-from symmoran.codegen.lowering.nodes import compare
+from symmoran.codegen.lowering.nodes import Exp, compare
 from symmoran.codegen.short.bounds import Wide
 from symmoran.codegen.short.closed import StableForm, stable_form_of
+from symmoran.codegen.short.derivatives import differentiated
 from symmoran.codegen.short.frame import Frame, Numbers
 from symmoran.codegen.short.layout import Layout, Result
 from symmoran.codegen.short.program import (
@@ -34,7 +35,9 @@ from symmoran.formulas.open_form import OpenForm, open_form_of
 from symmoran.formulas.recurrences import Outcome, otherwise
 from symmoran.model.chain import SIZE
 from symmoran.text.spelling import ascii_name, capitalised
+from symmoran.wrappers.differentiated import Differentiated
 from symmoran.wrappers.inverse_squares import INVERSE_SQUARES
+from symmoran.wrappers.pinned import Pinned
 
 
 def functions_of(formula: Formula, name: str, numbers: Numbers, *, log: bool) -> list[Function]:
@@ -55,12 +58,26 @@ def functions_of(formula: Formula, name: str, numbers: Numbers, *, log: bool) ->
         ways.append(partial(maker.from_stable_form, stable, formula.axis))
     if (form := open_form_of(formula)) is not None:
         ways.append(partial(maker.from_open_form, form, formula.axis))
+    if (derivative := _derivative_in(formula)) and (form := open_form_of(derivative.inner)):
+        ways.append(partial(maker.from_derivative, derivative, form, formula.axis))
     if formula.axis is not None:
         ways.append(partial(maker.from_numerics, formula.axis))
     for way in ways:
         with suppress(NoShortForm):
             return [*before, way()]
     return [*before, maker.from_numerics(None)]
+
+
+def _derivative_in(formula: Formula) -> Differentiated | None:
+    """The derivative that a formula is, perhaps at a value of what it is taken by."""
+    inner = formula.inner if isinstance(formula, Pinned) else formula
+    if not isinstance(inner, Differentiated):
+        return None
+    return inner if {symbol for symbol, _ in _pins(formula)} <= {*inner.by} else None
+
+
+def _pins(formula: Formula) -> tuple[tuple[sp.Symbol, sp.Expr], ...]:
+    return formula.pins if isinstance(formula, Pinned) else ()
 
 
 def _is_log(part: Formula, numbers: Numbers) -> bool:
@@ -88,18 +105,24 @@ class _Maker:
 
     def from_open_form(self, form: OpenForm, axis: sp.Symbol | None) -> Function:
         frame = Frame(self.formula, form.chain, self.numbers, axis)
-        frame.add_rates()
-        code, odds = frame.code, frame.rates.odds
-        code.definitions |= {name: _with_odds(x, odds) for name, x in form.definitions.items()}
-        code.find_weights([outcome.value for outcome in form.outcomes])
-        for name in filter(lambda name: name.is_Symbol, form.definitions):
-            code.value(name, {})
-        code.keeps_tiny_sums = self.log
-        refusals = [x for x in without_walls(self.formula.numerics) if x.value is sp.nan]
-        outcomes = [*refusals, *_in_order(form.outcomes, splits=axis is None)]
-        results = Results(frame, log=self.log, is_surplus=not self.formula.is_signed).of(outcomes)
-        _limit_selection(frame, results)
+        results = _open_results(frame, self.formula, form, log=self.log)
         return replace(self._finished(frame, results, set()), form=form)
+
+    def from_derivative(
+        self, derivative: Differentiated, form: OpenForm, axis: sp.Symbol | None
+    ) -> Function:
+        """form: that of what is differentiated."""
+        frame = Frame(self.formula, form.chain, self.numbers, axis, _pins(self.formula))
+        code, results = frame.code, _open_results(frame, derivative.inner, form, log=derivative.log)
+        if not code.in_logs:  # in logarithms, a blocked step leads to NaN by itself
+            frame.rates.refuse_walls()
+        for symbol in derivative.by:
+            results = differentiated(code, results, code.known.get(symbol, symbol))
+        if self.log:
+            results = [x._replace(value=code.logs.log(_widened(x.value))) for x in results]
+        return replace(
+            self._finished(frame, results, set()), form=form, differentiated=derivative.inner.symbol
+        )
 
     def from_numerics(self, axis: sp.Symbol | None) -> Function:
         formula, numerics = self.formula, self.formula.numerics
@@ -141,6 +164,27 @@ class _Maker:
         steps = Layout(frame.code, results, own).steps()
         summary = capitalised(self.formula.title) + ", as a natural logarithm" * self.log
         return replace(frame.finished(self.name, steps, self.parts.values()), summary=summary)
+
+
+def _open_results(frame: Frame, formula: Formula, form: OpenForm, *, log: bool) -> list[Result]:
+    """Make the lines of an open form, and say what comes of them."""
+    frame.add_rates()
+    code, odds = frame.code, frame.rates.odds
+    code.definitions |= {name: _with_odds(x, odds) for name, x in form.definitions.items()}
+    code.find_weights([outcome.value for outcome in form.outcomes])
+    for name in filter(lambda name: name.is_Symbol, form.definitions):
+        code.value(name, {})
+    code.keeps_tiny_sums = log
+    refusals = [x for x in without_walls(formula.numerics) if x.value is sp.nan]
+    outcomes = [*refusals, *_in_order(form.outcomes, splits=frame.axis is None)]
+    results = Results(frame, log=log, is_surplus=not formula.is_signed).of(outcomes)
+    _limit_selection(frame, results)
+    return results
+
+
+def _widened(value: sp.Expr) -> sp.Expr:
+    """With the exponentials among its factors held by their logarithms."""
+    return sp.Mul(*[Wide(*x.args) if isinstance(x, Exp) else x for x in sp.Mul.make_args(value)])
 
 
 def _limit_selection(frame: Frame, results: list[Result]) -> None:

@@ -61,11 +61,18 @@ class Header(NamedTuple):
         """As it is computed, with no product closed."""
         formula = self.formula
         values = dict(formula.named_states) | {SIZE: self.functions[-1].size}
-        equations = [(formula.symbol, form.outcomes[-1].value), *form.definitions.items()]
+        equations = [
+            (self.functions[-1].differentiated or formula.symbol, form.outcomes[-1].value),
+            *form.definitions.items(),
+        ]
         first, *others = [Equation(left, right.xreplace(values)) for left, right in equations]
         blocks = [Definitions("", (first,)), *[Definitions("where", tuple(others))] * bool(others)]
         lines = plain_lines(blocks, PlainPrinter({}, self._spelled), _COLUMNS)
-        return lines + ["  Here i counts the players of type B."] * (form.chain != formula.chain)
+        if self.functions[-1].differentiated:
+            lines.append(
+                "  Each line d_x is the derivative of the line x. At a kink there is none."
+            )
+        return lines + ["  Here i counts the players of type B."] * form.counts_b
 
     def _domain(self) -> str:
         """The tests of the arguments in all functions, and then those of the model."""

@@ -1,5 +1,6 @@
 """Arithmetic on numbers that are held by their logarithms, so that none of them overflows."""
 
+from collections.abc import Callable
 from functools import reduce
 
 import sympy as sp
@@ -27,8 +28,9 @@ def ungrouped(expr: sp.Expr) -> sp.Expr:
 class Logarithms:
     """Turns an expression with Wide numbers into its `plain` value, or into its `log`."""
 
-    def __init__(self, bounds: Bounds) -> None:
-        self._bounds = bounds
+    def __init__(self, bounds: Bounds, named_scale: Callable[[sp.Expr], sp.Expr]) -> None:
+        """named_scale: gives a line to the exponent that the terms of a sum share."""
+        self._bounds, self._named_scale = bounds, named_scale
 
     def plain(self, expr: sp.Expr) -> sp.Expr:
         """It overflows only if a term does."""
@@ -98,7 +100,7 @@ class Logarithms:
     def _on_one_scale(self, expr: sp.Add | Least | Greatest) -> tuple[sp.Expr, sp.Expr]:
         """For terms of either sign: relative to the largest of them."""
         parts = [self.split(term) for term in expr.args]
-        top = reduce(Greatest, sp.ordered({exponent for _, exponent in parts}))
+        top = self._named_scale(reduce(Greatest, sp.ordered({exponent for _, exponent in parts})))
         return expr.func(*[product(m, _exp(e - top)) for m, e in parts]), top
 
     def as_surplus(self, expr: sp.Expr) -> sp.Expr:

@@ -238,6 +238,7 @@ class Function:
     is_vector: bool = False
     has_shape: bool = False  # whether it gives a value for each strategy, or each pair
     form: OpenForm | None = None  # that it computes
+    differentiated: sp.Expr | None = None  # the symbol of that form, if it gives a derivative
     summary: str = ""
     conditions: list[str] = field(default_factory=list)  # of its domain, in words
 

@@ -175,6 +175,12 @@ class Rates:
             self._add_check([compare(x, ">", _LEAST_RATE) for x in plain], "or it has underflowed")
             self.conditions.append("T+ and T- are above 1e-300")
 
+    def refuse_walls(self) -> None:
+        """Make a blocked step lie outside the domain."""
+        tests = [self._code.condition(rate > 0, _AT_STATE) for rate in (T_PLUS, T_MINUS)]
+        self._add_check(tests)
+        self.conditions.append("T+ and T- are positive")
+
     @property
     def odds(self) -> sp.Expr:
         """T-(i)/T+(i), in the chain's own names if that is shorter."""

@@ -13,7 +13,6 @@ from symmoran.codegen.short.program import (
     Array,
     Fold,
     NoShortForm,
-    Require,
     Span,
     Total,
     Value,
@@ -58,7 +57,7 @@ class Recurrences:
     """
 
     def __init__(self, frame: Frame, numerics: Numerics) -> None:
-        self._code, self._rates, code = frame.code, frame.rates, frame.code
+        self._code = code = frame.code
         on_axis = [name for name, value in code.known.items() if value == STATE]
         if sp.Tuple(*[x.origin for x in numerics.sweeps], *numerics.landmarks.values()).has(
             *on_axis
@@ -78,7 +77,7 @@ class Recurrences:
         for name, value in (numerics.landmarks if seeks_walls else {}).items():
             self._add_landmark(name, value)
         if not seeks_walls and sp.Tuple(*numerics.landmarks.values()).has(Wall):
-            self._refuse_walls()
+            frame.rates.refuse_walls()
         written_out = {} if seeks_walls else _landmarks_without_walls(numerics)
         for sweep in numerics.sweeps:
             origin = code.state(sweep.origin.xreplace(written_out), {})
@@ -111,11 +110,6 @@ class Recurrences:
             fold, Where.of(is_blocked, STATE, if_none), span, if_none
         )
         return stand_in
-
-    def _refuse_walls(self) -> None:
-        tests = [self._code.condition(rate > 0, {i: STATE}) for rate in _RATES.values()]
-        self._code.checks.append(Require(sp.And(*tests), self._rates.interior))
-        self._rates.conditions.append("T+ and T- are positive")
 
     def _add(self, recurrence: Recurrence, sweep: Sweep, origin: sp.Expr) -> Reader:
         code, step = self._code, 1 if sweep.upward else -1

@@ -87,12 +87,8 @@ class Sums(Translation):
 
     def guard_moments(self, expr: sp.Expr) -> None:
         """Weights that underflow leave no digits in a tiny sum, so it has no inverse and no log."""
-        is_normaliser = isinstance(getattr(self.lines.get(expr), "value", None), Total)
-        exprs = [
-            expr,
-            *[self.lines[name].exprs[0] for name in expr.atoms(Label) & self.lines.keys()],
-        ]
-        if not is_normaliser and sp.Tuple(*exprs).has(*self._moments):
+        lines = [self.lines[name].exprs[0] for name in expr.atoms(Label) & self.lines.keys()]
+        if sp.Tuple(expr, *lines).has(*self._moments):
             test = compare(self.logs.plain(expr), ">", _LEAST_MOMENT)
             self.checks.append(Require(test, comment="else the weights in it have underflowed"))
 
@@ -129,7 +125,8 @@ class Sums(Translation):
         stays_wide = self.keeps_tiny_sums and self.bounds.is_not_negative(term)
         if not stays_wide and (plain := self.with_plain_weights(term)) != term:
             term = plain
-            self._moments.add(Total.of(fold, self.logs.plain(term), span))
+            if not (isinstance(term, At) and span == (0, self.bounds.size)):  # which is at least 1
+                self._moments.add(Total.of(fold, self.logs.plain(term), span))
         if not self.in_logs or (fold is Fold.SUM and not term.has(Wide)):
             return Total.of(fold, self.logs.plain(term), span)
         total = Wide(Total.of(IN_LOGS[fold], self.logs.log(self.logs.as_surplus(term)), span))

@@ -48,7 +48,11 @@ class Translation:
     """
 
     def __init__(self, bounds: Bounds, taken: Iterable[str], *, in_logs: bool) -> None:
-        self.bounds, self.in_logs, self.logs = bounds, in_logs, Logarithms(bounds)
+        self.bounds, self.in_logs, self.logs = (
+            bounds,
+            in_logs,
+            Logarithms(bounds, self._named_scale),
+        )
         self.lines: dict[Label, Value | Array] = {}
         self.checks: list[Require] = []  # each stands right after the last line that it reads
         self.definitions: dict[sp.Expr, sp.Expr] = {}
@@ -139,6 +143,13 @@ class Translation:
         label, term, is_log = self.labelled(name, value, False)
         self.lines[label] = Value(label, term)
         return Wide(label) if is_log else label
+
+    def _named_scale(self, exponent: sp.Expr) -> sp.Expr:
+        if exponent.atoms(_Node) or not isinstance(exponent, Greatest):
+            return exponent
+        if (key := sp.Tuple(exponent)) not in self.known:
+            self.known[key] = self.stored("log_scale", exponent)(STATE)
+        return self.known[key]
 
     def labelled(self, name: str, value: sp.Expr, is_positive: bool) -> tuple[Label, sp.Expr, bool]:
         """A new name, what its line computes, and whether that is the logarithm of the value."""

@@ -32,6 +32,7 @@ class MatlabWriter(VectorWriter):
     running_folds = {
         Fold.SUM: "cumsum({})",
         Fold.LOG_SUM: "log_cumsum({})",
+        Fold.RECURRENCE: "recurrence({}, {}, {})",
         Fold.LOG_RECURRENCE: "log_recurrence({}, {}, {})",
     }
     states_from_to, repeated = "{first}:{last}", "({value} + zeros(1, {count}))"

@@ -32,6 +32,7 @@ class NumpyWriter(PythonWriter, VectorWriter):
     running_folds = {
         Fold.SUM: "np.cumsum({})",
         Fold.LOG_SUM: "np.logaddexp.accumulate({})",
+        Fold.RECURRENCE: "recurrence({}, {}, {})",
         Fold.LOG_RECURRENCE: "log_recurrence({}, {}, {})",
     }
     states_from_to = "np.arange({first}, {stop}, dtype=float)"

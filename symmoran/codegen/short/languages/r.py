@@ -25,6 +25,7 @@ class RWriter(VectorWriter):
     running_folds = {
         Fold.SUM: "cumsum({})",
         Fold.LOG_SUM: "log_cumsum({})",
+        Fold.RECURRENCE: "recurrence({}, {}, {})",
         Fold.LOG_RECURRENCE: "log_recurrence({}, {}, {})",
     }
     repeated, reversed_vector, every = "rep({value}, {count})", "rev({})", "all({})"

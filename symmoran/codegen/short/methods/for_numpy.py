@@ -8,6 +8,14 @@ from typing import Any
 import numpy as np
 
 
+def recurrence(first: float, gains: np.ndarray, terms: np.ndarray) -> np.ndarray:
+    """x(i) = gain x(i - 1) + term, from the first x on."""
+    values = [first]
+    for gain, term in zip(gains.tolist(), terms.tolist()):
+        values.append(values[-1] * gain + term)
+    return np.array(values)
+
+
 def log_recurrence(first: float, log_gains: np.ndarray, log_terms: np.ndarray) -> np.ndarray:
     """The logarithms of x(i) = gain x(i - 1) + term, from the logarithm of the first x on."""
     logs = [first]

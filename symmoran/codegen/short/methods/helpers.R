@@ -14,6 +14,11 @@ log_add <- function(x, y) {  # log(exp(x) + exp(y))
   pmax.int(x, y) + log1p(exp(pmin.int(-abs(x - y), 0, na.rm = TRUE)))
 }
 
+recurrence <- function(x, gains, terms) {  # x(i) = gain x(i - 1) + term, from the first x on
+  for (n in seq_along(terms)) x[n + 1] <- x[n] * gains[n] + terms[n]
+  x
+}
+
 log_recurrence <- function(x, log_gains, log_terms) {  # x(i) = gain x(i - 1) + term, in logs
   for (n in seq_along(log_terms)) x[n + 1] <- log_sum(c(x[n] + log_gains[n], log_terms[n]))
   x

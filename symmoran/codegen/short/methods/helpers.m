@@ -16,6 +16,10 @@ function z = log_add(x, y)  % log(exp(x) + exp(y))
   z = top + log(exp(x - top) + exp(y - top));
 end
 
+function x = recurrence(x, gains, terms)  % x(i) = gain x(i - 1) + term, from the first x on
+  for n = 1:numel(terms), x(n + 1) = x(n) * gains(n) + terms(n); end
+end
+
 function x = log_recurrence(x, log_gains, log_terms)  % x(i) = gain x(i - 1) + term, in logs
   for n = 1:numel(log_terms), x(n + 1) = log_sum([x(n) + log_gains(n), log_terms(n)]); end
 end
