@@ -8,6 +8,7 @@ from fractions import Fraction
 import numpy as np
 import sympy as sp
 
+from symmoran.algebra.symbols import Spread
 from symmoran.check.points import ALLOWED, EPSILON, Point, chains_of
 from symmoran.check.references.direct import Direct
 from symmoran.check.report import Check, Row, Skip
@@ -88,9 +89,13 @@ def short_error(point: Point, result: float, *, log: bool) -> float:
 
 
 def _is_extreme(point: Point) -> bool:
-    """Whether the header allows NaN: a step is blocked or nearly so, or the logarithms are huge."""
+    """Whether the header allows NaN: at a step as good as blocked, a huge logarithm or a kink."""
     if not point.formula.is_exact:
         return False
+    for spread in sp.Tuple(*point.formula.chain.constants.values()).atoms(Spread):
+        payoffs = sp.Tuple(*spread.args).xreplace(point.numbers)
+        if point.formula.is_signed and len(set(payoffs)) < len(payoffs):
+            return True
     with long_decimals():
         numbers = {symbol: to_decimal(value) for symbol, value in point.values.items()}
         for chain in chains_of(point.formula):

@@ -145,6 +145,9 @@ def export(
     ] = None,
     log: Log = False,
     name: Annotated[Text, option("--name", help="Of the function.", metavar="NAME")] = None,
+    short: Annotated[
+        bool, option("--short", help="The formula as a page of code, for one point at a time.")
+    ] = False,
     output: Output = None,
 ) -> None:
     """Write a stand-alone evaluator.
@@ -153,11 +156,13 @@ def export(
 
     \b
     Examples:
+      symmoran export fixation -w w --short
       symmoran export -w w --target c -o ratio.c
       symmoran export fixation --game '1,S,T,0' -w w --log -o fixation.R
     """
     with progress("generating"):
         from symmoran import codegen
+        from symmoran.cli.notes import note_long_export
         from symmoran.cli.reading import read_whole_formula
         from symmoran.codegen.writing.target import find_target, target_for, target_names
 
@@ -167,8 +172,11 @@ def export(
         check_source_file(output, language, is_chosen=bool(languages))
         if name is None and output and output.suffix and find_target(language).named_after_file:
             name = output.stem
-        text = codegen.export(read_whole_formula(options, "export"), language, log=log, name=name)
+        formula = read_whole_formula(options, "export")
+        text = codegen.export(formula, language, log=log, name=name, short=short)
     emit(text, output)
+    if not short:
+        note_long_export(text, formula, language, log=log)
 
 
 @app.command(cls=SuggestingCommand)

@@ -7,12 +7,15 @@ import sympy as sp
 
 from symmoran.cli.options import Options
 from symmoran.cli.terminal import tell
+from symmoran.errors import SymmoranError
+from symmoran.formulas.formula import Formula
 from symmoran.model.builder import FITNESS_A, FITNESS_B
 from symmoran.model.chain import Chain
 from symmoran.model.registry import find_rule
 
 Case = Mapping[sp.Symbol, sp.Expr]
 _RARE = sp.Rational(1, 10)  # the largest N mu that counts as small
+_LONG_EXPORT = 300  # lines
 
 
 def note_frequent_mutation(chain: Chain, options: Options, cases: Iterable[Case]) -> None:
@@ -43,3 +46,19 @@ def note_zero_fitness(chain: Chain, options: Options, cases: Iterable[Case]) -> 
                     " it never spreads. For weaker selection give -w, such as -w 0.1."
                 )
                 return
+
+
+def note_long_export(text: str, formula: Formula, target: str, *, log: bool) -> None:
+    """The default export is for speed and range. One who wants to read it needs the short one."""
+    if (count := text.count("\n")) <= _LONG_EXPORT:
+        return
+    from symmoran.codegen.short import short_source
+
+    try:
+        short = short_source(formula, target, log=log, describe=False).text
+    except SymmoranError:
+        return
+    tell(
+        f"Note: this export has {count:,} lines, since it takes arrays and any N. For the formula"
+        f" alone, in about {len(short.splitlines()):,} lines, add --short."
+    )

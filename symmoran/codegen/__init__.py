@@ -17,7 +17,7 @@ from symmoran.codegen.writing.target import find_target, target_names
 from symmoran.errors import ArgumentError, SymmoranError, checks_keywords, choose, expect
 from symmoran.errors.isolation import isolated
 from symmoran.formulas.formula import Formula
-from symmoran.model.values import read_integer
+from symmoran.model.values import read_integer, read_switch
 from symmoran.text.recipe import Recipe
 from symmoran.wrappers.in_groups import size_in_code
 
@@ -34,13 +34,26 @@ _METHOD_PLANS: dict[str, Callable[..., Plan | StrategyPlan]] = {
 
 @checks_keywords
 def export(
-    formula: Formula, target: str = "numpy", *, log: bool = False, name: str | None = None
+    formula: Formula,
+    target: str = "numpy",
+    *,
+    log: bool = False,
+    name: str | None = None,
+    short: bool = False,
 ) -> str:
     """Stand-alone source for "numpy", "mpmath", "c", "r", "matlab" or "mathematica".
 
     log: compute the natural logarithm, which holds what a double cannot.
     name: of the function; by default that of the quantity, such as `stationary_ratio`.
+    short: the formula as a page of code, for one point at a time, in any of these languages but
+        Mathematica. Its header says where it holds. The default is far longer, and takes arrays
+        and any N.
     """
+    if read_switch(short, "short"):
+        from symmoran.codegen.short import short_source  # with the typesetting, slow to import
+
+        _check_request(formula, log)
+        return short_source(formula, target, log=bool(log), name=name).text
     return write_source(_plan(formula, log), find_target(target), name).text
 
 
@@ -95,12 +108,16 @@ def _program(plan: Plan | StrategyPlan, target: str, *, describe: bool) -> Progr
     )
 
 
-def _plan(formula: Formula, log: bool) -> Plan | StrategyPlan:
+def _check_request(formula: Formula, log: bool) -> None:
     expect(formula, Formula, "pass a quantity, such as stationary_ratio(chain)")
     if log not in (True, False):
         raise ArgumentError("log must be True or False.")
     if (size := size_in_code(formula)) is not None:
         raise no_source(size)
+
+
+def _plan(formula: Formula, log: bool) -> Plan | StrategyPlan:
+    _check_request(formula, log)
     if (method := formula.method) is not None:
         return _METHOD_PLANS[method.name](method, formula, log)
     return Plan(formula, Output.LOG if log else Output.VALUE)

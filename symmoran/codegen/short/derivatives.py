@@ -153,6 +153,9 @@ class _ChainRule:
         if isinstance(test, sp.Eq) and self.moves(test):
             return Where(test, sp.nan, self.of(second))
         slopes = self.of(first), self.of(second)
+        if not isinstance(expr, Where):  # it is continuous, so equal slopes make no kink
+            is_kink = compare(first, "==", second) & compare(slopes[0], "!=", slopes[1])
+            return Where.of(is_kink, sp.nan, Where(test, *slopes))
         slope = slopes[0] if slopes[0] == slopes[1] else Where(test, *slopes)
         for border in filter(self.moves, sp.ordered(test.atoms(sp.Rel))):
             slope = Where(compare(border.lhs, "==", border.rhs), sp.nan, slope)
