@@ -74,7 +74,7 @@ class GroupMean(Lambdifiable, sp.Function):
     def doit(self, **hints: Any) -> sp.Expr:
         mean = self.func(*self.args[:3], self.type_a.doit(), self.type_b.doit(), self.removed)
         has_numbers = isinstance(mean, GroupMean) and all(x.is_number for x in mean.args[2:])
-        return mean.multiplied_out() if has_numbers else mean
+        return mean.multiplied_out() if has_numbers and mean.args[2].is_Integer else mean
 
     def _sympystr(self, printer: Any) -> str:
         return printer._print(self.as_sum(ordered=False))

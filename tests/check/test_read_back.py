@@ -103,6 +103,7 @@ FIELDS = {
 
 
 @pytest.mark.parametrize("make", FIELDS.values(), ids=FIELDS)
+@pytest.mark.slow
 def test_stable_and_unstable_swapped(monkeypatch, make):
     report = sm.verify(make())
     assert report, report

@@ -14,6 +14,7 @@ CASES = pairs([name for name in MAKERS if not name.startswith("paper")])
 
 
 @pytest.mark.parametrize(("chain", "quantity"), CASES)
+@pytest.mark.slow
 def test_proofs_exact_values_and_evaluators(chain, quantity):
     own = formula(chain, quantity)
     checks = [*proofs(own), *exact_checks(own, Sampler(own, 0))]
@@ -26,6 +27,7 @@ def test_proofs_exact_values_and_evaluators(chain, quantity):
     ("chain", "quantity"),
     [("everywhere", "ratio"), ("fermi", "fixation"), ("local, everywhere", "variance")],
 )
+@pytest.mark.slow
 def test_past_the_size_that_numpy_sums_directly(chain, quantity):
     own = formula(chain, quantity)
     points = Sampler(own, 0).points(Regime("", sizes=(20_001,), intensities=(1e-3, 0.2)), 1)

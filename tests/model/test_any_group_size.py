@@ -39,6 +39,7 @@ def test_when_a_cooperator_is_favoured(payoffs, critical):
 
 @pytest.mark.parametrize("options", [{}, {"mutant": "B"}, {"start": 3}])
 @pytest.mark.parametrize("payoffs", [RISK, SNOWDRIFT])
+@pytest.mark.slow
 def test_the_series_is_that_of_each_size(payoffs, options):
     free = sm.weak_selection(rho(payoffs, "d", **options))
     for players, threshold in [(2, 1), (4, 4), (5, 2), (3, 7), (4, "5/2")]:

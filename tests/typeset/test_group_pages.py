@@ -10,6 +10,10 @@ from tests.trials import page_trials
 
 RISK = {"A": "1 - r + r*theta(m + 1 - M) - c", "B": "1 - r + r*theta(m - M)"}
 PIVOTAL = "r * binomial(i - 1, M - 1)*binomial(N - i - 1, {d} - M)/binomial(N - 1, {n}) - c"
+# Under aspiration no type takes over.
+RANDOM_CALLS = [
+    x for x in map(page_trials.random_call, range(40)) if not re.search("fixation.*aspiration", x)
+]
 
 
 def text(subject):
@@ -22,7 +26,9 @@ def as_printed(formula):
     return [row.status for row in rows if row.name.startswith("as printed")]
 
 
-@pytest.mark.parametrize(("players", "draws"), [(4, 3), (200, 199), ("d", "d - 1")])
+@pytest.mark.parametrize(
+    ("players", "draws"), [(4, 3), pytest.param(200, 199, marks=pytest.mark.slow), ("d", "d - 1")]
+)
 def test_the_payoff_difference_is_defined_once_and_closes(players, draws):
     page = text(sm.stationary_distribution(sm.fermi(sm.Game(**RISK, players=players))))
     assert page.count("payoff_gap(i) =") == 1
@@ -64,7 +70,8 @@ def test_the_shorter_of_the_closed_form_and_the_sum_is_printed():
         " y=fixation_probability(fermi({0}), mutant='B'))",
     ],
 )
-@pytest.mark.parametrize("players", [pytest.param(4, marks=pytest.mark.slow), "d"])
+@pytest.mark.parametrize("players", [4, "d"])
+@pytest.mark.slow
 def test_the_page_has_the_values_of_direct_products(call, players):
     game = f"Game({RISK['A']!r}, {RISK['B']!r}, {players!r})"
     assert set(as_printed(gallery.subject(call.format(game)))) == {"sampled"}
@@ -110,18 +117,16 @@ def test_a_case_without_a_name_goes_by_its_equation():
 
 
 @pytest.mark.parametrize("call", gallery.CALLS)
+@pytest.mark.slow
 def test_no_internal_name_in_the_gallery(call):
     subject = gallery.subject(call)
     assert page_trials.faults(subject, sm.latex(subject, cases=True)) == []
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(40))
-def test_no_internal_name_in_a_random_model(seed):
-    try:
-        subject = page_trials.subject(page_trials.random_call(seed))
-    except sm.SymmoranError:
-        pytest.skip("the model has no such quantity")
+@pytest.mark.parametrize("call", RANDOM_CALLS)
+def test_no_internal_name_in_a_random_model(call):
+    subject = page_trials.subject(call)
     assert page_trials.faults(subject, sm.latex(subject, steps=True)) == []
 
 

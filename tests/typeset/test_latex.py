@@ -48,6 +48,7 @@ def _overfull(folder, width, bodies):
 
 
 @pytest.mark.parametrize("width", CLASSES)
+@pytest.mark.slow
 def test_the_gallery_and_long_derivations_fit_the_page(width, tmp_path):
     bodies = [sm.latex(gallery.subject(call), width=width) for call in gallery.CALLS]
     bodies += [sm.latex(gallery.subject(call), steps=True, width=width) for call in LONG]

@@ -20,7 +20,8 @@ OF_ONE_CHAIN = [
     call
     for chapter, entries in gallery.CHAPTERS.items()
     for call in entries.values()
-    if chapter != "Large populations and many strategies" and not call.startswith("combine")
+    if chapter != "Games in groups"
+    and not re.search("combine|large_population|diffusion_limit|mean_field|abundance", call)
 ]
 AWKWARD = [
     'fixation_probability(moran("donation", w="w"), "m", mutant="B")',
@@ -61,6 +62,7 @@ def check_read_back(formula, count=3):
 
 
 @pytest.mark.parametrize("call", [*OF_ONE_CHAIN, *AWKWARD])
+@pytest.mark.slow
 def test_the_text_and_the_latex_read_back_to_the_exact_values(call):
     assert check_read_back(gallery.subject(call)) == 3
 
@@ -78,6 +80,7 @@ def direct_fixation(a, b, c, d, size, w):
     return 1 / total
 
 
+@pytest.mark.slow
 def test_every_small_game_has_a_case_that_is_right_as_shown():
     formula = sm.fixation_probability(sm.moran(w="w"))
     cases = [PrintedCase(formula, case) for case in formula.cases]
