@@ -22,6 +22,7 @@ from symmoran.formulas.records import Equation, Step
 from symmoran.formulas.stating.model import model_steps
 from symmoran.formulas.stating.statement import Statement
 from symmoran.model.chain import SIZE, Chain
+from symmoran.model.unbounded import expect_largest_state
 from symmoran.text.display import Displayable
 from symmoran.text.recipe import Recipe, Storable
 
@@ -46,6 +47,7 @@ def mean_field(chain: Chain) -> "MeanField":
 def field_of(chain: Any) -> Any:
     """That of a chain. A model of another kind registers its own."""
     expect_chain(chain)
+    expect_largest_state(chain, "The share i/N of a mean field")
     field = MeanField(chain)
     _ = field.drift  # rates without a limit are refused here and not on first use
     return field

@@ -3,7 +3,17 @@
 A module registers the checks of its kind of quantity when it is imported below.
 """
 
-from symmoran.check import chains, derivatives, dynamics, limits, series_limits, simplex, strategies
+from symmoran.check import (
+    chains,
+    derivatives,
+    dynamics,
+    limits,
+    series_limits,
+    simplex,
+    strategies,
+    unbounded,
+    unbounded_in_time,
+)
 from symmoran.check.report import Check, Report
 from symmoran.check.verification import verify
 
@@ -17,5 +27,7 @@ __all__ = [
     "series_limits",
     "simplex",
     "strategies",
+    "unbounded",
+    "unbounded_in_time",
     "verify",
 ]

@@ -104,6 +104,7 @@ def _program(plan: Plan | StrategyPlan, target: str, *, describe: bool) -> Progr
         largest_size=None,
         is_pointwise=plan.is_pointwise,
         has_axis=plan.has_axis,
+        needs_axis=isinstance(plan, Plan) and plan.asked.axis is None,
         shape=plan.shape if isinstance(plan, StrategyPlan) else None,
     )
 

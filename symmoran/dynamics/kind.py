@@ -20,6 +20,7 @@ from symmoran.formulas.stating.model import model_definitions
 from symmoran.formulas.stating.statement import Between, Passage, Statement, with_derivation
 from symmoran.model.chain import Chain
 from symmoran.model.domain import admitted
+from symmoran.model.unbounded import expect_largest_state
 from symmoran.text.recipe import Recipe
 
 STATE_K = State(Label("k"), k)
@@ -37,6 +38,12 @@ class OfRates(Formula):
     question: ClassVar[str]  # see OverRates
     no_value: ClassVar[str] = "There is no value here."  # why, if its question gives NaN
     needs_mutation = False
+
+    has_limit_in_size: ClassVar[bool] = False  # whether N may be infinite
+
+    def __post_init__(self) -> None:
+        if not self.has_limit_in_size:
+            expect_largest_state(self.chain, f"`{self.function_name}`")
 
     @abstractmethod
     def defining_steps(self) -> list[Step]:

@@ -10,6 +10,7 @@ from symmoran.algebra.symbols import at, i
 from symmoran.dynamics.equations import about_the_ends, function, in_time, net_change
 from symmoran.dynamics.methods.passage import arrival, given_fixation
 from symmoran.dynamics.timed import LawAt, Timed, check_names, read_time, with_idle_steps
+from symmoran.dynamics.unbounded import in_time_without_bound
 from symmoran.errors import SymmoranError, checks_keywords
 from symmoran.formulas.equations import FIXATION_STEP, RHO
 from symmoran.formulas.formula import Formula
@@ -59,7 +60,9 @@ def hitting_time_distribution(
     check_names(start, "start")
     check_names(target, "target")
     time, cumulative = read_time(chain, time), read_switch(cumulative, "cumulative")
-    return HittingLaw(with_idle_steps(chain), start, target, time, cumulative).checked()
+    return in_time_without_bound(
+        HittingLaw(with_idle_steps(chain), start, target, time, cumulative)
+    )
 
 
 @dataclass(frozen=True, repr=False)
@@ -132,6 +135,7 @@ class HittingLaw(LawOfTime):
 
     name = function_name = "hitting_time_distribution"
     question = "hitting_law"
+    has_limit_in_size = True
 
     @property
     def title(self) -> str:

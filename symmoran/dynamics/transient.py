@@ -8,6 +8,7 @@ import sympy as sp
 from symmoran.algebra.symbols import k
 from symmoran.dynamics.equations import about_the_ends, function, in_time, net_inflow
 from symmoran.dynamics.timed import LawAt, Timed, check_names, read_time, with_idle_steps
+from symmoran.dynamics.unbounded import in_time_without_bound
 from symmoran.errors import checks_keywords
 from symmoran.formulas.formula import Formula
 from symmoran.formulas.records import Equation, Step
@@ -24,7 +25,7 @@ def transient_distribution(chain: Chain, start: Any = 1, time: Any = "t") -> For
     """
     start = read_state(chain, start, "start")
     check_names(start, "start")
-    return Transient(with_idle_steps(chain), start, read_time(chain, time)).checked()
+    return in_time_without_bound(Transient(with_idle_steps(chain), start, read_time(chain, time)))
 
 
 @dataclass(frozen=True, repr=False)
@@ -39,6 +40,7 @@ class Transient(Timed):
     title = "transient distribution"
     short_title = "probability"
     axis = k
+    has_limit_in_size = True
 
     @property
     def law(self) -> sp.FunctionClass:

@@ -67,6 +67,8 @@ class QuantityDefinition(Storable):
     def check_state(self, chain: Chain, state: State) -> None:
         """Refuse a state that is known to be out of range."""
         name, value = state.label.name, state.value
+        if value is sp.oo is chain.N:
+            return
         if value.is_number and not value.is_Integer:
             raise SymmoranError(f"{name} = {value} must be a whole number.")
         margins = self.margins(chain)

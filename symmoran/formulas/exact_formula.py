@@ -2,13 +2,14 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import sympy as sp
 
 from symmoran.algebra.field import tidy
 from symmoran.algebra.nodes import FiniteSum
 from symmoran.algebra.symbols import at, by_name, i, j, k
-from symmoran.errors import expect
+from symmoran.errors import SymmoranError, expect
 from symmoran.formulas import exact_values
 from symmoran.formulas.closed_form import ClosedForm, closed_form_of
 from symmoran.formulas.context import in_users_symbols
@@ -20,6 +21,7 @@ from symmoran.formulas.recurrences import Numerics
 from symmoran.formulas.states import Margins, State
 from symmoran.model.chain import INTENSITY, Chain
 from symmoran.model.domain import admitted, is_linear
+from symmoran.model.unbounded import is_unbounded
 from symmoran.text.recipe import Recipe
 
 
@@ -218,5 +220,16 @@ def make_formula(chain: Chain, quantity: Quantity) -> ExactFormula:
     expect_chain(chain)
     for state in quantity.states:
         quantity.check_state(chain, state)
+    if is_unbounded(chain):
+        return _without_largest_state(chain, quantity)
     quantity.check(chain)
     return ExactFormula(chain, quantity)
+
+
+def _without_largest_state(chain: Chain, quantity: Quantity) -> Any:
+    if (kind := type(quantity).unbounded) is None:
+        raise SymmoranError(
+            f"The {quantity.title} needs a largest state, and N is infinite. Give N a number, or"
+            " ask for a hitting_time, or for a hitting_probability with 'inf' as one of its ends."
+        )
+    return kind(chain, quantity).bind({})

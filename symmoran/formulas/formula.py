@@ -286,6 +286,11 @@ class Formula(Displayable, Storable, Operand, ABC):
         return None
 
     @property
+    def computed(self) -> "Formula":
+        """The formula that evaluators run for it, which has the same value within rounding."""
+        return self
+
+    @property
     def operands(self) -> dict[Label, "Formula"]:
         """The other formulas whose values its `numerics` read, by their names there."""
         return {}

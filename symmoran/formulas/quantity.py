@@ -1,7 +1,8 @@
 """The Quantity: one question about one chain, and how its closed form is found."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, ClassVar, Self
 
 import sympy as sp
 
@@ -15,6 +16,9 @@ from symmoran.model.chain import Chain
 @dataclass(frozen=True)
 class Quantity(QuantityDefinition):
     """A quantity with its derivation. One that has a series for a general N is `Expandable`."""
+
+    # The kind of formula that it has where N is infinite, if any.
+    unbounded: ClassVar[Callable[[Chain, "Quantity"], Any] | None] = None
 
     def derive(self, context: Context) -> Form:
         """Its closed form in one case. Raises NoProduct if there is none."""

@@ -21,6 +21,8 @@ _NEEDS_PROBABILITIES = (
 
 def admitted(chain: Chain) -> Chain:
     """The chain, checked, with 0 for a rate that its numbers make negative past a wall."""
+    if chain.N is sp.oo:  # its formulas check it, as far as they find that its rates can change
+        return chain
     _check_constants(chain)
     if chain.game is not None and chain.game.is_by_state:
         for name, payoff in zip("AB", chain.game.payoffs):  # exp is positive wherever it is real

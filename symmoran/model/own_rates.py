@@ -21,6 +21,7 @@ from symmoran.model.rate_tables import (
     size_of,
 )
 from symmoran.model.tracing import is_function, of_state_and_size, traced
+from symmoran.model.unbounded import means_infinity, without_bound
 from symmoran.model.values import read_count, read_entries, read_switch, read_value
 
 Rate: TypeAlias = sp.Expr | list[sp.Expr]
@@ -63,11 +64,14 @@ def birth_death(
         those two out, or hold the states 1 to N - 1 alone; the ends then absorb. A rate may
         also be a Python function f(i) or f(i, N). `birth_death(matrix)` takes both from a
         tridiagonal transition matrix, or from a rate matrix, which makes the chain continuous.
+    N: the largest state, or "inf" for none, as in a queue.
     mu: if given, the rate out of i = 0 and N and across blocked steps, as in `moran`.
     state: the name of the state in the rates.
     continuous: whether the rates are per unit of time, and not probabilities per step. Only the
         variance of a time and `simulate` tell the two apart.
     """
+    if means_infinity(N):
+        return without_bound(_with_any_size(t_plus, t_minus, mu, state, continuous))
     given = _read_rates({"t_plus": t_plus, "t_minus": t_minus}, N, state)
     up, down, size = _as_expressions(given, N)
     model = Parts(size)
@@ -82,6 +86,14 @@ def birth_death(
     if mu is None:
         model.ends = (_at_end(up, 0, "T+(0)"), _at_end(down, SIZE, "T-(N)"))
     return model.chain(birth_death, "birth-death chain", up, down)
+
+
+def _with_any_size(t_plus: Any, t_minus: Any, mu: Any, state: Any, continuous: bool) -> Chain:
+    size = sp.Symbol("N_max" if _read_state(state).name == "N" else "N")
+    rates = [x for x in (t_plus, t_minus) if not is_function(x)]
+    if t_minus is None or any(isinstance(_read_rate(x, "A rate"), list) for x in rates):
+        raise SymmoranError("With N infinite each rate must be a formula, since a list has an end.")
+    return birth_death(t_plus, t_minus, N=size, mu=mu, state=state, continuous=continuous)
 
 
 def names_in_rates(t_plus: Any, t_minus: Any) -> set[str]:

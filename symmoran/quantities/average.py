@@ -25,6 +25,7 @@ from symmoran.quantities.shared.balance import MASS, WEIGHT, overall, stationary
 from symmoran.quantities.shared.moment_series import average_series
 from symmoran.quantities.shared.stationary import Stationary
 from symmoran.quantities.shared.support import find_support
+from symmoran.quantities.shared.unbounded.stationary import UnboundedAverage
 from symmoran.quantities.shared.weights import Weights
 from symmoran.text.recipe import Recipe
 
@@ -43,6 +44,7 @@ class Average(Stationary, Expandable):
 
     name = "average"
     constructor = "average"
+    unbounded = UnboundedAverage
     title = "stationary average"
     short_title = "average"
     symbol = AVERAGE

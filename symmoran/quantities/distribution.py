@@ -26,6 +26,7 @@ from symmoran.quantities.shared.balance import (
 )
 from symmoran.quantities.shared.moment_series import mass_series, weight_series
 from symmoran.quantities.shared.stationary import Stationary
+from symmoran.quantities.shared.unbounded.stationary import UnboundedDistribution
 from symmoran.quantities.shared.weights import Weights
 
 _K = Label("k")
@@ -52,6 +53,7 @@ class Distribution(Stationary, Expandable):
 
     name = "distribution"
     constructor = "stationary_distribution"
+    unbounded = UnboundedDistribution
     short_title = "probability"
     title = "stationary distribution"
     symbol = named("@P", k)

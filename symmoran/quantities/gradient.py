@@ -17,6 +17,7 @@ from symmoran.formulas.records import Equation, Exceptions, Form, Step
 from symmoran.formulas.recurrences import DOWN, UP, Numerics, Outcome, Read, Sweep, otherwise, term
 from symmoran.formulas.states import State
 from symmoran.model.chain import SIZE, Chain
+from symmoran.quantities.shared.unbounded.passage import UnboundedGradient
 
 _K, _RISE, _FALL = Label("k"), Label("rise"), Label("fall")
 
@@ -36,6 +37,7 @@ class Gradient(Expandable):
 
     name = "gradient"
     constructor = "selection_gradient"
+    unbounded = UnboundedGradient
     title = "gradient of selection"
     symbol = named("@gradient", k)
     states = (State(_K, k),)

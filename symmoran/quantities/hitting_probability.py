@@ -21,6 +21,7 @@ from symmoran.model.chain import Chain
 from symmoran.quantities.shared.absorbing import START, read_state
 from symmoran.quantities.shared.passage import Race, chance_to_win, possible_directions
 from symmoran.quantities.shared.scale import Scale, blocked_anywhere
+from symmoran.quantities.shared.unbounded.passage import UnboundedHittingProbability
 
 _TARGET, _BEFORE = Label("target"), Label("before")
 _NOT_BETWEEN = "start = {start} is not between before = {before} and target = {target}."
@@ -48,6 +49,7 @@ class HittingProbability(Expandable):
 
     name = "hitting_probability"
     constructor = "hitting_probability"
+    unbounded = UnboundedHittingProbability
     title = "hitting probability"
     is_absorbing = True
 

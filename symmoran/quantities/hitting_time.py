@@ -29,6 +29,7 @@ from symmoran.quantities.shared.passage import (
     possible_directions,
 )
 from symmoran.quantities.shared.scale import Scale, blocked_anywhere
+from symmoran.quantities.shared.unbounded.passage import UnboundedHittingTime
 
 _TARGET = Label("target")
 _MAY_NEVER_ARRIVE = (
@@ -56,6 +57,7 @@ class HittingTime(Expandable):
 
     name = "hitting_time"
     constructor = "hitting_time"
+    unbounded = UnboundedHittingTime
     title = "hitting time"
     needs_mutation = False
     exact_limit = limits.EXACT_TIME_STATES

@@ -29,6 +29,7 @@ from symmoran.quantities.shared.moments import (
     distance_sums,
 )
 from symmoran.quantities.shared.stationary import Stationary
+from symmoran.quantities.shared.unbounded.stationary import UnboundedMoment
 from symmoran.quantities.shared.weights import Weights
 
 _FAR_PAIRS = Label("far_pairs")
@@ -49,6 +50,7 @@ class Kurtosis(Stationary):
 
     name = "kurtosis"
     constructor = "stationary_kurtosis"
+    unbounded = UnboundedMoment
     title = "stationary excess kurtosis"
     symbol = Label("@kurtosis")
     moments_needed = 4

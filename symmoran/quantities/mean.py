@@ -17,6 +17,7 @@ from symmoran.model.chain import Chain
 from symmoran.quantities.shared.balance import raw_moments, stationary_numerics
 from symmoran.quantities.shared.moment_series import moment_series
 from symmoran.quantities.shared.stationary import MEAN, Stationary
+from symmoran.quantities.shared.unbounded.stationary import UnboundedMoment
 from symmoran.quantities.shared.weights import Weights
 
 
@@ -32,6 +33,7 @@ class Mean(Stationary, Expandable):
 
     name = "mean"
     constructor = "stationary_mean"
+    unbounded = UnboundedMoment
     title = "stationary mean"
     symbol = MEAN
     moments_needed = 1

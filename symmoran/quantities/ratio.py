@@ -32,6 +32,7 @@ from symmoran.model.chain import Chain
 from symmoran.quantities.shared.balance import WEIGHT, WEIGHTS
 from symmoran.quantities.shared.moment_series import interior_weights
 from symmoran.quantities.shared.runs import has_special_cases
+from symmoran.quantities.shared.unbounded.passage import UnboundedRatio
 from symmoran.quantities.shared.weights import Weights, product_steps
 
 _J, _K, _LOW, _HIGH = map(Label, ("j", "k", "low", "high"))
@@ -58,6 +59,7 @@ class Ratio(Expandable):
 
     name = "ratio"
     constructor = "stationary_ratio"
+    unbounded = UnboundedRatio
     short_title = "ratio"
     title = "ratio of stationary probabilities"
     symbol = named("@P", k) / named("@P", j)

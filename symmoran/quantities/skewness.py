@@ -28,6 +28,7 @@ from symmoran.quantities.shared.moments import (
     distance_sums,
 )
 from symmoran.quantities.shared.stationary import Stationary
+from symmoran.quantities.shared.unbounded.stationary import UnboundedMoment
 from symmoran.quantities.shared.weights import Weights
 
 _RIGHT, _LEFT = Label("lean_right"), Label("lean_left")
@@ -49,6 +50,7 @@ class Skewness(Stationary):
 
     name = "skewness"
     constructor = "stationary_skewness"
+    unbounded = UnboundedMoment
     title = "stationary skewness"
     symbol = Label("@skewness")
     moments_needed = 3

@@ -22,6 +22,7 @@ from symmoran.quantities.shared.moments import (
     distance_sums,
 )
 from symmoran.quantities.shared.stationary import Stationary
+from symmoran.quantities.shared.unbounded.stationary import UnboundedMoment
 from symmoran.quantities.shared.weights import Weights
 
 
@@ -37,6 +38,7 @@ class Variance(Stationary, Expandable):
 
     name = "variance"
     constructor = "stationary_variance"
+    unbounded = UnboundedMoment
     title = "stationary variance"
     symbol = VARIANCE
     moments_needed = 2

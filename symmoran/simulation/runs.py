@@ -17,6 +17,7 @@ from symmoran.model.chain import Chain
 from symmoran.model.domain import admitted
 from symmoran.model.interpreter import compiled, long_decimals
 from symmoran.model.numeric import Inadmissible, NumericChain
+from symmoran.model.unbounded import expect_largest_state
 from symmoran.model.values import read_integer
 from symmoran.quantities.mean import Mean
 from symmoran.simulation.strategies import StrategySimulation, simulate_strategies
@@ -94,6 +95,7 @@ def simulate(
             return simulate_strategies(chain, steps, start, seed, values)
         chain = chain.own_chain
     expect(chain, Chain, "make one with symmoran.pairwise(...) or another rule")
+    expect_largest_state(chain, "A simulation")
     chain = chain.substitute(read_values(ExactFormula(chain, Mean()), values))
     if missing := ExactFormula(chain, Mean()).parameters:
         raise SymmoranError(f"A simulation needs a number for {', '.join(map(str, missing))}.")

@@ -12,10 +12,12 @@ import numpy as np
 import sympy as sp
 
 from symmoran.algebra.precision import mp, mp_function
+from symmoran.model.unbounded import is_unbounded
 from symmoran.solving.search import Readings
 from symmoran.solving.section import Section
 
 _DIGITS = 50
+_LONG = sp.Integer(10**6)  # states, where there is no largest
 _NOISE = 256 * np.finfo(float).eps  # times sqrt(N) + |log|: the evaluators' bound, with room
 _PRECISE_NOISE = 1e-40
 
@@ -53,7 +55,10 @@ class Signs:
     def _with_errors(self, part: Section, points: np.ndarray) -> list[tuple[Any, Any]]:
         """A part's values, each with a bound on its error."""
         where = {self.symbol: points}
-        size = np.broadcast_to(part.numbers(part.formula.chain.N, where), points.shape)
+        chain = part.formula.chain
+        size = np.broadcast_to(
+            part.numbers(_LONG if is_unbounded(chain) else chain.N, where), points.shape
+        )
         noise = _NOISE * np.sqrt(abs(size))
         if not part.formula.is_signed:
             logs = part(where, log=True)

@@ -11,6 +11,7 @@ from symmoran.model.chain import Chain
 from symmoran.model.observables import read_observable
 from symmoran.quantities.average import Average
 from symmoran.quantities.distribution import Distribution
+from symmoran.quantities.shared.unbounded.formula import Unbounded
 from symmoran.wrappers.power_series import PowerSeries
 from symmoran.wrappers.weak import weak_selection
 
@@ -47,6 +48,11 @@ def average_over_quantity(quantity: Quantity, chain: Chain, f: Any) -> Formula:
 
 @average_over.register
 def _over_formula(over: ExactFormula, f: Any) -> Formula:
+    return average_over_quantity(over.quantity, over.chain, f)
+
+
+@average_over.register
+def _over_unbounded(over: Unbounded, f: Any) -> Formula:
     return average_over_quantity(over.quantity, over.chain, f)
 
 

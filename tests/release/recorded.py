@@ -26,7 +26,7 @@ class Difference(NamedTuple):
 def differences(program):
     session = Session(program["source"])
     for call, released in program["answers"].items():
-        if call.startswith("at(") and not _is_in_the_domain(call, program):
+        if not _is_a_promise(call, program):
             continue
         found = session.answer(call, SECONDS)
         floor = 1e-11 if SIGNED.search(program["source"] + call) else 1e-305
@@ -36,8 +36,12 @@ def differences(program):
             yield Difference("lost" if "nan" in differing else "changed", call, released, found)
 
 
-def _is_in_the_domain(call, program):
-    """Outside it `expr` gives some number too, which is no promise."""
+def _is_a_promise(call, program):
+    """Outside the domain `expr` gives some number too, and only an evaluator has an order."""
+    if call == "arguments()":
+        return any(other.startswith("evaluator('numpy')") for other in program["answers"])
+    if not call.startswith("at("):
+        return True
     values = re.fullmatch(r"at\((?:formula.expr|opened\('[^']*'\)), (.*)", call)[1]
     return f"sm.evaluate(formula, {values}" in program["answers"]
 

@@ -153,25 +153,30 @@ def outcomes(known, rng, uses):
             return
 
 
-def outcomes_of_seed(seed, uses=()):
+def outcomes_of_seed(seed, uses=(), draw=draw_formula):
     """With no `uses` named, each is drawn by its share."""
     rng = random.Random(f"uses {seed}")
     drawn = [name for name, (_, share) in USES.items() if rng.random() < share]
-    return outcomes(draw_formula(seed), rng, uses or drawn)
+    return outcomes(draw(seed), rng, uses or drawn)
 
 
-def main(seeds, uses):
+def main(seeds, uses, draw=draw_formula):
     tally = Counter()
     for seed in seeds:
-        found = list(outcomes_of_seed(seed, uses))
+        found = list(outcomes_of_seed(seed, uses, draw))
         tally.update(outcome for _, outcome, _ in found)
         if failures := [f"{name}: {message}" for name, _, message in found if message]:
-            print(f"{seed}: {draw_formula(seed).source}", *failures, sep="\n    ", flush=True)
+            print(f"{seed}: {draw(seed).source}", *failures, sep="\n    ", flush=True)
     print(dict(tally), f"{time.process_time():.0f} s")
     return tally["failed"]
 
 
-if __name__ == "__main__":
+def from_the_command_line(draw):
+    """The exit code, for the seeds and the uses that the command line names."""
     gc.set_threshold(200_000)
     with tempfile.TemporaryDirectory() as os.environ["SYMMORAN_CACHE"]:
-        sys.exit(bool(main(range(int(sys.argv[1]), int(sys.argv[2])), sys.argv[3:])))
+        return int(main(range(int(sys.argv[1]), int(sys.argv[2])), sys.argv[3:], draw) > 0)
+
+
+if __name__ == "__main__":
+    sys.exit(from_the_command_line(draw_formula))

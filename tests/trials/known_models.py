@@ -61,6 +61,7 @@ class Model(NamedTuple):
     is_bounded: bool  # whether the intensity must not pass 1
     continuous: bool = False
     parameters: tuple = ("S", "T", "p")
+    numbers: tuple = tuple(PARAMETERS)  # from which the parameters get theirs
     sizes: tuple = (2, 3, 4, 4, 5, 6, 9)  # for an N that is left open
 
     def rates(self, values, *, with_mu=False):
@@ -180,7 +181,7 @@ def draw_values(rng, model, strength, sizes=None):
     """A fraction for every name that a drawn formula may hold."""
     size = model.size or rng.choice(sizes or model.sizes)
     intensity = rng.choice(INTENSITIES[strength])
-    values = {name: rng.choice(PARAMETERS) for name in model.parameters}
+    values = {name: rng.choice(model.numbers) for name in model.parameters}
     values |= dict.fromkeys(("w", "beta"), min(intensity, 1) if model.is_bounded else intensity)
     values |= {"N": size, "mu": rng.choice([Fraction(1, 2), Fraction(1, 8), Fraction(1, 1024)])}
     values |= {name: rng.randint(1, max(1, size - 1)) for name in ("j", "m")}

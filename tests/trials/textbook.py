@@ -4,6 +4,7 @@ A chain is two lists, the rates up and down at the states 0 to N. Whatever has n
 time given an event that never happens, raises `Undefined`.
 """
 
+import functools
 import re
 
 import mpmath
@@ -32,11 +33,16 @@ _FUNCTIONS = {
 }
 
 
+@functools.cache
+def _compiled(text):
+    code = re.sub(r"(?<![\w.])\d+\.?\d*", r"mpf('\g<0>')", text).replace("^", "**")
+    return compile(code, "drawn text", "eval")
+
+
 def value_of(text, values):
     """Our own drawn text, as Python reads it, with every number in it taken exactly."""
-    code = re.sub(r"(?<![\w.])\d+\.?\d*", r"mpf('\g<0>')", str(text)).replace("^", "**")
     try:
-        return eval(code, _FUNCTIONS, values)
+        return eval(_compiled(str(text)), _FUNCTIONS, values)
     except ZeroDivisionError:
         raise Undefined(text) from None
 

@@ -6,6 +6,7 @@ other between whole numbers.
 
 import sympy as sp
 
+from symmoran.algebra import numerical
 from symmoran.algebra.numerical import ExpMinusOne, LogRatio
 from symmoran.algebra.split import factors_of
 from symmoran.algebra.symbols import Label, Named, Spread, i, inline
@@ -21,8 +22,10 @@ from symmoran.codegen.lowering.nodes import (
     Group,
     Least,
     Log,
+    LogPrecision,
     LogQuotient,
     Magnitude,
+    Where,
     compare,
     with_constants_of_doubles,
 )
@@ -33,9 +36,16 @@ from symmoran.model.groups import GroupMean
 
 STATE, REST, POPULATION = Label("i"), Label("rest"), Label("size")
 _LONGEST_INLINED = 20
+_LOG_PRECISION = 38  # of doubles
 _LARGEST_CLEARED = 10**9  # of a denominator that is multiplied out
 _HIGHEST_CLEARED_POWER = 8  # of N: a higher one could overflow
-_OPERATIONS = {sp.exp: Exp, sp.log: Log, sp.Abs: Magnitude, sp.floor: Floor}
+_OPERATIONS = {
+    sp.exp: Exp,
+    sp.log: Log,
+    sp.Abs: Magnitude,
+    sp.floor: Floor,
+    numerical.Choice: Where,
+}
 _OPERATIONS |= {ExpMinusOne: Expm1, LogRatio: LogQuotient}
 
 
@@ -114,8 +124,12 @@ class Lowering:
         return self.value(expr.xreplace({i: other})).xreplace({other: i})
 
     def _lower(self, expr: sp.Basic, hint: str) -> sp.Basic:
+        if isinstance(expr, numerical.Temporary):
+            return self.name(expr.title, self.value(expr.value))
         if expr.is_Atom:
             return expr
+        if isinstance(expr, numerical.LogPrecision):
+            return LogPrecision(_LOG_PRECISION)
         is_varying = self.varies(expr)
         if isinstance(expr, Named):
             body, name = self.functions[expr], expr.label.name

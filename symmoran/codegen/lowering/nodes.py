@@ -18,6 +18,10 @@ class Group(Operation):
     """Brackets that stay, so that 3*(i - 1) is exactly zero at i = 1."""
 
 
+class LogPrecision(Group):
+    """-ln of the precision. Its argument is that of doubles, and a target with more replaces it."""
+
+
 class Where(Operation):
     """Where(condition, value, otherwise)."""
 

@@ -41,7 +41,7 @@ class DynamicsPlan(Plan):
         super().__init__(formula, Output.LOG if log else Output.VALUE)
         self.method = method
         # The k that is asked for, if the question has an axis.
-        self.entry = formula.axis or (
+        self.entry = self.formula.axis or (
             None if method.entry is None else self.code.of_arguments(method.entry)
         )
         self.inputs = {name: self.code.of_arguments(x) for name, x in method.inputs.items()}

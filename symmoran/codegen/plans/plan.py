@@ -20,6 +20,7 @@ from symmoran.codegen.plans.watched import Watched, watched_parts
 from symmoran.errors import TooLargeError, limits
 from symmoran.formulas.formula import Formula
 from symmoran.formulas.recurrences import RATES
+from symmoran.model.unbounded import ending_at, is_unbounded
 from symmoran.wrappers.in_groups import whole_symbols
 
 VALID = Label("valid")
@@ -38,11 +39,16 @@ class Plan:
     Blocks at a state read `i` and `rest` = N - i. Make `game` last, from the blocks in use.
     """
 
-    def __init__(self, formula: Formula, output: Output, name: str = "") -> None:
+    def __init__(
+        self, formula: Formula, output: Output, name: str = "", *, as_asked: bool = False
+    ) -> None:
+        self.asked, self.arguments, self._as_asked = formula, formula.arguments, as_asked
+        formula = formula if as_asked else formula.computed
         self.formula, self.chain, self.output = formula, formula.chain, output
+        if is_unbounded(self.chain):  # a combination, for which N only ends the range of the states
+            self.chain = ending_at(self.chain, sp.Integer(limits.LARGEST_POPULATION - 1))
         self.name = name  # of a part, unique in the whole; empty for the formula that was asked for
         self.log = output is Output.LOG
-        self.arguments = formula.arguments
         self.margins = formula.margins
         self.has_axis = formula.axis is not None
         self.code = Lowering(self.chain)
@@ -59,9 +65,33 @@ class Plan:
     def parts(self) -> dict[Label, "Plan"]:
         """Each takes its own `arguments`, and `value` reads its result under `part_labels`."""
         return {
-            label: Plan(part, Output.SCALED, f"{self.name}_{n}" if self.name else f"part_{n}")
+            label: Plan(
+                part,
+                Output.SCALED,
+                f"{self.name}_{n}" if self.name else f"part_{n}",
+                as_asked=self._as_asked,
+            )
             for n, (label, part) in enumerate(self.formula.operands.items(), 1)
         }
+
+    @property
+    def symbolic(self) -> "Plan":
+        """The plan of the formula itself, for a target that needs no finite chain in its place."""
+        is_same = all(plan.formula is plan.asked for plan in self.with_parts())
+        return self if is_same else Plan(self.asked, self.output, as_asked=True)
+
+    @property
+    def only_for_size(self) -> list[sp.Symbol]:
+        """The `parameters` that only say how far a chain must reach. The largest serves all."""
+        return (
+            [
+                x
+                for x in self.parameters
+                if x in self.chain.N.free_symbols - set(self.asked.parameters)
+            ]
+            if self.formula is not self.asked
+            else []
+        )
 
     @property
     def part_names(self) -> tuple[str, ...]:

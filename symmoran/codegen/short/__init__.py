@@ -19,6 +19,7 @@ from symmoran.codegen.writing.source import checked_name, safe_names
 from symmoran.codegen.writing.target import find_target, target_names
 from symmoran.errors import SymmoranError, choose
 from symmoran.formulas.formula import Formula
+from symmoran.model.unbounded import expect_largest_state
 
 WRITERS: dict[str, type[Writer]] = {
     "numpy": NumpyWriter,
@@ -45,6 +46,8 @@ def short_source(
     target = choose("target", target, target_names())
     if target not in WRITERS:
         raise SymmoranError(f"There is no short export for {target}. Export it without `short`.")
+    for own in formula.innermost:
+        expect_largest_state(own.chain, "A short export")
     language, kind = find_target(target), WRITERS[target]
     usual = language.spell("log_" * log + formula.function_name)
     function = usual if name is None else checked_name(language, name, "")

@@ -23,7 +23,7 @@ def description_of(
     plan: Plan | StrategyPlan, target: Target, names: Mapping[sp.Symbol, str]
 ) -> str:
     """As plain text. It derives the closed form, which may take seconds."""
-    formula = plan.formula
+    formula = plan.asked if isinstance(plan, Plan) else plan.formula
 
     def spell(symbol: sp.Symbol) -> str:
         return names.get(symbol) or ascii_name(symbol.name)

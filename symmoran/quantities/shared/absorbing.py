@@ -14,6 +14,7 @@ from symmoran.formulas.states import Margins, State
 from symmoran.model.chain import SIZE, Chain
 from symmoran.model.own_rates import check_ends_absorb
 from symmoran.model.type_names import USUAL_NAMES
+from symmoran.model.unbounded import is_unbounded, means_infinity
 from symmoran.model.values import read_count
 from symmoran.quantities.shared.passage import DOWNWARD, UPWARD, Race
 
@@ -133,6 +134,8 @@ def read_mutant(chain: Chain, mutant: Any) -> str:
 def read_state(chain: Chain, state: Any, name: str) -> sp.Expr:
     """A number, a name, or an expression such as "N - 1" in the chain's own symbols."""
     expect_chain(chain)
+    if is_unbounded(chain) and means_infinity(state):
+        return sp.oo
     count = read_count(state, name)
     known = {symbol.name: symbol for symbol in chain.parameters()} | {"N": chain.N}
     return count.xreplace({s: known[s.name] for s in count.free_symbols if s.name in known})

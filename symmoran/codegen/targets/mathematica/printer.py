@@ -20,6 +20,7 @@ from symmoran.codegen.lowering.nodes import Blocked
 from symmoran.codegen.plans.plan import Plan
 from symmoran.codegen.plans.recurrences import LoweredSweep
 from symmoran.codegen.writing.printer import Printer, broken
+from symmoran.errors import SymmoranError
 from symmoran.formulas.context import chain_rates, in_users_symbols
 from symmoran.formulas.exact_rates import Rates
 from symmoran.formulas.formula import Formula
@@ -27,6 +28,8 @@ from symmoran.formulas.recurrences import DOWN, INVERSE_ODDS, UP
 from symmoran.formulas.stepwise import Stepwise
 from symmoran.model.groups import GroupMean
 from symmoran.model.payoff_formulas import Listed
+from symmoran.model.unbounded import is_unbounded
+from symmoran.quantities.shared.unbounded.nodes import WorkedOut
 from symmoran.text.digits import fraction_text
 
 _SHORT_CASE = 86  # characters, of a value and its condition on one line
@@ -99,6 +102,11 @@ class WolframPrinter(Printer):
         """The right-hand side, with a line for each case. `stepwise` is the call for the walk."""
         self.stepwise = stepwise
         expr = formula.expr
+        if isinstance(expr, WorkedOut):
+            raise SymmoranError(
+                "With N infinite Mathematica gets the closed form, and this formula has none. Give"
+                " N a number, or use another target."
+            )
         if not isinstance(expr, sp.Piecewise):
             lines = [self._with_totals(expr)]
         else:
@@ -130,6 +138,8 @@ class WolframPrinter(Printer):
 
     def prefers_walk(self, plan: Plan) -> bool:
         """Whether the closed form holds sums of products, which the walk does in one pass."""
+        if is_unbounded(plan.formula.chain):
+            return False
         return bool(plan.formula.numerics.sweeps) and plan.formula.expr.has(sp.Sum)
 
     spelled = staticmethod(camel_case)
@@ -214,6 +224,8 @@ class WolframPrinter(Printer):
         return self.text(expr) if is_call or is_power else super().operand(expr)
 
     def _operation(self, expr: sp.Basic) -> str:
+        if isinstance(expr, WorkedOut):
+            return "Indeterminate"
         if isinstance(expr, Stepwise):
             return self.stepwise
         if isinstance(expr, Blocked):

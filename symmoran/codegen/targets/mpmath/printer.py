@@ -7,7 +7,7 @@ from typing import ClassVar, Self
 import sympy as sp
 
 from symmoran.codegen.lowering.blocks import Block, Line
-from symmoran.codegen.lowering.nodes import Blocked, Operation
+from symmoran.codegen.lowering.nodes import Blocked, LogPrecision, Operation
 from symmoran.codegen.lowering.rates import LOG_ODDS
 from symmoran.codegen.plans.plan import Plan
 from symmoran.codegen.plans.recurrences import LoweredRecurrences
@@ -38,6 +38,8 @@ class MpmathPrinter(python.ScalarPrinter):
         return _integer(number.p) if number.is_Integer else super().factor(number)
 
     def _operation(self, expr: sp.Basic) -> str:
+        if isinstance(expr, LogPrecision):
+            return "(1 + 0.7 * _caller.prec)"
         if isinstance(expr, Blocked):
             end, rate = "highest" if expr.is_highest else "lowest", UP if expr.is_up else DOWN
             return f'walk.{end}_zero("{rate}", {", ".join(map(self._term, expr.args))})'

@@ -11,6 +11,7 @@ from symmoran.codegen.evaluator import Program
 from symmoran.codegen.inputs import SCALARS, real_arrays
 from symmoran.codegen.lowering.blocks import Block, Exit
 from symmoran.codegen.lowering.nodes import AllOf, Group, Operation
+from symmoran.codegen.plans.plan import Plan
 from symmoran.codegen.plans.recurrences import LoweredRecurrence, LoweredSweep
 from symmoran.codegen.targets.numpy.needs import NumpyNeeds
 from symmoran.codegen.targets.numpy.separation import AddedUp
@@ -53,6 +54,14 @@ class ArrayPrinter(python.PythonPrinter):
         if isinstance(expr, AllOf) and self.meets_long_arrays:
             return self.call("_all_of", *expr.args)
         return f'add_up("{expr.args[0]}")' if isinstance(expr, AddedUp) else super().text(expr)
+
+    def game_values(self, plan: Plan) -> str:
+        """The plan's parameters. Of those that only stretch N, the largest serves for all."""
+        largest = "np.max({0}, initial=0, where=np.less({0}, 1e15))"
+        texts = {x: self.text(x) for x in plan.parameters}
+        return ", ".join(
+            largest.format(text) if x in plan.only_for_size else text for x, text in texts.items()
+        )
 
     def entry(self, name: Label, values: Iterable[sp.Expr]) -> str:
         """A line of a dictionary of lists."""
