@@ -68,7 +68,7 @@ def test_a_refusal_shows_the_way(cli, line, message):
         ("eval stationary_mean --game neutral -N 3 --mu .01", "eval mean"),
         ("eval fixation --game donation -N 3 -w .1 --set b=3,c=1", "--set b=3 --set c=1"),
         ("eval fixation --game donation -N 3 -w .1 --set 'b=2,5; c=1'", "--set b=2.5 --set c=1"),
-        ("export fixation -N 3 --target python", "--target numpy"),
+        ("export fixation -N 3 --short --target python", "--target numpy"),
     ],
 )
 def test_other_spellings_are_taken(cli, typed, meant):

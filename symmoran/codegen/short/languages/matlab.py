@@ -44,8 +44,12 @@ class MatlabWriter(VectorWriter):
     def entry(self, function: Function) -> list[str]:
         """The result is NaN until it is known. Whole-number types would round each quotient."""
         given, count = f"[{self.listed(function.arguments)}]", len(function.arguments)
-        test = f"numel({given}) == {count} && isa({given}, 'double')"
-        lines = self.fitted(f"assert({test}, 'Give one double for each argument.');")
+        test = f"numel({given}) ~= {count} || ~isa({given}, 'double')"
+        lines = [
+            *self.fitted(f"if {test}"),
+            "  error('Give one double for each argument.');",
+            "end",
+        ]
         return [*lines * bool(count), "result = NaN;", *super().entry(function)]
 
     def unless(self, test: str, comment: str = "") -> list[str]:

@@ -5,6 +5,7 @@ from typing import Self
 import sympy as sp
 
 from symmoran.algebra.symbols import Label
+from symmoran.codegen.lowering.nodes import Where, compare
 from symmoran.codegen.short.languages.writer import Writer
 from symmoran.codegen.short.program import (
     STATE,
@@ -102,6 +103,18 @@ class VectorWriter(Writer):
     def single(self, name: str, extent: Span, state: sp.Expr) -> str:
         """One entry of an array."""
         raise NotImplementedError
+
+    def text(self, expr: sp.Basic) -> str:
+        if isinstance(expr, Where) and varies(expr) and (filled := self._with_zeros_filled(expr)):
+            return filled
+        return super().text(expr)
+
+    def _with_zeros_filled(self, choice: Where) -> str:
+        """An array with a parameter in place of each 0, which is quicker as a sum. Or nothing."""
+        test, value, array = choice.args
+        if not (value.is_Symbol and test == compare(array, "==", 0) and isinstance(array, At)):
+            return ""
+        return f"({self.text(array)} + {self.text(value)}{self.times}({self.text(test)}))"
 
     def entry_of(self, entry: At) -> str:
         name, extent = self.name(entry.array), self.extents[entry.array]

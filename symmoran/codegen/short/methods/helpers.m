@@ -1,5 +1,5 @@
 function y = log_sum(x)  % log(sum(exp(x)))
-  top = min(max([x, -realmax]), realmax);
+  top = min(max([x, -1e308]), 1e308);
   y = top + log(sum(exp(x - top)));
 end
 
@@ -12,7 +12,7 @@ function y = log_cumsum(x)  % log(cumsum(exp(x))), one term at a time if they ar
 end
 
 function z = log_add(x, y)  % log(exp(x) + exp(y))
-  top = min(max(max(x, y), -realmax), realmax);
+  top = min(max(max(x, y), -1e308), 1e308);
   z = top + log(exp(x - top) + exp(y - top));
 end
 
