@@ -84,6 +84,9 @@ class harmonic(Lambdifiable, sp.harmonic):
     `sympy.lambdify` would print that for SciPy as a bare sum, so that n*harmonic(n - 1) is wrong.
     """
 
+    def numeric(self, scope: Scope) -> Number:
+        return numeric(sp.harmonic(*self.args, evaluate=False), scope)
+
     def __eq__(self, other: Any) -> bool:
         return type(other) in (harmonic, sp.harmonic) and self.args == other.args
 

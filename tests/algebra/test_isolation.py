@@ -96,6 +96,7 @@ def test_sympys_printers_stay_as_they_are_and_harmonic_numbers_come_out_right():
     assert time.cases[0].expr == N * sp.harmonic(N - 1)
     for expr in (time.expr, time.cases[0].expr, 2 * series.expr / 2):
         assert sp.lambdify(N, expr, "scipy")(4) == pytest.approx(4 * (1 + 1 / 2 + 1 / 3))
+    assert sp.lambdify(N, time.expr)(10**9) == pytest.approx(1e9 * float(mpmath.harmonic(1e9)))
 
 
 def _derive():
