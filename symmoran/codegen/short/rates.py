@@ -7,7 +7,7 @@ import sympy as sp
 from symmoran.algebra.field import tidy
 from symmoran.algebra.nodes import Terms
 from symmoran.algebra.split import factors_of
-from symmoran.algebra.symbols import Named, Spread, at, i
+from symmoran.algebra.symbols import Named, Spread, at, i, inline
 from symmoran.codegen.lowering.nodes import AllOf, Exp, Greatest, Magnitude, Where, compare
 from symmoran.codegen.short.bounds import Wide
 from symmoran.codegen.short.logarithms import product
@@ -110,7 +110,8 @@ class Rates:
             table = [at(rate, state).xreplace({SIZE: size}) for state in range(1, size)]
             value = code.tabulated(f"listed_{_name(name)}", table, 1)(STATE)
         else:
-            value = code.value(rate, _AT_STATE)
+            tests = {test: self._in_whole_numbers(test) for test in rate.atoms(sp.Rel)}
+            value = code.value(rate.xreplace(tests), _AT_STATE)
         walls = [code.state(wall, {}) for wall in self._walls[name]]
         if walls and any(x.direction for x in self.chain.scheme.constraints):
             is_past = STATE >= walls[0] if name == T_PLUS else STATE <= walls[-1]
@@ -118,6 +119,18 @@ class Rates:
                 value = code.stored(f"given_{_name(name)}", code.logs.plain(value))(STATE)
                 value = Where.of(is_past, Greatest(value, 0), value)
         return value
+
+    def _in_whole_numbers(self, test: sp.Rel) -> sp.Basic:
+        """A comparison of payoffs such as 1/10, whose ties rounding would break."""
+        chain = self.chain
+        meanings = {name: value for name, value in chain.definitions.items() if name != SIZE}
+        gap = inline(test.lhs - test.rhs, meanings)
+        is_rounded = any(number.q.bit_count() > 1 for number in gap.atoms(sp.Rational))
+        if not (test.has(Named) and is_rounded and gap.free_symbols <= {i, SIZE}):
+            return test
+        top, bottom = sp.fraction(sp.cancel(gap)) if gap.is_rational_function() else (gap, i)
+        in_any_size = bottom.xreplace({SIZE: chain.smallest_size + sp.Dummy(nonnegative=True)})
+        return compare(top, test.rel_op, 0) if in_any_size.is_positive else test
 
     def _stored_rate(self, name: Named, value: sp.Expr, end: sp.Expr, unblocks: bool) -> Reader:
         code, comment = self._code, ""
