@@ -28,6 +28,7 @@ SECTIONS = {
         "speed.threads",
         "waiting.start_up",
         "waiting.first_evaluator",
+        "short_exports.one_call",
         "strategies.abundances",
         "simplex.beside_egttools",
         "simplex.reach",
