@@ -298,6 +298,7 @@ def _terms_in_order(total: sp.Add) -> list[sp.Expr]:
             *shape,
             names,
             not varies(term),
+            any(symbol.name == "N" for symbol in term.free_symbols),
             sp.default_sort_key(term),
         )
 
