@@ -12,7 +12,7 @@ SIGNED = re.compile(r"gradient|skewness|kurtosis|weak_selection|combine\('[^']*-
 
 
 class Difference(NamedTuple):
-    kind: str  # "lost", "changed" or "corrected"
+    kind: str  # "lost" or "changed"
     call: str
     released: list
     found: list | dict

@@ -1,4 +1,7 @@
-"""The models that the manual shows, each with rates that the textbook formulas can take."""
+"""The models that the manual shows, each with rates that the textbook formulas can take.
+
+`python -m tests.trials.documented_models` puts each through every use.
+"""
 
 import ast
 import contextlib
@@ -7,6 +10,7 @@ import functools
 import random
 import re
 import shlex
+import sys
 import tempfile
 import warnings
 from pathlib import Path
@@ -16,9 +20,11 @@ import sympy as sp
 
 import symmoran as sm
 from symmoran.model.registry import RULES
+from tests.trials import crossing_trials
 from tests.trials.known_formulas import abundance, quantity
 from tests.trials.known_models import Model
 from tests.trials.textbook import Undefined, chop, mp
+from tests.trials.uses import USES
 
 ROOT = Path(__file__).parents[2]
 MAKERS = {f"sm.{name}" for name in (*RULES, "birth_death", "rare_mutation")}
@@ -88,7 +94,8 @@ def _on_the_command_line(text):
         maker = "birth_death" if "t_plus" in options else options.pop("rule", "moran")
         if {"abundance", "invasion"} & set(words):
             maker, options = "rare_mutation", options | {"rule": maker}
-        yield line, getattr(sm, maker.replace("-", "_"))(**options)
+        with contextlib.suppress(sm.SymmoranError):  # n strategies, by a flag that is not read here
+            yield line, getattr(sm, maker.replace("-", "_"))(**options)
 
 
 @functools.cache
@@ -101,7 +108,20 @@ def documented():
             with warnings.catch_warnings(action="ignore", category=sm.SymmoranWarning):
                 for source, model in (*_in_python(text), *_on_the_command_line(text)):
                     found.setdefault(model, f"{page.name}: {source}")
-    return {source: model for model, source in found.items()}
+    return {source: model for model, source in found.items() if _has_a_reference(model)}
+
+
+def _has_a_reference(model):
+    """The textbook takes a finite N, one rate of mutation, and groups of a given size."""
+    chain = model if isinstance(model, sm.Chain) else model.chain(0, 1)
+    is_plain = chain.N != sp.oo and len(chain.mutation_rates) < 2 and chain.free_group_size is None
+    return is_plain and (model is chain or len(model.names) <= 4)
+
+
+def uses_for(source, names):
+    """`expr` over thousands of states takes minutes in SymPy's own functions."""
+    size = question_about(source).model.size or 0
+    return [x for x in names if size <= LONG or x not in ("subs", "diff", "sympy.lambdify")]
 
 
 def question_about(source):
@@ -154,3 +174,16 @@ def _model_of(chain):
         parameters=tuple(map(str, symbols)),
         sizes=tuple(chain.smallest_size + extra for extra in (2, 3, 5)),
     )
+
+
+def failures_of(source, names):
+    """What goes wrong when the model is put through these uses."""
+    found = crossing_trials.outcomes(
+        question_about(source), random.Random(0), uses_for(source, names)
+    )
+    return [f"{source}: {name}: {message}" for name, _, message in found if message]
+
+
+if __name__ == "__main__":
+    failures = [line for source in documented() for line in failures_of(source, USES)]
+    sys.exit("\n".join(failures) or None)

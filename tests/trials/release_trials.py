@@ -47,12 +47,14 @@ def compare(path, seeds=None):
     tally = Counter()
     with (gzip.open if path.endswith(".gz") else open)(path, "rt") as lines:
         for program in map(json.loads, lines):
+            if tally["programs"] % 50 == 49:
+                print(dict(tally), file=sys.stderr, flush=True)
             if seeds and program["seed"] not in seeds:
                 continue
             found = list(differences(program))
             tally.update(programs=1, calls=len(program["answers"]))
             tally.update(difference.kind for difference in found)
-            if found := [difference for difference in found if difference.kind != "corrected"]:
+            if found:
                 print(f"{program['seed']}: {program['source']}", *found, sep="\n    ", flush=True)
     print(dict(tally), f"{time.process_time():.0f} s")
     return tally["lost"] + tally["changed"]

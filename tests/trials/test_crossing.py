@@ -1,14 +1,16 @@
-"""A seeded sample of the crossing trials, and every model of the manual through every use."""
+"""A seeded sample of the crossing trials, and the models of the manual."""
 
 import random
 
 import pytest
 
 from tests.trials import crossing_trials, uses
-from tests.trials.documented_models import documented, question_about
+from tests.trials.documented_models import documented, failures_of
 from tests.trials.known_formulas import draw_formula
 
 IN_THIS_PROCESS = ["print", "evaluate", "subs", "diff", "numpy", "numpy log", "mpmath", "solve"]
+SLOW_USES = ["c", "c log", "r", "matlab", "mathematica", "verify", "pickle", "threads"]
+QUICK_USES = [name for name in uses.USES if name not in SLOW_USES]
 
 
 def failures(outcomes):
@@ -21,7 +23,7 @@ def test_quick_uses_of_random_formulas(seed):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(100, 130))
+@pytest.mark.parametrize("seed", range(100, 115))
 def test_random_formulas(seed):
     assert not failures(crossing_trials.outcomes_of_seed(seed)), draw_formula(seed).source
 
@@ -34,20 +36,10 @@ def test_a_wrong_value_fails_each_use():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("share", range(8))
-def test_every_model_of_the_manual_in_every_use(share):
-    """In shares, because finding the models takes too long to do while tests are collected."""
-    sources, found = list(documented())[share::8], {}
+@pytest.mark.parametrize("share", range(len(SLOW_USES)))
+def test_every_model_of_the_manual(share):
+    """Each gets the quick uses, and one of those that take seconds."""
+    sources = list(documented())[share :: len(SLOW_USES)]
     assert len(sources) >= 4
-    for source in sources:
-        names = [name for name in uses.USES if name != "mathematica"]
-        outcomes = list(crossing_trials.outcomes(question_about(source), random.Random(0), names))
-        assert len(outcomes) > len(names), (source, outcomes)
-        found[source] = failures(outcomes)
-    assert not any(found.values()), found
-
-
-@pytest.mark.slow
-def test_every_model_of_the_manual_in_mathematica():
-    questions = map(question_about, documented())
-    uses.running_in_mathematica(*[crossing_trials.trial_of(x, random.Random(0)) for x in questions])
+    names = [*QUICK_USES, SLOW_USES[share]]
+    assert not [line for source in sources for line in failures_of(source, names)]

@@ -6,7 +6,7 @@ from functools import cached_property
 import sympy as sp
 
 from symmoran.algebra.symbols import Label
-from symmoran.algebra.tails.growth import NEVER, least
+from symmoran.algebra.tails.growth import NEVER, largest, least
 from symmoran.formulas.exact_formula import ExactFormula
 from symmoran.formulas.formula import Formula
 from symmoran.formulas.recurrences import Numerics, Outcome
@@ -15,8 +15,12 @@ from symmoran.model.chain import SIZE
 
 
 def size_past(state: sp.Expr) -> sp.Expr:
-    """An N such that N - 1 lies past this state. Evaluators give NaN for NEVER."""
-    return sp.floor(least(state, NEVER)) + 2
+    """An N such that N - 1 lies past this state. Evaluators give NaN for NEVER.
+
+    It grows in steps of 40%, since the games of a sweep run side by side only at the same N.
+    """
+    steps = sp.floor(3 * sp.log(least(largest(state, 8), NEVER))) + 1
+    return sp.floor(sp.exp(steps / 3)) + 2
 
 
 @dataclass(frozen=True, repr=False)
