@@ -7,7 +7,6 @@ numbers near 1e-2000 has its sign too.
 from collections.abc import Sequence
 from typing import Any
 
-import mpmath
 import numpy as np
 import sympy as sp
 
@@ -45,8 +44,7 @@ class Signs:
             return _readings([self._reading(x, self._precise_row(x)) for x in points])
 
     def _precise(self, part: Section, x: float) -> Any:
-        with mpmath.workdps(_DIGITS):
-            return mp.convert(part.precisely({self.symbol: sp.Rational(x)}, log=False))
+        return part.precisely({self.symbol: sp.Rational(x)}, log=False)
 
     def _precise_row(self, x: float) -> list[tuple[Any, Any]]:
         values = [self._precise(part, x) for part in self._parts]

@@ -58,12 +58,12 @@ def test_binomial(N, target):
 
 @sizes
 @fast
-@pytest.mark.filterwarnings("ignore:Between j and k the distribution has a tall peak")
 def test_a_ratio_across_a_tall_peak_is_off_by_no_more_than_the_manual_says(N, target):
     """This is the exception to the bound in docs/accuracy.md. By symmetry the ratio is 1."""
     chain = sm.fermi("1,3,2,0", mutation="everywhere")
     log_ratio = sm.lambdify(sm.stationary_ratio(chain), target, log=True)
-    assert abs(log_ratio(N=N, beta=0, mu=0.1, j=12, k=N - 12)) <= EPSILON * N
+    with pytest.warns(UserWarning, match="tall peak"):
+        assert abs(log_ratio(N=N, beta=0, mu=0.1, j=12, k=N - 12)) <= EPSILON * N
 
 
 @sizes

@@ -128,6 +128,8 @@ def test_a_numpy_export_holds_only_the_ways_that_it_needs():
 
 def test_no_method_or_template_names_a_quantity():
     files = [*CODEGEN.glob("targets/*/methods/[a-z]*.*"), *CODEGEN.rglob("*.jinja")]
+    # The formulas in time are no quantities. There "time" is an argument, and "mean" a variable.
+    files = [path for path in files if "dynamics" not in (path.stem, path.parent.name)]
     quoted = "|".join(f"[\"']{name}[\"']" for name in quantity_names())
     assert [path.name for path in files if re.search(quoted, path.read_text("utf-8"))] == []
 
