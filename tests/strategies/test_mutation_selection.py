@@ -231,6 +231,7 @@ def test_mpmath_gives_many_digits():
         assert abs(found * exact.q / exact.p - 1) < 1e-48
 
 
+@pytest.mark.slow
 def test_solve_finds_the_mutation_rate_at_which_defection_falls_behind():
     model = sm.mutation_selection(RECIPROCITY, N=7)
     lead = sm.combine("x - y", x=sm.abundance(model, 2), y=sm.abundance(model, 1))

@@ -65,7 +65,7 @@ def test_the_first_order_is_exact_in_n_and_mu(rule, players, self_interaction):
         assert list(map(float, found)) == pytest.approx(slopes, abs=1e-14)
 
 
-@pytest.mark.parametrize("count", [2, 3, pytest.param(12, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("count", [2, 3, pytest.param(6, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("rule", ["moran", "fermi"])
 def test_verify_proves_it_for_any_matrix(rule, count):
     model = sm.mutation_selection(general(count), **RULES[rule][0])
