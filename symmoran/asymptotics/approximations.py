@@ -81,6 +81,10 @@ def limit_of(formula: Formula, kind: type[Approximation]) -> Formula:
         raise SymmoranError(
             f"The {formula.title} is an approximation already. Pass the exact formula."
         )
+    if formula.chain.N == sp.oo:
+        raise SymmoranError(
+            f"N is infinite already, so the {formula.title} has no limit to take. Use it as it is."
+        )
     raise no_limit_for(formula.title)
 
 

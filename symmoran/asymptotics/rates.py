@@ -63,7 +63,8 @@ class ScaledRates:
         if up.power != down.power or 0 in (up.terms[0], down.terms[0]):
             raise NoLimit(
                 "One of T+ and T- outgrows the other as N grows, so the chain stays within a few"
-                " steps of one end and has no such limit. Write the rates in the share i/N."
+                " steps of one end and has no such limit. Write the rates in the share i/N, or give"
+                " birth_death N='inf' for the chain with no upper bound."
             )
         self.speed, self.up, self.down = SIZE**up.power, up.terms[0], down.terms[0]
         self._check_positive()

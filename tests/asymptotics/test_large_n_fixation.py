@@ -99,9 +99,10 @@ def test_a_product_of_formulas_has_the_product_of_their_limits():
         (sm.stationary_mean(sm.birth_death("2", "i")), "outgrows"),
         (sm.fixation_time(sm.moran("4,3,2,1"), "N - 1"), "mutant='B'"),
         (sm.fixation_time_variance(sm.moran()), "No limit for large N"),
+        (sm.stationary_mean(sm.birth_death("2", "i", N="inf")), "infinite already"),
         (sm.moran(), "pass a quantity"),
     ],
-    ids=range(5),
+    ids=range(6),
 )
 def test_what_has_no_limit_is_refused_with_the_reason(formula, reason):
     with pytest.raises(sm.SymmoranError, match=reason):
