@@ -5,9 +5,12 @@ from dataclasses import dataclass
 import sympy as sp
 
 from symmoran.algebra.symbols import Label, i
+from symmoran.formulas.closed_form import NotClosed
+from symmoran.formulas.context import Context
 from symmoran.formulas.exact_formula import ExactFormula
 from symmoran.formulas.formula import Formula
 from symmoran.formulas.quantity import Quantity
+from symmoran.formulas.records import Form
 from symmoran.formulas.recurrences import Numerics, Read, Sweep, otherwise, total
 from symmoran.model.chain import SIZE
 from symmoran.model.own_rates import birth_death
@@ -23,6 +26,9 @@ class _InverseSquares(Quantity):
     title = "sum of 1/i^2 over the interior states"
     symbol = INVERSE_SQUARES
     is_absorbing = True
+
+    def derive(self, context: Context) -> Form:
+        raise NotClosed  # or evaluators would look for the function that no language has
 
     def recurrences(self) -> Numerics:
         sweep = Sweep(

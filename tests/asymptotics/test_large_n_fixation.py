@@ -68,6 +68,7 @@ def test_b_as_the_mutant_is_the_mirrored_game():
     assert for_b.expr == sp.S("2/3")
 
 
+@pytest.mark.slow
 def test_the_general_game_lists_its_cases_and_numbers_pick_one():
     general = sm.large_population(sm.fixation_probability(sm.moran()))
     first = general.cases[0]

@@ -36,6 +36,7 @@ def test_the_moments_that_exact_values_point_to():
 
 
 @pytest.mark.parametrize("name", CHAINS)
+@pytest.mark.slow
 def test_moments_approach_the_exact_ones(name):
     exact = {size: DirectSums(CHAINS[name], N=size).moments() for size in (1000, 16000)}
     for order, moment in enumerate(MOMENTS):
@@ -63,6 +64,7 @@ def test_the_potential_of_two_players_is_closed():
     assert names >= {"dominance of A", "dominance of B", "coexistence", "coordination"}
 
 
+@pytest.mark.slow
 def test_a_general_game_has_the_variance_of_each_concrete_one():
     general = _limit(sm.stationary_variance, sm.moran(mu="1/2"))
     for game in ["1,4,2,3", "1,1,2,2", "5,1,3,2", "3,3,3,1"]:

@@ -29,6 +29,7 @@ def _both_ways(quantity, game, **values):
     return value
 
 
+@pytest.mark.slow
 @settings(max_examples=25)
 @given(GAMES, st.integers(2, 6), INTENSITIES, st.data())
 def test_stationary_quantities(game, size, w, data):
@@ -41,6 +42,7 @@ def test_stationary_quantities(game, size, w, data):
     assert _both_ways("variance", game, **values) == variance
 
 
+@pytest.mark.slow
 @settings(max_examples=25)
 @given(GAMES.filter(lambda x: x[1] or x[2]), st.integers(2, 6), INTENSITIES, st.data())
 def test_fixation_and_times(game, size, w, data):
@@ -106,6 +108,7 @@ def test_series_against_direct_products(chain, quantity, order):
     assert len(list(itertools.islice(compared, 2))) == 2
 
 
+@pytest.mark.slow
 def test_a_series_with_cases_in_every_target():
     series = sm.weak_selection(formula("dilemma, weak", "unconditional time"), 2)
     report = sm.verify(series, targets=targets_at_hand())

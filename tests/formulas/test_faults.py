@@ -112,6 +112,7 @@ def test_sympys_own_lambdify(modules):
     assert float(dilemma(10)) == pytest.approx(float(chances[0]), rel=1e-13)
 
 
+@pytest.mark.slow
 def test_a_long_value_in_exponentials_keeps_its_sums():
     chain = sm.fermi([[-0.5, 2], [0, 1]], N=50, beta=1, mu=0.01, mutation="everywhere")
     value = sm.evaluate(sm.stationary_mean(chain))
