@@ -25,7 +25,7 @@ __all__ = ["Evaluator", "export", "lambdify"]
 
 # By the name of the method, which is that of its template in each target.
 _METHOD_PLANS: dict[str, Callable[..., Plan | StrategyPlan]] = {
-    "composed": lambda *arguments: ComposedPlan(*arguments, plan_of=_plan),
+    "composed": lambda method, formula, log: ComposedPlan(method, formula, log, _plan),
     "dynamics": DynamicsPlan,
     "strategies": StrategyPlan,
     "simplex": SimplexPlan,

@@ -89,6 +89,9 @@ def test_a_slope_is_that_of_the_matrix_power():
     assert sm.evaluate(slope, w="1/2", mu="1/9", t=3, k=4) == expected
     assert sm.lambdify(slope)(0.5, 1 / 9, 3, 4) == pytest.approx(float(expected), 1e-13)
     assert np.isnan(sm.lambdify(slope)(9, 1 / 9, 3, 4))
+    # At the edge of the domain an end starts to leak, which a rate of 0 would hide.
+    assert np.isnan(sm.lambdify(sm.derivative(COURSE, "mu"))(0.5, 0, 30, 4))
+    assert np.isfinite(sm.lambdify(slope)(0.5, 0, 30, 4))
 
 
 def test_a_language_without_the_method_is_refused_by_name():

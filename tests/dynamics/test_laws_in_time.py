@@ -46,7 +46,10 @@ def test_every_entry_of_a_binomial_law(target, size, times):
             share = -mpmath.expm1(-4 * mpmath.mpf(time)) / 4
             weight, odds = size * mpmath.log1p(-share), mpmath.log(share / (1 - share))
             truth = np.array(
-                [float(mpmath.log(math.comb(size, k)) + weight + k * odds) for k in range(size + 1)]
+                [
+                    float(mpmath.log(mpmath.binomial(size, k)) + weight + k * odds)
+                    for k in range(size + 1)
+                ]
             )
         is_vouched = truth > math.log(1e-280)
         assert abs(logs - truth)[is_vouched].max() < 1e-11

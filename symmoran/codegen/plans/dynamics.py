@@ -7,6 +7,7 @@ from functools import cached_property
 
 import sympy as sp
 
+from symmoran.algebra.differentiation import undefined_if
 from symmoran.algebra.symbols import Label, i
 from symmoran.codegen.lowering.blocks import Block, Line
 from symmoran.codegen.lowering.complements import with_complements
@@ -123,8 +124,11 @@ class DynamicsPlan(Plan):
         (symbol,), term = self.method.by, self.method.observable
         change = Sensitivity(self.chain, symbol, has_ends=self.has_ends)
         up, down = (
-            change.log_slope(upward=x) + change.moving_wall(upward=x) for x in (True, False)
+            change.log_slope(upward=x) + undefined_if(change.moving_wall(upward=x))
+            for x in (True, False)
         )
+        if not self.has_ends:
+            up, down = (sp.Piecewise((0, (i <= 0) | (i >= SIZE)), (x, True)) for x in (up, down))
         slopes = up, down, sp.S.Zero if term is None else change.of(term)
         return self._at_a_state(dict(zip(SLOPES, slopes)))
 

@@ -48,11 +48,10 @@ class _Table:
 
     def nudge_by(self, up_slope: Any, down_slope: Any, observed_slope: Any) -> None:
         """Move the parameter by a tiny imaginary `step`. Then no difference is taken."""
-        slopes = np.where(self.up != 0, up_slope, 0), np.where(self.down != 0, down_slope, 0)
-        self.is_valid &= bool(np.isfinite(up_slope + down_slope + 0 * self.up)[1:-1].all())
+        slopes = np.array(np.broadcast_arrays(up_slope, down_slope, self.up)[:2])
         self.is_valid &= bool(np.isfinite(slopes).all())
-        self.step = 1e-20 / (abs(np.array(slopes)).max() or 1)
-        self.nudges = self.step * np.array(slopes)
+        self.step = 1e-20 / (abs(slopes).max() or 1)
+        self.nudges = self.step * slopes
         rises, falls = 1j * self.nudges * (self.up, self.down)
         self.up, self.down = self.up + rises, self.down + falls
         if NEEDS_STEPS:
