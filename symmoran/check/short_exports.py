@@ -29,6 +29,8 @@ _LARGEST_LOG, _LEAST_RATE = 10**6, Decimal("1e-50")
 def short_checks(formula: Formula, target: str, points: Iterable[Point]) -> Iterator[Row]:
     """One row for all points up to the N of the promise."""
     points = [point for point in points if point.size <= LARGEST_SIZE or not formula.is_exact]
+    if any(chain.N.is_infinite for chain in chains_of(formula)):  # which has no short export
+        return iter(())
     return _row(target, _errors(formula, target, points))
 
 

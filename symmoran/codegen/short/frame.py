@@ -28,6 +28,7 @@ from symmoran.formulas.formula import Formula
 from symmoran.formulas.open_form import is_fixed_state, lasting_walls
 from symmoran.model.chain import SIZE, Chain
 from symmoran.text.spelling import ascii_name
+from symmoran.wrappers.in_groups import whole_symbols
 
 _LARGEST_UNVISITED = 10**15  # N, for a formula that visits no state
 
@@ -54,8 +55,6 @@ class Frame:
         axis: sp.Symbol | None = None,
         pins: Iterable[tuple[sp.Symbol, sp.Expr]] = (),
     ) -> None:
-        if not (chain.N.is_Integer or chain.N.free_symbols):
-            raise NoShortForm("a chain with no largest state")
         self.formula, self.chain, self.axis, self._numbers = formula, chain, axis, numbers
         self._arguments = tuple(symbol for symbol in formula.arguments if symbol != axis)
         taken = {ascii_name(symbol.name) for symbol in self._arguments}
@@ -150,6 +149,11 @@ class Frame:
         formula, chain = self.formula, self.chain
         reals = [symbol for symbol in self._arguments if symbol not in whole]
         tests: list[sp.Basic] = [Finite(*reals)] if reals else []
+        for among in whole_symbols(formula) if not formula.operands else ():
+            first, count, last = (
+                self.code.plain(x, {}) for x in (among.first, among.what, among.last)
+            )
+            tests += [Whole(count), Within(first, count, last, False)]
         for label, rate in zip(chain.mutation_labels, chain.mutation_rates):
             is_only_way = chain.mutation == "boundary" or label in chain.scheme.ends
             is_needed = formula.uses_mutation and is_only_way

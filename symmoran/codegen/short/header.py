@@ -80,7 +80,7 @@ class Header(NamedTuple):
         counts = [self._plain(x.args[0]) for x in tests if isinstance(x, Whole)]
         ranges = [self._range(x) for x in tests if not isinstance(x, Whole | Finite)]
         ranges = [x for x in ranges if not self._is_wider(x, ranges)]
-        ranges = [f"whole {x}" if any(f"<= {n} <=" in x for n in counts) else x for x in ranges]
+        ranges = [f"whole {x}" if any(f"<= {n} " in f"{x} " for n in counts) else x for x in ranges]
         conditions = list(dict.fromkeys(x for f in self.functions for x in f.conditions))
         parts = [f"for {listed(ranges)}"] if ranges else []
         parts += [f"if {listed(conditions)}"] if conditions else []

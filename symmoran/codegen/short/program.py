@@ -193,7 +193,10 @@ class Rescale(NamedTuple):
     """Logarithms of weights lose their largest, so that the weights themselves are at most 1."""
 
     name: Label
-    exprs = ()
+
+    @property
+    def exprs(self) -> tuple[sp.Basic, ...]:
+        return ()
 
 
 class Return(NamedTuple):

@@ -183,7 +183,7 @@ class Rates:
         if any(x.complement for x in chain.scheme.constraints):
             total = sp.Add(*map(code.logs.plain, rates))
             self._add_check([compare(total, "<=", 1 + sp.Rational(1, 10**15))])
-        plain = [x for x in rates if isinstance(x, At) and code.lines[x.array].term.has(Exp)]
+        plain = [x for x in rates if isinstance(x, At) and code.lines[x.array].exprs[0].has(Exp)]
         if plain and code.in_logs and not any(self._walls.values()):
             self._add_check([compare(x, ">", _LEAST_RATE) for x in plain], "or it has underflowed")
             self.conditions.append("T+ and T- are above 1e-300")

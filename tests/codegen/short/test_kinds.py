@@ -52,9 +52,8 @@ def cases():
     return {name: (formulas[name], np.array(exact[name], dtype=float).ravel()) for name in KINDS}
 
 
-@pytest.mark.parametrize(
-    "target", [TARGETS[0], *[pytest.param(x, marks=pytest.mark.slow) for x in TARGETS[1:]]]
-)
+@pytest.mark.slow
+@pytest.mark.parametrize("target", TARGETS)
 def test_each_kind_has_its_exact_value_and_logarithm(target, cases, tmp_path):
     asked = [(name, log) for name in cases for log in (False, True)]
     calls = [(cases[name][0], log, _values(cases[name][0])) for name, log in asked]

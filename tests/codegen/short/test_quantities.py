@@ -87,13 +87,14 @@ def _points(case):
     return [point for regime in REGIMES for point in sampler.points(regime, 3)]
 
 
-def test_values_in_numpy():
-    assert misses("numpy", None, [point for case in CASES for point in _points(case)]) == []
+def test_the_most_used_in_numpy():
+    cases = [("paper", "distribution"), ("paper", "fixation"), ("fermi", "time")]
+    assert misses("numpy", None, [point for case in cases for point in _points(case)]) == []
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("target", TARGETS[1:])
-def test_values_in_the_other_languages(target, tmp_path):
+@pytest.mark.parametrize("target", TARGETS)
+def test_values_in_every_language(target, tmp_path):
     assert misses(target, tmp_path, [point for case in CASES for point in _points(case)]) == []
 
 

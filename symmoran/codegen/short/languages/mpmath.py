@@ -46,7 +46,7 @@ class MpmathWriter(PythonWriter, LoopWriter):
     def declared_array(self, name: Label) -> list[str]:
         return [f"{self.name(name)} = {{}}"]
 
-    def _before_loop(self, step: Step) -> list[str]:  # type: ignore[override]
+    def _before_loop(self, step: Step) -> list[str]:
         """A dictionary begins with its ends."""
         lines = super()._before_loop(step)  # type: ignore[arg-type]
         if not isinstance(step, Array) or len(lines) < 2:

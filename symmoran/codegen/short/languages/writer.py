@@ -306,7 +306,7 @@ def _terms_in_order(total: sp.Add) -> list[sp.Expr]:
 
 
 def _candidates(expr: sp.Expr, kind: type) -> list[sp.Expr]:
-    if not isinstance(expr, kind):
+    if expr.func != kind:
         return [expr]
     return [candidate for part in expr.args for candidate in _candidates(part, kind)]
 
