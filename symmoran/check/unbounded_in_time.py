@@ -16,6 +16,7 @@ from symmoran.check.references import Truth
 from symmoran.check.report import Check, Row, Skip
 from symmoran.check.unbounded import UnboundedChecks
 from symmoran.dynamics.unbounded import Colony, UnboundedInTime
+from symmoran.model.interpreter import to_decimal
 from symmoran.model.numeric import Inadmissible
 
 _SIZES, _SETTLED = (40, 60), Decimal("1e-20")
@@ -37,7 +38,8 @@ class InTimeChecks(UnboundedChecks):
 
     @cached_property
     def _points(self) -> dict[str, list[Point]]:
-        formula, points = self.formula, []
+        formula = self.formula
+        points: list[Point] = []
         clock = formula.inner.clock.free_symbols - set(formula.parameters)
         for _ in range(_DRAWS if formula.arguments else 1):
             time = Fraction(1, 16) if formula.chain.continuous else Fraction(9)
@@ -49,9 +51,9 @@ class InTimeChecks(UnboundedChecks):
     def _settled(self, values: dict[sp.Symbol, Fraction]) -> Point | None:
         place = int(values.get(sp.Symbol("k"), 0))
         chains = [self.formula.ending_at(sp.Integer(size)) for size in _SIZES]
-        others = {symbol: value for symbol, value in values.items() if symbol.name != "k"}
+        others = {symbol: to_decimal(x) for symbol, x in values.items() if symbol.name != "k"}
         try:
-            shorter, longer = (true_entries(chain, others)[place] for chain in chains)
+            shorter, longer = (true_entries(chain, others)[place].value for chain in chains)
         except Inadmissible:
             return None
         if not longer > 0 or abs(shorter - longer) > _SETTLED * longer:

@@ -1,6 +1,5 @@
 """The Quantity: one question about one chain, and how its closed form is found."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, ClassVar, Self
 
@@ -18,7 +17,7 @@ class Quantity(QuantityDefinition):
     """A quantity with its derivation. One that has a series for a general N is `Expandable`."""
 
     # The kind of formula that it has where N is infinite, if any.
-    unbounded: ClassVar[Callable[[Chain, "Quantity"], Any] | None] = None
+    unbounded: ClassVar[Any] = None
 
     def derive(self, context: Context) -> Form:
         """Its closed form in one case. Raises NoProduct if there is none."""

@@ -94,7 +94,8 @@ class Stepwise(Lambdifiable, sp.Expr):
         if rates.are_rational:
             return super().numeric(scope)
         span = quantity.span(states, rates.size)
-        table = _RoundedRates(ExactRates(rates, *map(int, span), quantity.exact_limit))
+        first, last = map(int, span)
+        table = _RoundedRates(ExactRates(rates, first, last, quantity.exact_limit))
         run = ExactRun(quantity, rates, span, table=table)
         if not rates.coefficients:  # those belong to the numerics that the run has
             run.numerics = quantity.recurrences()  # in which nothing cancels

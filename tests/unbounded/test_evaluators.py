@@ -74,6 +74,11 @@ def test_a_vanishing_highest_term():
     assert np.isnan(mean(a=2, c=0))
 
 
+def test_a_derivative():
+    slope = sm.derivative(sm.stationary_mean(queue("a", "b")), "a")
+    assert sm.lambdify(slope)(a=[1, 3], b=4) == pytest.approx([4 / 9, 4], rel=1e-12)
+
+
 def test_a_colony_in_time():
     colony = queue("a*i", "b*i")
     law = sm.transient_distribution(colony, 1)

@@ -171,7 +171,7 @@ def least(*values: sp.Expr | int) -> sp.Expr:
     return _extreme(sp.Min, values)
 
 
-def _extreme(kind: type, values: Iterable[sp.Expr | int]) -> sp.Expr:
+def _extreme(kind: type[sp.Expr], values: Iterable[sp.Expr | int]) -> sp.Expr:
     flat = [y for x in map(sp.sympify, values) for y in (x.args if isinstance(x, kind) else [x])]
     numbers = [x for x in flat if x.is_comparable]
     kept = list(dict.fromkeys(x for x in flat if x not in numbers))

@@ -141,8 +141,8 @@ def _by_moments(term: Term, weight: sp.Expr) -> tuple[sp.Expr, str]:
         )
         coefficient = at(difference, 0) / math.factorial(order)
         if coefficient != 0:
-            moved = ([x + order for x in side] for side in (upper, lower))
-            function, method = _named(*moved, term.constant)
+            above, below = ([x + order for x in side] for side in (upper, lower))
+            function, method = _named(above, below, term.constant)
             total += coefficient * term.constant**order * top / bottom * function
         difference = sp.expand(at(difference, i + 1) - difference)
     return total, method

@@ -302,13 +302,8 @@ class UnboundedMoment(UnboundedStationary):
 
     def averages_up_to(self, chain: Chain) -> tuple[dict[Label, Formula], list[sp.Expr]]:
         mean, variance, skewness, kurtosis = labels = list(map(Label, _MOMENTS))
-        central = [
-            1,
-            0,
-            variance,
-            skewness * variance ** sp.Rational(3, 2),
-            (kurtosis + 3) * variance**2,
-        ]
+        third, fourth = skewness * variance ** sp.Rational(3, 2), (kurtosis + 3) * variance**2
+        central: list[sp.Expr] = [sp.S.One, sp.S.Zero, variance, third, fourth]
         raw = [
             sp.Add(
                 *[math.comb(order, n) * central[n] * mean ** (order - n) for n in range(order + 1)]

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import sympy as sp
 
+from symmoran.algebra.numerical import Temporary
 from symmoran.algebra.symbols import Label
 from symmoran.algebra.tails.growth import NEVER, largest, least
 from symmoran.formulas.exact_formula import ExactFormula
@@ -20,7 +21,7 @@ def size_past(state: sp.Expr) -> sp.Expr:
     It grows in steps of 40%, since the games of a sweep run side by side only at the same N.
     """
     steps = sp.floor(3 * sp.log(least(largest(state, 8), NEVER))) + 1
-    return sp.floor(sp.exp(steps / 3)) + 2
+    return Temporary("last_state", sp.floor(sp.exp(steps / 3)) + 2)
 
 
 @dataclass(frozen=True, repr=False)
