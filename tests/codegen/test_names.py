@@ -1,11 +1,14 @@
 """Any parameter name works in every target, or is renamed with a note."""
 
+from contextlib import nullcontext
+
 import pytest
 import sympy as sp
 
 import symmoran as sm
 from tests.helpers.awkward_names import FORMULAS, HOSTILE
 from tests.helpers.c_builds import STRICT, unoptimised
+from tests.helpers.closed_forms import by_recurrences
 from tests.helpers.languages import bare_source, program, run, run_mathics, run_octave, run_r
 
 
@@ -63,10 +66,12 @@ AXIS = sm.sojourn_time(sm.moran("r,r,1,1"))
 @pytest.mark.parametrize("target", ["numpy", "mpmath"])
 def test_a_python_function_may_have_a_name_from_within_the_code(target):
     for name in "f chain walk sweep rates result size flow".split():
-        exec(bare_source(FIXATION, target, name), defined := {})
-        assert defined[name](2, 3) == pytest.approx(4 / 7)
+        for way in (nullcontext, by_recurrences):
+            with way():
+                exec(bare_source(FIXATION, target, name), defined := {})
+            assert defined[name](2, 3) == pytest.approx(4 / 7)
     for name in ("range", "np" if target == "numpy" else "mp", "lambda"):
-        with pytest.raises(sm.SymmoranError, match="cannot name"):
+        with by_recurrences(), pytest.raises(sm.SymmoranError, match="cannot name"):
             bare_source(FIXATION, target, name)
 
 
