@@ -10,7 +10,7 @@ import symmoran as sm
 from tests.helpers.c_builds import unoptimised
 from tests.helpers.reference import absorption, moran_rates
 
-pytestmark = pytest.mark.usefixtures("recurrences_only")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("recurrences_only")]
 MEETS = "i*(N-i)/N^2"
 DOUBLE_ZERO = "i*(N-i)*(3*i-N)^2/(8*N^4)"
 

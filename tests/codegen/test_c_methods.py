@@ -13,7 +13,7 @@ from symmoran.check.points import ALLOWED, EPSILON, Point, worst_error
 from symmoran.quantities import quantity_names
 from tests.helpers.c_builds import in_rows, sanitized, unoptimised
 
-pytestmark = pytest.mark.usefixtures("recurrences_only")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("recurrences_only")]
 CHAIN = sm.moran(w="w")
 # One peak, two peaks, dominance, and a game whose rates round the same way at every state.
 GAMES = np.array([(1, 3, 2, 1), (3, 1, 1, 2.5), (3, 0.5, 5, 1), (1.3, 1.3, 1.1, 1.1)])

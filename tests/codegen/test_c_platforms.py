@@ -18,6 +18,8 @@ from tests.helpers.c_builds import unoptimised
 from tests.helpers.chains import formula
 from tests.helpers.languages import program, run
 
+pytestmark = pytest.mark.slow
+
 MINGW = "x86_64-w64-mingw32-gcc"
 
 

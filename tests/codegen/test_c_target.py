@@ -21,6 +21,7 @@ OTHERS = ["everywhere", "fermi", "local", "threshold, self", "piecewise", "all n
 GAMES = (*np.random.default_rng(0).uniform(0.1, 6, (4, 300_001)), 1000, 0.5, 17, 900)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("chain", "quantity"), pairs(OTHERS, 1)[::2])
 def test_other_chains_against_direct_products(chain, quantity):
     own = formula(chain, quantity)
@@ -29,6 +30,7 @@ def test_other_chains_against_direct_products(chain, quantity):
     assert error <= ALLOWED, where
 
 
+@pytest.mark.slow
 def test_no_warning(tmp_path):
     formulas = [formula("paper", quantity) for quantity in ("ratio", "distribution")]
     formulas += [formula(*pair) for pair in pairs(["all numbers", "neutral", "walk", "one way"])]

@@ -12,6 +12,8 @@ import symmoran as sm
 from tests.helpers.chains import formula
 from tests.helpers.languages import targets_at_hand
 
+pytestmark = pytest.mark.slow
+
 R = np.linspace(1.1, 2, 8)
 EXPECTED = (1 - 1 / R) / (1 - R**-50)
 

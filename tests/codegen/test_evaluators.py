@@ -163,6 +163,7 @@ PAYOFFS = st.sampled_from([0.0, 1.0, 2.0]) | st.floats(1e-9, 1e6) | st.floats(-3
 INTENSITIES = st.sampled_from([0.0, 1.0]) | st.integers(0, 28).map(lambda n: 0.9 * 10 ** (-n / 2))
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(st.tuples(*[PAYOFFS] * 4), INTENSITIES, st.integers(1, 15), st.data())
 def test_the_ratio_meets_the_bound_anywhere(game, w, exponent, data):

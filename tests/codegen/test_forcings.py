@@ -135,6 +135,7 @@ def test_a_forcing_without_a_value_is_refused_at_its_state():
     assert not np.isfinite(sm.lambdify(pole)())
 
 
+@pytest.mark.slow
 def test_in_mathematica(tmp_path):
     names = ["signed", "tail", "logarithm", "pairs"]
     script = [bare_source(formula(name), "mathematica", f"f{n}") for n, name in enumerate(names)]

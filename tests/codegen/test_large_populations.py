@@ -16,7 +16,11 @@ from symmoran.model.interpreter import long_decimals
 from tests.helpers.chains import evaluator, formula
 from tests.helpers.numpy_ways import forced
 
-pytestmark = [pytest.mark.filterwarnings("error"), pytest.mark.usefixtures("recurrences_only")]
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.filterwarnings("error"),
+    pytest.mark.usefixtures("recurrences_only"),
+]
 fast = pytest.mark.parametrize("target", ["numpy", "c"])
 sizes = pytest.mark.parametrize("N", [10**5, 10**9, 10**12, 10**15])
 

@@ -75,6 +75,7 @@ def test_r_and_matlab_give_them_too(target, run, tmp_path):
     assert found == pytest.approx(_exact_values(), rel=1e-12, abs=0)
 
 
+@pytest.mark.slow
 def test_mathematica_gives_them_too(tmp_path):
     lines = []
     for n, (formula, point) in enumerate(_subjects()[:3]):
@@ -84,6 +85,7 @@ def test_mathematica_gives_them_too(tmp_path):
     assert found == pytest.approx(np.log(_exact_values()[:3]), rel=1e-10)
 
 
+@pytest.mark.slow
 def test_an_array_of_games_meets_every_case():
     general = sm.large_population(sm.fixation_probability(sm.moran(w="w")))
     games = [

@@ -16,6 +16,8 @@ from tests.helpers import language_cases as cases
 from tests.helpers import reference
 from tests.helpers.languages import bare_source, run_mathics
 
+pytestmark = pytest.mark.slow
+
 MU = Fraction(1, 10)
 VALUES = {"N": 4, "w": 1, "beta": "1/2", "mu": MU, "j": 3, "k": 2, "m": 2, "n": 3, "S": 2, "T": 3}
 # Equal slopes, two zero slopes, and blocked steps: the closed form has a case for each.
@@ -115,7 +117,6 @@ def test_against_direct_products(answers):
     assert wrong == []
 
 
-@pytest.mark.slow
 def test_an_export_replaces_an_earlier_one_of_its_name(tmp_path):
     """The first has a rule for numbers, which would come before the second's only rule."""
     formulas = [sm.fixation_probability(sm.moran(game, N=20)) for game in ("r,1,2,3", "r,r,1,1")]

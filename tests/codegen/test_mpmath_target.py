@@ -15,6 +15,7 @@ from tests.helpers import language_cases as cases
 from tests.helpers.languages import is_positive
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "group", [cases.of_every_quantity, cases.of_every_rule, cases.of_zeros_and_narrow_features]
 )

@@ -11,6 +11,8 @@ from tests.helpers.c_builds import STRICT, unoptimised
 from tests.helpers.closed_forms import by_recurrences
 from tests.helpers.languages import bare_source, program, run, run_mathics, run_octave, run_r
 
+pytestmark = pytest.mark.slow
+
 
 def _point(formula):
     values = {symbol.name: 1 + n % 3 for n, symbol in enumerate(formula.arguments)}

@@ -14,7 +14,7 @@ from symmoran.check.points import ALLOWED, EPSILON
 from tests.helpers import language_cases as cases
 from tests.helpers.languages import RUNNERS, bare_source, results_in, run_octave, run_r, worst_in
 
-pytestmark = pytest.mark.usefixtures("recurrences_only")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("recurrences_only")]
 both = pytest.mark.parametrize("target", RUNNERS)
 MORAN = cases.chain_of("moran")
 MEAN, TIME = sm.stationary_mean(MORAN), sm.fixation_time(MORAN)

@@ -12,7 +12,11 @@ from tests.helpers import reference
 from tests.helpers.languages import values_in
 
 pytestmark = [pytest.mark.filterwarnings("error"), pytest.mark.usefixtures("recurrences_only")]
-TARGETS = ["numpy", "mpmath", "c", "r", "matlab"]
+TARGETS = [
+    "numpy",
+    "mpmath",
+    *[pytest.param(x, marks=pytest.mark.slow) for x in ("c", "r", "matlab")],
+]
 
 
 def listed(size):
