@@ -1,5 +1,6 @@
 """Formulas that a NamedMethod computes. Each method has a template for each language it serves."""
 
+import copy
 from collections.abc import Callable
 from typing import Any
 
@@ -70,6 +71,12 @@ class AllPairsMethod(TemplatedMethod):
         writer.extents[self._shares] = Span(sp.S.Zero, sp.Integer(plan.count))
         texts = [writer.real_text(entry) for entry in self._entries]
 
+        def fitted(statement: str, indent: int = 4) -> str:
+            """indent: the columns by which the template moves it to the right."""
+            narrow = copy.copy(writer)
+            narrow.width -= indent - 4
+            return "\n".join(narrow.fitted(statement))
+
         def pair_call(payoff: str, first: int) -> str:
             """payoff: a pattern for an entry of the table, whose indices begin at `first`."""
             given = [
@@ -90,7 +97,7 @@ class AllPairsMethod(TemplatedMethod):
             "checks": checks,
             "size": writer.text(self._size),
             "value": self._value is not None and writer.bare(self._value),
-            "fitted": lambda statement: "\n".join(writer.fitted(statement)),
+            "fitted": fitted,
             "typed": [
                 f"{'int' if x in main.counts else 'double'} {writer.name(x)}"
                 for x in main.arguments

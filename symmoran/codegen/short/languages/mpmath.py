@@ -85,7 +85,10 @@ class MpmathWriter(PythonWriter, LoopWriter):
         """A quotient of two ints would be a float."""
         text = super().factors(factors, divisors)
         are_whole = all(is_whole(base, self.current) for base, _ in factors + divisors)
-        return f"mp.mpf({text})" if divisors and are_whole else text
+        if not (divisors and are_whole):
+            return text
+        (base, power), *others = factors
+        return f"mp.mpf({text if others or power > 1 else self.bare(base)})"
 
     def number(self, number: sp.Rational) -> str:
         top = digits(abs(number.p))
