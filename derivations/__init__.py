@@ -12,6 +12,7 @@ import sympy as sp
 import symmoran as sm
 
 GENERATED = Path(__file__).parent.parent / "generated"
+_ENDINGS = {"_numpy.py": "numpy", "_mpmath.py": "mpmath", ".c": "c", ".R": "r", ".m": "matlab"}
 
 
 def script_names() -> list[str]:
@@ -28,9 +29,18 @@ def typeset(name: str, formula: sm.Formula) -> dict[str, str]:
 
 
 def with_evaluators(name: str, formula: sm.Formula) -> dict[str, str]:
-    targets = {"_numpy.py": "numpy", "_mpmath.py": "mpmath", ".c": "c"}
-    exports = {name + ending: sm.export(formula, target) for ending, target in targets.items()}
-    return typeset(name, formula) | exports
+    """The page of a formula, and its short export in each language."""
+    files = typeset(name, formula)
+    for ending, target in _ENDINGS.items():
+        function = name if target == "matlab" else None  # which is named after its file
+        files[name + ending] = sm.export(formula, target, short=True, name=function)
+    return files
+
+
+def in_full(name: str, formula: sm.Formula, *targets: str) -> dict[str, str]:
+    """Default exports, which are long: a few of them show what they are like."""
+    endings = {target: ending for ending, target in _ENDINGS.items()} | {"mathematica": ".wl"}
+    return {f"{name}_in_full{endings[target]}": sm.export(formula, target) for target in targets}
 
 
 def require(holds: object, statement: str) -> None:

@@ -3,7 +3,7 @@
 import sympy as sp
 
 import symmoran as sm
-from derivations import require_equal, typeset, with_evaluators
+from derivations import require_equal, with_evaluators
 
 r, N, i = sp.symbols("r N i")
 chain = sm.moran([[r, r], [1, 1]])
@@ -15,5 +15,5 @@ require_equal(ratio.cases[0].expr.subs({"j": i, "k": i + 1}), step)
 fixation = sm.fixation_probability(chain)
 require_equal(fixation.cases[0].expr, (1 - 1 / r) / (1 - (1 / r) ** N))
 
-FILES = with_evaluators("ratio", ratio) | typeset("fixation", fixation)
+FILES = with_evaluators("ratio", ratio) | with_evaluators("fixation", fixation)
 FILES |= with_evaluators("distribution", sm.stationary_distribution(chain))

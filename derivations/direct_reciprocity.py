@@ -8,7 +8,7 @@ tit for tat.
 import sympy as sp
 
 import symmoran as sm
-from derivations import require, typeset
+from derivations import require, with_evaluators
 
 payoffs = [[30, 0, 30], [50, 10, 14], [29.2, 8.2, 29.2]]
 model = sm.rare_mutation(payoffs, names=["ALLC", "ALLD", "TFT"], N=30)
@@ -21,4 +21,4 @@ require(invasions.T * shares == leaving, "each strategy is reached as often as i
 rounded = [round(float(share), 6) for share in shares]
 require(rounded == [0.059963, 0.378634, 0.561403], "tit for tat holds 56% of the time")
 
-FILES = typeset("abundance", abundance) | {"abundance_numpy.py": sm.export(abundance)}
+FILES = with_evaluators("abundance", abundance)

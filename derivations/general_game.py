@@ -3,7 +3,7 @@
 import sympy as sp
 
 import symmoran as sm
-from derivations import require, require_balance, require_equal, typeset, with_evaluators
+from derivations import in_full, require, require_balance, require_equal, typeset, with_evaluators
 
 a, b, c, d, N = sp.symbols("a b c d N")
 ratio = sm.stationary_ratio(sm.moran(w="w"))
@@ -21,5 +21,4 @@ require(len(ratio.cases[0].expr.atoms(sp.gamma)) == 4, "four Gamma functions are
 FILES = with_evaluators("ratio", ratio)
 FILES |= typeset("ratio_as_printed", printed)
 FILES |= typeset("ratio_pochhammer", sm.stationary_ratio(sm.moran(), form="pochhammer"))
-FILES |= {"ratio.R": sm.export(ratio, "r"), "ratio.wl": sm.export(ratio, "mathematica")}
-FILES |= {"stationary_ratio.m": sm.export(ratio, "matlab")}
+FILES |= in_full("ratio", ratio, "numpy", "mpmath", "c", "r", "mathematica")

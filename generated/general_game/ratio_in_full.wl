@@ -32,6 +32,9 @@
 BeginPackage["symmoran`"];
 Begin["`Private`"];
 
+(* An earlier export of this name must leave no rule behind. *)
+ClearAll[Global`stationaryRatio];
+
 (* Decimals are read as fractions, so that a zero is seen to be one, and nothing overflows. *)
 Global`stationaryRatio[a_, b_, c_, d_, n_, w_, j_, k_] /; !FreeQ[{a, b, c, d, n, w, j, k}, _Real] :=
   inDecimals[Global`stationaryRatio, {a, b, c, d, n, w, j, k}];
