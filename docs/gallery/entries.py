@@ -73,10 +73,7 @@ CHAPTERS = {
         "Fixation in the diffusion limit": "diffusion_limit(fixation_probability(fermi()))",
         "A large population at constant fitness": "large_population("
         'fixation_probability(moran("r,r,1,1")))',
-        "A long queue": 'large_population(stationary_mean(birth_death("lambda", "nu")))',
         "Crossing a barrier": 'large_population(fixation_probability(fermi("3,0,1,1", beta=1)))',
-        "A root without a formula": "large_population(stationary_variance("
-        'fermi("snowdrift", beta=1, mu="1/10", mutation="everywhere")))',
         "The collective-risk game in a large population": f"mean_field(fermi({_RISK}))",
         "A threshold in the diffusion limit": "diffusion_limit("
         f"fixation_probability(fermi({_THREE_OF_SIX})))",
