@@ -17,11 +17,11 @@ from tests.helpers.c_builds import STRICT, unoptimised
 from tests.helpers.chains import all_quick_points, formula, pairs
 from tests.helpers.languages import bare_source, program, run
 
+pytestmark = pytest.mark.slow
 OTHERS = ["everywhere", "fermi", "local", "threshold, self", "piecewise", "all numbers", "neutral"]
 GAMES = (*np.random.default_rng(0).uniform(0.1, 6, (4, 300_001)), 1000, 0.5, 17, 900)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(("chain", "quantity"), pairs(OTHERS, 1)[::2])
 def test_other_chains_against_direct_products(chain, quantity):
     own = formula(chain, quantity)
@@ -30,7 +30,6 @@ def test_other_chains_against_direct_products(chain, quantity):
     assert error <= ALLOWED, where
 
 
-@pytest.mark.slow
 def test_no_warning(tmp_path):
     formulas = [formula("paper", quantity) for quantity in ("ratio", "distribution")]
     formulas += [formula(*pair) for pair in pairs(["all numbers", "neutral", "walk", "one way"])]
@@ -126,7 +125,6 @@ def test_without_a_compiler(monkeypatch, tmp_path):
         sm.lambdify(formula("paper", "ratio"), "c")
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("compiler", ["gcc -std=c99", "g++ -x c++"])
 def test_one_program_can_include_many_exports(compiler, tmp_path):
     """Its own names may be those that the exports use within."""

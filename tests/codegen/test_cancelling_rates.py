@@ -13,8 +13,7 @@ from tests.helpers.languages import values_in
 pytestmark = pytest.mark.filterwarnings("error")
 TARGETS = [
     "numpy",
-    "mpmath",
-    *[pytest.param(x, marks=pytest.mark.slow) for x in ("c", "r", "matlab")],
+    *[pytest.param(x, marks=pytest.mark.slow) for x in ("mpmath", "c", "r", "matlab")],
 ]
 SIZE = 10
 # T+, T- and the values of b to try them at.

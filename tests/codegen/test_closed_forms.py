@@ -29,7 +29,7 @@ WITH_RECURRENCES = [
     ("queue", "distribution"),
     ("ruin", "hitting probability"),
 ]
-SLOW = [pytest.param(x, marks=pytest.mark.slow) for x in ("c", "r", "matlab")]
+SLOW = [pytest.param(x, marks=pytest.mark.slow) for x in ("mpmath", "c", "r", "matlab")]
 
 
 def formula_of(chain, question):
@@ -43,7 +43,7 @@ def swept(target, folder, calls):
     return [sm.lambdify(f, target, log=log)(*map(np.array, zip(*x))) for f, log, x in calls]
 
 
-@pytest.mark.parametrize("target", ["numpy", "mpmath", *SLOW])
+@pytest.mark.parametrize("target", ["numpy", *SLOW])
 def test_at_and_next_to_the_special_cases(target, tmp_path):
     """The true values are those of the recurrences, in 200 bits."""
     rng, formulas = random.Random(0), [formula_of(*x) for x in COMPLETE + WITH_RECURRENCES]

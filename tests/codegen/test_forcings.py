@@ -80,7 +80,10 @@ def check_target(target, folder, points):
         assert_right(name, point, found)
 
 
-@pytest.mark.parametrize("target", ["numpy", "mpmath", "c", "r", "matlab"])
+@pytest.mark.parametrize(
+    "target",
+    ["numpy", "mpmath", *[pytest.param(x, marks=pytest.mark.slow) for x in ("c", "r", "matlab")]],
+)
 def test_each_forcing_in_each_target(target, tmp_path):
     check_target(target, tmp_path, SMALL)
 
