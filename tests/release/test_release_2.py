@@ -14,6 +14,8 @@ import symmoran as sm
 from tests.release import program_2, stored_2
 from tests.release.comparing import lost_parameters, same
 
+pytestmark = pytest.mark.slow
+
 HERE = Path(__file__).parent
 ANSWERS = json.loads((HERE / "answers_2.json").read_text("utf-8"))
 

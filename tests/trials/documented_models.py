@@ -19,6 +19,7 @@ import mpmath
 import sympy as sp
 
 import symmoran as sm
+from symmoran.algebra.functions import lambdifiable
 from symmoran.model.registry import RULES
 from tests.trials import crossing_trials
 from tests.trials.known_formulas import abundance, quantity
@@ -29,6 +30,7 @@ from tests.trials.uses import USES
 ROOT = Path(__file__).parents[2]
 MAKERS = {f"sm.{name}" for name in (*RULES, "birth_death", "rare_mutation")}
 LONG = 50  # states, from which exact times and moments take seconds
+EXACT_USES = "evaluate subs diff sympy.lambdify mathematica verify pickle threads".split()
 SWITCHES = ("--self-interaction", "--continuous")
 FLAGS = {
     "--game": "payoffs",
@@ -89,7 +91,9 @@ def _on_the_command_line(text):
         words = shlex.split(line)
         options = {FLAGS[flag]: value for flag, value in zip(words, words[1:]) if flag in FLAGS}
         options |= {flag[2:].replace("-", "_"): True for flag in SWITCHES if flag in words}
-        if Path(options.get("payoffs", "")).suffix.isalpha() or not options:
+        if Path(options.get("payoffs", "")).suffix.isalpha() or not {"payoffs", "t_plus"} & {
+            *options
+        }:
             continue
         maker = "birth_death" if "t_plus" in options else options.pop("rule", "moran")
         if {"abundance", "invasion"} & set(words):
@@ -119,9 +123,9 @@ def _has_a_reference(model):
 
 
 def uses_for(source, names):
-    """`expr` over thousands of states takes minutes in SymPy's own functions."""
+    """Over hundreds of states, whatever goes through an exact value takes minutes."""
     size = question_about(source).model.size or 0
-    return [x for x in names if size <= LONG or x not in ("subs", "diff", "sympy.lambdify")]
+    return [name for name in names if size <= LONG or name not in EXACT_USES]
 
 
 def question_about(source):
@@ -147,8 +151,11 @@ def _questions(chain):
 
 def _model_of(chain):
     """With the chain's own T+ and T-, which the random trials compare with each rule's table."""
-    symbols = sorted(sp.Tuple(chain.t_plus, chain.t_minus).free_symbols - {chain.state}, key=str)
-    function = sp.lambdify([chain.state, *symbols], [chain.t_plus, chain.t_minus], "mpmath")
+    own = [chain.inline(x.expr).subs("i", chain.state) for x in chain.scheme.constraints]
+    margins = [] if chain.game is None else own  # no fitness may be negative
+    wanted = lambdifiable(sp.Tuple(chain.t_plus, chain.t_minus, *margins))
+    symbols = sorted(wanted.free_symbols - {chain.state}, key=str)
+    function = sp.lambdify([chain.state, *symbols], list(wanted), "mpmath")
 
     @functools.cache
     def rates(i, size, *numbers):
@@ -156,8 +163,8 @@ def _model_of(chain):
             return mp.zero, mp.zero
         with mpmath.workdps(mp.dps), contextlib.suppress(ZeroDivisionError):
             found = [chop(mp.convert(x)) for x in function(*map(mpmath.mpf, (i, *numbers)))]
-            if min(found) >= 0:
-                return found
+            if min(found if 0 < i < size else found[:2]) >= 0:
+                return found[:2]
         raise Undefined("a rate is negative, or 0/0")
 
     def rates_for(values):

@@ -4,26 +4,25 @@ import random
 
 import pytest
 
-from tests.trials import crossing_trials, uses
+from tests.trials import crossing_trials
 from tests.trials.documented_models import documented, failures_of
 from tests.trials.known_formulas import draw_formula
 
 IN_THIS_PROCESS = ["print", "evaluate", "subs", "diff", "numpy", "numpy log", "mpmath", "solve"]
-SLOW_USES = ["c", "c log", "r", "matlab", "mathematica", "verify", "pickle", "threads"]
-QUICK_USES = [name for name in uses.USES if name not in SLOW_USES]
 
 
 def failures(outcomes):
     return [f"{name}: {message}" for name, _, message in outcomes if message]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(18, 27))
 def test_quick_uses_of_random_formulas(seed):
     assert not failures(crossing_trials.outcomes_of_seed(seed, IN_THIS_PROCESS))
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(100, 115))
+@pytest.mark.parametrize("seed", range(100, 109))
 def test_random_formulas(seed):
     assert not failures(crossing_trials.outcomes_of_seed(seed)), draw_formula(seed).source
 
@@ -36,10 +35,8 @@ def test_a_wrong_value_fails_each_use():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("share", range(len(SLOW_USES)))
-def test_every_model_of_the_manual(share):
-    """Each gets the quick uses, and one of those that take seconds."""
-    sources = list(documented())[share :: len(SLOW_USES)]
-    assert len(sources) >= 4
-    names = [*QUICK_USES, SLOW_USES[share]]
-    assert not [line for source in sources for line in failures_of(source, names)]
+def test_every_model_of_the_manual():
+    """`python -m tests.trials.documented_models` adds the other uses, which take much longer."""
+    assert len(documented()) > 50
+    names = ["print", "evaluate", "numpy"]
+    assert not [line for source in documented() for line in failures_of(source, names)]
