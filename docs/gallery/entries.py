@@ -102,6 +102,10 @@ CHAPTERS = {
         "A queue with one server": 'stationary_distribution(birth_death("lambda", "nu"))',
         "Erlang's loss system": 'stationary_distribution(birth_death("A", "i"))',
         "A queue with two servers": 'stationary_distribution(birth_death("A", "min(i, 2)"))',
+        "Erlang's chance to wait": 'average(birth_death("A", "min(i, c)", N="inf"), "i >= c")',
+        "Unlimited servers": 'stationary_distribution(birth_death("A", "i", N="inf"))',
+        "The extinction of a colony": "hitting_probability("
+        'birth_death("lambda*i", "mu*i", N="inf"), "m", 0, before="inf")',
         "An epidemic with imported cases": "stationary_distribution("
         'birth_death("beta*(i + epsilon)*(N - i)/N", "gamma*i"))',
         "The duration of an epidemic": "hitting_time("
