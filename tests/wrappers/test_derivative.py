@@ -225,6 +225,11 @@ def test_the_series_of_a_derivative():
     assert sm.evaluate(of_log, N=5, beta=3) == 2
 
 
+def test_two_formulas_of_one_symbol_are_told_apart():
+    text = str(sm.derivative(RHO / CONSTANT, "w"))
+    assert "d(x/y)/dw = dx/y" in text and "dx = d rho(1)/dw" in text and "y = rho(1)" in text
+
+
 def test_solve_finds_an_optimum():
     """In the binomial with the odds r, the chance of 3 in 10 is highest at r = 3/7."""
     chance = sm.average(sm.birth_death("r*(N - i)", "i"), "i == 3")

@@ -1,7 +1,7 @@
 """The derivative of a combination, and of a formula at fixed values: by the chain rule."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property, singledispatch
 
 import sympy as sp
@@ -54,6 +54,12 @@ def _enter(parts: dict[Label, Formula], name: str, formula: Formula) -> sp.Expr:
     return label
 
 
+class _InLabels(Combination):
+    @property
+    def notation(self) -> dict[Label, sp.Expr]:
+        return {label: label for label in self.parts}
+
+
 @dataclass(frozen=True, repr=False)
 class ChainRuleDerivative(Differentiated):
     """It is computed as a combination of the parts of `inner` and of their derivatives."""
@@ -90,9 +96,12 @@ class ChainRuleDerivative(Differentiated):
         return self.combination.renames
 
     def statements(self, *, steps: bool = False, cases: bool = False) -> list[Passage]:
-        shown = replace(self.combination, written=without_guards(self.combination.expression))
-        symbol = self.symbol if shown.notation.keys().isdisjoint(shown.notation.values()) else None
-        return combined_passages(shown, steps=steps, cases=cases, called=symbol)
+        """In labels, if the symbols would not tell the formulas apart."""
+        own, inner = self.combination, self.inner
+        shown = Combination(without_guards(own.expression), own.labelled)
+        if isinstance(inner, Combination) and inner.symbol.has(*inner.parts):
+            shown = _InLabels(shown.expression, tuple((inner.parts | own.parts).items()))
+        return combined_passages(shown, steps=steps, cases=cases, called=self.symbol)
 
     @property
     def numerics(self) -> Numerics:
