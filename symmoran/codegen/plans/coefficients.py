@@ -9,7 +9,7 @@ from symmoran.algebra.symbols import Label, inline
 from symmoran.codegen.lowering.blocks import Block, Line
 from symmoran.codegen.lowering.chain import Lowering
 from symmoran.codegen.lowering.exponentials import Exponentials
-from symmoran.codegen.lowering.nodes import Magnitude
+from symmoran.codegen.lowering.nodes import NAN, Magnitude
 from symmoran.codegen.plans.signs import Coefficient
 from symmoran.formulas.context import T_MINUS, T_PLUS
 from symmoran.model.chain import Chain
@@ -37,6 +37,7 @@ def lowered_coefficients(
     rates = {T_PLUS: chain.scheme.up, T_MINUS: chain.scheme.down}
     mantissas, exponents, watched = {}, {}, []
     for name, (value, is_clipped) in coefficients.items():
+        value = value.xreplace({sp.nan: NAN})  # SymPy cannot put its own in order
         sign = -1 if is_clipped and value.could_extract_minus_sign() else 1  # both parts share it
         scaled = exponentials.split(code.with_constants(inline(sign * value, rates)))
         watched.append(scaled.mantissa)

@@ -184,7 +184,12 @@ class _ForDoubles(Differentiator):
 
 def _at_ends(rule: Differentiator, integrand: sp.Expr, variable: sp.Symbol, ends: list) -> sp.Expr:
     """What the limits of an integral add to its derivative, by Leibniz's rule."""
-    low, high = (rule.of(x) and rule.of(x) * with_value(integrand, variable, x) for x in ends)
+    inner = {x: sp.Dummy() for x in integrand.atoms(Quadrature) if x.variable == variable}
+    outer, restored = integrand.xreplace(inner), {stand_in: x for x, stand_in in inner.items()}
+    low, high = (
+        rule.of(end) and rule.of(end) * with_value(outer, variable, end).xreplace(restored)
+        for end in ends
+    )
     return high - low
 
 
