@@ -24,6 +24,8 @@ SECTIONS = {
         "speed.ratios",
         "speed.limits",
         "flat_cost.flat_cost",
+        "averages.averages",
+        "averages.derivatives",
         "speed.growth",
         "speed.threads",
         "waiting.start_up",

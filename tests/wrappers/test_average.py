@@ -185,6 +185,7 @@ def test_over_strategies(f, values):
     assert str(formula).count("W_0 =") == 1
 
 
+@pytest.mark.slow
 def test_verify():
     assert sm.verify(sm.average(collective_risk(N=9), "payoff"), targets=["numpy"])
 

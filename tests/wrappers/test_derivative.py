@@ -78,6 +78,7 @@ def quantity_of(name, chain):
 VALUES = {"b": sp.Rational(3, 2), "N": 5, "w": THIRD, "beta": THIRD, "mu": HALF**3, "j": 1, "k": 3}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", quantity_names())
 def test_every_quantity(name):
     check(quantity_of(name, sm.moran("1,b,2,1", w="w")), ["b"], VALUES)
