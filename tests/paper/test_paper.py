@@ -12,6 +12,7 @@ from symmoran.paper.figures import Scaling
 from tests.helpers.languages import program, run
 
 
+@pytest.mark.slow
 def test_the_whole_reproduction(cli, tmp_path):
     pdflatex = program("pdflatex")
     code, table, _ = cli("paper", "-o", "out")
