@@ -53,6 +53,13 @@ def test_outside_the_domain_there_is_no_number(target, tmp_path):
     assert np.isnan(outside).all()
 
 
+def test_the_size_of_a_group_is_whole_and_at_most_n():
+    formula = sm.fixation_probability(sm.fermi(sm.Game(A="m", B=2, players="d")))
+    chance = _in_numpy(formula)
+    assert chance(3, 6, 0.5) == pytest.approx(float(sm.evaluate(formula, d=3, N=6, beta=0.5)))
+    assert np.isnan([chance(size, 6, 0.5) for size in (1, 2.5, 7)]).all()
+
+
 def test_an_array_is_not_taken_for_a_value_at_each_state():
     with pytest.raises(TypeError):
         _in_numpy(RHO)(**INSIDE | {"w": np.array([0.1, 0.2, 0.3])})
