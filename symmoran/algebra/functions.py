@@ -87,6 +87,11 @@ class harmonic(Lambdifiable, sp.harmonic):
     def numeric(self, scope: Scope) -> Number:
         return numeric(sp.harmonic(*self.args, evaluate=False), scope)
 
+    def _eval_expand_basic(self, **hints: Any) -> sp.Expr:
+        """`expand`, `cancel` and `simplify` must cancel it against one that the user wrote."""
+        # SymPy would ignore a result that equals this one. The factor goes at the next step.
+        return sp.Mul(1, sp.harmonic(*self.args), evaluate=False)
+
     def __eq__(self, other: Any) -> bool:
         return type(other) in (harmonic, sp.harmonic) and self.args == other.args
 

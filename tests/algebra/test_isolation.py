@@ -128,3 +128,11 @@ def test_a_function_from_sympys_lambdify_runs_in_another_process():
     sent = cloudpickle.dumps(function, pickle.HIGHEST_PROTOCOL)
     done = subprocess.run([sys.executable, "-c", script], input=sent, capture_output=True)
     assert float(done.stdout) == 512 / 1023
+
+
+@pytest.mark.parametrize("rewrite", [sp.simplify, sp.expand, sp.cancel])
+def test_a_harmonic_number_cancels_against_one_written_by_hand(rewrite):
+    time = sm.fixation_time(sm.moran(w=0), conditional=False)
+    size = sp.Symbol("N")
+    by_hand = (size + 1) * sp.harmonic(size - 1) - sp.harmonic(size - 1)
+    assert rewrite(time.cases[0].expr - by_hand) == 0
