@@ -61,6 +61,7 @@ def plot(
     if isinstance(formula, MeanField):
         return draw_drift(formula, ax, label, values)
     expect(formula, Formula, "pass a quantity, such as stationary_distribution(chain)")
+    assert isinstance(formula, Formula)
     if "from" in formula.axes:
         entries = in_time.matrix_entries(formula, values)
         ax = new_axes() if ax is None else ax

@@ -18,19 +18,17 @@ from symmoran.check.references.direct import INFINITY, Direct
 from symmoran.check.references.lookup import Numbers, Truth
 from symmoran.formulas.formula import Formula
 from symmoran.model.interpreter import compiled, long_decimals
-from symmoran.quantities.shared.unbounded.formula import Unbounded
-from symmoran.quantities.shared.unbounded.stationary import UnboundedStationary
 
 FAR = 10**15  # a state at which the rates have their last form
 _TERMS, _ORDER, DIGITS = 200, 20, 160
 
 
-def finite(formula: Unbounded, size: int) -> Formula:
+def finite(formula: Any, size: int) -> Formula:
     """The same question of the chain that ends at this state."""
     return formula.ending_at(sp.Integer(size))
 
 
-def far_ratio(formula: Unbounded, numbers: Numbers) -> Decimal:
+def far_ratio(formula: Any, numbers: Numbers) -> Decimal:
     """T+(i)/T-(i+1) at a huge state, but not so huge that an exponential would overflow."""
     has_exponentials = any(x.args[-1].has(i) for x in formula.rates.both.atoms(sp.exp, sp.Pow))
     state = 10**4 if has_exponentials else FAR
@@ -38,7 +36,7 @@ def far_ratio(formula: Unbounded, numbers: Numbers) -> Decimal:
     return chain.up(state) / chain.down(state + 1) if chain.down(state + 1) else INFINITY
 
 
-def extrapolated(formula: Unbounded, numbers: Numbers) -> Truth:
+def extrapolated(formula: Any, numbers: Numbers) -> Truth:
     """For weights that fall as a power, with each series summed by Levin's transformation."""
     with long_decimals(DIGITS), mp.workdps(DIGITS):
         chain = Direct(finite(formula, 2 * FAR).chain, *numbers)
@@ -46,7 +44,7 @@ def extrapolated(formula: Unbounded, numbers: Numbers) -> Truth:
         if formula.name == "hitting_probability":
             value = _chance_to_fall(chain, *states)
             value = value if formula.quantity.keywords["before"] == sp.oo else 1 - value
-        elif isinstance(formula, UnboundedStationary):
+        elif formula.name != "hitting_time":
             value = _stationary(formula, chain, states)
         else:
             start, target = states
@@ -56,7 +54,7 @@ def extrapolated(formula: Unbounded, numbers: Numbers) -> Truth:
     return Truth(found, max(abs(found), Decimal(1)) if formula.is_signed else None)
 
 
-def _stationary(formula: UnboundedStationary, chain: Direct, states: list[int]) -> Any:
+def _stationary(formula: Any, chain: Direct, states: list[int]) -> Any:
     mass = _series(chain, 0)
     if mass == mp.inf:
         return mp.nan
