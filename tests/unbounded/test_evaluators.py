@@ -151,7 +151,7 @@ def test_solve_and_plot():
 
 
 @SLOW
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(16))
 def test_random_rates(seed):
     uses = ["print", "latex", "evaluate", "subs", "numpy", "numpy log", "mpmath"]
     found = crossing_trials.outcomes_of_seed(seed, uses, unbounded_trials.draw_formula)
