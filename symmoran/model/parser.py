@@ -38,6 +38,7 @@ _RELATIONS = {"<": sp.Lt, "<=": sp.Le, ">": sp.Gt, ">=": sp.Ge, "==": sp.Eq, "!=
 _JOINTS = ("&", "and", "|", "or")
 _OF_CONDITIONS = {*_RELATIONS, *_JOINTS, "Eq", "Ne"}
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
+_BRACKETS = {*_CLOSING, *_CLOSING.values()}
 _NOT_FINITE = {"nan", "inf", "infinity", "oo", "zoo"}
 _WORDS = {"if", "else", "and", "or", "not", "for", "import"}
 
@@ -288,9 +289,10 @@ class _Parser:
     def brackets_a_condition(self) -> bool:
         """Whether a bracket comes next that holds a condition, and not just a value with one."""
         inside = self.bracketed()
-        while len(inside) > 2 and all(depth > 1 for _, depth in inside[:-1]):
-            inside = [(token, depth - 1) for token, depth in inside[1:-1]]  # ((i < 5))
-        return any(depth == 1 and token.text in _OF_CONDITIONS for token, depth in inside)
+        held = [place for place, (token, _) in enumerate(inside) if token.text not in _BRACKETS]
+        core = inside[held[0] : held[-1] + 1] if held else []  # without the brackets of ((i < 5))
+        outermost = min((depth for _, depth in core), default=1)
+        return any(depth == outermost and token.text in _OF_CONDITIONS for token, depth in core)
 
     def is_calculated_with(self) -> bool:
         """Whether the bracket that comes next is the first factor or term of a longer value."""
