@@ -17,7 +17,7 @@ from symmoran.typeset.polish.rewriting import (
     total_length,
     without_unused,
 )
-from symmoran.typeset.polish.spread import with_spread_stated
+from symmoran.typeset.polish.spread import with_spread_in_words, with_spread_stated
 
 _WORTH_A_SUM = 1.6  # times the length
 
@@ -61,5 +61,6 @@ def _in_the_payoffs(statement: Statement, setting: Setting) -> Statement:
 def polished_steps(statement: Statement, kept: Collection[sp.Expr] = ()) -> Statement:
     """For a derivation or a model, whose steps themselves define names. Those `kept` stay."""
     statement = changed(inlining.with_simplest_steps(statement, kept), with_rows_merged)
+    statement = with_spread_in_words(statement)
     merged = conditions.with_bounds_merged(statement.conditions, Setting().size)
     return changed(replace(statement, conditions=merged), as_usually_written)
