@@ -7,7 +7,7 @@ has Poisson's law.
 import sympy as sp
 
 import symmoran as sm
-from derivations import require_equal
+from derivations import require_equal, typeset
 
 a, c, k = sp.symbols("a c k")
 queue = sm.birth_death(a, "min(i, c)", N="inf", continuous=True)
@@ -20,4 +20,4 @@ for servers in range(1, 5):
 unlimited = sm.stationary_distribution(sm.birth_death(a, "i", N="inf", continuous=True))
 require_equal(unlimited.cases[0].expr.doit(), sp.exp(-a) * a**k / sp.factorial(k))
 
-FILES = {}
+FILES = typeset("distribution", unlimited)
