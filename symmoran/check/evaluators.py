@@ -11,6 +11,7 @@ import numpy as np
 from symmoran.algebra.precision import mp
 from symmoran.check.points import ALLOWED, Point, worst_error
 from symmoran.check.report import Check, Row, Skip
+from symmoran.check.short_exports import short_checks
 from symmoran.codegen import make_evaluator
 from symmoran.errors import CompilerError, SymmoranError, TooLargeError
 from symmoran.formulas.formula import Formula
@@ -46,6 +47,7 @@ def evaluator_checks(
             yield Check(target, regime, False, _reason(failure))
         else:
             yield _judged(target, regime, results)
+    yield from short_checks(formula, target, every)
 
 
 def _reason(failure: Exception) -> str:

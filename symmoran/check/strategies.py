@@ -22,6 +22,7 @@ from symmoran.check.points import ALLOWED, EPSILON, Point
 from symmoran.check.references import Numbers
 from symmoran.check.references.strategies import ENTRIES, invasions
 from symmoran.check.report import Check, Row, Skip
+from symmoran.check.short_exports import short_table_checks
 from symmoran.codegen import lambdify
 from symmoran.errors import SymmoranError, TooLargeError, limits
 from symmoran.formulas.evaluation import evaluate
@@ -121,6 +122,7 @@ class InvasionChecks:
                 ]
             errors.append(self._error(values, found))
         yield self._row(target, f"random values{self.remark}", max(errors) <= ALLOWED, max(errors))
+        yield from short_table_checks(self.formula, target, self.points, self._error, self.in_logs)
 
     def _allowance(self, values: Values) -> float:
         return math.sqrt(self.formula.chain.N.xreplace(sp.Dict(values)))

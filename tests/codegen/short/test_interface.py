@@ -7,6 +7,8 @@ import numpy as np
 import pytest
 
 import symmoran as sm
+from symmoran.codegen.short.languages.numpy import NumpyWriter
+from symmoran.codegen.short.program import Fold
 from symmoran.codegen.writing.python import defined_in
 from tests.helpers.languages import program, run
 from tests.helpers.short_exports import TARGETS, results
@@ -58,6 +60,16 @@ def test_the_size_of_a_group_is_whole_and_at_most_n():
     chance = _in_numpy(formula)
     assert chance(3, 6, 0.5) == pytest.approx(float(sm.evaluate(formula, d=3, N=6, beta=0.5)))
     assert np.isnan([chance(size, 6, 0.5) for size in (1, 2.5, 7)]).all()
+
+
+def test_verify_runs_the_short_export(monkeypatch):
+    def row():
+        report = sm.verify(sm.fixation_probability(sm.fermi("3,0,5,1", N=5)), targets=["numpy"])
+        return next(check for check in report.checks if check.name.startswith("short export"))
+
+    assert row().passed
+    monkeypatch.setitem(NumpyWriter.folds, Fold.LOG_SUM, "(np.logaddexp.reduce({}) + 1e-8)")
+    assert not row().passed
 
 
 def test_an_array_is_not_taken_for_a_value_at_each_state():
