@@ -26,6 +26,8 @@ def simplified(value: sp.Expr, sheet: Sheet, choices: Choices) -> sp.Expr:
     is_worth_trying = exact.free_symbols - {SIZE} or value.has(Named) or value.atoms(Label) - {SIZE}
     if not is_worth_trying or exact.has(*_LEFT_NAMED) or exact.count_ops() > _LONGEST_TRIED:
         return value
+    if any(power.base.is_zero for power in exact.atoms(sp.Pow)):
+        return value  # SymPy would split 0^(M - 1) into 0^M/0.
     product = _WithSigns(choices).product
     forms = [exact, sp.Add(*map(product, sp.Add.make_args(exact))), product(exact)]
     if exact.count_ops() <= _LONGEST_TRIED / 3:

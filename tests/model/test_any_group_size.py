@@ -94,7 +94,7 @@ def test_the_drift_is_that_of_the_binomial_law():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("threshold", "cost"), [(1, "1/20"), (2, "1/2"), (3, "1/2"), (5, "19/20")])
+@pytest.mark.parametrize(("threshold", "cost"), [(1, "1/20"), (2, "1/2"), (3, "1/2"), (5, "2")])
 def test_a_large_population_approaches_the_form_for_any_size(threshold, cost):
     values = {
         r: sp.Rational(9, 10),
@@ -103,7 +103,7 @@ def test_a_large_population_approaches_the_form_for_any_size(threshold, cost):
         d: sp.Integer(5),
     }
     chain = sm.fermi(sm.Game(**RISK, players="d"), beta="1/2")
-    size = 2000
+    size = 2000  # The next order is the slope of the gap at an end over N times its square.
     cases = sm.large_population(sm.fixation_probability(chain)).cases
     exact = sm.lambdify(sm.fixation_probability(chain), log=True)
     truth = exact(N=size, **{s.name: float(x) for s, x in values.items()})

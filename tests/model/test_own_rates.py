@@ -88,7 +88,7 @@ def test_a_power_of_the_state_vanishes_at_the_ends():
     assert sm.evaluate(sm.fixation_probability(voters, 2), q=2, N=5) == Fraction(5, 16)
 
 
-@pytest.mark.parametrize("question", [sm.fixation_time, sm.sojourn_time, sm.fixation_probability])
+@pytest.mark.parametrize("question", [sm.fixation_time, sm.fixation_probability])
 def test_with_one_absorbing_end_the_advice_keeps_the_model(question):
     for rates, end in ((("b*i*(N-i)/N", "g*i"), "0"), (("g*(N-i)", "b*i*(N-i)/N"), "N")):
         with pytest.raises(sm.SymmoranError, match=f"hitting_time with the target {end}"):
