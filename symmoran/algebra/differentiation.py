@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import sympy as sp
 
-from symmoran.algebra.nodes import Branches, FiniteSum, Held, Row, Terms
+from symmoran.algebra.nodes import Branches, FiniteSum, Row, Terms, UnevaluatedInteger
 from symmoran.algebra.symbols import Spread
 from symmoran.errors import SymmoranError
 
@@ -75,7 +75,7 @@ class Differentiator:
         """The derivative of a node that is taken as it stands."""
         if expr is sp.nan or is_guard(expr):
             return expr
-        if expr.is_Atom or isinstance(expr, Held):
+        if expr.is_Atom or isinstance(expr, UnevaluatedInteger):
             return sp.Integer(expr == self.symbol)
         if isinstance(expr, sp.Piecewise | Branches):
             return self._of_pieces(expr)

@@ -208,7 +208,7 @@ class RootProduct(_Deferred, sp.Expr):
         return numeric(self.args[2], scope)
 
 
-class Held(_Deferred, sp.Expr):
+class UnevaluatedInteger(_Deferred, sp.Expr):
     """A large whole number where SymPy would act on it at once, as in 2**N or harmonic(N)."""
 
     is_commutative = True
@@ -223,6 +223,9 @@ class Held(_Deferred, sp.Expr):
         return str(self.args[0])
 
     _latex = _sympystr
+
+
+Held = UnevaluatedInteger  # the name in pickles of formats 1 and 2
 
 
 class Branches(_Deferred, sp.Expr):

@@ -31,11 +31,11 @@ class _Titled(_Opaque):
         return self.args[1]
 
 
-class Called(_Titled):
+class NamedTemporary(_Titled):
     """A value that deserves a line of its own."""
 
 
-class Apart(_Titled):
+class LazySubroutine(_Titled):
     """A value that gets a function of its own, since it may not exist where it does not apply."""
 
 

@@ -11,8 +11,8 @@ from sympy.core.relational import Relational
 from symmoran.algebra.antiderivatives import log, with_own_logarithms
 from symmoran.algebra.functions import harmonic, with_harmonic_numbers_as
 from symmoran.algebra.integrals import Area
-from symmoran.algebra.nodes import Branches, Gamma, Held, Piecewise
-from symmoran.algebra.numerical import Apart
+from symmoran.algebra.nodes import Branches, Gamma, Piecewise, UnevaluatedInteger
+from symmoran.algebra.numerical import LazySubroutine
 from symmoran.algebra.symbols import Label, inline
 from symmoran.asymptotics.choices import Answer, Choices, SignOf, explore, merged, without_implied
 from symmoran.asymptotics.expansion import NoLimit
@@ -114,7 +114,7 @@ def with_counts(expr: sp.Expr, values: Mapping[sp.Expr, sp.Expr]) -> sp.Expr:
     large = {x: value for x, value in values.items() if value.is_Integer and value > _LARGEST_PLAIN}
     if any(value > _LARGEST_HELD for value in large.values()):
         expr = _without_powers_of(expr, large)
-    held = {x: Held(value) for x, value in large.items()}
+    held = {x: UnevaluatedInteger(value) for x, value in large.items()}
     nodes = [n for n in expr.atoms(sp.Pow, sp.exp, sp.gamma, sp.harmonic) if n.args[-1].has(*large)]
     return expr.xreplace({**values, **{node: node.xreplace({**values, **held}) for node in nodes}})
 
@@ -202,7 +202,9 @@ def outcomes(cases: Sequence[LimitCase]) -> tuple[Outcome, ...]:
         title = "shared_case" if others else "_".join(words)
         for value, where in first.pieces():
             is_apart = applies != sp.true and not value.is_Atom
-            found.append(Outcome(applies & where, Apart.of(title, value) if is_apart else value))
+            found.append(
+                Outcome(applies & where, LazySubroutine.of(title, value) if is_apart else value)
+            )
     if found[-1].condition != sp.true:
         found.append(Outcome(sp.true, sp.nan, NO_CASE))
     return tuple(found)

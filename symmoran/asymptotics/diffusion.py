@@ -8,7 +8,7 @@ from symmoran.algebra.antiderivatives import integral
 from symmoran.algebra.field import is_zero, tidy
 from symmoran.algebra.integrals import Area, Mass
 from symmoran.algebra.nodes import Row, Terms
-from symmoran.algebra.numerical import Called, ExpMinusOne
+from symmoran.algebra.numerical import ExpMinusOne, NamedTemporary
 from symmoran.algebra.symbols import Label, Named
 from symmoran.asymptotics.expansion import NoLimit
 from symmoran.asymptotics.landscape import WITH_LOGARITHM, Landscape, Limit
@@ -89,12 +89,12 @@ class Diffusion:
     def _bell_area(self, first: sp.Expr, last: sp.Expr, linear: sp.Expr, square: sp.Expr) -> Mass:
         """Of a narrow bell only the part about its top counts, which quadrature could miss."""
         z, is_valley = self.z, (square / SIZE).is_nonnegative
-        linear, square = Called.of("slope", linear), Called.of("bend", square)
+        linear, square = NamedTemporary.of("slope", linear), NamedTemporary.of("bend", square)
         if not is_valley:  # a wide bell, like a valley, keeps the whole range
-            bend = Called.of("sharpness", sp.Max(-square, _NEGLIGIBLE, evaluate=False))
-            reach = Called.of("reach", sp.sqrt(_NEGLIGIBLE / bend))
+            bend = NamedTemporary.of("sharpness", sp.Max(-square, _NEGLIGIBLE, evaluate=False))
+            reach = NamedTemporary.of("reach", sp.sqrt(_NEGLIGIBLE / bend))
             top = sp.Min(sp.Max(linear / (2 * bend), first, evaluate=False), last, evaluate=False)
-            top = Called.of("top", top)
+            top = NamedTemporary.of("top", top)
             first = sp.Max(first, top - reach, evaluate=False)
             last = sp.Min(last, top + reach, evaluate=False)
         return Mass(sp.exp(z * (linear + square * z)), (z, first, last))

@@ -13,11 +13,11 @@ from symmoran.algebra.field import tidy
 from symmoran.algebra.integrals import Area, BracketedRoot, Mass, approximately, with_value
 from symmoran.algebra.nodes import multiplied_out
 from symmoran.algebra.numerical import (
-    Apart,
-    Called,
     ExpMinusOne,
+    LazySubroutine,
     LogQuadrature,
     LogRatio,
+    NamedTemporary,
     Quadrature,
 )
 from symmoran.algebra.split import factors_of
@@ -111,7 +111,7 @@ class ForDoubles:
             gap = sp.Mul(*[self._gap(base) ** n for base, n in factors_of(answer.expr)])
         may_not_exist = any(not node.exp.is_positive for node in gap.atoms(sp.Pow))
         if may_not_exist or gap.has(Quadrature, sp.log) or answer.expr.atoms(Label) - {SIZE}:
-            gap = Apart.of("comparison", gap)
+            gap = LazySubroutine.of("comparison", gap)
         return answer.relation.func(gap, 0, evaluate=False)
 
     def _gap(self, factor: sp.Expr) -> sp.Expr:
@@ -140,7 +140,7 @@ class ForDoubles:
             )
         if isinstance(expr, sp.CRootOf | BracketedRoot) or _is_awkward_number(expr):
             return approximately(expr, _DIGITS)
-        if isinstance(expr, Called):
+        if isinstance(expr, NamedTemporary):
             return _called(expr.title, self._value(expr.value))
         if isinstance(expr, Area):
             return self._area(expr)
@@ -213,7 +213,7 @@ def _called(name: str, value: sp.Expr) -> sp.Expr:
         return value
     title = name.lower().removeprefix("@")
     is_in_use = len(title) == 1 or keyword.iskeyword(title)  # by the state, or by a payoff
-    return Called.of(f"{title}_term" if is_in_use else title, value)
+    return NamedTemporary.of(f"{title}_term" if is_in_use else title, value)
 
 
 def _is_awkward_number(expr: sp.Basic) -> bool:

@@ -6,7 +6,7 @@ from functools import cached_property
 import sympy as sp
 
 from symmoran.algebra.nodes import FiniteSum, Piecewise
-from symmoran.algebra.numerical import Called, ExpMinusOne
+from symmoran.algebra.numerical import ExpMinusOne, NamedTemporary
 from symmoran.algebra.symbols import Label, fresh, i, k
 from symmoran.algebra.tails.escape import reach_by_time
 from symmoran.dynamics.timed import Timed
@@ -248,7 +248,10 @@ class UnboundedInTime(Wrapper):
             return super().numerics
         assert colony is not None
         gap = colony.birth - colony.death
-        general = sp.exp(gap * time), Called.of("integral", ExpMinusOne(gap * time) / (gap or 1))
+        general = (
+            sp.exp(gap * time),
+            NamedTemporary.of("integral", ExpMinusOne(gap * time) / (gap or 1)),
+        )
         is_outside = (time < 0) | (colony.birth < 0) | (colony.death < 0)
         outcomes = [Outcome(is_outside, sp.nan, "The time or a rate is negative.")]
         for condition, spans in ((sp.Eq(gap, 0), (sp.S.One, time)), (sp.true, general)):

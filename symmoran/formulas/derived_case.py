@@ -8,7 +8,7 @@ import sympy as sp
 
 from symmoran.algebra.cases import Values
 from symmoran.algebra.functions import harmonic, with_harmonic_numbers_as, with_plain_functions
-from symmoran.algebra.nodes import Held, multiplied_out, with_plain_gammas
+from symmoran.algebra.nodes import UnevaluatedInteger, multiplied_out, with_plain_gammas
 from symmoran.algebra.symbols import Label, i, inline
 from symmoran.algebra.unexpanded import Radicand
 from symmoran.errors.isolation import isolated_members
@@ -94,6 +94,6 @@ def put_size(expr: sp.Basic, size: Values) -> sp.Basic:
     for symbol, value in size.items():
         if value > _LARGEST_EXPONENT:
             powers = [power for power in expr.atoms(sp.Pow) if power.exp.has(symbol)]
-            costly, held = [*powers, *expr.atoms(sp.harmonic)], {symbol: Held(value)}
+            costly, held = [*powers, *expr.atoms(sp.harmonic)], {symbol: UnevaluatedInteger(value)}
             expr = expr.xreplace({node: node.xreplace(held) for node in costly})
     return expr.xreplace(size)

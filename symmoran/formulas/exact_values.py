@@ -6,7 +6,7 @@ from contextlib import suppress
 import sympy as sp
 
 from symmoran.algebra.budget import Budget
-from symmoran.algebra.nodes import FiniteProduct, FiniteSum, GammaQuotient, Held
+from symmoran.algebra.nodes import FiniteProduct, FiniteSum, GammaQuotient, UnevaluatedInteger
 from symmoran.algebra.symbols import by_name, j, k
 from symmoran.algebra.unexpanded import Unexpanded
 from symmoran.errors import TooLargeError, limits
@@ -36,7 +36,7 @@ def value_at(formula: Formula, quantity: Quantity, states: States) -> sp.Expr:
         return exact_value(quantity, rates, states)
     except TooLargeError as refusal:
         value = _closed(formula, states)
-        if value.has(FiniteSum, FiniteProduct, GammaQuotient, Held, Stepwise):
+        if value.has(FiniteSum, FiniteProduct, GammaQuotient, UnevaluatedInteger, Stepwise):
             raise refusal from None
         return value
 
@@ -99,9 +99,11 @@ def _closed(formula: Formula, states: States) -> sp.Expr:
     expr = formula.expr
     span = sp.Tuple(*own.values()).atoms(sp.Integer)
     if any(abs(number) > limits.EXACT_STATES for number in span):
-        expr = expr.xreplace({p: Held(p) for p in expr.atoms(sp.Pow) if p.exp.has(j, k)})
-        if expr.has(Held):
-            return Held(sp.S.Zero)
+        expr = expr.xreplace(
+            {p: UnevaluatedInteger(p) for p in expr.atoms(sp.Pow) if p.exp.has(j, k)}
+        )
+        if expr.has(UnevaluatedInteger):
+            return UnevaluatedInteger(sp.S.Zero)
     return put_states(expr, own)
 
 

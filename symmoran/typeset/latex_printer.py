@@ -339,7 +339,7 @@ class PaperPrinter(LatexPrinter):
     def _print_Spread(self, node: Spread) -> str:
         return r"\Delta\pi_{\max}"
 
-    def _print_Held(self, node: sp.Expr) -> str:
+    def _print_UnevaluatedInteger(self, node: sp.Expr) -> str:
         return self._print(node.args[0])
 
     def _print_Piecewise(self, expr: sp.Piecewise) -> str:

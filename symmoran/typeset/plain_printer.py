@@ -196,7 +196,7 @@ class PlainPrinter(StrPrinter):
     def _print_Spread(self, node: Spread) -> str:
         return "max_difference"
 
-    def _print_Held(self, node: sp.Expr) -> str:
+    def _print_UnevaluatedInteger(self, node: sp.Expr) -> str:
         return self._print(node.args[0])
 
     def _print_Piecewise(self, expr: sp.Piecewise) -> str:

@@ -1,4 +1,5 @@
 import ast
+import graphlib
 import os
 import re
 import subprocess
@@ -53,6 +54,21 @@ def test_no_import_runs_back_up():
     for index, layer in enumerate(LAYERS):
         for path in (PACKAGE / layer).rglob("*.py"):
             assert not _layers(path) & set(LAYERS[index + 1 :]), path
+
+
+def test_no_imports_form_a_circle():
+    """Those that only type checkers follow count too."""
+    paths = {
+        ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path
+        for path in PACKAGE.rglob("*.py")
+    }
+
+    def imported(module):
+        froms = [x for x in _nodes(paths[module]) if isinstance(x, ast.ImportFrom)]
+        named = [(f"{x.module}.{alias.name}", x.module) for x in froms for alias in x.names]
+        return {own if own in paths else holder for own, holder in named} - {module, "symmoran"}
+
+    graphlib.TopologicalSorter({module: imported(module) for module in paths}).prepare()
 
 
 def test_no_object_reads_anothers_private_attribute():

@@ -17,7 +17,7 @@ import symmoran as sm
 SECONDS = 60
 # Classes of ours and of SymPy's, labels, and the marks of an expression that went wrong.
 INTERNAL_NAMES = re.compile(
-    r"Branches|Piecewise|GroupMean|Listed|Held|Named|Label|Finite(Sum|Product)|Quotient|Stepwise"
+    r"Branches|Piecewise|GroupMean|Listed|UnevaluatedInteger|Named|Label|Finite(Sum|Product)|Quotient|Stepwise"
     r"|RootProduct|CRootOf|Spread|Terms|\bRow\b|\bZero\b|\bMass\b|\bArea\b|Entry|Avoids|Among\(|UnitStep|Dummy|Tuple"
     r"|\b(True|False|None|nan|zoo|ITE|Contains|Heaviside)\b|@|_meets_|earner|special case \d"
     r"|mutation_rate|\bbackground\b|abs\(-?\d+\)|\|\{?-?\d+\}?(\\right)?\||operatorname"

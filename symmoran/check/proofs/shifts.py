@@ -10,7 +10,7 @@ from typing import NamedTuple
 import sympy as sp
 
 from symmoran.algebra.field import Field
-from symmoran.algebra.nodes import GammaQuotient, Held, RootProduct
+from symmoran.algebra.nodes import GammaQuotient, RootProduct, UnevaluatedInteger
 from symmoran.algebra.symbols import by_name, put
 from symmoran.check.proofs.arithmetic import Radical, RadicalField, Unknown, is_zero, probed
 from symmoran.check.proofs.stretches import FORKS, Stretch, Typical, decided, stretches
@@ -53,7 +53,7 @@ class ShiftReduction:
         return self._done[expr]
 
     def _reduce(self, expr: sp.Basic) -> sp.Basic:
-        if isinstance(expr, Held | RootProduct):
+        if isinstance(expr, UnevaluatedInteger | RootProduct):
             return self(expr.args[-1])
         if isinstance(expr, sp.binomial) and expr.args[1].is_Integer:
             return sp.binomial(*expr.args)  # a polynomial

@@ -80,8 +80,10 @@ class Scope:
 
     def condition(self, test: sp.Basic) -> sp.Basic:
         """Lowered. A test that calls a subroutine comes after the plain ones, which guard it."""
-        if isinstance(test, sp.And) and test.has(numerical.Apart):
-            in_order = sorted(sp.ordered(test.args), key=lambda part: part.has(numerical.Apart))
+        if isinstance(test, sp.And) and test.has(numerical.LazySubroutine):
+            in_order = sorted(
+                sp.ordered(test.args), key=lambda part: part.has(numerical.LazySubroutine)
+            )
             return AllOf.of(*map(self.condition, in_order))
         return self.code.value(self.exponentials.condition(self._rewritten(test)))
 
@@ -106,9 +108,9 @@ class Scope:
         return self._done[expr]
 
     def _rewrite(self, expr: sp.Basic) -> sp.Basic:
-        if isinstance(expr, numerical.Called):
+        if isinstance(expr, numerical.NamedTemporary):
             return self._named(expr)
-        if isinstance(expr, numerical.Apart):
+        if isinstance(expr, numerical.LazySubroutine):
             inner = self.inner(expr)
             return self.subroutines.call(inner.subroutine(expr.title, inner.lowered(expr.value)))
         if isinstance(expr, numerical.Quadrature):
@@ -127,7 +129,7 @@ class Scope:
         is_rearranged = expr.is_Relational or isinstance(expr, sp.Min | sp.Max | sp.Abs)
         return expr.func(*arguments, **({"evaluate": False} if is_rearranged else {}))
 
-    def _named(self, node: numerical.Called) -> sp.Expr:
+    def _named(self, node: numerical.NamedTemporary) -> sp.Expr:
         """A line for the mantissa, and one for the exponent unless that can yet cancel another."""
         code, scaled = self.code, self._split(node.value)
         mantissa = code.name(node.title, code.value(scaled.mantissa))
@@ -143,7 +145,7 @@ class Scope:
     def _integral(self, node: numerical.Quadrature) -> sp.Expr:
         """What has a name and is the same at every node is computed once, outside."""
         integrand, variable, first, last = node.args
-        named = integrand.atoms(numerical.Called)
+        named = integrand.atoms(numerical.NamedTemporary)
         outermost = [x for x in sp.ordered(named) if not any(y != x and y.has(x) for y in named)]
         integrand = integrand.xreplace({x: self._rewritten(x) for x in outermost})
         inner, is_log = self.inner(integrand), isinstance(node, numerical.LogQuadrature)

@@ -5,7 +5,7 @@ from enum import Enum
 import sympy as sp
 
 from symmoran.algebra import nodes
-from symmoran.algebra.numerical import Apart
+from symmoran.algebra.numerical import LazySubroutine
 from symmoran.algebra.symbols import Label
 from symmoran.codegen.lowering.blocks import Exit
 from symmoran.codegen.lowering.harmonic import with_harmonic_gaps
@@ -92,13 +92,15 @@ def stated_values(
 
     def prepared(expr: sp.Basic) -> sp.Basic:
         expr = expr.xreplace({sp.nan: NAN, sp.oo: INFINITY, -sp.oo: -INFINITY})
-        expr = expr.replace(lambda x: isinstance(x, nodes.Held), lambda x: Group(x.args[0]))
+        expr = expr.replace(
+            lambda x: isinstance(x, nodes.UnevaluatedInteger), lambda x: Group(x.args[0])
+        )
         expr = with_harmonic_gaps(expr, code.size, formula.states).xreplace(renames)
         return expr.replace(sp.re, lambda real: real)  # which SymPy makes of |exp(x)|
 
     def results(value: sp.Expr) -> tuple[sp.Expr, ...]:
         value = prepared(value)
-        if not isinstance(value, Apart):
+        if not isinstance(value, LazySubroutine):
             return output.of(*scope.parts(value))
         inner = scope.inner(value)
         lowered = output.of(*inner.parts(value.value))
@@ -106,7 +108,11 @@ def stated_values(
 
     *exceptions, last = formula.numerics.outcomes
     exits = [
-        Exit(scope.condition(prepared(x.condition)), results(x.value), isinstance(x.value, Apart))
+        Exit(
+            scope.condition(prepared(x.condition)),
+            results(x.value),
+            isinstance(x.value, LazySubroutine),
+        )
         for x in exceptions
     ]
     is_known = _are_compared_parts_known(formula)

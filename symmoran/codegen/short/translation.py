@@ -206,8 +206,8 @@ class Translation:
             return self.over_states(expr, scope)
         if isinstance(expr, sp.harmonic):
             total = nodes.FiniteSum(1 / _INDEX ** (expr.args[1:] or (1,))[0], (_INDEX, 1, first))
-            return self.value(numerical.Called.of("harmonic", total), scope)
-        if isinstance(expr, nodes.Held | Radicand | Group):
+            return self.value(numerical.NamedTemporary.of("harmonic", total), scope)
+        if isinstance(expr, nodes.UnevaluatedInteger | Radicand | Group):
             return self.value(first, scope)
         if isinstance(expr, Where):
             return self.choice([(expr.args[1], first), (expr.args[2], sp.true)], scope)
@@ -229,9 +229,9 @@ class Translation:
 
     def _numerical(self, expr: sp.Basic, scope: Scope) -> sp.Expr:
         """The nodes that say how to keep the digits of a value."""
-        if isinstance(expr, numerical.Apart):
+        if isinstance(expr, numerical.LazySubroutine):
             return self.value(expr.value, scope)
-        if isinstance(expr, numerical.Called):
+        if isinstance(expr, numerical.NamedTemporary):
             return self._called(expr, scope)
         if isinstance(expr, numerical.LogRatio):
             top, bottom, gap = (self.value(part, scope) for part in expr.args)
@@ -244,7 +244,7 @@ class Translation:
             return self._integral(expr, scope)
         raise NoShortForm(f"a formula with {type(expr).__name__}")
 
-    def _called(self, node: numerical.Called, scope: Scope) -> sp.Expr:
+    def _called(self, node: numerical.NamedTemporary, scope: Scope) -> sp.Expr:
         """A line of its own, unless it changes from one point of an integral to the next."""
         inputs = sp.Tuple(*[scope[x] for x in sp.ordered(node.free_symbols & scope.keys())])
         if (key := sp.Tuple(node, inputs)) not in self.known:

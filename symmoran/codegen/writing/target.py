@@ -10,7 +10,7 @@ from symmoran.codegen import targets
 from symmoran.errors import choose
 
 if TYPE_CHECKING:
-    from symmoran.codegen.evaluator import Program
+    from symmoran.codegen.program import Program
     from symmoran.codegen.writing.linking import Library
     from symmoran.codegen.writing.printer import Printer
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import sympy as sp
 
 from symmoran.algebra.field import tidy
-from symmoran.algebra.nodes import Held
+from symmoran.algebra.nodes import UnevaluatedInteger
 from symmoran.algebra.symbols import Named
 from symmoran.formulas.records import Equation
 from symmoran.formulas.stating.length import length
@@ -27,9 +27,9 @@ def with_size(statement: Statement, size: Mapping[sp.Symbol, sp.Expr]) -> Statem
             return size[expr]
         arguments = [put(argument) for argument in expr.args]
         if isinstance(expr, _WORKED_OUT):
-            arguments = [Held(x) if x.is_Integer and x > 2 else x for x in arguments]
+            arguments = [UnevaluatedInteger(x) if x.is_Integer and x > 2 else x for x in arguments]
         elif expr.is_Pow and arguments[1].is_Integer and not expr.exp.is_Integer:
-            arguments[1] = Held(arguments[1])
+            arguments[1] = UnevaluatedInteger(arguments[1])
         return _tidied(rebuilt(expr, arguments))
 
     if not size:
@@ -45,7 +45,7 @@ def with_size(statement: Statement, size: Mapping[sp.Symbol, sp.Expr]) -> Statem
 
 def _tidied(expr: sp.Basic) -> sp.Basic:
     """Numbers that have come to stand apart are collected."""
-    is_plain = (expr.is_Add or expr.is_Mul) and not expr.has(sp.Function, Named, Held)
+    is_plain = (expr.is_Add or expr.is_Mul) and not expr.has(sp.Function, Named, UnevaluatedInteger)
     if not is_plain or length(expr) > _LONGEST_TO_TIDY or not expr.is_rational_function():
         return expr
     return min(expr, tidy(expr), key=length)

@@ -12,11 +12,11 @@ from symmoran.algebra.differentiation import Differentiator, without_guards
 from symmoran.algebra.field import tidy, tidy_powers
 from symmoran.algebra.integrals import Area, with_value
 from symmoran.algebra.numerical import (
-    Apart,
-    Called,
     ExpMinusOne,
+    LazySubroutine,
     LogQuadrature,
     LogRatio,
+    NamedTemporary,
     Quadrature,
 )
 from symmoran.algebra.slopes import Slope, derivative_of_cases
@@ -152,12 +152,14 @@ class _ForDoubles(Differentiator):
 
     def of_result(self, value: sp.Expr, *, log: bool) -> sp.Expr:
         """The derivative of an outcome's value, which keeps a function of its own if it has one."""
-        inner = value.value if isinstance(value, Apart) else value
+        inner = value.value if isinstance(value, LazySubroutine) else value
         slope = self.of_log(inner) if log else self.of(inner)
-        return Apart.of(value.title, slope) if inner != value and not slope.is_Atom else slope
+        return (
+            LazySubroutine.of(value.title, slope) if inner != value and not slope.is_Atom else slope
+        )
 
     def of_name(self, node: sp.Expr) -> sp.Expr | None:
-        if isinstance(node, Called | Apart):
+        if isinstance(node, NamedTemporary | LazySubroutine):
             return _called(f"d_{node.title}", self.of(node.value))
         if isinstance(node, sp.Piecewise):  # a switch of method, unless it singles out one value
             tests = sp.Tuple(*[when for _, when in node.args]).atoms(sp.Eq, sp.Ne)
@@ -196,7 +198,7 @@ def _at_ends(rule: Differentiator, integrand: sp.Expr, variable: sp.Symbol, ends
 def _called(title: str, value: sp.Expr) -> sp.Expr:
     """What changes with the node of a quadrature has no line of its own."""
     varies = any(isinstance(symbol, Variable) for symbol in value.free_symbols)
-    return value if value.is_Atom or varies else Called.of(title, value)
+    return value if value.is_Atom or varies else NamedTemporary.of(title, value)
 
 
 @derivative_of.register

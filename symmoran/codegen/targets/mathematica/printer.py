@@ -12,7 +12,7 @@ import sympy as sp
 from symmoran.algebra import antiderivatives
 from symmoran.algebra.functions import harmonic
 from symmoran.algebra.integrals import Area, BracketedRoot
-from symmoran.algebra.nodes import Branches, GammaQuotient, Held, RootProduct
+from symmoran.algebra.nodes import Branches, GammaQuotient, RootProduct, UnevaluatedInteger
 from symmoran.algebra.symbols import Spread, at
 from symmoran.algebra.unexpanded import Radicand
 from symmoran.codegen.lowering.chain import STATE
@@ -231,7 +231,7 @@ class WolframPrinter(Printer):
         if isinstance(expr, Blocked):
             end = "highest" if expr.is_highest else "lowest"
             return self.call(f"{end}Zero", UP if expr.is_up else DOWN, *expr.args)
-        if isinstance(expr, Held | Radicand | RootProduct):
+        if isinstance(expr, UnevaluatedInteger | Radicand | RootProduct):
             return self.operand(expr.args[-1])
         if isinstance(expr, GroupMean):
             return self.text(expr.as_sum(ordered=False))

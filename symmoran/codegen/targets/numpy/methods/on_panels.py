@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from symmoran.codegen.targets.numpy.methods.blocks import _block_rates, _entering, _on_one_scale
-from symmoran.codegen.targets.numpy.methods.classes import _Classes
+from symmoran.codegen.targets.numpy.methods.classes import _PolynomialInProduct
 from symmoran.codegen.targets.numpy.methods.interface import (
     NEEDS_COEFFICIENTS,
     Chain,
@@ -92,7 +92,7 @@ class _Panels:
     """Recurrences over a stretch of panels. The axes are: node, the one game, panel.
 
     With P the product of T-/T+ since the start of a panel, a sequence is a sum of powers of P,
-    each times a smooth function. See _Classes.
+    each times a smooth function. See _PolynomialInProduct.
     """
 
     last: Sequences  # at the state before, and then at the last state
@@ -113,10 +113,12 @@ class _Panels:
         if is_frozen.any():  # only the first state counts there, or only the product
             log_odds, *rates = (np.where(is_frozen, x[0], x) for x in (log_odds, *rates))
         self.log_gain = -log_odds
-        self.rates = [_Classes({0: x}) for x in _block_rates(chain, i, *rates)]
+        self.rates = [_PolynomialInProduct({0: x}) for x in _block_rates(chain, i, *rates)]
         if NEEDS_COEFFICIENTS:
             found = _coefficients_on(self.game, i, (self.game.size - start) - offsets)
-            self.coefficients = [_Classes({0: _on_one_scale(chain, *pair)}) for pair in found]
+            self.coefficients = [
+                _PolynomialInProduct({0: _on_one_scale(chain, *pair)}) for pair in found
+            ]
         scales = self.half_width[self.is_steep, None] ** _SHIFT_POWERS
         self.differences = np.tensordot(scales, _SHIFT_TERMS, 1)  # q(next state) - q, as matrices
 
@@ -132,7 +134,7 @@ class _Panels:
         """x = (T-/T+)**power * (x before) + forcing. Gives x, and x before."""
         shape = self.log_products.shape
         gain, across = self.rates[3].parts[0] ** power, self.across**power
-        forcing = {} if forcing is None else _Classes.of(forcing).parts
+        forcing = {} if forcing is None else _PolynomialInProduct.of(forcing).parts
         forcing = {n: part.spread_to(shape) for n, part in forcing.items()}
         # Where P is steep, another power of it drives a slow solution. Elsewhere it is smooth too.
         own, slow = _Wide.of(0.0), {}
@@ -156,9 +158,11 @@ class _Panels:
         leaving = entering[-1:] * across[-1:] if shape[2] > 1 else entering * across
         self.last[name] = (leaving if added is None else leaving + added[-1:]).normal()
         own = (own + entering).spread_to(shape).normal(in_blocks=True)
-        before = _Classes({**slow, power: own})
-        value = before * gain + _Classes(forcing)
-        return _Classes({n: x.normal(in_blocks=True) for n, x in value.parts.items()}), before
+        before = _PolynomialInProduct({**slow, power: own})
+        value = before * gain + _PolynomialInProduct(forcing)
+        return _PolynomialInProduct(
+            {n: x.normal(in_blocks=True) for n, x in value.parts.items()}
+        ), before
 
     def slow_solution(self, forcing: _Wide, n: int, power: int) -> _Wide:
         """The smooth q for which x before = P**n q, on the steep panels, given P**n forcing.
@@ -186,7 +190,7 @@ class _Panels:
             return np.einsum("ns,ns->s", weights, values[:, 0, panels])
 
         product, total = self.wide(1, at_states(self.log_products)[None]), _Wide.of(0.0)
-        for n, part in _Classes.of(sequence).parts.items():
+        for n, part in _PolynomialInProduct.of(sequence).parts.items():
             part = part.spread_to(self.log_products.shape)
             part = _Wide(at_states(part.mantissa), part.exponent[:, panels])
             total = total + (part * product**n).normal()
