@@ -53,20 +53,26 @@ def _sum_proof(own: ClosedSum) -> Row:
     ratio = own.ratio * at(own.factor, i + 1) / own.factor
     if not _is_zero(at(ratio, i + own.first) / found.term.ratio - 1):
         return Check("proof", name, False, "its terms do not have the ratio of the rates")
+    if found.function.has(sp.hyper) and found.function.has(VARIABLE):
+        if not _begins_as_the_series(found):
+            return Check("proof", name, False, "its first coefficients are not the terms")
+        return Skip("proof", name, "it is a hypergeometric function, whose first terms agree")
     if found.function.has(VARIABLE):
         detail = "it solves the differential equation of the series, and begins as the series does"
         return Check("proof", name, _is_the_power_series(found), detail)
     return _telescoping_proof(found, name)
 
 
+def _begins_as_the_series(found: Summation) -> bool:
+    _, upper, lower = found.term
+    count = len(upper) + len(lower) + 2 * sp.degree(found.weight, i) + 4
+    return _has_the_coefficients(found, found.term._replace(constant=sp.S.One).ratio, count)
+
+
 def _is_the_power_series(found: Summation) -> bool:
     """Coefficients with q(n) c(n + 1) = p(n) c(n) are fixed by the first, past the zeros of q."""
-    z, (_, upper, lower), weight = VARIABLE, found.term, found.weight
+    z, weight = VARIABLE, found.weight
     ratio = found.term._replace(constant=sp.S.One).ratio
-    if found.function.has(sp.hyper):  # which are power series by definition
-        return _has_the_coefficients(
-            found, ratio, len(upper) + len(lower) + 2 * sp.degree(weight, i) + 4
-        )
     p, q = sp.fraction(sp.cancel(ratio * at(weight, i + 1) / weight))
 
     def applied(polynomial: sp.Expr) -> sp.Expr:
