@@ -21,6 +21,7 @@ from symmoran.quantities.fixation import Fixation
 from tests.helpers.languages import targets_at_hand
 from tests.helpers.spoiling import spoil_evaluators, spoil_source
 
+SHORT = "short export, on the scale of 9 digits"
 GAME = "3,1,5,2"
 
 
@@ -142,7 +143,7 @@ def test_a_wrong_series_fails_though_its_evaluator_follows_it(monkeypatch):
     report = sm.verify(formula, targets=["numpy"])
     assert failed_kinds(report) == {"proof", "exact", "numpy"}
     assert ("exact", "evaluate") in failed(report)
-    assert [name for kind, name in failed(report) if kind == "numpy"] == ["weak selection"]
+    assert [name for kind, name in failed(report) if kind == "numpy"] == ["weak selection", SHORT]
     assert "N up to 1e15, against the series itself" in repr(report)
 
 
@@ -167,7 +168,8 @@ def test_a_combination_fails_with_one_of_its_parts(monkeypatch):
     part = sm.fixation_probability(sm.moran("2,1,5,2", N=5))
     rows = failed(sm.verify(sm.combine("N*x", x=part), targets=["numpy"]))
     assert {("proof", "x: generic"), ("exact", "formula.expr")} <= set(rows)
-    assert "numpy" not in dict(rows)
+    # The short export is the printed formula. The evaluator follows the recurrences.
+    assert [name for kind, name in rows if kind == "numpy"] == [SHORT]
 
 
 def test_a_missing_compiler_fails_only_if_c_was_asked_for(cli, monkeypatch):

@@ -16,11 +16,13 @@ from symmoran.check.printed import PrintedCase
 from symmoran.check.reading import read_latex
 from tests.trials.random_models import random_values
 
+UNBOUNDED = [x for entries in gallery.CHAPTERS.values() for x in entries.values() if 'N="inf"' in x]
 OF_ONE_CHAIN = [
     call
     for chapter, entries in gallery.CHAPTERS.items()
     for call in entries.values()
     if chapter != "Games in groups"
+    and call not in UNBOUNDED
     and not re.search("combine|large_population|diffusion_limit|mean_field|abundance", call)
 ]
 AWKWARD = [
@@ -65,6 +67,14 @@ def check_read_back(formula, count=3):
 @pytest.mark.slow
 def test_the_text_and_the_latex_read_back_to_the_exact_values(call):
     assert check_read_back(gallery.subject(call)) == 3
+
+
+@pytest.mark.parametrize("call", UNBOUNDED)
+@pytest.mark.slow
+def test_the_page_of_an_unbounded_chain_reads_back(call):
+    report = sm.verify(gallery.subject(call), targets=[])
+    assert report, report
+    assert any(check.name == "as printed" for check in report.checks), report
 
 
 def direct_fixation(a, b, c, d, size, w):
