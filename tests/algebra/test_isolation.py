@@ -122,6 +122,7 @@ def test_a_child_that_is_forked_during_another_threads_turn_can_work():
     assert child.exitcode == 0
 
 
+@pytest.mark.slow
 def test_a_function_from_sympys_lambdify_runs_in_another_process():
     function = sp.lambdify([N, r], sm.fixation_probability(sm.moran("r,r,1,1")).expr, "math")
     script = "import pickle, sys; print(pickle.load(sys.stdin.buffer)(10, 2))"

@@ -38,6 +38,7 @@ def test_constant_fitness_gives_kimuras_formula():
     ],
     ids=lambda value: getattr(value, "__name__", ""),
 )
+@pytest.mark.slow
 def test_fixation_approaches_the_exact_value(chain, function):
     for start in (sp.S.One, N / 4):
         limit = sm.diffusion_limit(sm.fixation_probability(chain, start))
@@ -52,6 +53,7 @@ def test_fixation_approaches_the_exact_value(chain, function):
 
 
 @pytest.mark.parametrize("start, conditional", [(1, True), (N / 4, True), (N / 4, False)])
+@pytest.mark.slow
 def test_times_approach_the_exact_value(start, conditional):
     chain = sm.moran("5,1,3,2", w=w)
     limit = sm.diffusion_limit(sm.fixation_time(chain, start, conditional))

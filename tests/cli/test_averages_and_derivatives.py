@@ -46,6 +46,7 @@ def test_refusals(cli, words, message):
     assert message in errors
 
 
+@pytest.mark.slow
 def test_other_commands(cli):
     assert "d rho(1)/dr" in cli("derive", *CONSTANT, "--derivative", "r")[1]
     assert "fixation_probability_derivative" in cli("export", *PD, "--derivative", "w")[1]

@@ -121,6 +121,7 @@ def test_a_failed_check_exits_1(cli, monkeypatch):
 
 
 @pytest.mark.parametrize("command", COMMANDS[:-1])
+@pytest.mark.slow
 def test_the_examples_in_the_help_run(cli, command):
     examples = re.findall(r"^\s+symmoran (.*)", cli(command, "--help")[1], re.M)
     assert len(examples) >= 2
@@ -136,6 +137,7 @@ def test_help_does_not_import_sympy():
     assert "numpy" not in done.stderr
 
 
+@pytest.mark.slow
 def test_a_closed_pipe_ends_quietly(spawn):
     process = spawn(*"eval distribution --game 3,0,5,1 -N 1e5 --mu 1e-7".split())
     process.stdout.close()

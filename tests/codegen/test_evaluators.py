@@ -179,6 +179,7 @@ def test_the_ratio_meets_the_bound_anywhere(game, w, exponent, data):
 
 
 @pytest.mark.parametrize("target", ["numpy", "c"])
+@pytest.mark.slow
 def test_no_games_give_an_empty_table_and_too_many_a_refusal(target):
     shares = sm.lambdify(sm.stationary_distribution(sm.moran("3,1,5,2", w="w", mu="1/2")), target)
     assert shares(N=10, w=[]).shape == (0, 11)

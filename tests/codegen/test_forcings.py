@@ -96,6 +96,7 @@ def test_each_forcing_on_panels(target, tmp_path):
 
 @pytest.mark.parametrize("target", ["numpy", "c"])
 @pytest.mark.parametrize("name", ["signed", "tail", "growing"])
+@pytest.mark.slow
 def test_many_games_at_once(name, target):
     betas = np.tile([0.5, 2.0, 30.0], 14)
     found = sm.lambdify(formula(name), target, log=name in POSITIVE)(N=600, beta=betas, M=5)

@@ -159,6 +159,7 @@ def test_a_ratio_across_a_tall_peak_comes_with_a_warning():
 
 
 @pytest.mark.parametrize("size", [10**9, 10**15])
+@pytest.mark.slow
 def test_the_series_of_a_hitting_time_between_near_states(size):
     """The same closed form with 200 guard bits has the true value."""
     series = sm.weak_selection(sm.hitting_time(sm.fermi("3,1,5,2", mu="1/10"), "m", "n"))

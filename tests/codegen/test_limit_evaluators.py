@@ -62,12 +62,14 @@ def test_error_functions_neither_cancel_nor_overflow(target):
 
 
 @pytest.mark.parametrize("target", ["numpy", "mpmath"])
+@pytest.mark.slow
 def test_python_gives_the_exact_values(target):
     found = [float(sm.lambdify(formula, target)(*point)) for formula, point in _subjects()]
     assert found == pytest.approx(_exact_values(), rel=1e-12, abs=0)
 
 
 @pytest.mark.parametrize("target, run", [("r", run_r), ("matlab", run_octave)])
+@pytest.mark.slow
 def test_r_and_matlab_give_them_too(target, run, tmp_path):
     sources = {f"f{n}": sm.export(f, target, name=f"f{n}") for n, (f, _) in enumerate(_subjects())}
     calls = [f"show(f{n}({str(list(x))[1:-1]}));" for n, (_, x) in enumerate(_subjects())]

@@ -130,6 +130,7 @@ def direct_log_time(size, w, start):
 @pytest.mark.parametrize(
     "name, direct, last", [("mean", direct_log_mean, 0.01), ("time", direct_log_time, 1)]
 )
+@pytest.mark.slow
 def test_every_size_up_to_300(name, direct, last):
     sizes = range(2, 301)
     expected = [direct(size, 0.5, last) for size in sizes]
@@ -186,6 +187,7 @@ def test_one_call_for_the_logarithm_of_a_ratio_with_an_exponential_in_it():
     assert sm.lambdify(ratio, log=True)(1, 3) == pytest.approx(np.log(5 / 9) + 2, rel=1e-14)
 
 
+@pytest.mark.slow
 def test_random_models():
     assert sum(filter(None, map(against_references, range(12)))) > 20
     assert sum(filter(None, map(against_every_state, range(3)))) > 0

@@ -82,6 +82,7 @@ def test_it_is_verified_in_c(name):
     assert sm.verify(FORMULAS[name], targets="c")
 
 
+@pytest.mark.slow
 def test_a_slope_is_that_of_the_matrix_power():
     matrix = sm.evaluate(sm.transition_matrix(GAME), mu="1/9")
     expected = (matrix**3)[2, 4].diff("w").subs("w", sp.Rational(1, 2))

@@ -184,6 +184,7 @@ def test_refusals(make, message):
 
 
 @pytest.mark.parametrize("seed", range(1))
+@pytest.mark.slow
 def test_rough_chains(seed):
     assert failures(seed, ["numpy", "mpmath"]) == []
 

@@ -32,6 +32,7 @@ CALLS = [
 
 
 @pytest.mark.parametrize("target", ["r", "matlab"])
+@pytest.mark.slow
 def test_every_entry(target, tmp_path):
     files = {
         f"f{n}": short_source(formula, target, log=False, name=f"f{n}").text

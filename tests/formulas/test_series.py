@@ -80,6 +80,7 @@ def test_rates_that_vanish_without_selection():
 
 
 @pytest.mark.parametrize("conditional", [True, False])
+@pytest.mark.slow
 def test_the_variance_of_the_time_has_a_series_for_any_size(conditional):
     formula = sm.fixation_time_variance(sm.moran("3,1,5,2", w="w"), 1, conditional)
     for size in (2, 7):
@@ -100,6 +101,7 @@ def test_the_hitting_time_has_a_series_for_any_size(start, target):
     [sm.birth_death("2*exp(w*i/N)", "i + 3"), sm.cycle("3,1,5,2", w="w")],
     ids=["own", "cycle"],
 )
+@pytest.mark.slow
 def test_the_gradient_has_a_series_at_the_ends(chain):
     for state in (0, 1, 4, 8):
         check_series(sm.selection_gradient(chain), 1, N=8, k=state)

@@ -32,6 +32,7 @@ def at(formula, **values):
         (RISK, c * d * (d + 1) * (N - 1) / (2 * (d + 1 - M) * (N - d))),
     ],
 )
+@pytest.mark.slow
 def test_when_a_cooperator_is_favoured(payoffs, critical):
     (found,) = sm.solve(sm.combine("N*x - 1", x=sm.weak_selection(rho(payoffs, "d"))), "r")
     assert sp.cancel(found - critical) == 0
@@ -49,6 +50,7 @@ def test_the_series_is_that_of_each_size(payoffs, options):
 
 
 @pytest.mark.parametrize("payoffs", [RISK, PUBLIC_GOODS])
+@pytest.mark.slow
 def test_evaluators_take_the_size(payoffs):
     formula = rho(payoffs, "d")
     function = pickle.loads(pickle.dumps(sm.lambdify(formula)))
@@ -67,6 +69,7 @@ def test_a_distribution_keeps_its_axis_over_the_sizes():
     assert found.sum(axis=1) == pytest.approx(1)
 
 
+@pytest.mark.slow
 def test_a_series_is_exported_and_knows_its_thresholds():
     series = sm.weak_selection(rho(RISK, "d"))
     assert "def fixation_probability_series" in sm.export(series)

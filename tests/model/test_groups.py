@@ -116,6 +116,7 @@ def test_the_advice_past_the_limit_gives_the_same_chain():
         (200, 30, True, "c"),
     ],
 )
+@pytest.mark.slow
 def test_exact_values_and_evaluators(players, size, put_back, target):
     of_a, of_b = random_payoffs(players)
     chain = sm.moran(sm.Game(A=of_a, B=of_b), w="w", self_interaction=put_back)
@@ -140,6 +141,7 @@ def summed_payoffs(payoffs, size, count):
 
 
 @pytest.mark.parametrize("target", ["numpy", "c"])
+@pytest.mark.slow
 def test_a_huge_population_meets_the_error_bound(target):
     """However weak selection is, the steps of the payoffs must not be smoothed over."""
     of_a, of_b = random_payoffs(200)
@@ -159,6 +161,7 @@ def test_a_huge_population_meets_the_error_bound(target):
 
 
 @pytest.mark.parametrize("target", ["numpy", "r", "matlab", "mathematica"])
+@pytest.mark.slow
 def test_a_threshold_game_with_symbols_in_each_language(target, tmp_path):
     players, size = {"mathematica": (11, 11), "numpy": (200, 260)}.get(target, (50, 70))
     game = sm.Game(**THRESHOLD, players=players)

@@ -41,6 +41,7 @@ RULES = {
         ("crowding", "local_update"),
     ],
 )
+@pytest.mark.slow
 def test_every_quantity(name, rule):
     (A, B, payoffs), (options, rates) = GAMES[name], RULES[rule]
     chain = getattr(sm, rule)(sm.Game(A=A, B=B), mu=MU, **options)

@@ -24,6 +24,7 @@ def texts_in(what, **options):
 
 
 @pytest.mark.parametrize("label", ["costs $5, 50% #1 $6", "$5 or $6", r"_a $\nosuch$ & {b}"])
+@pytest.mark.slow
 def test_a_label_is_shown_as_typed(label):
     assert label in texts_in(RHO, label=label, **CURVE)
     assert label in texts_in(RHO, label=label, w=MANY, r=MANY)

@@ -40,6 +40,7 @@ def test_examples(page, cli):
 
 
 @pytest.mark.parametrize("language", ENDINGS)
+@pytest.mark.slow
 def test_examples_in_other_languages(language, cli, tmp_path):
     (example,) = blocks("how-to.md", language)
     (export,) = re.findall(
@@ -89,6 +90,7 @@ def test_every_named_game_is_listed():
         assert f"| {payoffs} |" in row or "three strategies" in row
 
 
+@pytest.mark.slow
 def test_the_notebook(tmp_path, monkeypatch):
     monkeypatch.delenv("MPLBACKEND", raising=False)  # which would turn inline figures off
     notebook = nbformat.read(ROOT / "docs/tutorial.ipynb", 4)

@@ -117,6 +117,7 @@ def test_sympys_lambdify_takes_the_binomials_of_a_group():
     assert holds_at(sm.stationary_ratio(chain), j=1, k=2)
 
 
+@pytest.mark.slow
 def test_roots_that_hold_a_square_root_are_shown():
     chain = sm.moran([["c", "s/N"], ["sqrt(2)", "sqrt(2)"]], w="w", mutation="everywhere")
     assert holds_at(sm.stationary_ratio(chain), c=2, s=3, N=5, w="1/2", mu="1/7", j=1, k=4)
@@ -128,6 +129,7 @@ def test_a_remark_on_the_game_is_no_condition_of_a_series():
     assert holds_at(formula, s=1, T="1/3", c=2, N=5)
 
 
+@pytest.mark.slow
 def test_a_sample_of_random_models():
     """`python -m tests.trials.model_trials` tries thousands."""
     points = [examine(seed) for seed in range(8)]

@@ -46,6 +46,7 @@ def test_risk_dominance():
 
 
 @pytest.mark.parametrize("last", [2000, 10**5])
+@pytest.mark.slow
 def test_the_population_sizes_that_favour_a_mutant(last):
     assert sm.solve(advantage(sm.moran("30,9,14,10")), "N", between=(2, last)) == [4, 881]
     signs = [direct_advantage([30, 9, 14, 10], n, Fraction(1)) > 0 for n in (3, 4, 880, 881)]

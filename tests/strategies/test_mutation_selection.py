@@ -43,6 +43,7 @@ def test_known_abundances(target):
     assert found == pytest.approx([0.0016907774183, 0.042191536344, 0.95611768624], rel=3e-11)
 
 
+@pytest.mark.slow
 def test_that_those_solve_the_balance_equations():
     model = sm.mutation_selection(CORNERS, "fermi", N=12, beta=30, mu=1e-6)
     (check,) = sm.verify(sm.abundance(model), targets=["numpy"]).checks
@@ -301,6 +302,7 @@ def test_exported_c_compiles_without_warnings(name, tmp_path):
 
 
 @pytest.mark.parametrize("name", ["moran", "pairwise", "groups with replacement"])
+@pytest.mark.slow
 def test_verify(name):
     model = sm.mutation_selection(MODELS[name][0], **MODELS[name][1])
     formula = sm.stationary_distribution(model) if name == "moran" else sm.average(model, "payoff")

@@ -74,6 +74,7 @@ def test_random_strategies_with_many_certain_moves(error, continuation):
 PURE = [(*moves, int(any(moves))) for moves in product((0, 1), repeat=4)]
 
 
+@pytest.mark.slow
 def test_the_16_pure_strategies_with_a_symbol_for_the_error():
     game = sm.repeated_game("memory-one", AXELROD, error=epsilon)
     known = [game.names[n] for n in (0, 1, 8, 9, 10, 15)]
@@ -177,6 +178,7 @@ def test_a_refusal_names_its_cause(call, message):
         call()
 
 
+@pytest.mark.slow
 def test_the_printed_table_holds_every_payoff():
     game = sm.repeated_game("memory-one", error=epsilon)
     text = str(game).partition("cooperates")[0].partition("earns")[2].replace("^", "**")
@@ -227,6 +229,7 @@ def test_refusals_on_the_command_line(cli, line, message):
 
 
 @pytest.mark.parametrize("width", ["article", "twocolumn", "beamer"])
+@pytest.mark.slow
 def test_the_tables_compile_and_fit_the_page(width, tmp_path):
     names = {"ALLC": "ALLC", "WSLS": "WSLS", r"50% #1_é & \input{x}$": (1, "q", 1, "q")}
     games = sm.repeated_game(names, error=epsilon), sm.repeated_game("memory-one", error=0.01)

@@ -74,6 +74,7 @@ def test_verify_proves_it_for_any_matrix(rule, count):
     assert [check.status for check in report.checks][:2] == ["proved", "proved"]
 
 
+@pytest.mark.slow
 def test_verify_proves_it_for_groups():
     model = sm.mutation_selection(threshold, names="x, y, z", players=4, w=w)
     assert sm.verify(sm.weak_selection(sm.abundance(model, "y")), targets=["mpmath"])
@@ -161,6 +162,7 @@ def kinds_of(model):
     return sorted(point.stability for point in sm.mean_field(model).fixed_points)
 
 
+@pytest.mark.slow
 def test_fixed_points_by_their_stability():
     wells = np.diag([1, 2, 3])
     points = sm.mean_field(sm.mutation_selection(wells, "fermi", beta=1, mu=0)).fixed_points

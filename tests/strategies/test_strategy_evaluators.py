@@ -33,6 +33,7 @@ def close(found, expected):
 
 
 @pytest.mark.parametrize("target", TARGETS)
+@pytest.mark.slow
 def test_values_and_their_axes(target):
     shares, matrix = (sm.lambdify(f(MODEL), target) for f in (sm.abundance, sm.invasion_matrix))
     for point in [(4, 2, 0.5), (1, 9, 0.25), (0, 6, 1)]:
@@ -92,6 +93,7 @@ def test_series(target):
 
 
 @pytest.mark.parametrize("target", TARGETS)
+@pytest.mark.slow
 def test_a_combination_of_abundances(target):
     shares = truth(4, 6, 0.5)[1]
     assert close(sm.lambdify(LEAD, target)(S=4, N=6, w=0.5), 6 * shares[0] - shares[3])
@@ -125,6 +127,7 @@ def _sources(target):
         ("matlab", run_octave, "[1, 4]", "myshares([1; 4], 6, 0.5)(2, :)", "mychances(4, 6, 0.5)'"),
     ],
 )
+@pytest.mark.slow
 def test_r_and_matlab(target, runner, pair, second, transposed, tmp_path):
     calls = [second, transposed, f"myshare({pair}, 6, 0.5)", "myblocked(1)", "myshare(-9, 6, 1)"]
     calls.append("mylead(4, 6, 0.5)")
@@ -135,6 +138,7 @@ def test_r_and_matlab(target, runner, pair, second, transposed, tmp_path):
     assert [close(row, own) for row, own in zip(rows, expected)] == [True] * 6
 
 
+@pytest.mark.slow
 def test_mathematica(tmp_path):
     model = sm.rare_mutation(models.RECIPROCITY, N=3, w="w")
     lead = sm.combine("x - y", x=sm.abundance(model, 2), y=sm.abundance(model, 0))

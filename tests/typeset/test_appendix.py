@@ -19,6 +19,7 @@ def five_formulas():
     return [*laws, rho, sm.weak_selection(rho), sm.large_population(rho)]
 
 
+@pytest.mark.slow
 def test_five_formulas_of_a_threshold_game_fit_one_page(tmp_path):
     tex = sm.latex(five_formulas(), width="twocolumn", document=True)
     for definition in (r"\pi_A(i) &=", r"\Delta\pi(i) =", "T^{+}(i) &=", "We write"):

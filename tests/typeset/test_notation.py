@@ -105,6 +105,7 @@ def test_a_fitness_that_can_vanish_is_ruled_out():
         "ImaginaryUnit",
     ],
 )
+@pytest.mark.slow
 def test_there_is_no_noise(noise):
     assert [line for line in _derivations() if re.search(noise, line)] == []
 

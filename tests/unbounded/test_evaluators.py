@@ -101,6 +101,7 @@ def test_several_founders(start):
 
 
 @pytest.mark.parametrize("down, mean", [("i", 3 * -math.expm1(-2)), (0, 6)])
+@pytest.mark.slow
 def test_other_chains_in_time_are_cut_with_a_bound(down, mean):
     law = sm.transient_distribution(queue(3, down), 0)
     states = np.arange(40)

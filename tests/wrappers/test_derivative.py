@@ -111,6 +111,7 @@ def test_every_kind_of_chain(name):
 
 
 @pytest.mark.parametrize(("by", "log"), [("ww", False), ("wb", True), ("bwb", False)])
+@pytest.mark.slow
 def test_higher_derivatives(by, log):
     rho = sm.fixation_probability(sm.moran("1,b,2,1", w="w"), "m", mutant="B")
     check(rho, list(by), VALUES | {"m": 2}, log)
