@@ -256,8 +256,10 @@ class Translation:
 
     def _integral(self, node: numerical.Quadrature, scope: Scope) -> sp.Expr:
         integrand, variable, *limits = node.args
-        depth = sum(isinstance(value, _Node) for value in scope.values())
-        point = _Node(next(x for x in "xyzuv"[depth:] if x not in self._taken))
+        if any(isinstance(value, _Node) for value in scope.values()):
+            # The plain rule does not converge on the tiny inner ranges next to a limit.
+            raise NoShortForm("an integral inside an integral")
+        point = _Node(next(x for x in "xyzuv" if x not in self._taken))
         height = self.plain(integrand, {**scope, variable: point})
         ends = [self.plain(limit, scope) for limit in limits]
         if varies(sp.Tuple(height, *ends)):

@@ -105,6 +105,12 @@ def test_refusals_name_their_cause(make, words):
         make()
 
 
+def test_nested_integrals_are_refused():
+    time = sm.diffusion_limit(sm.fixation_time(sm.fermi("3,1,5,2")))
+    with pytest.raises(sm.SymmoranError, match="an integral inside an integral"):
+        sm.export(time, short=True)
+
+
 def test_one_c_program_includes_two_short_exports(tmp_path):
     time = sm.fixation_time(sm.moran(w="w"))
     for name, formula in {"rho": RHO, "time": time}.items():
