@@ -1,5 +1,6 @@
 """Short exports against the references, by what their headers promise."""
 
+import itertools
 import math
 from collections.abc import Callable, Iterable, Iterator
 from decimal import Decimal
@@ -16,6 +17,7 @@ from symmoran.codegen.short.program import NoShortForm
 from symmoran.codegen.short.running import ShortExport
 from symmoran.errors import CompilerError
 from symmoran.formulas.formula import Formula
+from symmoran.model.chain import Chain
 from symmoran.model.interpreter import long_decimals, to_decimal
 from symmoran.model.numeric import Inadmissible
 
@@ -24,11 +26,13 @@ NAME, TARGETS = "short export, on the scale of 9 digits", ("numpy", "c")
 TOLERANCE, LARGEST_SIZE = 1e-9, 10_000
 _ALLOWED_IN_TABLES = 40_000  # eps (F + K + |v|), which is 1e-9 at N = 10,000
 _LARGEST_LOG, _LEAST_RATE = 10**6, Decimal("1e-50")
+_ROUNDING = Decimal("1e-15")
 
 
 def short_checks(formula: Formula, target: str, points: Iterable[Point]) -> Iterator[Row]:
-    """One row for all points up to the N of the promise."""
-    points = [point for point in points if point.size <= LARGEST_SIZE or not formula.is_exact]
+    """One row for all points with an N that the header promises."""
+    largest = LARGEST_SIZE if formula.is_exact else math.inf
+    points = [point for point in points if 2 <= point.size <= largest]
     if any(chain.N.is_infinite for chain in chains_of(formula)):  # which has no short export
         return iter(())
     return _row(target, _errors(formula, target, points))
@@ -106,9 +110,24 @@ def _is_extreme(point: Point) -> bool:
                 pairs = [direct.rates(state) for state in range(1, direct.size)]
             except Inadmissible:
                 return True
+            if _is_on_the_edge(chain, numbers):
+                return True
             ends = direct.ends if point.formula.needs_end_rates else ()
             if min([*ends, *map(min, pairs)], default=0) < _LEAST_RATE:
                 return True
             if sum(abs(math.log(down / up)) for up, down in pairs) >= _LARGEST_LOG:
                 return True
+    return False
+
+
+def _is_on_the_edge(chain: Chain, numbers: dict[sp.Symbol, Decimal]) -> bool:
+    """Whether rounding a fraction can turn a fitness or a chance of 0 negative."""
+    fractions = [symbol for symbol, value in numbers.items() if value != int(value)]
+    for symbol, step in itertools.product(fractions, (_ROUNDING, -_ROUNDING)):
+        try:
+            direct = Direct(chain, numbers | {symbol: numbers[symbol] * (1 + step)})
+            for state in range(1, direct.size):
+                direct.rates(state)
+        except Inadmissible:
+            return True
     return False
