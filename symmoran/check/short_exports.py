@@ -31,8 +31,7 @@ _ROUNDING = Decimal("1e-15")
 
 def short_checks(formula: Formula, target: str, points: Iterable[Point]) -> Iterator[Row]:
     """One row for all points with an N that the header promises."""
-    largest = LARGEST_SIZE if formula.is_exact else math.inf
-    points = [point for point in points if 2 <= point.size <= largest]
+    points = [point for point in points if 2 <= point.size <= LARGEST_SIZE]
     if any(chain.N.is_infinite for chain in chains_of(formula)):  # which has no short export
         return iter(())
     return _row(target, _errors(formula, target, points))
